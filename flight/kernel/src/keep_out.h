@@ -1,0 +1,21 @@
+/* Keeps the deputy outside a sphere round the chief, with half-spaces tangent to the sphere. */
+#ifndef UT_KEEP_OUT_H
+#define UT_KEEP_OUT_H
+
+#include "problem.h"
+
+/* The times at which the rows in use apply. */
+typedef struct {
+    double time_s[UT_ROWS];
+    double cost; /* of the last round */
+} ut_tangents;
+
+/* Whether the burns keep outside the request's sphere at all times. */
+bool ut_keep_out_clear(const ut_model *model, const ut_request *request, const ut_burn *burns);
+
+/* Lays the rows anew along the path that the burns fly. Returns false, and changes nothing, if
+ * that path keeps its margin and either `settle` is set or new rows would gain little. */
+bool ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const ut_slot *slots,
+                        const ut_burn *burns, bool settle);
+
+#endif
