@@ -1,0 +1,8 @@
+"""The second opinion: the problems as the paper writes them, in CVXPY.
+
+Nothing here calls the kernel or shares its closed forms.
+"""
+
+from codegen.reference.problems import Solution, fuel_problem, problem_1, problem_2, reach
+
+__all__ = ["Solution", "fuel_problem", "problem_1", "problem_2", "reach"]

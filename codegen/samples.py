@@ -1,0 +1,72 @@
+"""Random planning problems at a known distance from the edge of feasibility."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import HalfspaceIntersection
+
+from codegen.reference.dynamics import Dynamics
+from codegen.reference.problems import polytope
+from flight.kernel import ChiefOrbit, Request
+from flight.orbit import Elements
+from flight.vectors import Array, as_vector
+
+_GREATEST_CHANGE_M = 5e5  # a long schedule gets a weaker thruster, to stay a formation
+
+
+def random_schedule(rng: np.random.Generator, burns: int, planner: str) -> Request:
+    """A random chief, spacecraft, start and schedule. The target is left at zero."""
+    special_rad = rng.choice([0.0, np.pi, -np.pi, 2 * np.pi])
+    u_rad = special_rad if rng.random() < 0.3 else rng.uniform(-np.pi, np.pi)
+    chief = ChiefOrbit(0.0, rng.uniform(6.7e6, 8e6), u_rad, np.radians(rng.uniform(2, 178)))
+    period_s = Elements(chief.a_m, 0, 0, 0, 0, 0).period_s
+    typical_s = period_s * rng.uniform(0.03, 0.4 if burns <= 128 else 0.15)
+    lengths_s = typical_s * rng.uniform(rng.choice([0.3, 1.0]), 1.0, burns)
+    windows_s = (rng.random(burns) < 0.05) * rng.uniform(0, period_s, burns)
+    gaps_s = rng.uniform(60, 240) + windows_s
+    ends_s = np.cumsum(lengths_s + gaps_s)
+    return Request(
+        chief=chief,
+        roe_m=as_vector(rng.uniform(-1, 1, 6) * [100, 5000, 500, 500, 500, 500]),
+        target_m=(0.0,) * 6,
+        end_s=float(ends_s[-1] + 100),
+        slots=np.c_[ends_s - lengths_s, ends_s, np.ones(burns)],
+        max_thrust_n=rng.uniform(1e-3, 20e-3),
+        mass_kg=rng.uniform(100, 400),
+        planner=planner,
+    )
+
+
+def condensed(request: Request) -> tuple[Array, Array]:
+    """Where the state drifts to, and the 6×3 effect on it of full thrust in each slot."""
+    dynamics = Dynamics(request.chief)
+    accel_m_s2 = request.max_thrust_n / request.mass_kg
+    effects = [
+        dynamics.phi(request.end_s - end_s) @ dynamics.psi(start_s, end_s) * accel_m_s2
+        for start_s, end_s, _ in request.slots
+    ]
+    return dynamics.phi(request.end_s - request.chief.epoch_s) @ request.roe_m, np.array(effects)
+
+
+def random_request(
+    rng: np.random.Generator, burns: int, planner: str, share: float, n_dir: int = 12
+) -> Request:
+    """A problem that asks for `share` of the greatest change that is possible in its direction."""
+    request = random_schedule(rng, burns, planner)
+    drifted_m, effects = condensed(request)
+    # The plan that goes farthest along any one direction ends exactly on the edge.
+    direction = rng.normal(size=6) / np.linalg.norm(effects, axis=(0, 2))
+    primers = direction @ effects
+    if planner == "qp":
+        normals, heights = polytope(n_dir, request.gamma_first_rad)
+        corners = HalfspaceIntersection(np.c_[normals, -heights], np.zeros(3)).intersections
+        thrusts = corners[np.argmax(primers @ corners.T, axis=1)]
+    else:
+        thrusts = primers / np.linalg.norm(primers, axis=1, keepdims=True)
+    edge_m = np.einsum("kij,kj->i", effects, thrusts)
+    throttle = min(1.0, _GREATEST_CHANGE_M / float(np.abs(edge_m).max()))
+    return replace(
+        request,
+        target_m=as_vector(drifted_m + share * throttle * edge_m),
+        max_thrust_n=throttle * request.max_thrust_n,
+    )
