@@ -9,6 +9,7 @@ from codegen.reference.dynamics import Dynamics
 from codegen.reference.problems import polytope
 from flight.kernel import ChiefOrbit, Request
 from flight.orbit import Elements
+from flight.schedule import Phase, Schedule
 from flight.vectors import Array, as_vector
 
 _GREATEST_CHANGE_M = 5e5  # a long schedule gets a weaker thruster, to stay a formation
@@ -34,6 +35,28 @@ def random_schedule(rng: np.random.Generator, burns: int, planner: str) -> Reque
         max_thrust_n=rng.uniform(1e-3, 20e-3),
         mass_kg=rng.uniform(100, 400),
         planner=planner,
+    )
+
+
+def random_fly_by(rng: np.random.Generator, planner: str) -> Request:
+    """From well behind the chief to well ahead of it, or back, past a keep-out sphere."""
+    chief = ChiefOrbit(0.0, rng.uniform(6.8e6, 7.4e6), rng.uniform(-3, 3), rng.uniform(0.3, 2.8))
+    period_s = Elements(chief.a_m, 0, 0, 0, 0, 0).period_s
+    end_s = rng.uniform(3, 7) * period_s
+    schedule = Schedule.phased(end_s, 100.0, [Phase(end_s, rng.uniform(0.1, 0.3) * period_s)])
+    radius_m, side = rng.uniform(50, 400), rng.choice([-1, 1])
+    ends_m = rng.uniform(-1, 1, (2, 6)) * rng.choice([0, 0.1, 0.5]) * radius_m * [0.1, 0, 1, 1, 1, 1]
+    ends_m[:, 1] = side * np.array([-1, 1]) * (2.5 * radius_m + rng.uniform(0, 1500, 2))
+    return Request(
+        chief=chief,
+        roe_m=as_vector(ends_m[0]),
+        target_m=as_vector(ends_m[1]),
+        end_s=end_s,
+        slots=np.array([(*slot, 1.0) for slot in schedule.slots]),
+        max_thrust_n=7e-3,
+        mass_kg=200.0,
+        planner=planner,
+        keep_out_m=radius_m,
     )
 
 

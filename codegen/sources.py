@@ -23,6 +23,7 @@ def write_sources(shape: Shape, folder: Path) -> None:
         "polytope.c": "qp" in shape.planners,
         "osqp_guard.c": "qp" in shape.planners,
         "fuel.c": "fuel" in shape.planners,
+        "approach.c": shape.keep_out,
         "keep_out.c": shape.keep_out,
         "firing.c": shape.min_thrust,
         HEADER: False,

@@ -55,14 +55,18 @@ class Dynamics:
     def phi(self, span_s: float) -> Array:
         return np.asarray(expm(self.a * span_s))
 
+    def short_psi(self, starts_s: Array, width_s: float) -> Array:
+        """Ψ of several arcs of one length, each short enough for one panel of quadrature."""
+        offsets_s = width_s * (_NODES + 1) / 2
+        to_end = expm(self.a * (width_s - offsets_s)[:, None, None])
+        inputs = self.b(np.add.outer(starts_s, offsets_s).ravel()).reshape(-1, len(_NODES), 6, 3)
+        return np.asarray(np.einsum("n,knij->kij", _WEIGHTS * width_s / 2, to_end @ inputs))
+
     def psi(self, start_s: float, end_s: float) -> Array:
         panels = 1 + int((end_s - start_s) * self.n / _PANEL_RAD)
         width_s = (end_s - start_s) / panels
-        offsets_s = width_s * (_NODES + 1) / 2
-        to_panel_end = expm(self.a * (width_s - offsets_s)[:, None, None])
         across_panel = self.phi(width_s)
         psi = np.zeros((6, 3))
-        for panel in range(panels):
-            integrand = to_panel_end @ self.b(start_s + panel * width_s + offsets_s)
-            psi = across_panel @ psi + np.tensordot(_WEIGHTS * width_s / 2, integrand, 1)
+        for panel in self.short_psi(start_s + width_s * np.arange(panels), width_s):
+            psi = across_panel @ psi + panel
         return psi

@@ -69,6 +69,21 @@ class Shooting:
         """ΔV, in units of a full burn of the mean length."""
         return (self.lengths_s / self.lengths_s.mean()) @ cp.norm(self.burns, axis=1)
 
+    def position(self, time_s: float) -> cp.Expression:
+        """Of the deputy in RTN, in metres."""
+        arc = min(int(np.searchsorted(self.times_s, time_s, "right")), len(self.phi)) - 1
+        start_s = self.times_s[arc]
+        forced = self.dynamics.psi(start_s, time_s) * self.accel_m_s2 @ (self.f[arc] + self.drag)
+        roe_m = self.dynamics.phi(time_s - start_s) * self.scale_m @ self.y[arc] + forced
+        position: cp.Expression = self.dynamics.position_map(np.array([time_s]))[0] @ roe_m
+        return position
+
+    def as_planned(self, n_dir: int) -> tuple[cp.Expression, list[cp.Constraint]]:
+        """The cost and the thrust set of the request's planner."""
+        if self.request.planner == "qp":
+            return self.energy(), self.in_polytope(n_dir)
+        return self.fuel(), self.in_sphere()
+
     def solve(self, cost: cp.Expression, constraints: list[cp.Constraint]) -> Solution | None:
         """The optimum, or None if the problem is infeasible."""
         problem = cp.Problem(cp.Minimize(cost), constraints)
@@ -122,6 +137,6 @@ def reach(request: Request, n_dir: int = 12) -> float:
         drifted_m = phi @ drifted_m + psi @ model.drag
     share = cp.Variable()
     end_m = drifted_m + share * (np.array(request.target_m) - drifted_m)
-    limits = model.in_polytope(n_dir) if request.planner == "qp" else model.in_sphere()
+    _, limits = model.as_planned(n_dir)
     model.solve(-share, [*model.flown(), model.y[-1] == end_m / model.scale_m, *limits])
     return float(np.asarray(share.value))

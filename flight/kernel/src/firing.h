@@ -8,7 +8,9 @@
  * One that would then be shorter than the shortest firing is turned off. */
 void ut_firing_shorten(const ut_request *request, ut_burn *burn);
 
-/* Moves the goal by what the shortened burns miss. Returns false if they miss by little. */
-bool ut_firing_refine(ut_problem *problem, const ut_result *result, const ut_burn *burns);
+/* Brings the problem nearer to what the shortened burns really do, unless it is near enough.
+ * *reshapes starts at 0, and counts the rounds that gave the slots their firings' effects. */
+ut_change ut_firing_refine(ut_problem *problem, int *reshapes, const ut_slot *slots,
+                           const ut_result *result, const ut_burn *burns);
 
 #endif

@@ -6,12 +6,9 @@
 
 #define GAP 5e-4 /* the certified share of delta-v above the optimum */
 #define TOLERANCE_M 1e-3
-#ifndef FIRST_RAMP
 #define FIRST_RAMP 0.5
-#define FIRST_PRIMER 1.0
 #define NARROWING 0.1
-#define SETTLED 0.1
-#endif
+#define SETTLED 0.1 /* narrow once a Newton step would gain less than this share of the gap */
 
 double ut_fuel_respond(ut_problem *problem, double *reached)
 {
@@ -105,7 +102,7 @@ static void begin(ut_problem *problem)
     }
     const double typical = ut_max(ut_dual_length(problem) / sqrt(total), 1e-9);
     for (int i = 0; i < 6; i++) {
-        problem->point.lambda[i] *= FIRST_PRIMER / typical;
+        problem->point.lambda[i] /= typical;
     }
     set_ramp(problem, FIRST_RAMP / ut_min(typical, 1.0));
 }

@@ -4,7 +4,7 @@
 #include "keep_out.h"
 #include "planners.h"
 
-#define MOST_ROUNDS 24
+#define MOST_ROUNDS 32
 #define SETTLE_AFTER_ROUNDS 8 /* from then on, the first clear path will do */
 #define CLOSEST_SHARE 1e-3    /* the closest state is found to this share of its distance */
 #define CLOSEST_M2 1e-3
@@ -95,20 +95,25 @@ static int32_t refine(ut_problem *problem, const ut_slot *slots, int32_t verdict
 #if UT_KEEP_OUT_ROWS
     ut_tangents tangents = {{0.0}, 0.0};
 #endif
+#if UT_WITH_MIN_THRUST
+    int reshapes = 0;
+#endif
     while (result->rounds < MOST_ROUNDS) {
-        bool rows_moved = false, goal_moved = false;
+        ut_change change = UT_UNCHANGED;
 #if UT_KEEP_OUT_ROWS
-        rows_moved = ut_keep_out_refine(problem, &tangents, slots, burns,
-                                        result->rounds >= SETTLE_AFTER_ROUNDS);
+        change = ut_keep_out_refine(problem, &tangents, slots, burns,
+                                    result->rounds >= SETTLE_AFTER_ROUNDS);
 #endif
 #if UT_WITH_MIN_THRUST
-        goal_moved = !rows_moved && ut_firing_refine(problem, result, burns);
+        if (change == UT_UNCHANGED) {
+            change = ut_firing_refine(problem, &reshapes, slots, result, burns);
+        }
 #endif
-        if (!rows_moved && !goal_moved) {
+        if (change == UT_UNCHANGED) {
             break;
         }
         result->rounds++;
-        if (solve(problem, !rows_moved) != UT_OK) {
+        if (solve(problem, change == UT_GOAL_MOVED) != UT_OK) {
             break; /* the burns of the round before stand, and are judged by the check */
         }
         write_plan(problem, slots, true, result, burns);

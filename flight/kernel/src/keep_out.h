@@ -13,9 +13,9 @@ typedef struct {
 /* Whether the burns keep outside the request's sphere at all times. */
 bool ut_keep_out_clear(const ut_model *model, const ut_request *request, const ut_burn *burns);
 
-/* Lays the rows anew along the path that the burns fly. Returns false, and changes nothing, if
- * that path keeps its margin and either `settle` is set or new rows would gain little. */
-bool ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const ut_slot *slots,
-                        const ut_burn *burns, bool settle);
+/* Lays the rows anew along the path that the burns fly. Changes nothing if that path keeps its
+ * margin and either `settle` is set or new rows would gain little. */
+ut_change ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const ut_slot *slots,
+                             const ut_burn *burns, bool settle);
 
 #endif

@@ -59,6 +59,9 @@ typedef struct {
 #endif
 } ut_problem;
 
+/* What a round of refinement did to the problem. */
+typedef enum { UT_UNCHANGED, UT_GOAL_MOVED, UT_ROWS_CHANGED } ut_change;
+
 void ut_problem_assemble(ut_problem *problem, const ut_request *request, const ut_slot *slots,
                          double *workspace);
 
