@@ -1,40 +1,73 @@
 """Holds each newly built kernel against the CVXPY reference."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from codegen import reference
 from codegen.compiler import BuildError
-from codegen.samples import random_request
-from flight.kernel import Kernel, Plan, Request, Status
+from codegen.samples import random_fly_by, random_request
+from flight.kernel import Kernel, Plan, Request, Shape, Status
 
-DELTA_V_TOLERANCE = 1e-3
+_TOLERANCE = 1e-3
+_LOCAL_TOLERANCE = 0.1  # two searches for a local optimum need not end at the same one
+_FLY_BY_BURNS = 16
 
 
-def disagreement(request: Request, plan: Plan, n_dir: int) -> str | None:
-    """How a plan differs from the reference's, or None."""
-    if request.planner == "qp":
-        expected = reference.problem_2(request, n_dir)
+class Case(NamedTuple):
+    request: Request
+    plan: Plan
+    reference_m_s: float | None  # CVXPY's ΔV, or None if it finds no plan
+    tolerance: float
+
+    @property
+    def fault(self) -> str | None:
+        """How the plan differs from the reference's."""
+        plan, reference_m_s = self.plan, self.reference_m_s
+        verdict = Status.INFEASIBLE if reference_m_s is None else Status.OK
+        if plan.status is not verdict:
+            return f"status {plan.status}, where CVXPY finds {verdict}"
+        if reference_m_s and abs(plan.delta_v_m_s / reference_m_s - 1) > self.tolerance:
+            return f"ΔV {plan.delta_v_m_s} m/s, where CVXPY finds {reference_m_s}"
+        return None
+
+
+def compared(kernel: Kernel, request: Request) -> Case:
+    """With a keep-out sphere or with a minimum thrust, but not both."""
+    n_dir, plan = kernel.shape.n_dir, kernel.plan(request)
+    if request.keep_out_m:
+        solution = reference.with_keep_out(request, n_dir)
+    elif request.min_thrust_n:
+        solution = reference.with_min_thrust(request, n_dir)
+    elif request.planner == "qp":
+        solution = reference.problem_2(request, n_dir)
     else:
-        expected = reference.fuel_problem(request)
-    verdict = Status.INFEASIBLE if expected is None else Status.OK
-    if plan.status is not verdict:
-        return f"status {plan.status}, where CVXPY finds {verdict}"
-    if expected and abs(plan.delta_v_m_s / expected.delta_v_m_s - 1) > DELTA_V_TOLERANCE:
-        return f"ΔV {plan.delta_v_m_s} m/s, where CVXPY finds {expected.delta_v_m_s}"
-    return None
+        solution = reference.fuel_problem(request)
+    tolerance = _LOCAL_TOLERANCE if request.keep_out_m or request.min_thrust_n else _TOLERANCE
+    return Case(request, plan, solution.delta_v_m_s if solution else None, tolerance)
 
 
-def verify(kernel: Kernel) -> list[tuple[Request, Plan]]:
-    """Solves a full, a part-full and an infeasible problem with each planner, and returns them."""
+def verify(kernel: Kernel) -> list[Case]:
+    """Solves a few problems with each planner: full, part-full, infeasible and constrained."""
     shape = kernel.shape
+    cases = [compared(kernel, r) for planner in shape.planners for r in _requests(shape, planner)]
+    for case in cases:
+        if case.fault:
+            planner = case.request.planner
+            raise BuildError(
+                f"kernel {shape.name} failed verification: {planner} gives {case.fault}"
+            )
+    return cases
+
+
+def _requests(shape: Shape, planner: str) -> list[Request]:
     rng = np.random.default_rng(shape.capacity)
     few = min(shape.capacity, 6)
-    checked = []
-    for planner in shape.planners:
-        for burns, share in ((shape.capacity, 0.9), (few, 0.4), (few, 1.2)):
-            request = random_request(rng, burns, planner, share, shape.n_dir)
-            plan = kernel.plan(request)
-            if fault := disagreement(request, plan, shape.n_dir):
-                raise BuildError(f"kernel {shape.name} failed verification: {planner} gives {fault}")
-            checked.append((request, plan))
-    return checked
+    sizes = (shape.capacity, 0.9), (few, 0.4), (few, 1.2)
+    requests = [random_request(rng, burns, planner, share, shape.n_dir) for burns, share in sizes]
+    if shape.capacity >= _FLY_BY_BURNS:
+        fly_by = random_fly_by(np.random.default_rng(0), planner, _FLY_BY_BURNS)
+        weak = replace(fly_by, keep_out_m=0.0, min_thrust_n=fly_by.max_thrust_n / 3)
+        requests += [fly_by] * shape.keep_out + [weak] * shape.min_thrust
+    return requests

@@ -24,7 +24,8 @@ class FlightApp:
     """
 
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
-        _check_shape(config, kernel)
+        if lack := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
+            raise InputError(f"the kernel {kernel.shape.name} lacks {lack}")
         self.config = config
         self._capacity = kernel.shape.capacity
         self._monitor = Monitor(config, Filter(config, kernel))
@@ -107,16 +108,3 @@ class FlightApp:
             return None
         slot = self._arbiter.next_slot(state)
         return self._replanner.trial(state, state.estimate, slot, target_m)
-
-
-def _check_shape(config: Config, kernel: Kernel) -> None:
-    shape = kernel.shape
-    lacks = {
-        f"room for {len(config.schedule.slots)} burns": len(config.schedule.slots) > shape.capacity,
-        f"the {config.guidance.planner} planner": config.guidance.planner not in shape.planners,
-        "keep-out": config.guidance.keep_out_m > 0 and not shape.keep_out,
-        "minimum thrust": config.spacecraft.min_thrust_n > 0 and not shape.min_thrust,
-    }
-    for feature, lacking in lacks.items():
-        if lacking:
-            raise InputError(f"the kernel {shape.name} lacks {feature}")

@@ -1,8 +1,8 @@
 """Which thrust and attitude apply now. Every limit is enforced here, whatever the plan says."""
 
 import math
+from dataclasses import replace
 
-from flight.attitude import point
 from flight.config import Config
 from flight.filter import SCALE
 from flight.messages import EventKind, Firing, Slew
@@ -61,12 +61,11 @@ class Arbiter:
         state.firing = self._long_enough(self._affordable(state, self._saturated(state, firing)))
         state.slot_end_s = slot.end_s
 
-        start_s = max(now_s, slot.start_s - self._craft.slew_s)
-        state.slew = Slew(start_s, slot.start_s, state.attitude)
+        slew = Slew(slot.start_s - self._craft.slew_s, slot.start_s, state.attitude)
         if state.firing.on:
-            attitude, angle_rad = point(state.attitude, state.firing.thrust_rtn_n)
-            rate_rad_s = self._craft.max_slew_rate_rad_s * (angle_rad / math.pi)
-            state.slew = Slew(start_s, slot.start_s, attitude, angle_rad, rate_rad_s)
+            thrust_rtn_n = state.firing.thrust_rtn_n
+            slew = Slew.towards(thrust_rtn_n, state.attitude, slot.start_s, self._craft)
+        state.slew = replace(slew, start_s=max(now_s, slew.start_s))
 
     def _begun(self, state: State) -> bool:
         return state.clock_s >= state.slew.start_s

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from flight.errors import InputError
-from flight.kernel.shape import PLANNERS
+from flight.kernel.shape import PLANNERS, Shape
 from flight.schedule import ROUNDING_S, Schedule
 from flight.vectors import Vector
 
@@ -49,6 +49,7 @@ class Uncertainty:
     pointing_rad: float = 0.0
     thrust_scale: float = 0.03
     drag_m_s2: float = 0.0
+    ripple_share: float = 1e-4  # of the separation: what the J2 map leaves in mean elements
 
 
 @dataclass(frozen=True)
@@ -73,3 +74,9 @@ class Config:
         gaps_s = [after.start_s - before.end_s for before, after in pairwise(schedule.slots)]
         if not min([schedule.coast_s, *gaps_s]) >= craft.slew_s - ROUNDING_S:
             raise InputError(f"a coast is shorter than the longest slew, {craft.slew_s:g} s")
+
+    def needs(self, n_dir: int = Shape.n_dir) -> Shape:
+        """The least kernel that can fly this."""
+        burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
+        constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
+        return Shape(burns, n_dir, planners, *constraints)

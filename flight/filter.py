@@ -22,7 +22,7 @@ _WALK_M, _WALK_SHARE = 0.03, 1e-4
 _WALK_WEIGHTS = np.array([0.3, 1, 1, 1, 1, 1])
 _SCALE_WALK = 1e-3
 _DRAG_WALK_SHARE = 0.05
-_RIPPLE_M, _RIPPLE_SHARE = 0.03, 1e-4
+_RIPPLE_M = 0.03
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,6 @@ def size_m(roe_m: Array | Vector) -> float:
     return math.hypot(roe_m[0], 0.05 * roe_m[1], *roe_m[2:])
 
 
-def advanced(chief: ChiefOrbit, time_s: float) -> ChiefOrbit:
-    turned_rad = latitude_rate(chief.a_m, chief.i_rad) * (time_s - chief.epoch_s)
-    return chief._replace(epoch_s=time_s, u_rad=wrap(chief.u_rad + turned_rad))
-
-
 def chief_of(navigation: Navigation) -> ChiefOrbit:
     chief = navigation.chief
     return ChiefOrbit(navigation.time_s, chief.a_m, wrap(chief.u_rad), chief.i_rad)
@@ -66,7 +61,7 @@ class Filter:
 
     def noise_m2(self, roe_m: Array | Vector) -> float:
         """The variance of each measured element."""
-        return self._sigma.roe_m**2 + (_RIPPLE_M + _RIPPLE_SHARE * size_m(roe_m)) ** 2
+        return self._sigma.roe_m**2 + (_RIPPLE_M + self._sigma.ripple_share * size_m(roe_m)) ** 2
 
     def start(self, navigation: Navigation) -> Estimate:
         variances = [self.noise_m2(navigation.roe_m)] * 6
@@ -97,7 +92,7 @@ class Filter:
             noise[ROE, ROE] += effect @ effect.T * (share * math.hypot(*burn.thrust_rtn_n)) ** 2
         thrust_m = transition[ROE, SCALE]
         return Estimate(
-            chief=advanced(chief, time_s),
+            chief=chief.at(time_s),
             eccentricity=estimate.eccentricity,
             state=transition @ estimate.state,
             covariance=transition @ estimate.covariance @ transition.T + noise,

@@ -1,10 +1,13 @@
 """What goes into a cycle of the flight app, and what comes out."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
 
+from flight.attitude import point
+from flight.config import Spacecraft
 from flight.errors import InputError
 from flight.orbit import Elements, mean_from_state, roe_from_elements
 from flight.vectors import Vector
@@ -133,6 +136,13 @@ class Slew:
     attitude: Vector  # quaternion w, x, y, z from the body to RTN; thrust is along body +x
     angle_rad: float = 0.0
     rate_rad_s: float = 0.0
+
+    @classmethod
+    def towards(cls, thrust_rtn: Vector, attitude: Vector, end_s: float, craft: Spacecraft) -> Self:
+        """The least turn from an attitude, spread over the time that the longest one takes."""
+        turned, angle_rad = point(attitude, thrust_rtn)
+        rate_rad_s = craft.max_slew_rate_rad_s * (angle_rad / math.pi)
+        return cls(end_s - craft.slew_s, end_s, turned, angle_rad, rate_rad_s)
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,9 @@ class Replanner:
     def _request(self, state: State, estimate: Estimate, first_slot: int) -> Request:
         filtered = self._guidance.use_filter
         roe_m = as_vector(estimate.state[ROE] if filtered else estimate.unfiltered_m)
-        request = request_for(self._config, estimate.chief, roe_m, state.schedule.slots[first_slot:])
+        request = request_for(
+            self._config, estimate.chief, roe_m, state.schedule.slots[first_slot:]
+        )
         return replace(
             request,
             target_m=state.target_m,

@@ -60,8 +60,8 @@ def with_keep_out(request: Request, n_dir: int = 12) -> Solution | None:
     return None
 
 
-def with_min_thrust(request: Request, n_dir: int = 12) -> Array | None:
-    """Firings that are off or between the thrust limits, and reach the target; or None.
+def with_min_thrust(request: Request, n_dir: int = 12) -> Solution | None:
+    """The planner's problem with each firing off or between the thrust limits, or None.
 
     A weak burn keeps its impulse at the least thrust, about the middle of its slot. Each round
     aims off by what that misses. The shortest firing is left out.
@@ -71,7 +71,9 @@ def with_min_thrust(request: Request, n_dir: int = 12) -> Array | None:
     aim_m = np.array(request.target_m)
     middles_s = request.slots[:, :2].mean(axis=1)
     for _ in range(_ROUNDS):
-        solution = model.solve(cost, [*model.flown(), model.y[-1] == aim_m / model.scale_m, *limits])
+        solution = model.solve(
+            cost, [*model.flown(), model.y[-1] == aim_m / model.scale_m, *limits]
+        )
         if solution is None:
             return None
         sizes_n = np.maximum(np.linalg.norm(solution.thrust_rtn_n, axis=1), 1e-30)
@@ -81,6 +83,6 @@ def with_min_thrust(request: Request, n_dir: int = 12) -> Array | None:
         firings = np.c_[middles_s - halves_s, middles_s + halves_s, thrusts_n]
         miss_m = fly(request, firings, 100.0)[1][-1] - request.target_m
         if np.linalg.norm(miss_m) < 0.05:
-            return firings
+            return Solution(thrusts_n, float(2 * halves_s @ levels_n) / request.mass_kg)
         aim_m = aim_m - miss_m
     return None

@@ -43,7 +43,7 @@ def _open(path: Path) -> tuple[Any, threading.Lock]:
 
 class Kernel:
     def __init__(self, path: Path, shape: Shape) -> None:
-        self.shape = shape
+        self.path, self.shape = path, shape
         self._library, self._lock = _open(path.resolve())
         self._workspace = np.empty(shape.workspace_doubles)
 
@@ -70,8 +70,11 @@ class Kernel:
         arrays = request.record(), request.slot_records(), plan.record(), plan.burns.copy()
         return STATUSES[self._library.ut_check(*_pointers(*arrays))] is Status.OK
 
-    def predict(self, request: Request, burns: Records, times_s: ArrayLike) -> tuple[Array, Array]:
+    def predict(
+        self, request: Request, burns: Records | None, times_s: ArrayLike
+    ) -> tuple[Array, Array]:
         """Relative elements and RTN positions at ascending times, as `burns` are flown."""
+        burns = np.zeros(0, layout.BURN) if burns is None else burns
         times = np.ascontiguousarray(times_s, np.float64)
         samples = np.empty((len(times), 9))
         record = request.record()

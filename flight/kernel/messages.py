@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.shape import PLANNERS
+from flight.orbit.elements import wrap
+from flight.orbit.mean import latitude_rate
 from flight.vectors import Array, Vector
 
 Records = NDArray[np.void]
@@ -36,6 +38,10 @@ class ChiefOrbit(NamedTuple):
     a_m: float
     u_rad: float
     i_rad: float
+
+    def at(self, time_s: float) -> "ChiefOrbit":
+        turned_rad = latitude_rate(self.a_m, self.i_rad) * (time_s - self.epoch_s)
+        return self._replace(epoch_s=time_s, u_rad=wrap(self.u_rad + turned_rad))
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ MAX_N_DIR = 64
 MAX_ITERATIONS = 1000
 KEEP_OUT_ROWS = 16
 LADDER = (8, 16, 32, 64, 128, 256, 512)
+CONSTRAINED_LADDER = (64, 128)  # with keep-out and minimum thrust
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,20 @@ class Shape:
     @classmethod
     def fitting(cls, burns: int, n_dir: int = 12, *, constrained: bool = False) -> Self:
         """The smallest shape of the ladder, or of its continuation, that holds `burns`."""
-        capacity = max(LADDER[0], 1 << (burns - 1).bit_length())
+        least = CONSTRAINED_LADDER[0] if constrained else LADDER[0]
+        capacity = max(least, 1 << (burns - 1).bit_length())
         return cls(capacity, n_dir, keep_out=constrained, min_thrust=constrained)
+
+    def lack(self, needed: "Shape") -> str | None:
+        """What a kernel of this shape would need, to do the work of the other."""
+        lacks = {
+            f"room for {needed.capacity} burns": needed.capacity > self.capacity,
+            **{f"the {name} planner": name not in self.planners for name in needed.planners},
+            f"n_dir = {needed.n_dir}": "qp" in needed.planners and needed.n_dir != self.n_dir,
+            "keep-out": needed.keep_out and not self.keep_out,
+            "minimum thrust": needed.min_thrust and not self.min_thrust,
+        }
+        return next((feature for feature, lacking in lacks.items() if lacking), None)
 
     @property
     def name(self) -> str:
@@ -57,5 +70,7 @@ class Shape:
         return self.capacity * (21 + 3 * self.keep_out_rows)
 
 
-_PLAIN = tuple(Shape(capacity) for capacity in LADDER)
-SHIPPED = _PLAIN
+SHIPPED = (
+    *(Shape(capacity) for capacity in LADDER),
+    *(Shape(capacity, keep_out=True, min_thrust=True) for capacity in CONSTRAINED_LADDER),
+)

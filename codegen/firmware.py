@@ -1,0 +1,74 @@
+"""The kernel, the target's side of the link and a board, built into one image."""
+
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from elftools.elf.constants import SH_FLAGS
+from elftools.elf.elffile import ELFFile
+
+import flight
+from codegen.boards import Board
+from codegen.cache import cached, digest_of
+from codegen.link_layout import c_header
+from codegen.sources import write_sources
+from flight.errors import InputError
+from flight.kernel import Shape
+from flight.link import protocol
+
+TARGET_DIR = Path(flight.__file__).parent / "link" / "target"
+
+
+@dataclass(frozen=True)
+class Footprint:
+    flash_bytes: int  # code, constants and the first values of variables
+    ram_bytes: int  # variables, without the stack
+
+
+def write_link(folder: Path, board: Board | None = None) -> None:
+    folder.mkdir(exist_ok=True)
+    for path in [*TARGET_DIR.glob("*.[ch]"), *(board.paths if board else ())]:
+        shutil.copyfile(path, folder / path.name)
+    (folder / "link_layout.h").write_text(c_header(), newline="\n")
+
+
+def firmware_for(board: Board, shape: Shape) -> Path:
+    """Built on first use, and cached."""
+    if shape.capacity > protocol.MOST_BURNS:
+        raise InputError(f"the link carries at most {protocol.MOST_BURNS} burns; use fewer")
+
+    def build(image: Path) -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            write_sources(shape, Path(scratch))
+            write_link(Path(scratch), board)
+            board.toolchain.build(Path(scratch), image)
+
+    board.require_tools(to_run=False)
+    here = Path(__file__).parent
+    inputs = [*board.paths, board.folder / "board.toml", *TARGET_DIR.glob("*.[ch]")]
+    inputs += [Path(protocol.__file__), here / "link_layout.py", here / "boards.py"]
+    return cached(f"firmware-{shape.name}-{digest_of(inputs)}.elf", build)
+
+
+def footprint(image: Path) -> Footprint:
+    flash = ram = 0
+    with image.open("rb") as file:
+        elf = ELFFile(file)
+        for section in elf.iter_sections():
+            if section["sh_flags"] & SH_FLAGS.SHF_ALLOC:
+                flash += section["sh_size"] * (section["sh_type"] != "SHT_NOBITS")
+                ram += section["sh_size"] * bool(section["sh_flags"] & SH_FLAGS.SHF_WRITE)
+    return Footprint(flash, ram - symbols(image).get("board_stack", 0))
+
+
+def symbols(binary: Path, *, only_global: bool = False) -> dict[str, int]:
+    """The names that an image or an object file defines, and their sizes."""
+    with binary.open("rb") as file:
+        return {
+            symbol.name: symbol["st_size"]
+            for table in ELFFile(file).iter_sections("SHT_SYMTAB")
+            for symbol in table.iter_symbols()
+            if symbol["st_shndx"] != "SHN_UNDEF"
+            and (symbol["st_info"]["bind"] == "STB_GLOBAL" or not only_global)
+        }
