@@ -1,0 +1,1 @@
+"""Measures the kernel: beside other solvers on this computer, or alone on a target."""

@@ -1,0 +1,108 @@
+"""What a plan costs on another processor."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from codegen.firmware import footprint
+from codegen.samples import random_fly_by, random_request
+from flight import InputError
+from flight.kernel import Request, Shape, Status
+from flight.kernel.shape import PLANNERS
+from ground_sim.bench.problems import PAPER_CASES, paper_request
+from ground_sim.results.header import header
+from ground_sim.targets import Target, connected, is_hardware
+
+CAVEAT = "A measured maximum is not a proven worst case."
+EMULATOR_CAVEAT = (
+    "An emulator counts instructions, not cycles: caches and wait states are left out."
+)
+_PATIENCE_S = 600.0
+
+Row = dict[str, Any]
+
+
+def benchmark(
+    name: str, shape: Shape, instruction_s: float, safety_s: float, say: Callable[[str], None]
+) -> dict[str, Any]:
+    """`instruction_s` turns an emulator's count into a time. Hardware has its own shape."""
+    shapes = [shape] if is_hardware(name) else [replace(shape, planners=(p,)) for p in PLANNERS]
+    plans: list[Row] = []
+    builds: list[Row] = []
+    for built in shapes:
+        say(f"{name}: {built.name}")
+        with connected(name, built, _PATIENCE_S) as target:
+            rows = [
+                {"planner": planner, "problem": label} | _cost(target, request, instruction_s)
+                for planner in target.planner.shape.planners
+                for label, request in _problems(target.planner.shape, planner)
+            ]
+            builds.append(_build(target, max(row["stack_bytes"] for row in rows)))
+        plans += [row | {"margin_s": safety_s - row["seconds"]} for row in rows]
+    counted = plans[0]["instructions"] is not None
+    longest_s = max(row["seconds"] for row in plans)
+    fits = longest_s <= safety_s
+    how = EMULATOR_CAVEAT if counted else "Times are from the target's own timer."
+    message = f"The longest plan takes {longest_s:.3g} s, of a safety time of {safety_s:g} s."
+    return {
+        **header("bench", "ok" if fits else "too_slow", f"{message} {how} {CAVEAT}"),
+        "target": name,
+        "seconds_per_instruction": instruction_s if counted else None,
+        "safety_s": safety_s,
+        "builds": builds,
+        "plans": plans,
+    }
+
+
+def _problems(shape: Shape, planner: str) -> list[tuple[str, Request]]:
+    """The paper's first plans, and a full kernel near the edge, beyond it, and at the cap."""
+    problems = [(name, paper_request(name, planner)) for name in PAPER_CASES]
+    edge, beyond = (
+        random_request(np.random.default_rng(0), shape.capacity, planner, share, shape.n_dir)
+        for share in (0.99, 1.02)
+    )
+    problems += [("near the edge", edge), ("beyond the edge", beyond)]
+    problems.append(("at the iteration cap", replace(edge, run_to_cap=True)))
+    if (shape.keep_out or shape.min_thrust) and shape.capacity >= 16:
+        fly_by = random_fly_by(np.random.default_rng(0), planner, shape.capacity)
+        fly_by = replace(
+            fly_by,
+            keep_out_m=fly_by.keep_out_m * shape.keep_out,
+            min_thrust_n=fly_by.max_thrust_n / 3 * shape.min_thrust,
+            min_firing_s=2.0,
+        )
+        problems += [
+            ("constrained", fly_by),
+            ("constrained, at the cap", replace(fly_by, run_to_cap=True)),
+        ]
+    return [(label, request) for label, request in problems if len(request.slots) <= shape.capacity]
+
+
+def _cost(target: Target, request: Request, instruction_s: float) -> Row:
+    plan = target.planner.plan(request)
+    if plan.status is Status.NO_ANSWER:
+        raise InputError("the target stopped answering; check its power and its link")
+    cost = target.planner.cost
+    counts = target.board is not None and target.board.counts_instructions
+    instructions = round(cost.seconds * 1e9) if counts else None
+    return {
+        "burns": len(request.slots),
+        "status": plan.status.value,
+        "iterations": plan.iterations,
+        "instructions": instructions,
+        "seconds": cost.seconds if instructions is None else instructions * instruction_s,
+        "stack_bytes": cost.stack_bytes,
+    }
+
+
+def _build(target: Target, stack_bytes: int) -> Row:
+    """The whole firmware: the kernel, its arrays, the link and its buffer."""
+    size = footprint(target.image) if target.image else None
+    return {
+        "shape": target.planner.shape.name,
+        "flash_bytes": size.flash_bytes if size else None,
+        "static_ram_bytes": size.ram_bytes if size else None,
+        "stack_bytes": stack_bytes,
+    }

@@ -1,0 +1,84 @@
+"""What a worker does for one case. It imports nothing heavy."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from codegen import kernel_for
+from flight import Phase, Schedule
+from flight.kernel import Shape
+from flight.vectors import as_vector
+from ground_sim.campaign.workers import Row
+from ground_sim.closed_loop import fly
+from ground_sim.random_streams import Streams
+from ground_sim.scenario import dispersions
+from ground_sim.scenario.mission import Mission
+
+DRAW = "draw:"
+ERROR_SAMPLES = 41  # at even times from the start to the nominal end
+
+
+def drawn(mission: Mission, seed: int, case: int) -> Row:
+    """One column for each number that the case draws."""
+    columns = {}
+    for key, value in dispersions.draw(mission.world, Streams(seed, case)).items():
+        parts = (
+            {f"[{k}]": x for k, x in enumerate(value)} if isinstance(value, list) else {"": value}
+        )
+        columns |= {f"{DRAW}{key}{suffix}": x for suffix, x in parts.items()}
+    return columns
+
+
+def fault_column(index: int) -> str:
+    return f"{DRAW}faults[{index}].at_s"
+
+
+def flown_case(mission: Mission, seed: int, case: int) -> Row:
+    run = fly(mission, Streams(seed, case), mission.kernel)
+    times_s = np.linspace(0, mission.config.schedule.end_s, ERROR_SAMPLES)
+    errors_m = [math.dist(cycle.true_roe_m, run.target_m) for cycle in run.cycles]
+    return {
+        "status": run.status,
+        "delta_v_m_s": run.delta_v_m_s,
+        "terminal_error_m": list(run.terminal_error_m),
+        "terminal_error_norm_m": run.terminal_error_norm_m,
+        "min_separation_m": run.min_separation_m,
+        "replans": run.replans,
+        "solve_max_s": max(math.fsum(s.seconds for s in cycle.solves) for cycle in run.cycles),
+        "error_m": np.interp(
+            times_s, [c.measurement.time_s for c in run.cycles], errors_m
+        ).tolist(),
+        **{fault_column(incident.index): incident.start_s for incident in run.incidents},
+    }
+
+
+def study_schedule(mission: Mission, burn_orbits: float, coast_s: float) -> Schedule:
+    given = mission.config.schedule
+    phase = Phase(given.end_s, burn_orbits * mission.period_s)
+    return Schedule.phased(given.end_s, coast_s, [phase], given.windows)
+
+
+def study_shape(mission: Mission, schedule: Schedule) -> Shape:
+    shape = mission.shape
+    return Shape.fitting(len(schedule.slots), shape.n_dir, constrained=shape.keep_out)
+
+
+def planned_case(mission: Mission, seed: int, cells: list[tuple[float, float]], case: int) -> Row:
+    """Cases go through the cells for one start, and then for the next."""
+    start, cell = divmod(case, len(cells))
+    schedule, request = study_schedule(mission, *cells[cell]), mission.request
+    roe_m = dispersions.draw(mission.world, Streams(seed, start)).get("deputy.roe_m")
+    request = replace(
+        request,
+        roe_m=as_vector(roe_m) if isinstance(roe_m, list) else request.roe_m,
+        slots=np.array([(*slot, 1.0) for slot in schedule.slots]).reshape(-1, 3),
+    )
+    plan = kernel_for(study_shape(mission, schedule)).plan(request)
+    return {
+        "status": "ok" if plan.reaches else plan.status.value,
+        "delta_v_m_s": plan.delta_v_m_s if plan.reaches else None,
+        "energy_n2": float(np.sum(plan.burns["thrust_rtn_n"] ** 2)) if plan.reaches else None,
+        "iterations": plan.iterations,
+        "roe_m": list(request.roe_m),
+    }

@@ -1,0 +1,141 @@
+"""A Monte Carlo campaign, and what its cases come to."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import polars as pl
+from scipy.special import betaincinv
+
+from codegen import kernel_for
+from flight import InputError
+from ground_sim.campaign import cases
+from ground_sim.campaign.engine import Job, Progress, complete, manifest_of
+from ground_sim.campaign.store import Store, read_manifest
+from ground_sim.campaign.workers import Opener
+from ground_sim.results.base import Verdict
+from ground_sim.results.header import header, inputs
+from ground_sim.scenario.mission import Mission
+from ground_sim.scenario.validate import validated
+
+CONFIDENCE = 0.9
+WORST_CASES = 10
+_SLOTS_A_SECOND = 500
+_COLUMNS = {
+    "delta_v_m_s": pl.Float64,
+    "terminal_error_m": pl.List(pl.Float64),
+    "terminal_error_norm_m": pl.Float64,
+    "min_separation_m": pl.Float64,
+    "replans": pl.Int64,
+    "solve_max_s": pl.Float64,
+    "error_m": pl.List(pl.Float32),
+}
+
+
+def success_lower_bound(successes: int, runs: int) -> float:
+    """Clopper and Pearson's exact, one-sided bound."""
+    return float(betaincinv(successes, runs - successes + 1, 1 - CONFIDENCE)) if successes else 0.0
+
+
+@dataclass(frozen=True)
+class Campaign:
+    mission: Mission
+    seed: int
+    cases: pl.DataFrame  # one row for each
+    folder: Path
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        """With the cases that it has so far."""
+        manifest, table = read_manifest(folder), Store(folder).cases()
+        if manifest["kind"] != "campaign" or table.is_empty():
+            raise InputError(f"{folder} holds no runs of a Monte Carlo campaign")
+        return cls(Mission.of(validated(manifest["scenario"])), manifest["seed"], table, folder)
+
+    @property
+    def runs(self) -> int:
+        return len(self.cases)
+
+    @property
+    def failures(self) -> int:
+        return int((self.cases["status"] != "ok").sum())
+
+    @property
+    def success_lower_bound(self) -> float:
+        return success_lower_bound(self.runs - self.failures, self.runs)
+
+    @property
+    def status(self) -> str:
+        return "failures" if self.failures else "ok"
+
+    @property
+    def verdict(self) -> Verdict:
+        tolerance_m = self.mission.world.target.tolerance_m
+        demand = f"end within {tolerance_m:g} m" if tolerance_m else "arrive (no tolerance is set)"
+        percent = int(1e4 * self.success_lower_bound) / 100  # rounded down: it is a lower bound
+        return Verdict(
+            self.status,
+            f"{self.runs - self.failures} of {self.runs} runs pass: they keep every limit, and "
+            f"{demand}. The success rate is at least {percent:.2f} %, at "
+            f"{100 * CONFIDENCE:.0f} % confidence.",
+        )
+
+    @property
+    def delta_v_m_s(self) -> dict[str, float | None]:
+        return self.spread("delta_v_m_s")
+
+    @property
+    def terminal_error_norm_m(self) -> dict[str, float | None]:
+        return self.spread("terminal_error_norm_m")
+
+    @property
+    def worst(self) -> pl.DataFrame:
+        """Crashes, then other failures, then the greatest errors."""
+        order = [pl.col("status") == "ok", -pl.col("terminal_error_norm_m"), pl.col("case")]
+        return self.cases.sort(order, nulls_last=False).head(WORST_CASES)
+
+    def spread(self, column: str, **levels: float) -> dict[str, float | None]:
+        """Over all the cases that did not crash."""
+        levels = levels or {"p50": 0.5, "p95": 0.95, "max": 1.0}
+        return {name: self.cases[column].quantile(q, "linear") for name, q in levels.items()}
+
+    def summary(self) -> dict[str, Any]:
+        statuses = self.cases["status"].value_counts().sort("status")
+        worst = self.worst.select("case", "status", "terminal_error_norm_m", "message")
+        return {
+            **header("campaign", *self.verdict),
+            "runs": self.runs,
+            "failures": self.failures,
+            "statuses": dict(statuses.rows()),
+            "confidence": CONFIDENCE,
+            "success_lower_bound": self.success_lower_bound,
+            "delta_v_m_s": self.delta_v_m_s,
+            "terminal_error_norm_m": self.terminal_error_norm_m,
+            "min_separation_m": self.spread("min_separation_m", min=0.0, p5=0.05, p50=0.5),
+            "replans": self.spread("replans"),
+            "worst_cases": worst.to_dicts(),
+            **inputs(self.mission, self.seed),
+        }
+
+
+def fly_campaign(
+    mission: Mission,
+    runs: int,
+    seed: int,
+    folder: Path,
+    pool: Opener,
+    progress: Progress | None = None,
+) -> Campaign:
+    kernel_for(mission.shape)  # built once here, if need be, and not by every worker
+    drawn = partial(cases.drawn, mission, seed)
+    faults = map(cases.fault_column, range(len(mission.world.faults)))
+    job = Job(
+        manifest_of("campaign", mission, seed),
+        partial(cases.flown_case, mission, seed),
+        _COLUMNS | dict.fromkeys([*drawn(0), *faults], pl.Float64),
+        runs,
+        batch=_SLOTS_A_SECOND // (len(mission.config.schedule.slots) + 10),
+        known=drawn,
+    )
+    return Campaign(mission, seed, complete(job, folder, pool, progress), folder)

@@ -1,0 +1,57 @@
+"""Burns, trajectory and cycles, as tables."""
+
+import math
+
+import numpy as np
+import polars as pl
+
+from ground_sim.astro.times import parse_epoch, utc_text
+from ground_sim.results.base import Result
+from ground_sim.results.run import RunResult
+
+ROE_COLUMNS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+_BURN_COLUMNS = (
+    *("start_s", "end_s", "thrust_r_mN", "thrust_t_mN", "thrust_n_mN", "thrust_mN"),
+    *("attitude_w", "attitude_x", "attitude_y", "attitude_z", "slew_deg", "slew_rate_deg_s"),
+)
+
+
+def burns(result: Result) -> pl.DataFrame:
+    rows = [
+        (
+            *(burn.start_s, burn.end_s),
+            *(1e3 * part for part in (*burn.thrust_rtn_n, math.hypot(*burn.thrust_rtn_n))),
+            *burn.slew.attitude,
+            *map(math.degrees, (burn.slew.angle_rad, burn.slew.rate_rad_s)),
+        )
+        for burn in result.burns
+    ]
+    table = pl.DataFrame(rows, dict.fromkeys(_BURN_COLUMNS, pl.Float64), orient="row")
+    if not (epoch := result.mission.world.epoch):
+        return table
+    start = parse_epoch(epoch)
+    return table.with_columns(
+        pl.Series(f"{edge}_utc", [f"{utc_text(start + t)}Z" for t in table[f"{edge}_s"]], pl.String)
+        for edge in ("start", "end")
+    )
+
+
+def trajectory(result: Result) -> pl.DataFrame:
+    times_s, roe_m, position_m = result.track
+    values = np.c_[times_s, roe_m, position_m, np.linalg.norm(position_m, axis=1)]
+    return pl.DataFrame(
+        values, ["time_s", *ROE_COLUMNS, "r_m", "t_m", "n_m", "separation_m"], orient="row"
+    )
+
+
+def cycles(run: RunResult) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "time_s": cycle.measurement.time_s,
+            "solves": len(cycle.solves),
+            "iterations": sum(solve.plan.iterations for solve in cycle.solves),
+            "solve_s": math.fsum(solve.seconds for solve in cycle.solves),
+            "events": " ".join(event.kind for event in cycle.command.events),
+        }
+        for cycle in run.cycles
+    )

@@ -1,0 +1,26 @@
+"""Random numbers that depend only on the seed, the case and what they are for."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from flight import InputError
+
+_LARGEST = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Streams:
+    seed: int
+    case: int = 0
+
+    def __post_init__(self) -> None:
+        for name, value in ("seed", self.seed), ("case", self.case):
+            if not 0 <= value <= _LARGEST:
+                raise InputError(f"{name} = {value}: use a whole number from 0 to {_LARGEST}")
+
+    def named(self, purpose: str) -> np.random.Generator:
+        """A stream of its own, so that adding one error source changes no other's draws."""
+        key = (self.case, zlib.crc32(purpose.encode()))
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))

@@ -1,0 +1,117 @@
+"""Builds a plotly figure of one or more panels."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground_sim.report.page import Figure
+
+BLUE, ORANGE, GREEN, RED, GREY = "#1f63b5", "#e07b16", "#1b7a43", "#b3261e", "#7b8794"
+_MOST_POINTS = 6000
+
+
+def text(users: str) -> str:
+    """plotly reads some HTML in its labels."""
+    return html.escape(users, quote=False)
+
+
+def numbers(values: ArrayLike) -> list[float | None]:
+    """Short, and with a gap for each NaN."""
+    floats = np.asarray(values, np.float64).tolist()
+    return [float(f"{value:.7g}") if math.isfinite(value) else None for value in floats]
+
+
+def thinned(count: int) -> slice:
+    return slice(None, None, 1 + count // _MOST_POINTS)
+
+
+class Chart:
+    """Each panel is given as the titles of its two axes."""
+
+    def __init__(
+        self, panels: Sequence[tuple[str, str]], columns: int = 1, row_px: int = 260
+    ) -> None:
+        rows = math.ceil(len(panels) / columns)
+        self._data: list[dict[str, Any]] = []
+        self.layout: dict[str, Any] = {
+            "height": 90 + rows * row_px,
+            "margin": {"l": 70, "r": 20, "t": 36, "b": 50},
+            "grid": {
+                "rows": rows,
+                "columns": columns,
+                "pattern": "independent",
+                "xgap": 0.24,
+                "ygap": 64 / row_px,
+            },
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "font": {"family": "system-ui, sans-serif", "size": 12},
+            "showlegend": True,
+            "shapes": [],
+        }
+        for panel, titles in enumerate(panels):
+            for axis, title in zip("xy", titles, strict=True):
+                self.axis(
+                    axis,
+                    panel,
+                    title={"text": title, "standoff": 8},
+                    zeroline=False,
+                    automargin=True,
+                    exponentformat="power",
+                )
+
+    def axis(self, axis: str, panel: int, **settings: Any) -> None:
+        self.layout.setdefault(f"{axis}axis{_suffix(panel)}", {}).update(settings)
+
+    def add(self, panel: int, name: str, **trace: Any) -> None:
+        """Traces of one name share one entry in the legend."""
+        first = bool(name) and all(other["name"] != name for other in self._data)
+        axes = {f"{axis}axis": f"{axis}{_suffix(panel)}" for axis in "xy"}
+        self._data.append({"name": name, "legendgroup": name, "showlegend": first, **axes, **trace})
+
+    def line(
+        self,
+        panel: int,
+        name: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        dash: str = "solid",
+        **trace: Any,
+    ) -> None:
+        style = {"color": colour, "dash": dash, "width": 1.6}
+        self.add(panel, name, x=numbers(x), y=numbers(y), mode="lines", line=style, **trace)
+
+    def dots(
+        self,
+        panel: int,
+        name: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str,
+        symbol: str = "circle",
+        size: int = 7,
+    ) -> None:
+        marker = {"color": colour, "symbol": symbol, "size": size}
+        self.add(panel, name, x=numbers(x), y=numbers(y), mode="markers", marker=marker)
+
+    def shade(self, panel: int, spans: Iterable[Sequence[float]]) -> None:
+        refs = {"xref": f"x{_suffix(panel)}", "yref": f"y{_suffix(panel)} domain"}
+        look = {"fillcolor": GREY, "opacity": 0.18, "line": {"width": 0}, "layer": "below"}
+        for start, end in spans:
+            self.layout["shapes"].append(
+                {"type": "rect", "x0": start, "x1": end, "y0": 0, "y1": 1, **refs, **look}
+            )
+
+    def same_scale(self, panel: int) -> None:
+        self.axis("y", panel, scaleanchor=f"x{_suffix(panel)}")
+
+    def figure(self) -> Figure:
+        return {"data": self._data, "layout": self.layout}
+
+
+def _suffix(panel: int) -> str:
+    return str(panel + 1) if panel else ""

@@ -1,0 +1,81 @@
+"""The kinds of value that a scenario holds."""
+
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from ground_sim.astro.times import parse_epoch, utc_text
+
+MAX_DURATION_S = 5e6
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _printable(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def number_as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int) else value
+
+
+def _utc(value: Any) -> str:
+    """One spelling for every date, in which the order of the texts is the order in time."""
+    text = value.isoformat() if isinstance(value, date) else str(value)
+    return f"{utc_text(parse_epoch(text))}Z"
+
+
+def _ordered(pair: list[Any]) -> list[Any]:
+    if pair[0] >= pair[1]:
+        raise ValueError("the start must come before the end")
+    return pair
+
+
+AnyCase = BeforeValidator(_lower)
+Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Positive = Annotated[float, Field(gt=0, le=MAX_DURATION_S)]
+Time = Annotated[float, Field(ge=0, le=MAX_DURATION_S)]
+Angle = Annotated[float, Field(ge=-720, le=720)]
+Six = Annotated[list[float], Field(min_length=6, max_length=6)]
+Two = Annotated[list[float], Field(min_length=2, max_length=2)]
+Span = Annotated[Two, AfterValidator(_ordered)]
+Three = Annotated[list[float], Field(min_length=3, max_length=3)]
+Date = Annotated[str, BeforeValidator(_utc)]
+DateSpan = Annotated[list[Date], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
+Mass = Annotated[float, Field(ge=0.1, le=1e6)]
+Area = Annotated[float, Field(ge=0, le=1e4)]
+Coefficient = Annotated[float, Field(ge=0, le=10)]
+
+
+def one_of(section: Section, *keys: str, optional: bool = False) -> None:
+    """Refuses a section that gives several of these keys, or none."""
+    given = [key for key in keys if getattr(section, key) is not None]
+    if len(given) > 1:
+        both = " and ".join(f"{key} = {_brief(getattr(section, key))}" for key in given)
+        raise ValueError(f"{both} exclude each other; keep one")
+    if not given and not optional:
+        raise ValueError(f"give one of {', '.join(keys)}")
+
+
+def needs(section: Section, leader: str, *keys: str, optional: bool = False) -> None:
+    """Refuses these keys without their leader and, unless optional, the leader without them."""
+    led = getattr(section, leader) is not None
+    for key in keys:
+        value = getattr(section, key)
+        if value is not None and not led:
+            raise ValueError(
+                f"{key} = {_brief(value)} goes with {leader}; add that, or remove this"
+            )
+        if value is None and led and not optional:
+            raise ValueError(f"{key} is missing; add it beside {leader}")
+
+
+def _brief(value: object) -> str:
+    return "[...]" if isinstance(value, list) else str(value)

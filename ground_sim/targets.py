@@ -1,0 +1,75 @@
+"""From the text of `--target` to a planner on that processor."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from codegen import kernel_for
+from codegen.boards import Board, load_board
+from codegen.firmware import firmware_for
+from flight import InputError
+from flight.kernel import Kernel, Shape
+from flight.link.host import Patience, RemotePlanner
+from flight.link.ports import Port, process_port, serial_port
+
+DEFAULT_BAUD = 115200
+
+
+@dataclass(frozen=True)
+class Target:
+    planner: RemotePlanner
+    board: Board | None = None  # None for hardware that was flashed beforehand
+    image: Path | None = None
+
+
+def is_hardware(name: str) -> bool:
+    return name.startswith(("serial:", "command:"))
+
+
+@contextmanager
+def connected(name: str, shape: Shape, solve_s: float = Patience.solve_s) -> Iterator[Target]:
+    """Builds and boots a board with a kernel of that shape, or opens the link to hardware, which
+    has its own. Shuts it down afterwards, whatever happens."""
+    with ExitStack() as stack:
+        try:
+            board = None if is_hardware(name) else load_board(name)
+            image = _image(board, shape) if board else None
+            port = stack.enter_context(_boot(board, image) if board and image else _open(name))
+            planner = RemotePlanner(port, _checker, Patience(solve_s))
+        except InputError as error:
+            raise InputError(f"--target {name}: {error}") from error
+        yield Target(planner, board, image)
+
+
+def _checker(remote: Shape) -> Kernel:
+    constrained = remote.keep_out or remote.min_thrust
+    return kernel_for(Shape.fitting(remote.capacity, remote.n_dir, constrained=constrained))
+
+
+def _image(board: Board, shape: Shape) -> Path:
+    if not board.run:
+        raise InputError("its board.toml has no run command; flash it, and use serial:PORT")
+    board.require_tools(to_run=True)
+    return firmware_for(board, shape)
+
+
+def _boot(board: Board, image: Path) -> AbstractContextManager[Port]:
+    return process_port([word.replace("{image}", str(image)) for word in board.run])
+
+
+def _open(name: str) -> AbstractContextManager[Port]:
+    kind, _, address = name.partition(":")
+    if kind == "serial":
+        device, _, baud = address.partition("@")
+        if not device or (baud and not (baud.isdecimal() and int(baud) > 0)):
+            raise InputError("write it as serial:PORT or serial:PORT@BAUD")
+        return serial_port(device, int(baud or DEFAULT_BAUD))
+    try:
+        command = shlex.split(address)
+    except ValueError as error:
+        raise InputError(f"the command cannot be split into words: {error}") from error
+    if not command:
+        raise InputError("give the command after the colon")
+    return process_port(command)
