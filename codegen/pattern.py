@@ -35,9 +35,9 @@ def constraint_pattern(shape: Shape) -> sparse.csc_matrix:
     """Dense terminal and keep-out rows, then each slot's polygon and rhombus sides."""
     polygon_sides = shape.n_dir if shape.n_dir % 2 else shape.n_dir // 2
     sides = [[0, 1, 1]] * polygon_sides + [[1, 1, 0]] * 2 + [[1, 0, 1]] * 2
-    coupling = np.ones((6 + shape.keep_out_rows, 3 * shape.capacity))
-    blocks = sparse.block_diag([sparse.coo_matrix(sides)] * shape.capacity)
-    return sparse.csc_matrix(sparse.vstack([coupling, blocks]), dtype=float)
+    coupling = sparse.coo_matrix(np.ones((6 + shape.keep_out_rows, 3 * shape.capacity)))
+    blocks = sparse.block_diag([sparse.coo_matrix(np.array(sides, np.float64))] * shape.capacity)
+    return sparse.csc_matrix(sparse.vstack([coupling, blocks]))
 
 
 def generate_osqp(shape: Shape, folder: Path) -> None:

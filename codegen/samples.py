@@ -42,7 +42,7 @@ def random_fly_by(rng: np.random.Generator, planner: str, burns: int) -> Request
     """From well behind the chief to well ahead of it, or back, past a keep-out sphere."""
     chief = ChiefOrbit(0.0, rng.uniform(6.8e6, 7.4e6), rng.uniform(-3, 3), rng.uniform(0.3, 2.8))
     period_s = Elements(chief.a_m, 0, 0, 0, 0, 0).period_s
-    end_s = rng.uniform(3, min(7, burns / 4)) * period_s
+    end_s = max(rng.uniform(4, 6), 0.1 * burns) * period_s
     schedule = Schedule.phased(end_s, 100.0, [Phase(end_s, end_s / burns - 100.0)])
     radius_m, side = rng.uniform(50, 400), rng.choice([-1, 1])
     ends_m = (

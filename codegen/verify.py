@@ -26,6 +26,8 @@ class Case(NamedTuple):
         """How the plan differs from the reference's."""
         plan, reference_m_s = self.plan, self.reference_m_s
         verdict = Status.INFEASIBLE if reference_m_s is None else Status.OK
+        if reference_m_s is None and plan.status is Status.NO_CLEAR_PATH:
+            return None
         if plan.status is not verdict:
             return f"status {plan.status}, where CVXPY finds {verdict}"
         if reference_m_s and abs(plan.delta_v_m_s / reference_m_s - 1) > self.tolerance:

@@ -17,10 +17,10 @@ _SCALE_RANGE = 0.2, 2.0
 _MOST_DRAG_M_S2 = 1e-4
 
 # What the linear model leaves out, as standard deviations. Walks are per root of an orbit.
-_THRUST_MODEL_SHARE = 3e-3
-_WALK_M, _WALK_SHARE = 0.03, 1e-4
+_THRUST_MODEL_SHARE = 1e-3
+_WALK_M, _WALK_SHARE = 0.02, 5e-5
 _WALK_WEIGHTS = np.array([0.3, 1, 1, 1, 1, 1])
-_SCALE_WALK = 1e-3
+_SCALE_WALK = 3e-4
 _DRAG_WALK_SHARE = 0.05
 _RIPPLE_M = 0.03
 

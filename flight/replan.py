@@ -14,7 +14,7 @@ from flight.schedule import Interval
 from flight.state import State
 from flight.vectors import Array, Vector, as_vector
 
-MISS_WEIGHT = 0.02  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
+MISS_WEIGHT = 0.05  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
 CORRECTION_SHARE = 0.2  # of the thrust, with which the final stretch is planned
 RESERVE_MISS_M = 0.5  # a plan that misses by more gives up a reserve
 

@@ -1,5 +1,6 @@
 """The two constraints that are not convex, each as a sequence of convex problems."""
 
+import cvxpy as cp
 import numpy as np
 
 from codegen.reference.dynamics import Dynamics
@@ -39,7 +40,7 @@ def with_keep_out(request: Request, n_dir: int = 12) -> Solution | None:
     cost, limits = model.as_planned(n_dir)
     radius_m = request.keep_out_m + request.keep_out_margin_m
     rows_s: list[float] = []
-    tangents = []
+    tangents: list[cp.Constraint] = []
     for _ in range(_ROUNDS):
         solution = model.solve(cost, model.arrives() + limits + tangents)
         if solution is None:

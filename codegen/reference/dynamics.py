@@ -40,7 +40,7 @@ class Dynamics:
             [zero, zero, cos],
             [zero, zero, sin],
         ]
-        return np.moveaxis(np.array(rows) / self.n, -1, 0)
+        return np.moveaxis(np.array(rows, np.float64) / self.n, -1, 0)
 
     def position_map(self, times_s: Array) -> Array:
         """From relative elements to the position in RTN, one matrix for each time."""

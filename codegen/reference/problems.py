@@ -31,7 +31,7 @@ class Shooting:
         self.accel_m_s2 = request.max_thrust_n / request.mass_kg
         self.scale_m = self.accel_m_s2 / dynamics.n**2
         arcs = list(zip(self.times_s[:-1], self.times_s[1:], strict=True))
-        self.phi = [dynamics.phi(end - start) for start, end in arcs]
+        self.phi: list[Array] = [dynamics.phi(end - start) for start, end in arcs]
         self.psi = [dynamics.psi(start, end) * self.accel_m_s2 for start, end in arcs]
         self.drag = np.array([0, request.drag_m_s2 / self.accel_m_s2, 0])
 

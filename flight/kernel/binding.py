@@ -31,7 +31,7 @@ class Planner(Protocol):
     def plan(self, request: Request) -> Plan: ...
 
 
-def _pointers(*arrays: NDArray[Any]) -> list[Any]:
+def _pointers(*arrays: Any) -> list[Any]:
     return [_ffi.from_buffer(array) for array in arrays]
 
 

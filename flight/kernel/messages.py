@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,7 +103,8 @@ class Plan:
 
     @classmethod
     def from_records(cls, result: Records, burns: Records) -> Self:
-        code, iterations, osqp_iterations, rounds, delta_v, bound, miss, final = result.item()
+        values: Any = result.item()
+        code, iterations, osqp_iterations, rounds, delta_v, bound, miss, final = values
         counts = iterations, osqp_iterations, rounds
         return cls(STATUSES[code], *counts, delta_v, bound, miss, tuple(final.tolist()), burns)
 

@@ -12,7 +12,6 @@ SHIPPED_DIR = Path(__file__).parent / "lib"
 PLANNERS = ("qp", "fuel")
 MAX_BURNS = 2048
 MAX_N_DIR = 64
-MAX_ITERATIONS = 1000
 KEEP_OUT_ROWS = 16
 LADDER = (8, 16, 32, 64, 128, 256, 512)
 CONSTRAINED_LADDER = (64, 128)  # with keep-out and minimum thrust

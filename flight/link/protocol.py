@@ -71,10 +71,10 @@ MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL)
 
 def fields(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int]]:
     """Each number or array of a record, in order: its name, its type and its length."""
-    flat = []
+    flat: list[tuple[str, np.dtype[Any], int]] = []
     for name in dtype.names or ():
         if dtype[name].names:
-            flat += [(f"{name}.{inner}", *rest) for inner, *rest in fields(dtype[name])]
+            flat += [(f"{name}.{inner}", kind, n) for inner, kind, n in fields(dtype[name])]
         else:
             flat.append((name, dtype[name].base, int(np.prod(dtype[name].shape))))
     return flat

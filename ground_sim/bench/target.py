@@ -34,7 +34,7 @@ def benchmark(
     for built in shapes:
         say(f"{name}: {built.name}")
         with connected(name, built, _PATIENCE_S) as target:
-            rows = [
+            rows: list[Row] = [
                 {"planner": planner, "problem": label} | _cost(target, request, instruction_s)
                 for planner in target.planner.shape.planners
                 for label, request in _problems(target.planner.shape, planner)
@@ -64,7 +64,9 @@ def _problems(shape: Shape, planner: str) -> list[tuple[str, Request]]:
         for share in (0.99, 1.02)
     )
     problems += [("near the edge", edge), ("beyond the edge", beyond)]
-    problems.append(("at the iteration cap", replace(edge, run_to_cap=True)))
+    problems += [
+        (f"{label}, to the cap", replace(r, run_to_cap=True)) for label, r in problems[-2:]
+    ]
     if (shape.keep_out or shape.min_thrust) and shape.capacity >= 16:
         fly_by = random_fly_by(np.random.default_rng(0), planner, shape.capacity)
         fly_by = replace(
@@ -75,7 +77,7 @@ def _problems(shape: Shape, planner: str) -> list[tuple[str, Request]]:
         )
         problems += [
             ("constrained", fly_by),
-            ("constrained, at the cap", replace(fly_by, run_to_cap=True)),
+            ("constrained, to the cap", replace(fly_by, run_to_cap=True)),
         ]
     return [(label, request) for label, request in problems if len(request.slots) <= shape.capacity]
 

@@ -21,7 +21,7 @@ ERROR_SAMPLES = 41  # at even times from the start to the nominal end
 
 def drawn(mission: Mission, seed: int, case: int) -> Row:
     """One column for each number that the case draws."""
-    columns = {}
+    columns: Row = {}
     for key, value in dispersions.draw(mission.world, Streams(seed, case)).items():
         parts = (
             {f"[{k}]": x for k, x in enumerate(value)} if isinstance(value, list) else {"": value}

@@ -18,7 +18,7 @@ def read_orbit(path: Path, wanted: str | None = None, near: Epoch | None = None)
     """The object of that name or number. Of several of its records, the one nearest in time."""
     text = read_text(path, LIMIT_MB)
     try:
-        orbits = (ccsds if is_ccsds(text) else tle).read(text, wanted)
+        orbits: list[Orbit] = (ccsds if is_ccsds(text) else tle).read(text, wanted)
     except InputError as error:
         separator = ", " if str(error).startswith("line ") else ": "
         raise InputError(f"{path}{separator}{error}") from error

@@ -42,5 +42,5 @@ class Page:
         )
         library = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
         return environment.get_template("page.html").render(
-            page=self, plotly=library.read_text(encoding="utf-8"), version=version("unithrust")
+            page=self, plotly=Path(str(library)).read_text("utf-8"), version=version("unithrust")
         )

@@ -40,9 +40,9 @@ class Fault(Section):
     at_s: Time | Span | None = None
     duration_orbits: Positive | None = None
     duration_s: Positive | None = None
-    probability: float = Field(1.0, ge=0, le=1)
+    probability: float = Field(default=1.0, ge=0, le=1)
     offset_m: Six | None = None
-    scale: float | None = Field(None, ge=0, le=3)
+    scale: float | None = Field(default=None, ge=0, le=3)
     roe_m: Six | None = None
     window_orbits: Span | None = None
     end_orbits: Positive | None = None

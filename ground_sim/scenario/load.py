@@ -93,7 +93,7 @@ def with_overrides(table: dict[str, Any], overrides: Overrides) -> dict[str, Any
             holder[last] = _plain(value)
         except (AttributeError, IndexError, TypeError, ValueError) as error:
             raise InputError(f"cannot set {key}: the scenario has no such place") from error
-    return table
+    return dict(table)
 
 
 def _rivals(key: str) -> list[str]:

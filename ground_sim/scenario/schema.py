@@ -36,7 +36,7 @@ FORMAT_VERSION = 1
 class Satellite(Section):
     """The ways to give an orbit that both satellites share."""
 
-    file: str | None = Field(None, min_length=1)
+    file: str | None = Field(default=None, min_length=1)
     object: Annotated[Text | None, BeforeValidator(number_as_text)] = None
     position_m: Three | None = None
     velocity_m_s: Three | None = None
@@ -51,12 +51,15 @@ class Satellite(Section):
 
 class Chief(Satellite):
     a_km: float | None = Field(
-        None, gt=0, le=50_000, description="the semi-major axis is in kilometres, not metres"
+        default=None,
+        gt=0,
+        le=50_000,
+        description="the semi-major axis is in kilometres, not metres",
     )
     u_deg: Angle | None = None
-    ex: float | None = Field(None, gt=-1, lt=1)
-    ey: float | None = Field(None, gt=-1, lt=1)
-    i_deg: float | None = Field(None, ge=0, le=180)
+    ex: float | None = Field(default=None, gt=-1, lt=1)
+    ey: float | None = Field(default=None, gt=-1, lt=1)
+    i_deg: float | None = Field(default=None, ge=0, le=180)
     raan_deg: Angle | None = None
     mass_kg: Mass | None = None
     area_m2: Area | None = None
@@ -79,9 +82,9 @@ class Deputy(Satellite):
     area_m2: Area = 1.0
     drag_coefficient: Coefficient = 2.2
     radiation_coefficient: Coefficient = 1.3
-    specific_impulse_s: float = Field(1500.0, ge=10, le=1e5)
-    min_thrust_mN: float = Field(0.0, ge=0)
-    min_firing_s: float = Field(2.0, ge=0.01, le=1e4)
+    specific_impulse_s: float = Field(default=1500.0, ge=10, le=1e5)
+    min_thrust_mN: float = Field(default=0.0, ge=0)
+    min_firing_s: float = Field(default=2.0, ge=0.01, le=1e4)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -96,7 +99,7 @@ class Deputy(Satellite):
 
 class Target(Section):
     roe_m: Six
-    tolerance_m: float | None = Field(None, gt=0)
+    tolerance_m: float | None = Field(default=None, gt=0)
 
 
 class Phase(Section):
@@ -108,8 +111,8 @@ class Station(Section):
     name: Text = ""
     latitude_deg: float = Field(ge=-90, le=90)
     longitude_deg: float = Field(ge=-360, le=360)
-    altitude_m: float = Field(0.0, ge=-500, le=9000)
-    min_elevation_deg: float = Field(5.0, ge=0, le=90)
+    altitude_m: float = Field(default=0.0, ge=-500, le=9000)
+    min_elevation_deg: float = Field(default=5.0, ge=0, le=90)
 
 
 class Timing(Section):
@@ -138,31 +141,33 @@ class Guidance(Section):
     """None stands for the planner's own default."""
 
     planner: Annotated[Literal["qp", "fuel"], AnyCase] = "qp"
-    replan_threshold_m: float | None = Field(None, ge=0)
+    replan_threshold_m: float | None = Field(default=None, ge=0)
     filter: bool | None = None
-    n_dir: int = Field(12, ge=3, le=MAX_N_DIR)
+    n_dir: int = Field(default=12, ge=3, le=MAX_N_DIR)
     gamma_first_deg: Angle = 0.0
-    thrust_reserve: float | None = Field(None, ge=0, le=0.9, description="0.05 means 5 %")
+    thrust_reserve: float | None = Field(default=None, ge=0, le=0.9, description="0.05 means 5 %")
     correction_orbits: Time | None = None
-    keep_out_radius_m: float = Field(0.0, ge=0, le=1e5)
-    keep_out_margin_m: float | None = Field(None, ge=0, le=1e5)
-    delta_v_budget_m_s: float | None = Field(None, gt=0)
+    keep_out_radius_m: float = Field(default=0.0, ge=0, le=1e5)
+    keep_out_margin_m: float | None = Field(default=None, ge=0, le=1e5)
+    delta_v_budget_m_s: float | None = Field(default=None, gt=0)
     navigation_timeout_s: Positive = 6000.0
-    thrust_scale_sigma: float = Field(0.03, ge=0, le=0.5, description="0.03 means 3 %")
-    drag_sigma_m_s2: float | None = Field(None, ge=0, le=1e-4)
+    thrust_scale_sigma: float = Field(default=0.03, ge=0, le=0.5, description="0.03 means 3 %")
+    drag_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
 
 
 class Errors(Section):
-    position_sigma_m: float = Field(0.0, ge=0, le=1000)
-    velocity_sigma_m_s: float = Field(0.0, ge=0, le=3)
-    roe_sigma_m: float = Field(0.0, ge=0, le=1000)
-    pointing_arcsec: float = Field(0.0, ge=0, le=108_000)
+    position_sigma_m: float = Field(default=0.0, ge=0, le=1000)
+    velocity_sigma_m_s: float = Field(default=0.0, ge=0, le=3)
+    roe_sigma_m: float = Field(default=0.0, ge=0, le=1000)
+    pointing_arcsec: float = Field(default=0.0, ge=0, le=108_000)
 
 
 class Truth(Section):
     model: Annotated[Literal["j2", "full"], AnyCase] = "j2"
-    gravity_degree: int = Field(20, ge=2, le=120)
-    thrust_scale: float = Field(1.0, ge=0, le=3, description="1.02 means 2 % above the command")
+    gravity_degree: int = Field(default=20, ge=2, le=120)
+    thrust_scale: float = Field(
+        default=1.0, ge=0, le=3, description="1.02 means 2 % above the command"
+    )
     misalignment_deg: Annotated[list[Angle], Field(min_length=2, max_length=2)] = [0.0, 0.0]
 
 
@@ -193,7 +198,10 @@ def _flattened(table: Any) -> Any:
 
 class Scenario(Section):
     format_version: int = Field(
-        FORMAT_VERSION, ge=1, le=FORMAT_VERSION, description="a later format needs a later release"
+        default=FORMAT_VERSION,
+        ge=1,
+        le=FORMAT_VERSION,
+        description="a later format needs a later release",
     )
     name: Text = "Unnamed scenario"
     epoch: Date | None = None

@@ -32,6 +32,7 @@ void reset(void)
     }
     UART_DIVIDER = CLOCK_HZ / BAUD;
     UART_CONTROL = 3;
+    (void)UART_DATA; /* QEMU offers waiting input only after a read */
     TIMER_RELOAD = TIMER_VALUE = UINT32_MAX;
     TIMER_CONTROL = 1;
     firmware_main();

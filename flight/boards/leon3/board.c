@@ -11,6 +11,8 @@
 #define TIMER_VALUE REGISTER(0x80000310u)
 #define TIMER_RELOAD REGISTER(0x80000314u)
 #define TIMER_CONTROL REGISTER(0x80000318u)
+#define WAKER_RELOAD REGISTER(0x80000324u)
+#define WAKER_CONTROL REGISTER(0x80000328u)
 
 #define CLOCK_HZ 40000000u
 #define CLOCKS_A_TICK 4u
@@ -41,13 +43,15 @@ void reset(void)
     TIMER_SCALER = CLOCKS_A_TICK - 1u;
     TIMER_RELOAD = UINT32_MAX - 1u;
     TIMER_CONTROL = 7; /* enable, restart, load */
+    /* Once its UART's queue has been full, QEMU looks for input only when a timer wakes it. */
+    WAKER_RELOAD = 10000;
+    WAKER_CONTROL = 7;
     firmware_main();
 }
 
-/* Volatile, or the compiler would turn each loop into a call to its own function. */
 void *memset(void *place, int value, size_t size)
 {
-    for (volatile uint8_t *byte = place; size > 0u; size--) {
+    for (uint8_t *byte = place; size > 0u; size--) {
         *byte++ = (uint8_t)value;
     }
     return place;
@@ -56,7 +60,7 @@ void *memset(void *place, int value, size_t size)
 void *memcpy(void *place, const void *source, size_t size)
 {
     const uint8_t *next = source;
-    for (volatile uint8_t *byte = place; size > 0u; size--) {
+    for (uint8_t *byte = place; size > 0u; size--) {
         *byte++ = *next++;
     }
     return place;

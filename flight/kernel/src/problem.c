@@ -15,8 +15,10 @@ void ut_problem_assemble(ut_problem *problem, const ut_request *request, const u
     problem->softness = 0.0;
     problem->iterations = 0;
     problem->osqp_iterations = 0;
-    problem->max_iterations = request->max_iterations > 0 ? request->max_iterations
-                                                          : UT_MAX_ITERATIONS;
+    problem->max_iterations = request->planner == UT_QP ? UT_MAX_QP_ITERATIONS : UT_MAX_ITERATIONS;
+    if (request->max_iterations > 0 && request->max_iterations < problem->max_iterations) {
+        problem->max_iterations = request->max_iterations;
+    }
 
     for (int k = 0; k < problem->count; k++) {
         ut_column *column = &problem->columns[k];

@@ -25,7 +25,8 @@ extern "C" {
 #define UT_KEEP_OUT_ROWS 0 /* half-spaces reserved for the keep-out sphere; 0 leaves it out */
 #define UT_WITH_MIN_THRUST 0
 
-#define UT_MAX_ITERATIONS 1000 /* of one plan, all rounds together */
+#define UT_MAX_ITERATIONS 1000   /* of one plan, all rounds together */
+#define UT_MAX_QP_ITERATIONS 500 /* the qp planner's cost more, and it stops here at the latest */
 #define UT_WORKSPACE_DOUBLES (UT_CAPACITY * (21 + 3 * UT_KEEP_OUT_ROWS))
 
 enum ut_planner {
@@ -63,7 +64,7 @@ typedef struct {
 typedef struct {
     int32_t planner;        /* an enum ut_planner that this kernel was generated with */
     int32_t slot_count;     /* 0 to UT_CAPACITY */
-    int32_t max_iterations; /* 1 to UT_MAX_ITERATIONS, or 0 for UT_MAX_ITERATIONS */
+    int32_t max_iterations; /* 1 to UT_MAX_ITERATIONS, or 0 for the planner's own cap */
     int32_t run_to_cap;     /* 1 ignores convergence and spends every iteration: for timing */
     ut_orbit chief;
     double roe_m[6];        /* at chief.epoch_s; each within 1e7 */

@@ -7,7 +7,7 @@
 
 #include "ut_guidance.h"
 
-#define BOARD_STACK_BYTES (UT_KEEP_OUT_ROWS ? 49152 : UT_WITH_QP ? 8192 : 5120)
+#define BOARD_STACK_BYTES (UT_KEEP_OUT_ROWS ? 32768 : 5120)
 
 /* In the section .bss.stack, which the start-up code must not clear while it stands on it. */
 extern uint8_t board_stack[BOARD_STACK_BYTES];
