@@ -64,7 +64,7 @@ def _attempt(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         data, chain, inverse = problem.get_problem_data(
-            solver, canon_backend=cp.SCIPY_CANON_BACKEND
+            solver, canon_backend=cp.SCIPY_CANON_BACKEND, solver_opts={}
         )
         raw = chain.solve_via_data(problem, data, warm_start=False, solver_opts=options)
         solution = chain.invert(raw, inverse)

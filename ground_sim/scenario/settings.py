@@ -69,7 +69,7 @@ def _keep_out_margin_m(world: Scenario) -> float:
     if not chosen.keep_out_radius_m:
         return 0.0
     model_share = 0.01 + 6 * osculating_chief(world).eccentricity
-    navigation_m = 6 * world.errors.roe_sigma_m + 2 * (chosen.replan_threshold_m or 0.0)
+    navigation_m = 5 * world.errors.roe_sigma_m + (chosen.replan_threshold_m or 0.0)
     return model_share * chosen.keep_out_radius_m + navigation_m
 
 

@@ -6,7 +6,7 @@
 
 #define MOST_ROUNDS 32
 #define SETTLE_AFTER_ROUNDS 8 /* from then on, the first clear path will do */
-#define CLOSEST_SHARE 1e-3    /* the closest state is found to this share of its distance */
+#define FIRST_SHARE 1e-3      /* of the goal: the first miss that is allowed */
 #define CLOSEST_M2 1e-3
 
 /* Writes the burns for the columns' x, or for no thrust, and what they lead to. */
@@ -59,12 +59,14 @@ static int32_t solve(ut_problem *problem, bool resume)
  * limits, so one that the cap cuts off still serves. */
 static void solve_closest(ut_problem *problem)
 {
+    /* Of the miss. The polytope's corners make the last digits costly. */
+    const double share = UT_BY_PLANNER(problem, 1e-3, 1e-1);
     const double *lambda = problem->point.lambda;
-    problem->softness = (CLOSEST_SHARE * ut_dot(problem->goal, problem->goal, 6) + CLOSEST_M2) /
+    problem->softness = (FIRST_SHARE * ut_dot(problem->goal, problem->goal, 6) + CLOSEST_M2) /
                         problem->most_cost;
     for (bool resume = false; solve(problem, resume) == UT_OK; resume = true) {
         const double miss_m2 = problem->softness * problem->softness * ut_dot(lambda, lambda, 6);
-        const double enough = (CLOSEST_SHARE * miss_m2 + CLOSEST_M2) / problem->most_cost;
+        const double enough = (share * miss_m2 + CLOSEST_M2) / problem->most_cost;
         if (problem->softness <= enough) {
             return;
         }

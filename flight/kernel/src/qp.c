@@ -8,7 +8,7 @@
 #define UT_QP_NEWTON_ITERATIONS 250
 #endif
 #define TOLERANCE_M 1e-6
-#define SOFT_TOLERANCE_M 1e-3
+#define SOFT_TOLERANCE 1e-2 /* of the miss, in the search for the closest state */
 #define MOST_ENERGY 0.55 /* above |x|^2 / 2 at the polytope's farthest corner */
 
 static void set_derivative(ut_column *column, const ut_projection *projection)
@@ -50,6 +50,18 @@ double ut_qp_respond(ut_problem *problem, double *reached)
     return energy;
 }
 
+static bool converged(const ut_problem *problem)
+{
+    const ut_point *point = &problem->point;
+    const double allowed = SOFT_TOLERANCE * problem->softness;
+    if (allowed > 0.0 && ut_rows(problem) == 6 &&
+        ut_dot(point->residual, point->residual, 6) <=
+            allowed * allowed * ut_dot(point->lambda, point->lambda, 6)) {
+        return true;
+    }
+    return ut_dual_converged(problem, allowed > 0.0 ? 1e3 * TOLERANCE_M : TOLERANCE_M);
+}
+
 int32_t ut_qp_solve(ut_problem *problem, bool resume)
 {
     const bool soft = problem->softness > 0.0;
@@ -63,7 +75,7 @@ int32_t ut_qp_solve(ut_problem *problem, bool resume)
         problem->most_cost += MOST_ENERGY * problem->columns[k].limit * problem->columns[k].limit;
     }
     ut_dual_evaluate(problem);
-    while (!ut_dual_converged(problem, soft ? SOFT_TOLERANCE_M : TOLERANCE_M)) {
+    while (!converged(problem)) {
         if (ut_dual_proves_infeasible(problem)) {
             return UT_INFEASIBLE;
         }
