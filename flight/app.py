@@ -40,8 +40,7 @@ class FlightApp:
         if accept_clock(state, measurement.time_s):
             self._advance(measurement.time_s)
             self._monitor.navigate(state, measurement.navigation)
-            for telecommand in measurement.telecommands:
-                telecommands.obey(state, telecommand, self._capacity, self._trial)
+            self._obey(measurement)
 
             slot = arbiter.next_slot(state)
             if arbiter.committed(state):
@@ -51,6 +50,9 @@ class FlightApp:
                     self._replanner.update(state, state.estimate, slot)
                 arbiter.decide(state, slot)
             state.next_cycle_s = self._next_cycle_s()
+        elif measurement.telecommands:  # a bad clock must not swallow an abort
+            self._obey(measurement)
+            arbiter.restrict(state)
         return Command(state.firing, state.slew, state.next_cycle_s, state.events)
 
     @property
@@ -92,6 +94,10 @@ class FlightApp:
         if (skipped := self._arbiter.next_slot(state) - undecided) > 0:
             state.disturbed = True
             state.report(EventKind.SLOT_SKIPPED, value=skipped)
+
+    def _obey(self, measurement: Measurement) -> None:
+        for telecommand in measurement.telecommands:
+            telecommands.obey(self._state, telecommand, self._capacity, self._trial)
 
     def _next_cycle_s(self) -> float | None:
         """One coast before the next slot. A slot that was decided earlier than that is decided

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from cffi import FFI
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from flight.errors import InputError
 from flight.kernel import layout

@@ -137,7 +137,7 @@ def _bands(labelled: _Labelled) -> Section:
                 0, label + name, *outline, "#00000000", fill="toself", fillcolor=colour + opacity
             )
         chart.line(0, f"{label}median", orbits, np.median(errors_m, axis=0), colour)
-    chart.axis("y", 0, type="log")
+    chart.axis("y", 0, type="log", dtick=1)
     note = "The norm of the true relative elements less the target."
     return Section("Error against time", note, chart.figure())
 

@@ -52,7 +52,7 @@ def relative_orbit(result: Result) -> Section:
     radius_m = result.mission.config.guidance.keep_out_m
     titles = "Radial (m)", "Along track (m)", "Normal (m)"
     views = (1, 0), (1, 2), (2, 0)
-    chart = Chart([(titles[x], titles[y]) for x, y in views], columns=3, row_px=300)
+    chart = Chart([(titles[x], titles[y]) for x, y in views], row_px=280)
     turn = np.linspace(0, 2 * np.pi, 97)
     for panel, (x, y) in enumerate(views):
         across, up = track.position_rtn_m[:, x], track.position_rtn_m[:, y]

@@ -84,7 +84,7 @@ def sensitivity_report(study: Study) -> str:
             colorscale=shades,
         ),
     ]
-    if study.cells["undecided"].any():
+    if study.cells["undecided"].sum():
         sections.append(
             _map(
                 study,

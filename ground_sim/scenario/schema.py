@@ -146,7 +146,7 @@ class Guidance(Section):
     n_dir: int = Field(default=12, ge=3, le=MAX_N_DIR)
     gamma_first_deg: Angle = 0.0
     thrust_reserve: float | None = Field(default=None, ge=0, le=0.9, description="0.05 means 5 %")
-    correction_orbits: Time | None = None
+    correction_orbits: Time = 0.0
     keep_out_radius_m: float = Field(default=0.0, ge=0, le=1e5)
     keep_out_margin_m: float | None = Field(default=None, ge=0, le=1e5)
     delta_v_budget_m_s: float | None = Field(default=None, gt=0)

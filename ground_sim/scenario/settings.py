@@ -14,13 +14,11 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
         "replan_threshold_m": 5.0,
         "filter": False,
         "thrust_reserve": 0.0,
-        "correction_orbits": 0.0,
     },
     "fuel": {
         "replan_threshold_m": 0.0,
         "filter": True,
         "thrust_reserve": 0.03,
-        "correction_orbits": 0.3,
     },
 }
 _FULL_MODEL_SHARE = 1e-3
@@ -54,7 +52,7 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
         use_filter=bool(chosen.filter),
         gamma_first_rad=math.radians(chosen.gamma_first_deg),
         thrust_reserve=chosen.thrust_reserve or 0.0,
-        correction_s=(chosen.correction_orbits or 0.0) * period_s,
+        correction_s=chosen.correction_orbits * period_s,
         keep_out_m=chosen.keep_out_radius_m,
         keep_out_margin_m=_keep_out_margin_m(world) if margin_m is None else margin_m,
         delta_v_budget_m_s=chosen.delta_v_budget_m_s or math.inf,

@@ -1,0 +1,119 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from tests.helpers import cli, cli_json, need_board
+
+BOTH = """
+#include "alpha_guidance.h"
+#include "beta_guidance.h"
+int main(void) {
+    static alpha_burn a[1]; static beta_burn b[1];
+    static double first[ALPHA_WORKSPACE_DOUBLES], second[BETA_WORKSPACE_DOUBLES];
+    alpha_request p = {.slot_count = 1, .chief = {0, 7e6, 0, 1}, .end_s = 9, .max_thrust_n = 1, .mass_kg = 9};
+    beta_request q = {.slot_count = 1, .chief = {0, 7e6, 0, 1}, .end_s = 9, .max_thrust_n = 1, .mass_kg = 9};
+    alpha_slot s = {0, 5, 1}; beta_slot t = {0, 5, 1}; alpha_result r; beta_result u;
+    return alpha_plan(&p, &s, &r, a, first) || beta_plan(&q, &t, &u, b, second) || u.osqp_iterations != 1;
+}
+"""
+
+
+def shell(command, folder):
+    done = subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
+    cli(
+        "codegen",
+        "--capacity",
+        16,
+        "--prefix",
+        "alpha",
+        "--keep-out",
+        "--min-thrust",
+        "--out",
+        tmp_path / "made",
+    )
+    cli(
+        "codegen",
+        "--capacity",
+        3,
+        "--prefix",
+        "beta_",
+        "--n-dir",
+        7,
+        "--planners",
+        "qp",
+        "--out",
+        tmp_path / "beta",
+    )
+    alpha = shutil.move(tmp_path / "made", tmp_path / "alpha")
+    assert "10 of 10 passed; 10 have" in shell("make -j2 all test CFLAGS=-O0 && ./example", alpha)
+    assert "Apache License" in (alpha / "osqp" / "LICENSE").read_text()
+    plain = re.search(r"^cc .*", (tmp_path / "beta" / "README.md").read_text(), re.M)[0]
+    assert "3 of 3 passed" in shell(plain.replace("-O2", "-O0"), tmp_path / "beta")
+
+    shell("make -j2 CFLAGS=-O0", tmp_path / "beta")
+    (tmp_path / "both.c").write_text(BOTH)
+    whole = "-Wl,--whole-archive alpha/*.a beta/*.a -Wl,--no-whole-archive"
+    shell(f"cc -Ialpha/include -Ibeta/include both.c {whole} -lm && ./a.out", tmp_path)
+
+
+def test_cmake_builds_a_fuel_bundle_and_a_rerun_loses_no_edit(tmp_path):
+    if not shutil.which("cmake"):
+        pytest.skip("install cmake")
+    words = "codegen", "--capacity", 8, "--planners", "fuel", "--out", tmp_path
+    manifest = cli_json(*words)
+    assert manifest["shape"]["planners"] == ["fuel"]
+    assert not [name for name in manifest["files"] if "osqp" in name]
+    shell("cmake -B build && cmake --build build && cd build && ctest --no-tests=error", tmp_path)
+
+    assert cli_json(*words)["files"] == manifest["files"]
+    (tmp_path / "example.c").write_text("mine")
+    assert "example.c" in cli(*words, status=2).stderr
+    assert (tmp_path / "example.c").read_text() == "mine"
+
+
+def test_a_bundle_for_a_board_can_build_its_firmware_again(tmp_path):
+    need_board("cortex-m7")
+    cli(
+        "codegen",
+        "--capacity",
+        32,
+        "--planners",
+        "fuel",
+        "--prefix",
+        "nav",
+        "--target",
+        "cortex-m7",
+        "--out",
+        tmp_path,
+    )
+    shell("rm firmware.elf && make firmware.elf", tmp_path)
+    boot = " ".join(need_board("cortex-m7").run).replace("{image}", str(tmp_path / "firmware.elf"))
+    words = "run", "rendezvous", "--set", "guidance.planner=fuel"
+    assert cli_json(*words, "--target", f"command:{boot}")["burns"] == cli_json(*words)["burns"]
+    assert (
+        "lacks the qp planner"
+        in cli("run", "rendezvous", "--target", f"command:{boot}", status=2).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("--capacity", 0),
+        ("--capacity", 99999),
+        ("--capacity", 4, "--n-dir", 2),
+        ("--capacity", 4, "--planners", "mpc"),
+        ("--capacity", 4, "--prefix", "a;b"),
+        ("--capacity", 4, "--target", "z80"),
+    ],
+)
+def test_bad_options_are_refused(tmp_path, words):
+    assert str(words[-1]) in cli("codegen", *words, "--out", tmp_path / "b", status=2).stderr
+    assert not list(tmp_path.iterdir())

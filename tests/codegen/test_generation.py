@@ -1,0 +1,67 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from codegen import kernel_for
+from codegen.compiler import BuildError
+from codegen.library import compile_library
+from codegen.sources import write_sources
+from codegen.verify import verify
+from flight.kernel import Kernel, Shape
+from tests.helpers import cli, samples
+
+
+def contents(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def test_the_same_shape_gives_the_same_bytes(tmp_path):
+    script = "import sys, pathlib, flight.kernel as k, codegen.sources as s; s.write_sources(k.Shape(5, 7), pathlib.Path(sys.argv[1]))"
+    subprocess.run([sys.executable, "-c", script, tmp_path / "there"], check=True)
+    write_sources(Shape(5, 7), tmp_path / "here")
+    here = contents(tmp_path / "here")
+    assert here == contents(tmp_path / "there")
+    assert not [
+        name for name, text in here.items() if b"OSQP on " in text or bytes(tmp_path) in text
+    ]
+
+
+def test_two_processes_build_a_new_shape_once(tmp_path):
+    log = tmp_path / "links"
+    compiler = tmp_path / "cc"
+    compiler.write_text(
+        f'#!/bin/sh\ncase "$*" in *-shared*) echo >> {log};; esac\nexec cc "$@" -O0\n'
+    )
+    compiler.chmod(0o755)
+    environment = os.environ | {"UNITHRUST_CACHE": str(tmp_path), "CC": str(compiler)}
+    script = "import codegen, flight.kernel as k; codegen.kernel_for(k.Shape(6, 5))"
+    builders = [subprocess.Popen([sys.executable, "-c", script], env=environment) for _ in range(2)]
+    assert [builder.wait() for builder in builders] == [0, 0]
+    assert log.read_text() == "\n"
+    assert len(list(tmp_path.glob("*/*.so"))) == 1
+
+
+def test_a_shipped_shape_needs_no_compiler_and_another_says_so(tmp_path):
+    environment = os.environ | {"UNITHRUST_CACHE": str(tmp_path), "CC": "no-such-compiler"}
+    cli("plan", "fly-by", env=environment)
+    done = cli("plan", "rendezvous", "--set", "guidance.n_dir=9", env=environment, status=2)
+    assert "no-such-compiler is needed" in done.stderr
+
+
+def test_verification_catches_a_wrong_kernel():
+    twelve_sides = kernel_for(Shape(8))
+    with pytest.raises(BuildError, match="failed verification"):
+        verify(Kernel(twelve_sides.path, Shape(8, n_dir=4)))
+
+
+@pytest.mark.parametrize("n_dir", samples([3], [3, 4, 5, 8, 13, 64]))
+def test_other_shapes_build_without_warnings_and_agree_with_cvxpy(tmp_path, n_dir):
+    for capacity in samples([16], [1, 2, 7, 16, 100]):
+        shape, path = (
+            Shape(capacity, n_dir, keep_out=True, min_thrust=True),
+            tmp_path / f"{capacity}.so",
+        )
+        compile_library(shape, path, ("-O1", "-Werror"))
+        assert len(verify(Kernel(path, shape))) >= 6

@@ -1,0 +1,290 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from flight import EventKind, FlightApp, InputError, Measurement, Navigation
+from flight.attitude import rotate
+from flight.checkpoint import seal
+from flight.kernel import Shape, load_kernel
+from flight.messages import Hold, NewEndTime, NewTarget, NewWindow, Resume
+from ground_sim.scenario.load import load_mission
+from ground_sim.truth.formation import Formation
+from tests.helpers import FUEL, NO_ERRORS, flown
+
+CASE = "out-of-plane-fuel"
+
+
+def fault(kind, at_orbits, **keys):
+    listed = "".join(f", {key} = {value}" for key, value in keys.items())
+    return f'{{kind = "{kind}", at_orbits = {at_orbits}{listed}}}'
+
+
+def with_faults(*faults, name=CASE, sets=()):
+    return flown(name, f"faults=[{', '.join(faults)}]", *sets)
+
+
+def of_kind(run, kind):
+    return [event for event in run.events if event.kind is kind]
+
+
+def orbits(run, time_s):
+    return time_s / run.mission.period_s
+
+
+def app_after(cycles, run):
+    app = FlightApp(run.mission.config, run.mission.kernel)
+    for cycle in run.cycles[:cycles]:
+        app.step(cycle.measurement)
+    return app
+
+
+@pytest.fixture(scope="module")
+def nominal():
+    return flown(CASE)
+
+
+def test_it_measures_then_slews_then_fires(nominal):
+    for measurement, command, _, _ in nominal.cycles[:-1]:
+        firing, slew = command.firing, command.slew
+        assert slew.start_s == pytest.approx(measurement.time_s + 10)  # the safety time
+        if firing.on:
+            assert firing.start_s == slew.end_s == pytest.approx(slew.start_s + 90)
+            direction = firing.thrust_rtn_n / np.linalg.norm(firing.thrust_rtn_n)
+            assert rotate(slew.attitude, (1, 0, 0)) == pytest.approx(direction, abs=1e-12)
+            assert slew.rate_rad_s * 90 == pytest.approx(slew.angle_rad)
+
+
+def test_the_threshold_decides_when_to_replan():
+    assert flown("out-of-plane", NO_ERRORS).replans == 1
+    assert flown("out-of-plane", "guidance.replan_threshold_m=0").replans == 27
+
+
+def test_the_polytopes_corners_are_saturated():
+    run = flown(
+        "windows-1",
+        "deputy.max_thrust_mN=5.3",
+        "schedule.burn_orbits=0.3",
+        "schedule.duration_orbits=7",
+    )
+    assert of_kind(run, EventKind.THRUST_SATURATED)
+    assert max(math.hypot(*c.command.firing.thrust_rtn_n) for c in run.cycles) <= 5.3e-3
+
+
+@pytest.mark.parametrize("name", ["out-of-plane", "rendezvous", "fly-by", CASE])
+@pytest.mark.parametrize("errors", [(), (NO_ERRORS,)])
+def test_protection_is_silent_on_a_healthy_flight(name, errors):
+    alarms = ("navigation", "burn", "clock", "slot")
+    assert not [kind for kind in flown(name, *errors).app.counters if kind.startswith(alarms)]
+
+
+@pytest.mark.parametrize("planner", ["qp", "fuel"])
+def test_the_filter_learns_the_thrusters_scale(planner):
+    sets = f"guidance.planner={planner}", "truth.thrust_scale=0.95", "errors.roe_sigma_m=0.1"
+    filtered, raw = (
+        flown("rendezvous", *sets, f"guidance.filter={on}") for on in ("true", "false")
+    )
+    last = [solve for cycle in filtered.cycles for solve in cycle.solves][-1]
+    assert 200 / last.request.mass_kg == pytest.approx(0.95, abs=0.005)
+    assert filtered.terminal_error_norm_m < raw.terminal_error_norm_m
+
+
+@pytest.mark.parametrize(
+    ("change", "kind"),
+    [
+        (lambda n: None, EventKind.NAVIGATION_MISSING),
+        (lambda n: replace(n, roe_m=(math.nan, *n.roe_m[1:])), EventKind.NAVIGATION_INVALID),
+        (lambda n: replace(n, chief=n.chief._replace(a_m=math.inf)), EventKind.NAVIGATION_INVALID),
+        (lambda n: replace(n, time_s=n.time_s - 100), EventKind.NAVIGATION_STALE),
+        (lambda n: replace(n, time_s=n.time_s + 5), EventKind.NAVIGATION_OUT_OF_ORDER),
+        (lambda n: replace(n, roe_m=tuple(np.add(n.roe_m, 80))), EventKind.NAVIGATION_OUTLIER),
+        (
+            lambda n: replace(n, chief=n.chief._replace(u_rad=n.chief.u_rad + 1)),
+            EventKind.NAVIGATION_OUTLIER,
+        ),
+    ],
+)
+def test_bad_navigation_is_rejected_for_the_prediction(nominal, change, kind):
+    heard = nominal.cycles[9].measurement
+    command = app_after(9, nominal).step(replace(heard, navigation=change(heard.navigation)))
+    assert command.events[0].kind is kind
+    assert command.firing == app_after(9, nominal).step(replace(heard, navigation=None)).firing
+    assert command.firing.on
+
+
+def test_a_jump_that_persists_is_accepted():
+    run = with_faults(fault("navigation_bias", 2, offset_m=[0, 100, 0, 0, 0, 0]))
+    assert len(of_kind(run, EventKind.NAVIGATION_OUTLIER)) == 2
+    assert len(of_kind(run, EventKind.NAVIGATION_JUMP_ACCEPTED)) == 1
+    assert run.terminal_error_m[1] == pytest.approx(-100, abs=3)
+
+
+def test_thrust_stops_without_navigation_and_resumes():
+    run = with_faults(
+        fault("navigation_outage", 1, duration_orbits=1.5),
+        sets=["guidance.navigation_timeout_s=2000"],
+    )
+    (lost,), (regained,) = (
+        of_kind(run, EventKind.NAVIGATION_LOST),
+        of_kind(run, EventKind.NAVIGATION_REGAINED),
+    )
+    assert 1.2 < orbits(run, lost.time_s) < 1.5
+    assert not [burn for burn in run.burns if lost.time_s <= burn.start_s <= regained.time_s]
+    assert run.status == "ok"
+
+
+@pytest.mark.parametrize("name", ["out-of-plane", CASE])
+def test_a_missed_burn_is_noticed_and_replanned(name):
+    run = with_faults(fault("missed_burn", 1.0), name=name)
+    (anomaly,) = of_kind(run, EventKind.BURN_ANOMALY)
+    assert anomaly.value == pytest.approx(0, abs=0.3)
+    assert anomaly.time_s in [event.time_s for event in of_kind(run, EventKind.REPLANNED)]
+    assert run.terminal_error_norm_m < 8
+
+
+def test_a_weak_thruster_is_learnt():
+    run = with_faults(fault("degraded_thruster", 1, scale=0.7))
+    assert 200 / run.cycles[40].solves[0].request.mass_kg == pytest.approx(0.7, abs=0.02)
+    assert run.status == "ok"
+
+
+@pytest.mark.parametrize("planner", ["qp", "fuel"])
+def test_out_of_reach_is_said_at_once_with_the_miss(planner):
+    run = with_faults(
+        fault("missed_burn", 4.2), name="rendezvous", sets=[f"guidance.planner={planner}"]
+    )
+    warning = of_kind(run, EventKind.OUT_OF_REACH)[0]
+    assert warning.time_s == of_kind(run, EventKind.BURN_ANOMALY)[0].time_s
+    assert warning.value == pytest.approx(run.terminal_error_norm_m, rel=0.15)
+
+
+def test_a_failed_solve_falls_back_to_the_previous_plan():
+    run = with_faults(fault("solver_failure", 0.05, duration_orbits=9))
+    assert len(of_kind(run, EventKind.REPLAN_FAILED)) >= 58
+    first = next(s.plan for c in reversed(run.cycles) for s in c.solves if s.plan.reaches)
+    commanded = [cycle.command.firing.thrust_rtn_n for cycle in run.cycles[:-1]]
+    assert np.array(commanded) == pytest.approx(first.burns["thrust_rtn_n"], abs=1e-9)
+
+
+def test_abort_cuts_the_burn_and_is_final():
+    run = with_faults(fault("abort", 0.05), fault("resume", 1))
+    assert run.status == "aborted"
+    assert orbits(run, run.burns[-1].end_s) == pytest.approx(0.05)
+    assert of_kind(run, EventKind.TELECOMMAND_REFUSED)
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        (fault("hold", 1.02), fault("resume", 2.02)),
+        (fault("new_window", 0.96, window_orbits=[1.02, 2.02]),),
+    ],
+)
+def test_hold_and_a_new_window_stop_the_thruster(faults):
+    run = with_faults(*faults)
+    spans = [(orbits(run, burn.start_s), orbits(run, burn.end_s)) for burn in run.burns]
+    assert all(end <= 1.02 + 1e-9 or start >= 2.02 - 1e-9 for start, end in spans)
+    assert run.status == "ok"
+
+
+def test_a_new_target_and_a_later_end_are_flown():
+    target_m = [0, 200, 273, 0, 700, 120]
+    run = with_faults(
+        fault("new_end_time", 3, end_orbits=12), fault("new_target", 3.5, roe_m=target_m)
+    )
+    assert orbits(run, run.trajectory.times_s[-1]) == pytest.approx(12)
+    assert run.formation.settled_roe_m() == pytest.approx(target_m, abs=3)
+
+
+@pytest.mark.parametrize(
+    "telecommand",
+    [
+        NewTarget((0, 0, 273, 0, 9000, 0)),
+        NewTarget((math.nan,) * 6),
+        NewTarget((1, 2, 3)),
+        NewWindow(9000, 8000),
+        NewWindow(0, 10),
+        NewEndTime(100),
+        NewEndTime(math.nan),
+        NewEndTime(3e5),
+        Resume(),
+        "dance",
+    ],
+)
+def test_a_refused_telecommand_changes_nothing(nominal, telecommand):
+    app, cycle = app_after(9, nominal), nominal.cycles[9]
+    command = app.step(replace(cycle.measurement, telecommands=(telecommand,)))
+    assert command.events[0].kind is EventKind.TELECOMMAND_REFUSED
+    assert replace(command, events=command.events[1:]) == cycle.command
+    assert all(app.step(later.measurement) == later.command for later in nominal.cycles[10:])
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [(), ("truth.thrust_scale=1.08",), ("deputy.min_thrust_mN=7",), ("guidance.planner=qp",)],
+)
+def test_the_budget_is_never_exceeded(sets):
+    run = flown(CASE, "guidance.delta_v_budget_m_s=0.3", *sets)
+    assert 0.27 < run.delta_v_m_s <= 0.3
+    assert run.status == "over_budget"
+
+
+def test_a_budget_that_suffices_is_not_felt(nominal):
+    assert flown(CASE, "guidance.delta_v_budget_m_s=0.5").burns == nominal.burns
+
+
+@pytest.mark.parametrize("name", ["out-of-plane", "navigation-faults", "missed-burn", "fly-by"])
+def test_a_reboot_at_every_cycle_changes_no_bit(name):
+    run = flown(name)
+    app = FlightApp(run.mission.config, run.mission.kernel)
+    for cycle in run.cycles:
+        app = FlightApp.restore(app.checkpoint(), run.mission.kernel)
+        assert app.step(cycle.measurement) == cycle.command
+    assert app.counters == run.app.counters
+
+
+def test_the_injected_reboot_gives_the_same_burns(nominal):
+    assert with_faults(fault("reboot", 0, duration_orbits=8)).burns == nominal.burns
+
+
+def test_a_damaged_checkpoint_is_refused(nominal):
+    saved, kernel = app_after(5, nominal).checkpoint(), nominal.mission.kernel
+    flipped = [
+        saved[:k] + bytes([saved[k] ^ 1]) + saved[k + 1 :]
+        for k in [*range(90), *range(90, len(saved), 97)]
+    ]
+    for damaged in [b"", saved[:-1], saved + b" ", seal((1, 2)), *flipped]:
+        with pytest.raises(InputError):
+            FlightApp.restore(damaged, kernel)
+
+
+def test_two_gnss_states_give_the_same_command():
+    mission = load_mission("rendezvous", [FUEL])
+    formation = Formation(mission.world)
+    chief, deputy = formation.trajectory.chief[0], formation.trajectory.deputy[0]
+    navigation = Navigation.from_states(0.0, chief, deputy)
+    assert navigation.roe_m == pytest.approx(mission.scenario.deputy.roe_m, abs=1e-6)
+    app = FlightApp(mission.config, mission.kernel)
+    assert app.step(Measurement(0.0, navigation)).events[-1].kind is EventKind.REPLANNED
+    lost = Measurement(1.0, Navigation.from_states(1.0, [0.0] * 6, deputy))
+    assert app.step(lost).events[0].kind is EventKind.NAVIGATION_INVALID
+
+
+@pytest.mark.parametrize("time_s", [math.nan, -50.0, 1e12, 9e6])
+def test_a_bad_clock_leaves_the_command_standing(nominal, time_s):
+    app = app_after(9, nominal)
+    command = app.step(Measurement(time_s, None, ()))
+    assert [event.kind for event in command.events] == [EventKind.CLOCK_REJECTED]
+    assert app.step(nominal.cycles[9].measurement) == nominal.cycles[9].command
+
+
+def test_a_hold_is_obeyed_even_under_a_bad_clock(nominal):
+    app = app_after(1, nominal)
+    assert nominal.cycles[0].command.firing.on
+    assert not app.step(Measurement(math.nan, None, (Hold(),))).firing.on
+
+
+def test_a_kernel_that_is_too_small_is_refused(nominal):
+    with pytest.raises(InputError, match="room for 60 burns"):
+        FlightApp(nominal.mission.config, load_kernel(Shape(32)))

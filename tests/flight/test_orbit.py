@@ -1,0 +1,96 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from flight import Navigation
+from flight.attitude import ALONG_TRACK, point, rotate
+from flight.orbit import (
+    Elements,
+    deputy_from_roe,
+    elements_from_state,
+    mean_from_osculating,
+    mean_from_state,
+    osculating_from_mean,
+    roe_from_elements,
+    rtn_from_eci,
+    state_from_elements,
+)
+from flight.orbit.elements import wrap
+from ground_sim.astro.offline import brahe
+
+angles = st.sampled_from([0, math.pi, -math.pi, math.tau]) | st.floats(-7, 7)
+small = st.just(0.0) | st.floats(-0.007, 0.007)
+inclinations = st.sampled_from([math.acos(0.2**0.5), math.pi / 2]) | st.floats(0.02, 3.12)
+orbits = st.builds(Elements, st.floats(6.6e6, 4.3e7), angles, small, small, inclinations, angles)
+
+
+def apart_m(first, second):
+    return math.hypot(*roe_from_elements(first, second))
+
+
+def from_classical(a_m, e, i, raan, perigee, anomaly):
+    return Elements(a_m, perigee + anomaly, e * math.cos(perigee), e * math.sin(perigee), i, raan)
+
+
+@given(orbits)
+def test_states_and_means_round_trip(orbit):
+    assert apart_m(orbit, elements_from_state(state_from_elements(orbit))) < 1e-5
+    assert apart_m(orbit, mean_from_osculating(osculating_from_mean(orbit))) < 1e-5
+
+
+@given(orbits, st.tuples(*[st.floats(-2000, 2000)] * 6))
+def test_relative_elements_round_trip_across_the_wrap(chief, roe_m):
+    assert roe_from_elements(chief, deputy_from_roe(chief, roe_m)) == pytest.approx(roe_m, abs=1e-6)
+
+
+def test_state_agrees_with_brahe_on_an_eccentric_retrograde_orbit():
+    classical = [7.5e6, 0.1, 2.5, 4.0, 1.0, 5.0]
+    expected = brahe.state_koe_to_eci(np.array(classical), brahe.AngleFormat.RADIANS)
+    assert state_from_elements(from_classical(*classical)) == pytest.approx(expected, abs=1e-5)
+    assert rtn_from_eci(expected) == pytest.approx(brahe.rotation_eci_to_rtn(expected))
+
+
+def test_wrap_keeps_pi():
+    assert [wrap(x) for x in (math.pi, -math.pi, math.tau)] == [math.pi, math.pi, 0]
+
+
+def test_mean_map_gives_gmats_values(public_data):
+    vectors = json.loads((public_data / "vectors" / "mean_osculating.json").read_text())
+    (case,) = vectors["gmat_short_cart_to_mean"]
+    assert apart_m(from_classical(*case["mean_rad"]), mean_from_state(case["rv_m"])) < 0.1
+    (case,) = vectors["gmat_short_mean_to_osc"]
+    mean, osculating = (
+        from_classical(*case[key][:2], *np.radians(case[key][2:]))
+        for key in ("mean_deg", "osc_deg")
+    )
+    assert apart_m(osculating, osculating_from_mean(mean)) < 0.1
+    for hard in vectors["hard_states"]:
+        state = state_from_elements(osculating_from_mean(mean_from_state(hard["rv_m"])))
+        assert state == pytest.approx(hard["rv_m"], abs=1e-4)
+
+
+def test_grace_fo_has_the_published_mean_relative_elements(public_data):
+    chief, deputy = (
+        np.loadtxt(p, skiprows=29)[:, 2:] for p in sorted(public_data.glob("gracefo/*"))
+    )
+    roe_m = np.array(
+        [Navigation.from_states(0, *pair).roe_m for pair in zip(chief, deputy, strict=True)]
+    )
+    assert roe_m.mean(axis=0) == pytest.approx([0.5, -205138.4, 124.3, 95.3, -0.8, 389.9], abs=0.3)
+    line = np.vander(np.arange(len(roe_m)), 2)
+    ripple_m = roe_m - line @ np.linalg.lstsq(line, roe_m)[0]
+    assert ripple_m.std(axis=0) == pytest.approx([4.0, 5.5, 3.6, 3.5, 1.6, 1.7], abs=0.15)
+
+
+@given(st.lists(st.tuples(*[st.integers(-2, 2)] * 3).filter(any), min_size=1, max_size=6))
+def test_the_thruster_is_pointed_by_the_least_turn(directions):
+    attitude = ALONG_TRACK
+    for direction in directions:
+        unit, before = direction / np.linalg.norm(direction), rotate(attitude, (1, 0, 0))
+        attitude, angle_rad = point(attitude, direction)
+        assert rotate(attitude, (1, 0, 0)) == pytest.approx(unit, abs=1e-12)
+        assert math.cos(angle_rad) == pytest.approx(unit @ before, abs=1e-12)
