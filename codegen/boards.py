@@ -31,6 +31,7 @@ class Board(BaseModel):
     files: tuple[str, ...] = ("board.c",)
     run: tuple[str, ...] = ()  # boots {image}, with the link on its standard input and output
     counts_instructions: bool = False  # each advances the board's timer by a nanosecond
+    counter: str | None = None  # the source of a QEMU plugin that makes it so, for benchmarks
 
     @property
     def paths(self) -> list[Path]:
@@ -71,9 +72,9 @@ def load_board(name: str) -> Board:
         raise InputError(f"{path}: {fault['loc'][0]}: {fault['msg'].lower()}") from error
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {error}") from error
-    for file in board.paths:
+    for file in [*board.paths, *([folder / board.counter] if board.counter else [])]:
         if not os.path.isfile(file):
-            raise InputError(f"{path}: files names {file.name}, which is missing")
+            raise InputError(f"{path}: it names {file.name}, which is missing")
     return board
 
 

@@ -136,7 +136,7 @@ def _rename(folder: Path, prefix: str) -> None:
 
 def _hide_osqp(folder: Path, prefix: str, library: Path) -> None:
     """OSQP's own prefix covers only its workspace. Macros give one to the rest of its symbols."""
-    names = sorted(n for n in symbols(library, only_global=True) if not n.startswith(("ut_", "_")))
+    names = sorted(n for n in symbols(library, only_global=True) if not n.startswith(("ut_", "__")))
     defines = "".join(f"#define {name} {prefix}_private_{name}\n" for name in names)
     (folder / "osqp" / "osqp_names.h").write_text(defines, newline="\n")
     for path in [*(folder / "osqp").rglob("*.c"), folder / "src" / "osqp_guard.c"]:

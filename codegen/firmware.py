@@ -11,6 +11,7 @@ from elftools.elf.elffile import ELFFile
 import flight
 from codegen.boards import Board
 from codegen.cache import cached, digest_of
+from codegen.compiler import host_command, run_tool
 from codegen.link_layout import c_header
 from codegen.sources import write_sources
 from flight.errors import InputError
@@ -49,6 +50,13 @@ def firmware_for(board: Board, shape: Shape) -> Path:
     inputs = [*board.paths, board.folder / "board.toml", *TARGET_DIR.glob("*.[ch]")]
     inputs += [Path(protocol.__file__), here / "link_layout.py", here / "boards.py"]
     return cached(f"firmware-{shape.name}-{digest_of(inputs)}.elf", build)
+
+
+def plugin_for(source: Path) -> Path:
+    def build(library: Path) -> None:
+        run_tool([*host_command(), "-O2", "-shared", "-fPIC", source, "-o", library])
+
+    return cached(f"plugin-{digest_of([source])}.so", build)
 
 
 def footprint(image: Path) -> Footprint:

@@ -20,6 +20,7 @@ _MOST_DRAG_M_S2 = 1e-4
 _THRUST_MODEL_SHARE = 1e-3
 _WALK_M, _WALK_SHARE = 0.02, 5e-5
 _WALK_WEIGHTS = np.array([0.3, 1, 1, 1, 1, 1])
+_DRAG_WEIGHTS = np.array([0.2, 0.2, 0.5, 0.5, 0.1, 0.1])  # the air is denser by day, and turns
 _SCALE_WALK = 3e-4
 _DRAG_WALK_SHARE = 0.05
 _RIPPLE_M = 0.03
@@ -88,7 +89,9 @@ class Filter:
             effect = self._kernel.matrices(chief, burn.start_s, burn.end_s)[1] / self._mass_kg
             effect = self._kernel.matrices(chief, burn.end_s, time_s)[0] @ effect
             transition[ROE, SCALE] = effect @ burn.thrust_rtn_n
-            share = math.hypot(self._sigma.pointing_rad, _THRUST_MODEL_SHARE, estimate.eccentricity)
+            # Near the equator, normal thrust turns the node and with it the eccentricity vector.
+            eccentric = min(estimate.eccentricity / math.sin(chief.i_rad), 1.0)
+            share = math.hypot(self._sigma.pointing_rad, _THRUST_MODEL_SHARE, eccentric)
             noise[ROE, ROE] += effect @ effect.T * (share * math.hypot(*burn.thrust_rtn_n)) ** 2
         thrust_m = transition[ROE, SCALE]
         return Estimate(
@@ -118,8 +121,11 @@ class Filter:
         )
 
     def _walk(self, estimate: Estimate, span_s: float) -> Array:
-        orbits = span_s * latitude_rate(estimate.chief.a_m, estimate.chief.i_rad) / math.tau
+        rate_rad_s = latitude_rate(estimate.chief.a_m, estimate.chief.i_rad)
+        orbits = span_s * rate_rad_s / math.tau
         share = _WALK_SHARE * (1 + 300 * estimate.eccentricity)
         walk_m = _WALK_WEIGHTS * (_WALK_M + share * size_m(estimate.state[ROE]))
+        decay_m = 2 * math.tau * abs(estimate.drag_m_s2) / rate_rad_s**2  # in one orbit
+        walk_m += _DRAG_WEIGHTS * decay_m
         others = _SCALE_WALK, _DRAG_WALK_SHARE * self._sigma.drag_m_s2
         return np.diag(np.square([*walk_m, *others]) * orbits)

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from codegen import kernel_for
 from codegen.boards import Board, load_board
-from codegen.firmware import firmware_for
+from codegen.firmware import firmware_for, plugin_for
 from flight import InputError
 from flight.kernel import Kernel, Shape
 from flight.link.host import Patience, RemotePlanner
 from flight.link.ports import Port, process_port, serial_port
 
 DEFAULT_BAUD = 115200
+_MEASURING_S = 600.0  # a benchmark waits for a slow plan, where a flight would give it up
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,19 @@ def is_hardware(name: str) -> bool:
 
 
 @contextmanager
-def connected(name: str, shape: Shape, solve_s: float = Patience.solve_s) -> Iterator[Target]:
+def connected(name: str, shape: Shape, *, measuring: bool = False) -> Iterator[Target]:
     """Builds and boots a board with a kernel of that shape, or opens the link to hardware, which
     has its own. Shuts it down afterwards, whatever happens."""
     with ExitStack() as stack:
         try:
             board = None if is_hardware(name) else load_board(name)
             image = _image(board, shape) if board else None
-            port = stack.enter_context(_boot(board, image) if board and image else _open(name))
-            planner = RemotePlanner(port, _checker, Patience(solve_s))
+            port = stack.enter_context(
+                _boot(board, image, measuring) if board and image else _open(name)
+            )
+            planner = RemotePlanner(
+                port, _checker, Patience(_MEASURING_S) if measuring else Patience()
+            )
         except InputError as error:
             raise InputError(f"--target {name}: {error}") from error
         yield Target(planner, board, image)
@@ -55,8 +60,11 @@ def _image(board: Board, shape: Shape) -> Path:
     return firmware_for(board, shape)
 
 
-def _boot(board: Board, image: Path) -> AbstractContextManager[Port]:
-    return process_port([word.replace("{image}", str(image)) for word in board.run])
+def _boot(board: Board, image: Path, measuring: bool) -> AbstractContextManager[Port]:
+    emulator, *words = (word.replace("{image}", str(image)) for word in board.run)
+    if measuring and board.counter:
+        words = ["-plugin", str(plugin_for(board.folder / board.counter)), *words]
+    return process_port([emulator, *words])
 
 
 def _open(name: str) -> AbstractContextManager[Port]:

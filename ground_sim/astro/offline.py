@@ -1,6 +1,8 @@
 """brahe, set up for work without a network. Import it from here."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -22,6 +24,18 @@ def space_weather() -> Any:
     provider = brahe.FileSpaceWeatherProvider.from_default_file()
     brahe.set_global_space_weather_provider(provider)
     return provider
+
+
+@contextmanager
+def earth_orientation(applied: bool) -> Iterator[None]:
+    """Some tools write Earth-fixed states as if UT1 were UTC and the pole stood still."""
+    if not applied:
+        brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
+    try:
+        yield
+    finally:
+        if not applied:
+            brahe.set_global_eop_provider(_EARTH_ORIENTATION)
 
 
 def knows_earth_orientation(epoch: Any) -> bool:

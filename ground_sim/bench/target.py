@@ -19,7 +19,6 @@ CAVEAT = "A measured maximum is not a proven worst case."
 EMULATOR_CAVEAT = (
     "An emulator counts instructions, not cycles: caches and wait states are left out."
 )
-_PATIENCE_S = 600.0
 
 Row = dict[str, Any]
 
@@ -33,7 +32,7 @@ def benchmark(
     builds: list[Row] = []
     for built in shapes:
         say(f"{name}: {built.name}")
-        with connected(name, built, _PATIENCE_S) as target:
+        with connected(name, built, measuring=True) as target:
             rows: list[Row] = [
                 {"planner": planner, "problem": label} | _cost(target, request, instruction_s)
                 for planner in target.planner.shape.planners
@@ -87,7 +86,7 @@ def _cost(target: Target, request: Request, instruction_s: float) -> Row:
     if plan.status is Status.NO_ANSWER:
         raise InputError("the target stopped answering; check its power and its link")
     cost = target.planner.cost
-    counts = target.board is not None and target.board.counts_instructions
+    counts = target.board and (target.board.counts_instructions or target.board.counter)
     instructions = round(cost.seconds * 1e9) if counts else None
     return {
         "burns": len(request.slots),

@@ -97,13 +97,17 @@ class Store:
 
     def _refuse_another(self, manifest: dict[str, Any]) -> None:
         stored, asked = _flat(read_manifest(self.folder)), _flat(manifest)
-        for key in {**asked, **stored}:
-            if stored.get(key) != asked.get(key):
-                raise InputError(
-                    f"{self.folder} holds a campaign of a different scenario or seed: there "
-                    f"{key.removeprefix('scenario.')} = {shown(stored.get(key))}, and here "
-                    f"{shown(asked.get(key))}; use another folder"
-                )
+        differences = [
+            f"{key.removeprefix('scenario.')} = {shown(stored.get(key))} there and "
+            f"{shown(asked.get(key))} here"
+            for key in {**asked, **stored}
+            if stored.get(key) != asked.get(key)
+        ]
+        if differences:
+            raise InputError(
+                f"{self.folder} holds a campaign of a different scenario or seed: "
+                f"{', '.join(differences[:3])}; use another folder"
+            )
 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:

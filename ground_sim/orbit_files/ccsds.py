@@ -166,6 +166,7 @@ def _ephemeris(blocks: list[Block]) -> Ephemeris:
     for block in blocks:
         if block["TIME_SYSTEM"].value.upper() != first.value.upper():
             raise block["TIME_SYSTEM"].fault(f"line {first.line} has another time system; use one")
+    for block in blocks:
         _frame(block)
         if not block.rows:
             raise InputError(f"line {block.line}: the segment that starts here has no states")

@@ -12,7 +12,7 @@ from flight import InputError
 from flight.orbit import Elements, elements_from_state, mean_from_osculating, roe_from_elements
 from flight.vectors import Array
 from ground_sim.astro.frames import gcrf_from, working_from_gcrf
-from ground_sim.astro.offline import knows_earth_orientation, space_weather
+from ground_sim.astro.offline import earth_orientation, knows_earth_orientation, space_weather
 from ground_sim.astro.times import Epoch, parse_epoch, utc_text
 from ground_sim.orbit_files import Orbit, read_orbit
 from ground_sim.orbit_files.orbits import Ephemeris
@@ -26,7 +26,9 @@ from ground_sim.truth.satellite import FullModel, Satellite, steps
 
 OLD_DAYS = 3.0
 
-_NO_SOURCE = dict.fromkeys(("file", "object", "position_m", "velocity_m_s", "frame"))
+_NO_SOURCE = dict.fromkeys(
+    ("file", "object", "position_m", "velocity_m_s", "frame", "earth_orientation")
+)
 
 
 def resolve(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -115,7 +117,9 @@ class _Resolver:
     def _elements(self, role: str) -> Elements:
         """Osculating, in the working frame."""
         try:
-            elements = elements_from_state(working_from_gcrf(self._epoch) @ self._state_gcrf(role))
+            with earth_orientation(self._sections[role].earth_orientation is not False):
+                state_gcrf = self._state_gcrf(role)
+            elements = elements_from_state(working_from_gcrf(self._epoch) @ state_gcrf)
         except InputError as error:
             raise InputError(f"{self._origin(role)}: {error}") from error
         envelope.check_orbit(elements, self._origin(role), is_chief=role == "chief")

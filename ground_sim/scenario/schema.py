@@ -41,6 +41,7 @@ class Satellite(Section):
     position_m: Three | None = None
     velocity_m_s: Three | None = None
     frame: Annotated[str, AfterValidator(frame_named)] | None = None
+    earth_orientation: bool | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

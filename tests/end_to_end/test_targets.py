@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import tty
+from dataclasses import replace
 
 import pytest
 
@@ -12,7 +13,8 @@ from codegen.boards import BOARDS_DIR, load_board
 from codegen.firmware import firmware_for, symbols
 from flight.kernel import Shape
 from ground_sim import load_scenario, simulate
-from ground_sim.bench.problems import PAPER_CASES
+from ground_sim.bench.problems import PAPER_CASES, paper_request
+from ground_sim.targets import connected
 from tests.helpers import (
     FUEL,
     UNITHRUST,
@@ -141,3 +143,16 @@ def test_the_emulator_does_not_outlive_the_command(stop):
         assert "Traceback" not in command.communicate()[1]
     assert command.returncode != 0
     assert wait_until(lambda: not alive(emulator), "the emulator to end")
+
+
+@pytest.mark.parametrize("target", ["leon3", "arm-linux"])
+def test_other_emulators_count_instructions_too(target):
+    need_board(target)
+    shape, request = Shape(32), paper_request("rendezvous", "fuel")
+    with connected(target, shape, measuring=True) as processor:
+        counts = []
+        for cap in 50, 50, 100:
+            processor.planner.plan(replace(request, run_to_cap=True, max_iterations=cap))
+            counts.append(1e9 * processor.planner.cost.seconds)
+    assert counts[1] == pytest.approx(counts[0], abs=300)
+    assert 1e5 < counts[0] < counts[2] < 2.5 * counts[0]

@@ -57,19 +57,23 @@ def test_it_measures_then_slews_then_fires(nominal):
 
 
 def test_the_threshold_decides_when_to_replan():
-    assert flown("out-of-plane", NO_ERRORS).replans == 1
+    assert flown("out-of-plane", NO_ERRORS, "guidance.replan_threshold_m=50").replans == 1
     assert flown("out-of-plane", "guidance.replan_threshold_m=0").replans == 27
 
 
 def test_the_polytopes_corners_are_saturated():
-    run = flown(
-        "windows-1",
-        "deputy.max_thrust_mN=5.3",
-        "schedule.burn_orbits=0.3",
-        "schedule.duration_orbits=7",
-    )
-    assert of_kind(run, EventKind.THRUST_SATURATED)
-    assert max(math.hypot(*c.command.firing.thrust_rtn_n) for c in run.cycles) <= 5.3e-3
+    mission = load_mission("rendezvous")
+
+    class Cornering:
+        def plan(self, request):
+            plan = mission.kernel.plan(request)
+            plan.burns["thrust_rtn_n"] = 7e-3 * np.array([1 - 0.5**0.5, 0.5**0.5, 0.5**0.5])
+            return plan
+
+    app = FlightApp(mission.config, mission.kernel, Cornering())
+    command = app.step(Measurement(-100.0, Formation(mission.world).truth(-100.0)))
+    assert command.events[-1].kind is EventKind.THRUST_SATURATED
+    assert math.hypot(*command.firing.thrust_rtn_n) == pytest.approx(7e-3, rel=1e-12)
 
 
 @pytest.mark.parametrize("name", ["out-of-plane", "rendezvous", "fly-by", CASE])

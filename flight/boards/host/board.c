@@ -7,6 +7,8 @@
 #include <ucontext.h>
 #include <unistd.h>
 
+#define COUNTER_DESCRIPTOR 100 /* open only under an emulator that counts instructions */
+
 static uint8_t incoming[4096], outgoing[4096];
 static ssize_t incoming_size, incoming_next;
 static size_t outgoing_size;
@@ -56,6 +58,10 @@ void board_flush(void)
 
 uint32_t board_ticks(void)
 {
+    uint64_t instructions;
+    if (pread(COUNTER_DESCRIPTOR, &instructions, sizeof instructions, 0) == sizeof instructions) {
+        return (uint32_t)(instructions / 100u);
+    }
     struct timespec now = {0, 0};
     (void)clock_gettime(CLOCK_MONOTONIC, &now); /* this clock always exists */
     return (uint32_t)now.tv_sec * 10000000u + (uint32_t)(now.tv_nsec / 100);

@@ -5,7 +5,7 @@
 #include "planners.h"
 
 #define MOST_ROUNDS 32
-#define SETTLE_AFTER_ROUNDS 8 /* from then on, the first clear path will do */
+#define SETTLE_AFTER_ROUNDS 14 /* from then on, the first clear path will do */
 #define FIRST_SHARE 1e-3      /* of the goal: the first miss that is allowed */
 #define CLOSEST_M2 1e-3
 
@@ -95,7 +95,7 @@ static int32_t refine(ut_problem *problem, const ut_slot *slots, int32_t verdict
                       ut_result *result, ut_burn *burns)
 {
 #if UT_KEEP_OUT_ROWS
-    ut_tangents tangents = {{0.0}, 0.0};
+    ut_tangents tangents = {{0.0}, {{0.0}}, 0.0, false};
 #endif
 #if UT_WITH_MIN_THRUST
     int reshapes = 0;

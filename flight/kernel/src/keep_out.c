@@ -91,7 +91,7 @@ static bool list_approaches(const path *flown, shortlist *list)
 
 /* The outward direction at a point of the path. Straight through the chief there is none, and
  * any direction across the path will do: the one in the orbit's plane is the cheapest. */
-static double tangent_at(const path *flown, double time_s, double *normal)
+static void tangent_at(const path *flown, double time_s, double *normal)
 {
     position_at(flown, time_s, normal);
     const double distance_m = sqrt(ut_dot3(normal, normal));
@@ -107,22 +107,21 @@ static double tangent_at(const path *flown, double time_s, double *normal)
     for (int axis = 0; axis < 3; axis++) {
         normal[axis] /= length;
     }
-    return distance_m;
 }
 
 /* normal . position(time) >= radius + margin, written about the path that is flown now. */
 static void lay_row(ut_problem *problem, const path *flown, const ut_slot *slots, int row,
-                    double time_s)
+                    double time_s, const double *normal)
 {
     const ut_request *request = problem->request;
     const double accel_m_s2 = request->max_thrust_n / request->mass_kg;
-    double normal[3], map[3][6], gradient[6];
-    const double distance_m = tangent_at(flown, time_s, normal);
+    double position_m[3], map[3][6], gradient[6];
+    position_at(flown, time_s, position_m);
     ut_position_map(&problem->model, time_s, map);
     for (int i = 0; i < 6; i++) {
         gradient[i] = normal[0] * map[0][i] + normal[1] * map[1][i] + normal[2] * map[2][i];
     }
-    problem->goal[row] = request->keep_out_m + margin_at(flown, time_s) - distance_m;
+    problem->goal[row] = request->keep_out_m + margin_at(flown, time_s) - ut_dot3(normal, position_m);
     for (int k = 0; k < problem->count; k++) {
         ut_column *column = &problem->columns[k];
         double *h = column->h[row - 6];
@@ -163,7 +162,8 @@ ut_change ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const u
     shortlist list = {{0.0}, {0.0}, 6};
     const bool entered = list_approaches(&flown, &list);
     const double cost = problem->point.value;
-    const bool gaining = problem->rows > 6 && fabs(cost - tangents->cost) > SMALL_GAIN * cost;
+    const bool gaining = problem->rows > 6 &&
+                         (!tangents->turning || fabs(cost - tangents->cost) > SMALL_GAIN * cost);
     if (!entered && (settle || !gaining)) {
         return UT_UNCHANGED;
     }
@@ -173,9 +173,19 @@ ut_change ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const u
                                                            : room_at(&flown, tangents->time_s[j]);
         enlist(&list, tangents->time_s[j], rank, SAME_RAD / problem->model.n);
     }
+    /* Until a first clear path is found, they also keep their directions: that holds the path to
+     * the side of the sphere that it first chose. From then on each turns to face the path. */
+    const ut_tangents old = *tangents;
+    tangents->turning |= !entered;
     for (int j = 6; j < list.rows; j++) {
         tangents->time_s[j] = list.time_s[j];
-        lay_row(problem, &flown, slots, j, list.time_s[j]);
+        tangent_at(&flown, list.time_s[j], tangents->normal[j]);
+        for (int i = 6; !tangents->turning && i < problem->rows; i++) {
+            for (int axis = 0; old.time_s[i] == list.time_s[j] && axis < 3; axis++) {
+                tangents->normal[j][axis] = old.normal[i][axis];
+            }
+        }
+        lay_row(problem, &flown, slots, j, list.time_s[j], tangents->normal[j]);
     }
     problem->rows = list.rows;
     tangents->cost = cost;

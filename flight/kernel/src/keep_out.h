@@ -4,10 +4,12 @@
 
 #include "problem.h"
 
-/* The times at which the rows in use apply. */
+/* The rows in use: normal . position(time) >= radius + margin. */
 typedef struct {
     double time_s[UT_ROWS];
+    double normal[UT_ROWS][3];
     double cost; /* of the last round */
+    bool turning; /* whether rows turn to face the path */
 } ut_tangents;
 
 /* Whether the burns keep outside the request's sphere at all times. */

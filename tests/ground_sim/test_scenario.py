@@ -1,0 +1,141 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ground_sim import InputError, load_scenario, plan
+from ground_sim.astro.times import parse_epoch, utc_text
+from ground_sim.scenario.examples import example_names, example_text
+from ground_sim.scenario.schema import Scenario
+
+TEXT = example_text("out-of-plane")
+
+
+def refusal(tmp_path, old, new):
+    assert old in TEXT
+    path = tmp_path / "mine.toml"
+    path.write_text(TEXT.replace(old, new, 1))
+    with pytest.raises(InputError) as caught:
+        load_scenario(path)
+    assert str(caught.value).startswith(str(path))
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+PHASES = re.search(r"phases = .*", TEXT)[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("mass_kg", "mas_kg", ["deputy.mas_kg = 200", "did you mean mass_kg"]),
+        ("safety_s", "n_dir", ["schedule.n_dir", "belongs in [guidance]"]),
+        ("200.0", "nan", ["deputy.mass_kg = nan", "finite"]),
+        ("200.0", '"200 kg"', ['"200 kg"', "without quotes"]),
+        ("6828.0", "6828000.0", ["chief.a_km = 6828000", "kilometres"]),
+        ("6828.0", "450.0", ["chief.a_km = 450", "atmosphere", "at least 6558"]),
+        ("1e-5", "0.05", ["chief.ex = 0.05", "near-circular"]),
+        ("78.0", "0.0", ["chief.i_deg = 0", "equatorial"]),
+        ("i_deg = 78.0", "", ["i_deg is missing"]),
+        ("273, 0, 10, 70", "273, 0, 10", ["deputy.roe_m", "6 values"]),
+        ("273, 0, 400", "273e3, 0, 400", ["target.roe_m", "linear model"]),
+        (PHASES, "burns_s = [[0, 900], [800, 2000]]", ["burns_s[1] = [800, 2000]", "overlaps"]),
+        (PHASES, "burns_s = [[0, 900], [950, 2000]]", ["burns_s[1]", "too short", "90 s"]),
+        ("safety_s = 10", "coast_s = 30", ["schedule.coast_s = 30", "at least 90 s"]),
+        (f"7\n{PHASES}", "800\nburn_orbits = 0.01", ["burn_orbits = 0.01", "limit of 2048"]),
+        ("safety_s = 10", "no_thrust_in_eclipse = true", ["needs a date", "epoch ="]),
+        ("safety_s = 10", "no_thrust_orbits = [[0, 7]]", ["no burn fits"]),
+        ('planner = "qp"', "keep_out_radius_m = 300", ["deputy.roe_m", "inside", "300"]),
+        ('planner = "qp"', 'planner = "mpc"', ['"mpc"', "'qp' or 'fuel'"]),
+        ("name =", "epoch = '03/04/2026'\nname =", ["epoch", "ambiguous"]),
+        ("name =", "format_version = 2\nname =", ["format_version = 2", "later release"]),
+        ("[errors]", "[dispersions]\nguidance.n_dir = {sigma = 1}\n[errors]", ["nominal"]),
+        (
+            "[errors]",
+            '[[faults]]\nkind = "new_target"\nat_s = 5\n[errors]',
+            ["needs the key roe_m"],
+        ),
+        ("a_km = ", "a_km == ", ["not valid TOML", "line 5"]),
+    ],
+)
+def test_bad_input_names_the_key_the_value_and_the_fix(tmp_path, old, new, words):
+    message = refusal(tmp_path, old, new)
+    assert all(word in message for word in words), message
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-le"),
+        TEXT.replace("\n", "  \r\n\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+        TEXT.replace("[chief]", "[Chief]").replace("_mN", "_MN").replace('"qp"', '"QP"').encode(),
+    ],
+)
+def test_a_scenario_is_read_as_people_save_it(tmp_path, saved):
+    (tmp_path / "s.toml").write_bytes(saved)
+    assert load_scenario(tmp_path / "s.toml") == load_scenario("out-of-plane")
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "2026-03-18T12:00:00Z",
+        "2026-03-18 12:00",
+        "2026-077T12:00:00.000",
+        "18 Mar 2026 12:00:00 UTC",
+        "2026/03/18 14:00:00+02:00",
+        "20260318T120000Z",
+        "March 18, 2026 12:00",
+        "2026-03-18t12:00:37 tai",
+    ],
+)
+def test_dates_have_many_spellings(spelling):
+    assert utc_text(parse_epoch(spelling)) == "2026-03-18T12:00:00.000000"
+
+
+def test_a_leap_second_exists_only_where_there_was_one():
+    assert parse_epoch("2017-01-01") - parse_epoch("2016-12-31T23:59:60.25") == pytest.approx(0.75)
+    with pytest.raises(InputError, match="no leap second"):
+        parse_epoch("2018-12-31T23:59:60")
+
+
+def test_an_override_replaces_its_alternatives():
+    scenario = load_scenario("out-of-plane", {"schedule.burn_orbits": 0.2, "target.roe_m.4": 300})
+    assert (scenario.schedule.phases, scenario.target.roe_m[4]) == (None, 300)
+
+
+def test_a_huge_file_is_refused(tmp_path):
+    (tmp_path / "s.toml").write_text(TEXT + "#" * 2_000_000)
+    with pytest.raises(InputError, match="limit of 2 MB"):
+        load_scenario(tmp_path / "s.toml")
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_plans_from_a_copy(tmp_path, name):
+    (tmp_path / "copy.toml").write_text(example_text(name))
+    assert plan(load_scenario(tmp_path / "copy.toml")).status == "ok"
+
+
+SECTIONS = ("chief", "deputy", "target", "schedule", "guidance", "errors", "truth")
+KEYS = [f"{s}.{key}" for s in SECTIONS for key in Scenario.model_fields[s].annotation.model_fields]
+numbers = st.floats() | st.integers() | st.sampled_from([0, 1, 0.5, 1e-9, 7, 180])
+values = (
+    numbers
+    | st.booleans()
+    | st.text(max_size=5)
+    | st.lists(numbers | st.lists(numbers, max_size=3), max_size=6)
+)
+
+
+@given(st.sampled_from([key for key in KEYS if not key.endswith("n_dir")]), values)
+def test_any_value_gives_a_summary_or_a_message(key, value):
+    try:
+        summary = plan(load_scenario("rendezvous", {key: value})).summary()
+    except InputError as error:
+        assert str(error).startswith("rendezvous: ")
+    else:
+        assert summary["delta_v_m_s"] >= 0
