@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -31,7 +32,7 @@ class Shooting:
         self.accel_m_s2 = request.max_thrust_n / request.mass_kg
         self.scale_m = self.accel_m_s2 / dynamics.n**2
         arcs = list(zip(self.times_s[:-1], self.times_s[1:], strict=True))
-        self.phi: list[Array] = [dynamics.phi(end - start) for start, end in arcs]
+        self.phi = [dynamics.phi(end - start) for start, end in arcs]
         self.psi = [dynamics.psi(start, end) * self.accel_m_s2 for start, end in arcs]
         self.drag = np.array([0, request.drag_m_s2 / self.accel_m_s2, 0])
 
@@ -43,7 +44,8 @@ class Shooting:
 
     def flown(self) -> list[cp.Constraint]:
         """y₀ is given, y_{k+1} = Φ_k y_k + Ψ_k f_k, and there is no thrust in a coast."""
-        phi, psi = sparse.block_diag(self.phi), sparse.block_diag(self.psi) / self.scale_m
+        phi: Any = sparse.block_diag(self.phi)
+        psi: Any = sparse.block_diag(self.psi) / self.scale_m
         forces = cp.vec(self.f, order="C") + np.tile(self.drag, len(self.psi))
         return [
             self.y[0] == np.array(self.request.roe_m) / self.scale_m,

@@ -1,4 +1,4 @@
-"""The orbits for which the guidance model holds. `docs/method.md` has the measurements."""
+"""The orbits for which the guidance model holds. `docs/results.md` has the measurements."""
 
 import math
 from collections.abc import Sequence

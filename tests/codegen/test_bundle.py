@@ -9,13 +9,14 @@ from tests.helpers import cli, cli_json, need_board
 BOTH = """
 #include "alpha_guidance.h"
 #include "beta_guidance.h"
+#define REQUEST {.slot_count = 1, .chief = {0, 7e6}, .end_s = 9, .max_thrust_n = 1, .mass_kg = 9}
 int main(void) {
     static alpha_burn a[1]; static beta_burn b[1];
     static double first[ALPHA_WORKSPACE_DOUBLES], second[BETA_WORKSPACE_DOUBLES];
-    alpha_request p = {.slot_count = 1, .chief = {0, 7e6, 0, 1}, .end_s = 9, .max_thrust_n = 1, .mass_kg = 9};
-    beta_request q = {.slot_count = 1, .chief = {0, 7e6, 0, 1}, .end_s = 9, .max_thrust_n = 1, .mass_kg = 9};
+    alpha_request p = REQUEST; beta_request q = REQUEST;
     alpha_slot s = {0, 5, 1}; beta_slot t = {0, 5, 1}; alpha_result r; beta_result u;
-    return alpha_plan(&p, &s, &r, a, first) || beta_plan(&q, &t, &u, b, second) || u.osqp_iterations != 1;
+    return alpha_plan(&p, &s, &r, a, first) || beta_plan(&q, &t, &u, b, second) ||
+           u.osqp_iterations != 1;
 }
 """
 

@@ -18,7 +18,8 @@ def contents(folder):
 
 
 def test_the_same_shape_gives_the_same_bytes(tmp_path):
-    script = "import sys, pathlib, flight.kernel as k, codegen.sources as s; s.write_sources(k.Shape(5, 7), pathlib.Path(sys.argv[1]))"
+    script = "import sys, pathlib, flight.kernel as k, codegen.sources as s\n"
+    script += "s.write_sources(k.Shape(5, 7), pathlib.Path(sys.argv[1]))"
     subprocess.run([sys.executable, "-c", script, tmp_path / "there"], check=True)
     write_sources(Shape(5, 7), tmp_path / "here")
     here = contents(tmp_path / "here")

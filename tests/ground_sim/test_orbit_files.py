@@ -254,7 +254,7 @@ def test_an_old_tle_gives_a_warning():
 
 def test_states_and_opms_are_brought_to_one_epoch(tmp_path, exported):
     """The chief's OEM, and an OPM that is propagated to it, give what the truth had then."""
-    run, folder = exported
+    _, folder = exported
     rows = (folder / "chief.oem").read_text().splitlines()[-40:]
     states = [1e3 * np.array(row.split()[1:], float) for row in rows]
     earlier = written(tmp_path, opm(states[0], EPOCH=rows[0].split()[0]))

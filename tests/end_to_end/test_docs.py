@@ -1,0 +1,55 @@
+"""The manual stays true."""
+
+import re
+import subprocess
+import sys
+from typing import get_args
+
+import pytest
+
+from codegen.link_layout import tables
+from flight import EventKind
+from ground_sim.scenario import faults, schema
+from ground_sim.scenario.fields import Section
+from tests.helpers import ROOT, cli
+
+PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def test_every_requirement_has_its_test():
+    rows = PAGES["flight-app.md"].partition("## Requirements")[2].splitlines()
+    named = [re.search(r"`(\w+)` \|$", row)[1] for row in [r for r in rows if r[:1] == "|"][2:]]
+    sources = "".join(path.read_text() for path in ROOT.glob("tests/**/test_*.py"))
+    assert len(named) >= 10
+    assert not [name for name in named if f"\ndef {name}(" not in sources]
+
+
+def test_the_links_tables_are_the_protocols():
+    assert tables() in PAGES["targets.md"]
+
+
+def test_every_key_fault_and_event_is_documented():
+    sections = [s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, Section)]
+    keys = {key for section in sections for key in section.model_fields} | {*get_args(faults.Kind)}
+    assert not keys - set(re.findall(r"\w+", PAGES["scenario.md"]))
+    assert not [kind for kind in EventKind if f"`{kind}`" not in PAGES["flight-app.md"]]
+
+
+def test_links_lead_somewhere():
+    for text in PAGES.values():
+        for page, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?#?([\w-]*)\)", text):
+            titles = re.findall(r"^#+ (.*)", PAGES[page] if page else text, re.M)
+            anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+            assert not anchor or anchor in anchors, (page, anchor)
+
+
+@pytest.mark.parametrize("page", ["output.md", "flight-app.md"])
+def test_the_python_examples_run(tmp_path, page):
+    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", PAGES[page], re.S)[1])
+    printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
+    assert {"output.md": "ok (", "flight-app.md": "Firing(start_s=0.0, end_s=1500"}[page] in printed
+
+
+def test_the_readme_shows_the_real_output():
+    shown = re.search(r"```text\n(.*?)```", PAGES["README.md"], re.S)[1]
+    assert shown in cli("run", "out-of-plane").stdout
