@@ -10,7 +10,7 @@ from flight.schedule import Interval
 from flight.state import State
 from flight.vectors import as_vector
 
-_NEGLIGIBLE_SHARE = 1e-7  # of the maximum thrust: not worth a slew
+NEGLIGIBLE_SHARE = 1e-7  # of the maximum thrust: not worth a slew
 _ROUNDING = 1e-6
 _BUDGET_SIGMAS = 4.0
 
@@ -82,7 +82,7 @@ class Arbiter:
     def _saturated(self, state: State, firing: Firing) -> Firing:
         least_n, most_n = self._craft.min_thrust_n, self._craft.max_thrust_n
         size_n = math.hypot(*firing.thrust_rtn_n)
-        if not max(_NEGLIGIBLE_SHARE * most_n, least_n / 2) < size_n < math.inf:
+        if not max(NEGLIGIBLE_SHARE * most_n, least_n / 2) < size_n < math.inf:
             return Firing(firing.end_s, firing.end_s)
         if size_n > most_n * (1 + _ROUNDING):
             state.report(EventKind.THRUST_SATURATED, value=size_n / most_n)

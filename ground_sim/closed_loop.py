@@ -68,6 +68,7 @@ def fly(mission: Mission, streams: Streams, planner: Planner) -> RunResult:
         next_s = min(command.next_cycle_s, faults.next_telecommand_s())
         formation.propagate(next_s, actuator.fire(command, time_s, next_s))
         time_s = next_s
+    formation.propagate(app.schedule.end_s)  # a manoeuvre that was not begun coasts to its end
 
     return RunResult(
         mission=mission,

@@ -18,4 +18,4 @@ def plan_mission(mission: Mission) -> PlanResult:
     began_s = time.perf_counter()
     answer = kernel.plan(request)
     solve = Solve(request, answer, time.perf_counter() - began_s)
-    return PlanResult(mission, planned_burns(answer, mission.config.spacecraft), solve)
+    return PlanResult(mission, planned_burns(solve, mission.config.spacecraft), solve)

@@ -11,8 +11,8 @@ import polars as pl
 from flight import InputError
 from ground_sim.campaign.store import Store
 from ground_sim.campaign.workers import Opener, Task, execute
+from ground_sim.results.header import inputs
 from ground_sim.scenario.mission import Mission
-from ground_sim.scenario.settings import with_defaults
 
 MOST_CASES = 1_000_000
 Progress = Callable[[int, int], None]  # cases done, of so many
@@ -30,8 +30,7 @@ class Job:
 
 def manifest_of(kind: str, mission: Mission, seed: int, **more: Any) -> dict[str, Any]:
     """It holds the orbits as numbers, so a case can be flown again without the user's files."""
-    scenario = with_defaults(mission.world).model_dump(exclude_none=True)
-    return {"kind": kind, "seed": seed, **more, "scenario": scenario}
+    return {"kind": kind, "seed": seed, **more, "scenario": inputs(mission, seed)["scenario"]}
 
 
 def complete(job: Job, folder: Path, pool: Opener, progress: Progress | None) -> pl.DataFrame:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -160,7 +159,8 @@ def solve_times(run: RunResult) -> Section:
 def optimality(result: Result) -> Section | None:
     """For the fuel planner: the primer vector against the burns, and ΔV against its bound."""
     first, period_s = result.first_solve, result.mission.period_s
-    if first is None or first.request.planner != "fuel" or not first.plan.reaches:
+    bound_m_s = result.delta_v_lower_bound_m_s
+    if first is None or bound_m_s is None or not first.plan.reaches:
         return None
     burns, slots_s = first.plan.burns, first.request.slots[:, :2]
     shares = np.linalg.norm(burns["thrust_rtn_n"], axis=1) / first.request.max_thrust_n
@@ -176,8 +176,6 @@ def optimality(result: Result) -> Section | None:
     )
     times_s = np.r_[0, np.ravel(_spans_s(result)), result.schedule.end_s]
     chart.line(1, "ΔV spent", times_s / period_s, spent_m_s, GREEN)
-    free = replace(result.dynamics, keep_out_m=0.0, min_thrust_n=0.0)
-    bound_m_s = result.mission.kernel.plan(free).lower_bound_m_s
     _level(chart, 1, "Lower bound", result, bound_m_s)
     note = (
         "An optimal plan fires where the primer vector is longer than 1. No plan of constant "

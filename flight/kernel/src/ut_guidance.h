@@ -97,7 +97,8 @@ typedef struct {
     int32_t osqp_iterations;
     int32_t rounds;          /* solves; more than one only for keep-out or minimum thrust */
     double delta_v_m_s;
-    double lower_bound_m_s;  /* fuel: no plan of constant thrusts on these slots costs less */
+    double lower_bound_m_s;  /* fuel: no plan of constant thrusts on these slots costs less;
+                                with keep-out, none within the last round's half-spaces */
     double miss_m;           /* norm of final_roe_m - target_m */
     double final_roe_m[6];
 } ut_result;

@@ -1,0 +1,71 @@
+"""Why there is no plan, and about how much more time or thrust would give one."""
+
+import math
+
+from flight import InputError
+from flight.kernel import Plan, Status
+from flight.kernel.shape import LADDER
+from flight.vectors import Vector
+from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.mission import Mission
+from ground_sim.scenario.validate import validated
+
+_GROWTH = 1.5
+_MOST_FACTOR = 1000.0
+_PRECISION = 1.02
+
+_CAUSES = {
+    Status.NO_CLEAR_PATH: "No plan was found that stays outside the keep-out sphere. Allow more "
+    "time or thrust, or use a smaller sphere or margin.",
+    Status.ITERATION_LIMIT: "The planner reached its iteration cap undecided, as it can at the "
+    "very edge of what is reachable. Allow a little more time or thrust.",
+    Status.CHECK_FAILED: "The planner's answer failed its independent check, so there is no plan.",
+    Status.BAD_REQUEST: "The kernel refused the problem: a value is outside its range.",
+}
+
+
+def why_no_plan(mission: Mission, start_m: Vector, plan: Plan) -> str:
+    if plan.status is not Status.INFEASIBLE:
+        return _CAUSES[plan.status]
+    timing = mission.world.schedule
+    key = "duration_s" if timing.duration_s else "duration_orbits"
+    levers = [("thrust", "deputy.max_thrust_mN", mission.world.deputy.max_thrust_mN)]
+    if not timing.burns_s:  # more time adds no burn to an explicit list
+        levers.insert(0, ("time", f"schedule.{key}", getattr(timing, key)))
+    remedies = [
+        f"about {100 * (least / given - 1):.0f} % more {what} ({key} = {least:g})"
+        for what, key, given in levers
+        if (least := _least(mission, start_m, key, given))
+    ]
+    advice = " or ".join(remedies) or "more burns, or burns at other places in the orbit"
+    return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
+
+
+def _least(mission: Mission, start_m: Vector, key: str, given: float) -> float | None:
+    """Near the least value of a key that gives a plan. The value itself has been tried."""
+    table = mission.world.model_dump(exclude_none=True)
+    most_burns = max(LADDER[-1], mission.shape.capacity)
+
+    def works(value: float) -> bool:
+        changes = {key: value, "deputy.roe_m": start_m, "faults": []}
+        trial = Mission.of(validated(with_overrides(table, changes)))
+        if trial.shape.capacity > most_burns:
+            raise InputError("advice is not worth the wait for a larger kernel")
+        return trial.kernel.plan(trial.request).reaches
+
+    try:
+        low, high = given, _rounded(given * _GROWTH)
+        while not works(high):
+            low, high = high, _rounded(high * _GROWTH)
+            if high > _MOST_FACTOR * given:
+                return None
+        while high > _PRECISION * low:
+            middle = _rounded(math.sqrt(low * high))
+            low, high = (low, middle) if works(middle) else (middle, high)
+    except InputError:
+        return None  # past a limit of the scenario
+    return high
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

@@ -1,0 +1,196 @@
+"""A flight in closed loop, judged on the truth."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flight import Command, Event, EventKind, FlightApp, Measurement, Schedule
+from flight.kernel import Request, Status
+from flight.state import Mode
+from flight.vectors import Vector, as_vector
+from ground_sim.astro.frames import working_from_gcrf
+from ground_sim.astro.times import parse_epoch
+from ground_sim.injection import Incident
+from ground_sim.random_streams import Streams
+from ground_sim.results.advice import why_no_plan
+from ground_sim.results.base import Result, Solve, Track, Verdict
+from ground_sim.results.header import header, inputs
+from ground_sim.results.safety import SAMPLES_AN_ORBIT, closest_m
+from ground_sim.scenario.schema import Scenario
+from ground_sim.truth.formation import Formation
+from ground_sim.truth.trajectory import Trajectory
+
+
+class Cycle(NamedTuple):
+    measurement: Measurement
+    command: Command
+    true_roe_m: Vector
+    solves: tuple[Solve, ...]
+
+
+@dataclass(frozen=True)
+class RunResult(Result):
+    streams: Streams
+    world: Scenario  # with this case's draws
+    draws: dict[str, float | list[float]]
+    incidents: tuple[Incident, ...]
+    cycles: tuple[Cycle, ...]
+    formation: Formation
+    app: FlightApp
+    target: str | None = None  # the processor that planned
+
+    @property
+    def begun(self) -> bool:
+        return len(self.cycles) > 1
+
+    @cached_property
+    def status(self) -> str:
+        guidance = self.mission.config.guidance
+        missed = not self.terminal_error_norm_m <= self.allowed_miss_m
+        if self._refusal and (missed or not self.begun):
+            return self._refusal.plan.status.value
+        starved = missed and EventKind.BUDGET_REACHED in self.app.counters
+        failures = {
+            "keep_out_violated": self.min_separation_m < guidance.keep_out_m,
+            "aborted": self.app.mode is Mode.ABORTED,
+            "over_budget": starved or self.delta_v_m_s > guidance.delta_v_budget_m_s,
+            "missed_target": missed,
+        }
+        return next((status for status, failed in failures.items() if failed), "ok")
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if self._refusal and self.status == self._refusal.plan.status:
+            reason = why_no_plan(self.mission, self.dynamics.roe_m, self._refusal.plan)
+            return Verdict(self.status, reason)
+        guidance, tolerance_m = self.mission.config.guidance, self.world.target.tolerance_m
+        outcome = (
+            f"Ended {self.terminal_error_norm_m:.2f} m from the target, "
+            f"for {self.delta_v_m_s:.4f} m/s."
+        )
+        remarks = {
+            "ok": f"The tolerance is {tolerance_m:g} m." if tolerance_m else "",
+            "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
+            f"the sphere of {guidance.keep_out_m:g} m.",
+            "aborted": "The manoeuvre was aborted.",
+            "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice.",
+            "missed_target": f"At most {self.allowed_miss_m:.4g} m is allowed.",
+        }
+        return Verdict(self.status, f"{outcome} {remarks[self.status]}".strip())
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.app.schedule
+
+    @property
+    def target_m(self) -> Vector:
+        return self.app.target_m
+
+    @cached_property
+    def dynamics(self) -> Request:
+        return replace(self.mission, world=self.world).request
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return self.formation.delta_v_m_s
+
+    @cached_property
+    def terminal_error_m(self) -> Vector:
+        return as_vector(np.subtract(self.formation.settled_roe_m(), self.target_m))
+
+    @property
+    def terminal_error_norm_m(self) -> float:
+        return math.hypot(*self.terminal_error_m)
+
+    @cached_property
+    def min_separation_m(self) -> float:
+        return closest_m(self.trajectory.dense_offsets_m(self.mission.period_s / SAMPLES_AN_ORBIT))
+
+    @property
+    def replans(self) -> int:
+        return sum(bool(cycle.solves) for cycle in self.cycles)
+
+    @property
+    def events(self) -> list[Event]:
+        return [event for cycle in self.cycles for event in cycle.command.events]
+
+    @cached_property
+    def trajectory(self) -> Trajectory:
+        return self.formation.trajectory
+
+    @cached_property
+    def track(self) -> Track:
+        path = self.trajectory
+        return Track(path.times_s, path.roe_m(), path.position_rtn_m())
+
+    @cached_property
+    def first_solve(self) -> Solve | None:
+        """The first that the app took up. A cycle may hold several, with different reserves."""
+        taken = (
+            solve
+            for cycle in self.cycles
+            for event in cycle.command.events
+            if event.kind is EventKind.REPLANNED
+            for solve in cycle.solves
+            if solve.plan.delta_v_m_s == event.value
+        )
+        return next(taken, None)
+
+    @cached_property
+    def _refusal(self) -> Solve | None:
+        """If there never was a plan: the planner's first reason."""
+        if self.first_solve:
+            return None
+        last_solves = (cycle.solves[-1] for cycle in self.cycles if cycle.solves)
+        answered = (solve for solve in last_solves if solve.plan.status is not Status.NO_ANSWER)
+        return next((solve for solve in answered if not solve.plan.reaches), None)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            **header("run", *self.verdict),
+            "terminal_error_m": list(self.terminal_error_m),
+            "terminal_error_norm_m": self.terminal_error_norm_m,
+            "replans": self.replans,
+            "cycles": len(self.cycles),
+            **self._figures(),
+            **self._initial_states(),
+            "counters": self.app.counters,
+            "events": [_event(event) for event in self.events],
+            "faults": [_incident(incident) for incident in self.incidents],
+            "draws": self.draws,
+            "target": self.target,
+            "case": self.streams.case,
+            **inputs(self.mission, self.streams.seed),
+        }
+
+    def _initial_states(self) -> dict[str, Any]:
+        states = {"chief": self.trajectory.chief[0], "deputy": self.trajectory.deputy[0]}
+        if epoch := self.world.epoch:
+            to_working = working_from_gcrf(parse_epoch(epoch))
+            states = {role: state @ to_working for role, state in states.items()}
+        return {
+            "initial_state_eci": {role: state.tolist() for role, state in states.items()},
+            "frame": "GCRF" if epoch else "inertial, with J2 about its z axis",
+        }
+
+
+def _event(event: Event) -> dict[str, Any]:
+    return {
+        "time_s": event.time_s,
+        "kind": event.kind.value,
+        "detail": str(event.detail),
+        "value": _finite(event.value),
+    }
+
+
+def _incident(incident: Incident) -> dict[str, Any]:
+    kind, start_s = incident.fault.kind, incident.start_s
+    return {"kind": kind, "start_s": start_s, "end_s": _finite(incident.end_s)}
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
