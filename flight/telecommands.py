@@ -67,7 +67,9 @@ def _reachable(roe_m: Vector, trial: Trial) -> Vector:
     _require(len(roe_m) == 6 and all(abs(x) <= 2e6 for x in roe_m), "not six values in range")
     target_m = as_vector(roe_m)
     plan = trial(target_m)
-    if plan is not None and not plan.reaches:
+    if plan is None:
+        raise InputError("there is no navigation yet to check it from")
+    if not plan.reaches:
         miss = f", it would be missed by {plan.miss_m:.0f} m" if plan.flyable else ""
         raise InputError(f"{plan.status}{miss}")
     return target_m

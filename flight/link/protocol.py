@@ -1,4 +1,4 @@
-"""The link's messages. The C layout and the tables in `docs/targets.md` are generated from these."""
+"""The link's messages. The C layout and the tables in `docs/targets.md` come from these."""
 
 from dataclasses import dataclass
 from typing import Any

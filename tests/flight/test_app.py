@@ -224,6 +224,15 @@ def test_a_refused_telecommand_changes_nothing(nominal, telecommand):
     assert all(app.step(later.measurement) == later.command for later in nominal.cycles[10:])
 
 
+def test_a_new_target_is_refused_inside_the_sphere_and_without_navigation():
+    inside = fault("new_target", 1, roe_m=[0, 150, 0, 0, 0, 0])
+    run = with_faults(inside, name="fly-by")
+    assert of_kind(run, EventKind.TELECOMMAND_REFUSED)
+    assert (run.status, run.target_m[1]) == ("ok", 1500)
+    command = app_after(0, run).step(Measurement(-100.0, None, (NewTarget(run.target_m),)))
+    assert command.events[-1].kind is EventKind.TELECOMMAND_REFUSED
+
+
 @pytest.mark.parametrize(
     "sets",
     [(), ("truth.thrust_scale=1.08",), ("deputy.min_thrust_mN=7",), ("guidance.planner=qp",)],
