@@ -4,7 +4,7 @@ import math
 
 from flight import InputError
 from flight.kernel import Plan, Status
-from flight.kernel.shape import LADDER
+from flight.kernel.shape import CONSTRAINED_LADDER, LADDER
 from flight.vectors import Vector
 from ground_sim.scenario.load import with_overrides
 from ground_sim.scenario.mission import Mission
@@ -15,8 +15,6 @@ _MOST_FACTOR = 1000.0
 _PRECISION = 1.02
 
 _CAUSES = {
-    Status.NO_CLEAR_PATH: "No plan was found that stays outside the keep-out sphere. Allow more "
-    "time or thrust, or use a smaller sphere or margin.",
     Status.ITERATION_LIMIT: "The planner reached its iteration cap undecided, as it can at the "
     "very edge of what is reachable. Allow a little more time or thrust.",
     Status.CHECK_FAILED: "The planner's answer failed its independent check, so there is no plan.",
@@ -25,26 +23,34 @@ _CAUSES = {
 
 
 def why_no_plan(mission: Mission, start_m: Vector, plan: Plan) -> str:
-    if plan.status is not Status.INFEASIBLE:
+    if plan.status in _CAUSES:
         return _CAUSES[plan.status]
+    remedies = _remedies(mission, start_m)
+    if plan.status is Status.NO_CLEAR_PATH:
+        advice = remedies or "more time or thrust, or a smaller sphere or margin"
+        return f"No plan was found that stays outside the keep-out sphere. It needs {advice}."
+    advice = remedies or "more burns, or burns at other places in the orbit"
+    return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
+
+
+def _remedies(mission: Mission, start_m: Vector) -> str:
     timing = mission.world.schedule
     key = "duration_s" if timing.duration_s else "duration_orbits"
     levers = [("thrust", "deputy.max_thrust_mN", mission.world.deputy.max_thrust_mN)]
     if not timing.burns_s:  # more time adds no burn to an explicit list
         levers.insert(0, ("time", f"schedule.{key}", getattr(timing, key)))
-    remedies = [
+    return " or ".join(
         f"about {100 * (least / given - 1):.0f} % more {what} ({key} = {least:g})"
         for what, key, given in levers
         if (least := _least(mission, start_m, key, given))
-    ]
-    advice = " or ".join(remedies) or "more burns, or burns at other places in the orbit"
-    return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
+    )
 
 
 def _least(mission: Mission, start_m: Vector, key: str, given: float) -> float | None:
     """Near the least value of a key that gives a plan. The value itself has been tried."""
     table = mission.world.model_dump(exclude_none=True)
-    most_burns = max(LADDER[-1], mission.shape.capacity)
+    ladder = CONSTRAINED_LADDER if mission.shape.keep_out else LADDER
+    most_burns = max(ladder[-1], mission.shape.capacity)
 
     def works(value: float) -> bool:
         changes = {key: value, "deputy.roe_m": start_m, "faults": []}

@@ -64,6 +64,13 @@ def test_the_advice_for_an_infeasible_manoeuvre_works_and_is_near_the_least(name
         )
 
 
+def test_the_advice_for_a_blocked_path_works():
+    result = plan(load_scenario("fly-by", ["deputy.max_thrust_mN=1.2"]))
+    assert (result.status, result.burns) == ("no_clear_path", ())
+    key, value = re.findall(r"\((\S+) = (\S+)\)", result.verdict.message)[-1]
+    assert plan(load_scenario("fly-by", [f"{key}={value}"])).min_separation_m >= 200
+
+
 def test_a_failed_command_leaves_earlier_results_intact(tmp_path):
     save(flown("out-of-plane"), tmp_path)
     before = snapshot(tmp_path)
