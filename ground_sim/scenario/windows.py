@@ -13,7 +13,8 @@ from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import parse_epoch
 from ground_sim.scenario.schema import Scenario, Station
-from ground_sim.truth.formation import Formation
+from ground_sim.truth.formation import satellites
+from ground_sim.truth.satellite import steps
 from ground_sim.truth.trajectory import positions_at
 
 MARGIN_S = 0.25  # added at each edge; the deputy may stray 2 km along its track from the plan
@@ -37,9 +38,9 @@ class Sky:
         self._timing = world.schedule
         self._epoch = parse_epoch(world.epoch or "")
         self._rotation = working_from_gcrf(self._epoch)[:3, :3]
-        formation = Formation(world)
-        formation.propagate(end_s)
-        self._coasting = formation.trajectory
+        _, deputy = satellites(world)
+        nodes_s = steps(0.0, end_s)
+        self._coasting = np.r_[0.0, nodes_s], np.vstack([deputy.state, deputy.path(nodes_s)])
         self.times_s = np.linspace(0.0, end_s, 2 + int(end_s / _STEP_S))
 
     def windows(self, offsets_rtn_m: Array | None = None) -> list[Interval]:
@@ -50,7 +51,7 @@ class Sky:
         return [window for depth in depths for window in _positive(self.times_s, depth)]
 
     def _positions_m(self, offsets_rtn_m: Array | None) -> Array:
-        nodes_s, states = self._coasting.times_s, self._coasting.deputy
+        nodes_s, states = self._coasting
         if offsets_rtn_m is None:
             return positions_at(self.times_s, nodes_s, states)
         # Along the track an offset is a shift in time, which follows the orbit's curve.

@@ -21,17 +21,22 @@ from ground_sim.truth.trajectory import Trajectory
 _SHORTEST_ARC_S = 1e-7
 
 
+def satellites(world: Scenario) -> list[Satellite]:
+    """The chief and the deputy, at time zero."""
+    chief = described.osculating_chief(world)
+    mean = deputy_from_roe(mean_from_osculating(chief), described.initial_roe_m(world))
+    orbits = chief, osculating_from_mean(mean)
+    return [
+        Satellite(state_from_elements(orbit), body, described.full_model(world))
+        for orbit, body in zip(orbits, described.bodies(world), strict=True)
+    ]
+
+
 class Formation:
     def __init__(self, world: Scenario) -> None:
-        chief = described.osculating_chief(world)
-        mean = mean_from_osculating(chief)
-        deputy = osculating_from_mean(deputy_from_roe(mean, described.initial_roe_m(world)))
         self._full = described.full_model(world)
-        self._period_s = mean.period_s
-        self._chief, self._deputy = (
-            Satellite(state_from_elements(elements), body, self._full)
-            for elements, body in zip((chief, deputy), described.bodies(world), strict=True)
-        )
+        self._period_s = mean_from_osculating(described.osculating_chief(world)).period_s
+        self._chief, self._deputy = satellites(world)
         self._arcs = [(np.zeros(1), self._chief.state[None], self._deputy.state[None])]
         self.delta_v_m_s = 0.0
 
