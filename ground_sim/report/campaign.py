@@ -100,7 +100,7 @@ def _distributions(labelled: _Labelled) -> Section:
         samples = [scale * c.cases[column].drop_nulls().to_numpy() for _, _, c in labelled]
         pooled = np.concatenate(samples)
         whole = column == "replans" and len(pooled)
-        bins = np.arange(pooled.min() - 0.5, pooled.max() + 1) if whole else _BINS
+        bins = np.arange(pooled.min() - 2.5, pooled.max() + 3) if whole else _BINS
         edges = np.histogram_bin_edges(pooled.astype(np.float32).astype(float), bins)
         for (label, colour, campaign), values in zip(labelled, samples, strict=True):
             shares = (

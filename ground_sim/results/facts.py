@@ -18,7 +18,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
     rows.append(("ΔV", f"{result.delta_v_m_s:.4f} m/s"))
     if result.delta_v_lower_bound_m_s is not None:
-        rows.append(("Lower bound", f"{result.delta_v_lower_bound_m_s:.4f} m/s"))
+        rows.append(("Open-loop bound", f"{result.delta_v_lower_bound_m_s:.4f} m/s"))
     rows.append(("Burns", f"{len(result.burns)} in {len(result.schedule.slots)} slots"))
     if isinstance(result, RunResult):
         streams = result.streams
