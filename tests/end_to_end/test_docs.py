@@ -37,7 +37,7 @@ def test_every_key_fault_and_event_is_documented():
 
 def test_links_lead_somewhere():
     for text in PAGES.values():
-        for page, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?#?([\w-]*)\)", text):
+        for page, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?(?:#([\w-]+))?\)", text):
             titles = re.findall(r"^#+ (.*)", PAGES[page] if page else text, re.M)
             anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
             assert not anchor or anchor in anchors, (page, anchor)

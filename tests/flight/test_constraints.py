@@ -20,7 +20,7 @@ def closest_m(request, plan):
     return np.linalg.norm(reference.fly(request, firings(plan), 3.0)[2], axis=1).min()
 
 
-def test_the_fly_by_costs_what_a_trial_found(planner):
+def test_the_fly_by_has_its_reference_cost(planner):
     request = replace(paper_request("fly-by", planner), keep_out_margin_m=0.0)
     plan = solve(request)
     assert plan.delta_v_m_s == pytest.approx({"qp": 0.142, "fuel": 0.109}[planner], rel=0.02)

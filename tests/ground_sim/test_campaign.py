@@ -221,7 +221,7 @@ def test_the_binomial_bound_is_exact():
     assert success_lower_bound(95, 100) == pytest.approx(expected)
 
 
-def test_the_study_agrees_with_the_paper_a_trial_and_clarabel(tmp_path):
+def test_the_study_agrees_with_the_paper_and_clarabel(tmp_path):
     grid = samples(("--burns", "0.1,0.3,0.5,0.7", "--coasts", "60,90,240"), ())
     summary = cli_json("sensitivity", *grid, "--out", tmp_path)
     cells = {(cell["burn_orbits"], cell["coast_s"]): cell for cell in summary["cells"]}
