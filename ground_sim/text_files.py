@@ -1,6 +1,7 @@
 """Reads a user's text file, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from flight import InputError
@@ -11,6 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -24,20 +27,29 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
     return data
 
 
-def read_text(path: Path, limit_mb: int) -> str:
-    """The text with plain line ends and plain spaces, and without byte-order marks."""
+def read_text(path: Path, limit_mb: int, comment: re.Pattern[str]) -> str:
+    """The text with plain line ends and plain spaces, and without byte-order marks.
+
+    Bytes of an unknown code page are never guessed at, but in a comment they do no harm.
+    `comment` matches a line up to where its comment begins.
+    """
     data = read_bytes(path, limit_mb)
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: the byte 0x{data[error.start]:02x} is not "
-            f"{encoding.upper()} text; save the file as UTF-8"
-        ) from error
+        text = data.decode(encoding, "surrogateescape")
+    except (UnicodeError, LookupError) as error:
+        raise InputError(f"{path}: this is not {encoding} text; save it as UTF-8") from error
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a\0")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not _UNDECODED.search(text):
+        return text
+    for number, line in enumerate(text.split("\n"), 1):
+        if (stray := _UNDECODED.search(line)) and not comment.match(line[: stray.start()]):
+            raise InputError(
+                f"{path}, line {number}: the byte 0x{ord(stray[0]) & 0xFF:02x} is not "
+                f"{encoding.upper()} text; save the file as UTF-8"
+            )
+    return _UNDECODED.sub("?", text)
 
 
 def _encoding(data: bytes) -> str:
@@ -47,4 +59,6 @@ def _encoding(data: bytes) -> str:
     # Without a mark, UTF-16 shows in the zero half of its first, ASCII, character.
     if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
+    # A declaration that can be read as ASCII is wrong if it names another UTF.
+    declared = _XML_ENCODING.match(data[:200])
+    return declared[1].decode() if declared and b"utf" not in declared[1].lower() else "utf-8"

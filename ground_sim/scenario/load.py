@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -18,6 +19,7 @@ from ground_sim.scenario.world import ELEMENT_KEYS
 from ground_sim.text_files import read_text
 
 LIMIT_MB = 2
+_COMMENT = re.compile(r"""([^"'#]|"([^"\\]|\\.)*"|'[^']*')*#""")  # a # outside any string
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
@@ -44,7 +46,7 @@ def load_scenario(source: str | PathLike[str], overrides: Overrides = ()) -> Sce
 
 def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Mission:
     path = _locate(source)
-    text = read_text(path, LIMIT_MB)
+    text = read_text(path, LIMIT_MB, _COMMENT)
     try:
         table = with_overrides(_table(text), overrides)
         table.setdefault("name", path.stem)

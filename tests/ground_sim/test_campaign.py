@@ -225,7 +225,7 @@ def test_the_study_agrees_with_the_paper_and_clarabel(tmp_path):
     grid = samples(("--burns", "0.1,0.3,0.5,0.7", "--coasts", "60,90,240"), ())
     summary = cli_json("sensitivity", *grid, "--out", tmp_path)
     cells = {(cell["burn_orbits"], cell["coast_s"]): cell for cell in summary["cells"]}
-    trial = {
+    expected = {
         (0.1, 60): 100,
         (0.1, 240): 84,
         (0.3, 90): 100,
@@ -233,7 +233,7 @@ def test_the_study_agrees_with_the_paper_and_clarabel(tmp_path):
         (0.5, 90): 80,
         (0.7, 90): 23,
     }
-    assert {key: cells[key]["feasible"] for key in trial} == pytest.approx(trial, abs=5)
+    assert {key: cells[key]["feasible"] for key in expected} == pytest.approx(expected, abs=5)
     assert summary["undecided"] <= 0.005 * summary["problems"]
     assert cells[0.3, 60]["fitness"] > 2 * cells[0.1, 60]["fitness"]
     assert cells[0.3, 60]["fitness"] == pytest.approx(cells[0.3, 90]["fitness"], rel=0.05)

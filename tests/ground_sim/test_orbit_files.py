@@ -210,6 +210,18 @@ def test_files_are_read_as_people_save_them(tmp_path, text, saved):
     ).all()
 
 
+@pytest.mark.parametrize(("name", "code_page"), [("Ørsted", "ISO-8859-1"), ("天绘", "gbk")])
+def test_a_code_page_is_read_if_declared_or_only_in_comments(tmp_path, name, code_page):
+    pairs = [line.split(" = ") for line in opm(OBJECT_NAME=name).splitlines()[1:]]
+    body = "".join(f"<{key}>{value}</{key}>" for key, value in pairs)
+    xml = f'<?xml version="1.0" encoding="{code_page}"?><opm><segment>{body}</segment></opm>'
+    assert state_in(written(tmp_path, xml.encode(code_page)), name) == pytest.approx(STATE)
+    commented = f"{opm()}COMMENT {name}\n".encode(code_page)
+    assert state_in(written(tmp_path, commented)) == pytest.approx(STATE)
+    with pytest.raises(InputError, match=r"line 2: the byte .* UTF-8"):
+        state_in(written(tmp_path, opm(OBJECT_NAME=name).encode(code_page)))
+
+
 def test_metres_are_not_taken_for_kilometres(tmp_path):
     assert state_in(written(tmp_path, opm(X=f"{STATE[0]} [m]"))) == pytest.approx(STATE)
 

@@ -70,6 +70,7 @@ def test_bad_input_names_the_key_the_value_and_the_fix(tmp_path, old, new, words
         TEXT.encode("utf-8-sig"),
         TEXT.encode("utf-16"),
         TEXT.encode("utf-16-le"),
+        TEXT.replace('"qp"', '"qp"  # Müller\'s, at 78°').encode("cp1252"),
         TEXT.replace("\n", "  \r\n\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("[chief]", "[Chief]").replace("_mN", "_MN").replace('"qp"', '"QP"').encode(),
@@ -78,6 +79,12 @@ def test_bad_input_names_the_key_the_value_and_the_fix(tmp_path, old, new, words
 def test_a_scenario_is_read_as_people_save_it(tmp_path, saved):
     (tmp_path / "s.toml").write_bytes(saved)
     assert load_scenario(tmp_path / "s.toml") == load_scenario("out-of-plane")
+
+
+def test_a_code_page_is_not_guessed_outside_comments(tmp_path):
+    (tmp_path / "s.toml").write_bytes('# 78°\nname = "Run #3 at 78°"'.encode("cp1252"))
+    with pytest.raises(InputError, match="line 2: the byte 0xb0 is not UTF-8"):
+        load_scenario(tmp_path / "s.toml")
 
 
 @pytest.mark.parametrize(
