@@ -26,6 +26,7 @@ from flight.kernel import Kernel, Shape, layout
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+_IMAGE = "firmware.elf"
 _FILES = Path(__file__).parent / "bundle_files"
 _RESERVED = ("osqp", "qdldl", "link", "board", "c")
 
@@ -42,7 +43,7 @@ def write_bundle(
         )
     board = _board(target)
     earlier = _earlier_files(folder)
-    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+    with tempfile.TemporaryDirectory(dir=folder.absolute().parent) as scratch:
         staged = Path(scratch) / "bundle"
         manifest = _assemble(shape, staged, name, board, Path(scratch) / "kernel.so")
         if kept := [n for n in manifest["files"] if n not in earlier and (folder / n).exists()]:
@@ -63,13 +64,13 @@ def _board(target: str | None) -> Board | None:
 
 
 def _earlier_files(folder: Path) -> list[str]:
-    """Those of an earlier bundle that nobody has edited since."""
+    """Those of an earlier bundle that nobody has edited since. The image is a product of make."""
     if not os.path.exists(folder / MANIFEST):
         return []
     try:
         listed = json.loads((folder / MANIFEST).read_bytes())["files"]
         present = _digests(folder)
-        return [name for name, digest in listed.items() if present.get(name) == digest]
+        return [n for n in listed if n in present and (present[n] == listed[n] or n == _IMAGE)]
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{folder} has a {MANIFEST} of its own; use another folder") from error
 
@@ -100,7 +101,7 @@ def _assemble(
         _hide_osqp(folder, prefix, library)
     _write_build_files(folder, shape, prefix, board, [_prefixed(name, prefix) for name in sources])
     if image:
-        shutil.copy(image, folder / "firmware.elf")
+        shutil.copy(image, folder / _IMAGE)
 
     size = footprint(image or library)
     manifest = {

@@ -49,6 +49,7 @@ class Compiler:
         sources = sorted(path.relative_to(folder) for path in folder.rglob("*.c"))
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda source: self._compile(folder, source, reuse), sources))
+        output = output.absolute()  # the tools run in the folder
         run_tool([*self.command, *self.flags, *objects, *self.link_flags, "-o", output], folder)
 
     def _compile(self, folder: Path, source: Path, reuse: Path | None) -> Path:

@@ -1,18 +1,21 @@
 """The flight app: the paper's Algorithm 1, one cycle at a time."""
 
+import math
+from dataclasses import replace
 from typing import Self
 
-from flight import checkpoint, telecommands
+from flight import checkpoint
 from flight.arbiter import Arbiter
 from flight.config import Config
 from flight.errors import InputError
 from flight.filter import Filter
 from flight.kernel import Kernel, Plan, Planner
 from flight.messages import Command, EventKind, Measurement
-from flight.monitor import Monitor, accept_clock
+from flight.monitor import Monitor, accept_clock, well_formed
 from flight.replan import Replanner
 from flight.schedule import ROUNDING_S, Schedule
 from flight.state import Mode, State
+from flight.telecommands import Commander
 from flight.vectors import Vector
 
 
@@ -27,32 +30,35 @@ class FlightApp:
         if lack := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
             raise InputError(f"the kernel {kernel.shape.name} lacks {lack}")
         self.config = config
-        self._capacity = kernel.shape.capacity
-        self._monitor = Monitor(config, Filter(config, kernel))
+        self._filter = Filter(config, kernel)
+        self._monitor = Monitor(config, self._filter)
+        self._commander = Commander(config.guidance, kernel.shape.capacity, self._trial)
         self._replanner = Replanner(config, kernel, planner or kernel)
         self._arbiter = Arbiter(config)
         self._state = State(config.schedule, config.target_m)
+        self._state.next_cycle_s = self._next_cycle_s()
 
     def step(self, measurement: Measurement) -> Command:
         """One cycle. Whatever the measurement holds, the command is safe."""
-        state, arbiter = self._state, self._arbiter
+        state, arbiter, heard = self._state, self._arbiter, well_formed(measurement)
         state.events = ()
-        if accept_clock(state, measurement.time_s):
-            self._advance(measurement.time_s)
-            self._monitor.navigate(state, measurement.navigation)
-            self._obey(measurement)
+        if accept_clock(state, heard.time_s):
+            self._advance(heard.time_s)
+            self._monitor.navigate(state, heard.navigation)
+            obeyed = self._commander.obey(state, heard.telecommands)
 
-            slot = arbiter.next_slot(state)
-            if arbiter.committed(state):
+            slot, committed = arbiter.next_slot(state), arbiter.committed(state)
+            if committed:
                 arbiter.restrict(state)
             else:
                 if state.may_thrust and state.estimate:
                     self._replanner.update(state, state.estimate, slot)
                 arbiter.decide(state, slot)
+            if (committed and obeyed) or not state.may_thrust:
+                self._look_ahead()
             state.next_cycle_s = self._next_cycle_s()
-        elif measurement.telecommands:  # a bad clock must not swallow an abort
-            self._obey(measurement)
-            arbiter.restrict(state)
+        elif self._commander.obey(state, heard.telecommands):  # an abort needs no clock
+            arbiter.restrict_without_clock(state)
         return Command(state.firing, state.slew, state.next_cycle_s, state.events)
 
     @property
@@ -95,10 +101,6 @@ class FlightApp:
             state.disturbed = True
             state.report(EventKind.SLOT_SKIPPED, value=skipped)
 
-    def _obey(self, measurement: Measurement) -> None:
-        for telecommand in measurement.telecommands:
-            telecommands.obey(self._state, telecommand, self._capacity, self._trial)
-
     def _next_cycle_s(self) -> float | None:
         """One coast before the next slot. A slot that was decided earlier than that is decided
         again then, from fresher navigation."""
@@ -108,9 +110,21 @@ class FlightApp:
                 return schedule.cycle_time_s(index)
         return schedule.end_s if state.clock_s < schedule.end_s else None
 
-    def _trial(self, target_m: Vector) -> Plan | None:
+    def _look_ahead(self) -> None:
+        """Warns at once, though no plan can be taken up in this cycle."""
         state = self._state
-        if state.estimate is None:
+        if state.estimate and not state.may_thrust:
+            self._replanner.watch_coast(state, state.estimate)
+        if state.mode is not Mode.ABORTED and (plan := self._trial(state)):
+            self._replanner.judge(state, plan)
+
+    def _trial(self, supposed: State) -> Plan | None:
+        """The best plan in a state, from the end of the burn under way. It changes nothing."""
+        state, arbiter = replace(supposed, counters={}), self._arbiter
+        if (estimate := state.estimate) is None:
             return None
-        slot = self._arbiter.next_slot(state)
-        return self._replanner.trial(state, state.estimate, slot, target_m)
+        arbiter.restrict(state)
+        if arbiter.committed(state) and state.firing.between(state.clock_s, math.inf).on:
+            arbiter.account(state, state.firing.end_s)
+            estimate = self._filter.predict(estimate, state.firing, state.firing.end_s)
+        return self._replanner.trial(state, estimate, arbiter.next_slot(state))

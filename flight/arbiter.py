@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from flight.config import Config
-from flight.filter import SCALE
 from flight.messages import EventKind, Firing, Slew
 from flight.schedule import Interval
 from flight.state import State
@@ -31,8 +30,7 @@ class Arbiter:
 
     def account(self, state: State, time_s: float) -> None:
         """Charges the budget for what the standing command fires up to a time."""
-        fired = state.firing.between(state.clock_s, time_s)
-        state.spent_m_s += self._cost_m_s2(state, fired) * (fired.end_s - fired.start_s)
+        self._charge(state, state.firing.between(state.clock_s, time_s))
 
     def restrict(self, state: State) -> None:
         """Cuts the standing firing short where a hold or a new window forbids it."""
@@ -50,6 +48,13 @@ class Arbiter:
             cut = firing.between(firing.start_s, min(stops_s))
             state.firing = cut if firing.start_s < now_s else self._long_enough(cut)
 
+    def restrict_without_clock(self, state: State) -> None:
+        """Nobody knows how much of what is cut has been fired already, so all of it is charged."""
+        standing = state.firing
+        self.restrict(state)
+        kept_until_s = state.firing.end_s if state.firing.on else state.clock_s
+        self._charge(state, standing.between(max(kept_until_s, state.clock_s), math.inf))
+
     def decide(self, state: State, index: int) -> None:
         """Makes the standing command that of a slot, or an idle one if none is left."""
         now_s = state.clock_s
@@ -66,6 +71,9 @@ class Arbiter:
             thrust_rtn_n = state.firing.thrust_rtn_n
             slew = Slew.towards(thrust_rtn_n, state.attitude, slot.start_s, self._craft)
         state.slew = replace(slew, start_s=max(now_s, slew.start_s))
+
+    def _charge(self, state: State, fired: Firing) -> None:
+        state.spent_m_s += self._cost_m_s2(state, fired) * (fired.end_s - fired.start_s)
 
     def _begun(self, state: State) -> bool:
         return state.clock_s >= state.slew.start_s
@@ -111,7 +119,6 @@ class Arbiter:
     def _cost_m_s2(self, state: State, firing: Firing) -> float:
         """The acceleration, for the strongest thruster that the filter still thinks possible."""
         scale = 1.0
-        if state.estimate:
-            sigma = math.sqrt(max(state.estimate.covariance[SCALE, SCALE], 0.0))
-            scale = max(scale, state.estimate.thrust_scale + _BUDGET_SIGMAS * sigma)
+        if estimate := state.estimate:
+            scale = max(scale, estimate.thrust_scale + _BUDGET_SIGMAS * estimate.thrust_scale_sigma)
         return scale * math.hypot(*firing.thrust_rtn_n) / self._craft.mass_kg

@@ -1,13 +1,20 @@
 """What the flight app is told before the manoeuvre."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 
 from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
 from flight.schedule import ROUNDING_S, Schedule
 from flight.vectors import Vector
+
+_UNLIMITED = "replan_threshold_m", "delta_v_budget_m_s", "navigation_timeout_s", "tolerance_m"
+_RANGES = {  # where they differ from 0 to 1e7
+    "gamma_first_rad": (-1e3, 1e3),
+    "thrust_reserve": (0.0, 1.0),
+    **dict.fromkeys((*_UNLIMITED, "correction_s"), (0.0, math.inf)),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Uncertainty:
     thrust_scale: float = 0.03
     drag_m_s2: float = 0.0
     ripple_share: float = 1e-4  # of the separation: what the J2 map leaves in mean elements
+    radiation_m_s2: float = 0.0  # differential radiation pressure, which is not estimated
 
 
 @dataclass(frozen=True)
@@ -71,12 +79,27 @@ class Config:
             raise InputError(f"target_m = {self.target_m}: give six finite values")
         if self.guidance.planner not in PLANNERS:
             raise InputError(f"planner = {self.guidance.planner!r}: use qp or fuel")
+        self._check_ranges()
+        if not all(0 <= slot.start_s < slot.end_s <= schedule.end_s for slot in schedule.slots):
+            raise InputError(f"every burn must lie between 0 and the end, {schedule.end_s:g} s")
         gaps_s = [after.start_s - before.end_s for before, after in pairwise(schedule.slots)]
         if not min([schedule.coast_s, *gaps_s]) >= craft.slew_s - ROUNDING_S:
             raise InputError(f"a coast is shorter than the longest slew, {craft.slew_s:g} s")
+
+    @property
+    def safety_s(self) -> float:
+        """The time that a plan may take: what the longest slew leaves of a coast."""
+        return self.schedule.coast_s - self.spacecraft.slew_s
 
     def needs(self, n_dir: int = Shape.n_dir) -> Shape:
         """The least kernel that can fly this."""
         burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
         constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
         return Shape(burns, n_dir, planners, *constraints)
+
+    def _check_ranges(self) -> None:
+        values = asdict(self.spacecraft) | asdict(self.guidance) | asdict(self.uncertainty)
+        for name, value in values.items():
+            least, most = _RANGES.get(name, (0.0, 1e7))
+            if name != "planner" and not least <= value <= most:
+                raise InputError(f"{name} = {value}: use {least:g} to {most:g}")

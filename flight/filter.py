@@ -15,12 +15,14 @@ from flight.vectors import Array, Vector
 ROE, SCALE, DRAG = slice(0, 6), 6, 7
 _SCALE_RANGE = 0.2, 2.0
 _MOST_DRAG_M_S2 = 1e-4
+_FAULTY_SHARE, _FAULTY_SIGMAS = 0.05, 3.0
 
 # What the linear model leaves out, as standard deviations. Walks are per root of an orbit.
 _THRUST_MODEL_SHARE = 1e-3
 _WALK_M, _WALK_SHARE = 0.02, 5e-5
 _WALK_WEIGHTS = np.array([0.3, 1, 1, 1, 1, 1])
 _DRAG_WEIGHTS = np.array([0.2, 0.2, 0.5, 0.5, 0.1, 0.1])  # the air is denser by day, and turns
+_RADIATION_WEIGHTS = np.array([1, 1, 1.5, 1.5, 0.3, 0.3])
 _SCALE_WALK = 3e-4
 _DRAG_WALK_SHARE = 0.05
 _RIPPLE_M = 0.03
@@ -38,6 +40,15 @@ class Estimate:
     @property
     def thrust_scale(self) -> float:
         return float(np.clip(self.state[SCALE], *_SCALE_RANGE))
+
+    @property
+    def thrust_scale_sigma(self) -> float:
+        return math.sqrt(max(self.covariance[SCALE, SCALE], 0.0))
+
+    @property
+    def thruster_is_faulty(self) -> bool:
+        """Whether its thrust is far from nominal, beyond doubt."""
+        return abs(self.thrust_scale - 1) > _FAULTY_SHARE + _FAULTY_SIGMAS * self.thrust_scale_sigma
 
     @property
     def drag_m_s2(self) -> float:
@@ -127,5 +138,6 @@ class Filter:
         walk_m = _WALK_WEIGHTS * (_WALK_M + share * size_m(estimate.state[ROE]))
         decay_m = 2 * math.tau * abs(estimate.drag_m_s2) / rate_rad_s**2  # in one orbit
         walk_m += _DRAG_WEIGHTS * decay_m
+        walk_m += _RADIATION_WEIGHTS * math.tau * self._sigma.radiation_m_s2 / rate_rad_s**2
         others = _SCALE_WALK, _DRAG_WALK_SHARE * self._sigma.drag_m_s2
         return np.diag(np.square([*walk_m, *others]) * orbits)

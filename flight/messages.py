@@ -86,6 +86,7 @@ class EventKind(StrEnum):
     RESERVE_RELEASED = "reserve_released"
     OUT_OF_REACH = "out_of_reach"
     BACK_IN_REACH = "back_in_reach"
+    KEEP_OUT_THREATENED = "keep_out_threatened"
     THRUST_SATURATED = "thrust_saturated"
     BUDGET_REACHED = "budget_reached"
     SLOT_SKIPPED = "slot_skipped"

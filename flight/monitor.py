@@ -7,9 +7,10 @@ import numpy as np
 
 from flight.config import Config
 from flight.filter import ROE, SCALE, Estimate, Filter, size_m
-from flight.messages import EventKind, Navigation
-from flight.orbit.elements import wrap
+from flight.messages import EventKind, Measurement, Navigation
+from flight.orbit.elements import Elements, wrap
 from flight.state import NEVER_S, State
+from flight.vectors import numbers_or_nan
 
 MOST_AGE_S = 30.0
 OUTLIERS_FOR_A_JUMP = 3
@@ -20,6 +21,19 @@ _GATE_FLOOR_M, _GATE_FLOOR_SHARE = 1.0, 2e-3  # so that model error is never tak
 _CHIEF_GATE = 50e3, 0.05, 0.02  # a_m, u_rad, i_rad
 _BURN_DOUBTED, _BURN_ANOMALOUS = 3.0, 5.0  # standard deviations along the burn's effect
 _DELIVERED_RANGE = -0.5, 2.0
+
+
+def well_formed(measurement: Measurement) -> Measurement:
+    """Whatever is not a number where one belongs becomes NaN, which the checks then reject."""
+    navigation, given = measurement.navigation, measurement.telecommands
+    if navigation is not None:
+        navigation = Navigation(
+            numbers_or_nan([getattr(navigation, "time_s", None)], 1)[0],
+            Elements(*numbers_or_nan(getattr(navigation, "chief", None), 6)),
+            numbers_or_nan(getattr(navigation, "roe_m", None), 6),
+        )
+    telecommands = tuple(given) if isinstance(given, tuple | list) else (given,) * bool(given)
+    return Measurement(numbers_or_nan([measurement.time_s], 1)[0], navigation, telecommands)
 
 
 def accept_clock(state: State, time_s: float) -> bool:
@@ -38,8 +52,7 @@ def accept_clock(state: State, time_s: float) -> bool:
 def _defect(state: State, navigation: Navigation) -> EventKind | None:
     chief, roe_m = navigation.chief, navigation.roe_m
     if not (
-        len(roe_m) == 6
-        and all(abs(value) <= 2e6 for value in roe_m)
+        all(abs(value) <= 2e6 for value in roe_m)
         and math.isfinite(navigation.time_s)
         and 6.45e6 <= chief.a_m <= 6e7
         and abs(chief.u_rad) <= 1e6

@@ -1,7 +1,7 @@
 """Algorithm 1's guidance: replan past a threshold, and fall back to the previous plan."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,11 @@ from flight.filter import ROE, Estimate
 from flight.kernel import ChiefOrbit, Kernel, Plan, Planner, Request, Status
 from flight.messages import EventKind
 from flight.schedule import Interval
+from flight.solver import Solver, coasted
 from flight.state import State
-from flight.vectors import Array, Vector, as_vector
+from flight.vectors import Vector, as_vector
 
-MISS_WEIGHT = 0.05  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
-CORRECTION_SHARE = 0.2  # of the thrust, with which the final stretch is planned
-RESERVE_MISS_M = 0.5  # a plan that misses by more gives up a reserve
+OVER_BUDGET = "over_budget"
 
 
 def request_for(
@@ -46,13 +45,13 @@ class Replanner:
         self._config = config
         self._guidance = config.guidance
         self._kernel = kernel
-        self._planner = planner
+        self._solver = Solver(config.guidance, kernel, planner)
 
     def update(self, state: State, estimate: Estimate, first_slot: int) -> None:
         """Leaves in the state the plan to fly from a slot on."""
         request = self._request(state, estimate, first_slot)
         if len(request.slots) == 0:
-            final_m = self._coast(request, request.end_s)
+            final_m = coasted(self._kernel, request, request.end_s)
             self._judge_reach(state, math.dist(final_m, state.target_m))
             return
         deviation_m = self._deviation_m(state, request)
@@ -60,12 +59,12 @@ class Replanner:
             state.report(EventKind.PLAN_KEPT, value=deviation_m)
             return
 
-        first = state.burns is None
-        if not first and request.planner == "fuel":
-            request = replace(request, miss_weight=MISS_WEIGHT)
-        plan = self._solve(state, request)
-        if first and not plan.reaches:
+        plan = self._solver.best(state, request)
+        if state.burns is None and not plan.reaches:
             state.report(EventKind.NO_FIRST_PLAN, plan.status)
+            return
+        if state.burns is None and plan.delta_v_m_s > self._solver.left_m_s(state):
+            state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET, plan.delta_v_m_s)
             return
         # The paper keeps the old plan when the target is out of reach. After a fault or a
         # telecommand that plan is worthless, and the closest reachable state is better.
@@ -75,13 +74,25 @@ class Replanner:
             state.report(EventKind.REPLANNED, plan.status, plan.delta_v_m_s)
         else:
             state.report(EventKind.REPLAN_FAILED, plan.status)
-        if plan.flyable:
+        self.judge(state, plan)
+
+    def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
+        return self._solver.best(state, self._request(state, estimate, first_slot))
+
+    def judge(self, state: State, plan: Plan) -> None:
+        """Reports what the best plan on offer means for the target and the sphere."""
+        unpaid = plan.delta_v_m_s > self._solver.left_m_s(state)
+        if plan.status is Status.NO_CLEAR_PATH or (unpaid and self._guidance.keep_out_m):
+            state.report(EventKind.KEEP_OUT_THREATENED, OVER_BUDGET if unpaid else plan.status)
+        if plan.flyable and not unpaid:
             self._judge_reach(state, plan.miss_m)
 
-    def trial(self, state: State, estimate: Estimate, first_slot: int, target_m: Vector) -> Plan:
-        """The plan for another target. It changes nothing."""
-        request = replace(self._request(state, estimate, first_slot), target_m=target_m)
-        return self._planner.plan(request)
+    def watch_coast(self, state: State, estimate: Estimate) -> None:
+        """Reports if the deputy would drift into the sphere with its thruster off."""
+        if self._guidance.keep_out_m:
+            idle = self._request(state, estimate, len(state.schedule.slots))
+            if self._kernel.plan(idle).status is Status.NO_CLEAR_PATH:
+                state.report(EventKind.KEEP_OUT_THREATENED, "coasting")
 
     def _request(self, state: State, estimate: Estimate, first_slot: int) -> Request:
         filtered = self._guidance.use_filter
@@ -89,54 +100,27 @@ class Replanner:
         request = request_for(
             self._config, estimate.chief, roe_m, state.schedule.slots[first_slot:]
         )
+        scale = estimate.thrust_scale if filtered or estimate.thruster_is_faulty else 1.0
         return replace(
             request,
             target_m=state.target_m,
             end_s=max(state.schedule.end_s, state.clock_s),
-            mass_kg=request.mass_kg / (estimate.thrust_scale if filtered else 1.0),
+            mass_kg=request.mass_kg / scale,
             drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
         )
 
-    def _coast(self, request: Request, time_s: float) -> Vector:
-        phi, psi = self._kernel.matrices(request.chief, request.chief.epoch_s, time_s)
-        return as_vector(phi @ request.roe_m + psi[:, 1] * request.drag_m_s2)
-
     def _deviation_m(self, state: State, request: Request) -> float:
-        """How far from the plan the deputy will be when the next burn starts."""
+        """How far from the plan the deputy will be when the next burn starts. It is infinite for
+        a plan that cannot stand."""
         if state.burns is None or state.disturbed:
             return math.inf
         ahead = state.burns[state.burns["start_s"] >= request.slots[0, 0]]
-        if len(ahead) == 0:
+        sizes_n = np.linalg.norm(ahead["thrust_rtn_n"], axis=1)
+        delta_v_m_s = sizes_n @ (ahead["end_s"] - ahead["start_s"]) / request.mass_kg
+        if len(ahead) == 0 or delta_v_m_s > self._solver.left_m_s(state):
             return math.inf
-        return math.dist(self._coast(request, float(ahead[0]["start_s"])), ahead[0]["roe_m"])
-
-    def _solve(self, state: State, request: Request) -> Plan:
-        """Plans with all the reserves that still let the plan reach the target."""
-        plans = []
-        for limits in self._limits(request):
-            plan = self._planner.plan(replace(request, slots=np.c_[request.slots[:, :2], limits]))
-            plans.append(plan)
-            if plan.status is Status.NO_ANSWER or (plan.reaches and plan.miss_m <= RESERVE_MISS_M):
-                break
-        least_m = min((plan.miss_m for plan in plans if plan.flyable), default=math.inf)
-        ranks = [(p.reaches, p.flyable and p.miss_m <= least_m + RESERVE_MISS_M / 2) for p in plans]
-        level = ranks.index(max(ranks))
-        if level:
-            state.report(EventKind.RESERVE_RELEASED, value=level)
-        return plans[level]
-
-    def _limits(self, request: Request) -> Iterator[Array]:
-        """The slots' thrust limits, from the most cautious to none. The next burn is never held
-        back: it is what the reserves were kept for."""
-        kept = 1 - self._guidance.thrust_reserve
-        final = request.slots[:, :2].mean(axis=1) > request.end_s - self._guidance.correction_s
-        previous = None
-        for main, stretch in (kept, CORRECTION_SHARE), (kept, 0.6), (kept, 1.0), (1.0, 1.0):
-            limits = np.where(final, min(stretch, main), main)
-            limits[0] = 1.0
-            if previous is None or (limits != previous).any():
-                yield limits
-            previous = limits
+        there_m = coasted(self._kernel, request, float(ahead[0]["start_s"]))
+        return math.dist(there_m, ahead[0]["roe_m"])
 
     def _judge_reach(self, state: State, miss_m: float) -> None:
         out_of_reach = miss_m > self._guidance.tolerance_m

@@ -1,9 +1,11 @@
 """Commands from the ground: each is validated first, and a refused one changes nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+from flight.config import Guidance
 from flight.errors import InputError
-from flight.kernel import Plan
+from flight.kernel import Plan, Status
 from flight.messages import (
     Abort,
     EventKind,
@@ -16,21 +18,9 @@ from flight.messages import (
 )
 from flight.schedule import Schedule
 from flight.state import NEVER_S, Mode, State
-from flight.vectors import Vector, as_vector
+from flight.vectors import Vector, numbers_or_nan
 
-Trial = Callable[[Vector], Plan | None]
-
-
-def obey(state: State, telecommand: Telecommand, capacity: int, trial: Trial) -> None:
-    """`trial` plans for a target, or gives None while there is no navigation to plan from."""
-    name = type(telecommand).__name__
-    try:
-        _apply(state, telecommand, capacity, trial)
-    except InputError as refusal:
-        state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
-    else:
-        state.disturbed = True
-        state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+Trial = Callable[[State], Plan | None]  # None while there is no navigation to plan from
 
 
 def _require(condition: bool, reason: str) -> None:
@@ -38,44 +28,74 @@ def _require(condition: bool, reason: str) -> None:
         raise InputError(reason)
 
 
-def _apply(state: State, telecommand: Telecommand, capacity: int, trial: Trial) -> None:
-    _require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
-    now_s, schedule = state.clock_s, state.schedule
-    match telecommand:
-        case Abort():
-            state.mode = Mode.ABORTED
-        case Hold():
-            _require(state.mode is Mode.RUNNING, "already holding")
-            state.mode = Mode.HOLDING
-        case Resume():
-            _require(state.mode is Mode.HOLDING, "not holding")
-            state.mode = Mode.RUNNING
-        case NewTarget(roe_m):
-            state.target_m = _reachable(roe_m, trial)
-        case NewWindow(start_s, end_s):
-            _require(NEVER_S < start_s < end_s < -NEVER_S, "its times are out of order or range")
-            _require(end_s > now_s, "it has already ended")
-            state.schedule = _fitting(schedule.without([(start_s, end_s)]), now_s, capacity)
-        case NewEndTime(end_s):
-            _require(max(now_s, schedule.end_s) < end_s < -NEVER_S, "it is not a later time")
-            state.schedule = _fitting(schedule.extended(end_s, now_s), now_s, capacity)
-        case _:
-            raise InputError("unknown telecommand")
+class Commander:
+    def __init__(self, guidance: Guidance, capacity: int, trial: Trial) -> None:
+        self._guidance = guidance
+        self._capacity = capacity
+        self._trial = trial
 
+    def obey(self, state: State, telecommands: Iterable[Telecommand]) -> bool:
+        """Whether any was accepted."""
+        accepted = False
+        for telecommand in telecommands:
+            name = type(telecommand).__name__
+            try:
+                self._apply(state, telecommand)
+            except InputError as refusal:
+                state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
+            else:
+                accepted = state.disturbed = True
+                state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+        return accepted
 
-def _reachable(roe_m: Vector, trial: Trial) -> Vector:
-    _require(len(roe_m) == 6 and all(abs(x) <= 2e6 for x in roe_m), "not six values in range")
-    target_m = as_vector(roe_m)
-    plan = trial(target_m)
-    if plan is None:
-        raise InputError("there is no navigation yet to check it from")
-    if not plan.reaches:
-        miss = f", it would be missed by {plan.miss_m:.0f} m" if plan.flyable else ""
-        raise InputError(f"{plan.status}{miss}")
-    return target_m
+    def _apply(self, state: State, telecommand: Telecommand) -> None:
+        _require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
+        now_s, schedule = state.clock_s, state.schedule
+        match telecommand:
+            case Abort():
+                state.mode = Mode.ABORTED
+            case Hold():
+                _require(state.mode is Mode.RUNNING, "already holding")
+                state.mode = Mode.HOLDING
+            case Resume():
+                _require(state.mode is Mode.HOLDING, "not holding")
+                state.mode = Mode.RUNNING
+            case NewTarget(roe_m):
+                state.target_m = self._reachable(state, numbers_or_nan(roe_m, 6))
+            case NewWindow(start_s, end_s):
+                start_s, end_s = numbers_or_nan((start_s, end_s), 2)
+                _require(NEVER_S < start_s < end_s < -NEVER_S, "it is out of order or range")
+                _require(end_s > now_s, "it has already ended")
+                state.schedule = self._flyable(state, schedule.without([(start_s, end_s)]))
+            case NewEndTime(end_s):
+                (end_s,) = numbers_or_nan([end_s], 1)
+                _require(max(now_s, schedule.end_s) < end_s < -NEVER_S, "it is not a later time")
+                state.schedule = self._flyable(state, schedule.extended(end_s, now_s))
+            case _:
+                raise InputError("unknown telecommand")
 
+    def _reachable(self, state: State, target_m: Vector) -> Vector:
+        _require(all(abs(x) <= 2e6 for x in target_m), "not six values in range")
+        plan = self._trial(replace(state, target_m=target_m))
+        if plan is None:
+            raise InputError("there is no navigation yet to check it from")
+        _require(plan.flyable, plan.status)
+        left_m_s = self._guidance.delta_v_budget_m_s - state.spent_m_s
+        _require(plan.delta_v_m_s <= left_m_s, "the budget does not cover it")
+        _require(
+            plan.miss_m <= self._guidance.tolerance_m,
+            f"the best plan within the limits would miss it by {plan.miss_m:.1f} m",
+        )
+        return target_m
 
-def _fitting(schedule: Schedule, now_s: float, capacity: int) -> Schedule:
-    left = len(schedule.slots) - schedule.first_from(now_s)
-    _require(left <= capacity, f"{left} burns would remain, and the kernel holds {capacity}")
-    return schedule
+    def _flyable(self, state: State, schedule: Schedule) -> Schedule:
+        """It may put the target out of reach, but not the deputy into the sphere."""
+        left, room = len(schedule.slots) - schedule.first_from(state.clock_s), self._capacity
+        _require(left <= room, f"{left} burns would remain, and the kernel holds {room}")
+        if self._guidance.keep_out_m and self._blocked(replace(state, schedule=schedule)):
+            _require(self._blocked(state), "no path would stay outside the keep-out sphere")
+        return schedule
+
+    def _blocked(self, state: State) -> bool:
+        plan = self._trial(state)
+        return plan is not None and plan.status is Status.NO_CLEAR_PATH

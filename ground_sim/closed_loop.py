@@ -6,6 +6,7 @@ from dataclasses import replace
 from flight import Command, EventKind, FlightApp, InputError, Measurement
 from flight.kernel import Plan, Planner, Request, Status
 from flight.messages import Firing
+from flight.replan import OVER_BUDGET
 from ground_sim.injection import Injector
 from ground_sim.random_streams import Streams
 from ground_sim.results.base import Burn, Solve
@@ -32,7 +33,7 @@ def fly_on(mission: Mission, streams: Streams, target: str | None = None) -> Run
         return fly(mission, streams, mission.kernel)
     from ground_sim.targets import connected  # the link is slow to import
 
-    with connected(target, mission.shape) as processor:
+    with connected(target, mission.shape, mission.config.safety_s) as processor:
         if lack := processor.planner.shape.lack(mission.needs):
             raise InputError(
                 f"--target {target}: its kernel, {processor.planner.shape.name}, lacks {lack}; "
@@ -86,7 +87,7 @@ def fly(mission: Mission, streams: Streams, planner: Planner) -> RunResult:
 def _hopeless(first: Command) -> bool:
     """A manoeuvre that is impossible from its start is not begun."""
     causes = [event.detail for event in first.events if event.kind is EventKind.NO_FIRST_PLAN]
-    return Status.INFEASIBLE in causes or Status.NO_CLEAR_PATH in causes
+    return bool({Status.INFEASIBLE, Status.NO_CLEAR_PATH, OVER_BUDGET} & {*causes})
 
 
 class _Actuator:

@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
@@ -17,8 +18,9 @@ class Streams:
 
     def __post_init__(self) -> None:
         for name, value in ("seed", self.seed), ("case", self.case):
-            if not 0 <= value <= _LARGEST:
-                raise InputError(f"{name} = {value}: use a whole number from 0 to {_LARGEST}")
+            if not (isinstance(value, Integral) and 0 <= value <= _LARGEST):
+                raise InputError(f"{name} = {value!r}: use a whole number from 0 to {_LARGEST}")
+            object.__setattr__(self, name, int(value))  # numpy's integers are not JSON's
 
     def named(self, purpose: str) -> np.random.Generator:
         """A stream of its own, so that adding one error source changes no other's draws."""

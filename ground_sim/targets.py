@@ -15,7 +15,8 @@ from flight.link.host import Patience, RemotePlanner
 from flight.link.ports import Port, process_port, serial_port
 
 DEFAULT_BAUD = 115200
-_MEASURING_S = 600.0  # a benchmark waits for a slow plan, where a flight would give it up
+_MEASURING_S = 600.0
+_LEAST_WAIT_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,13 @@ def is_hardware(name: str) -> bool:
 
 
 @contextmanager
-def connected(name: str, shape: Shape, *, measuring: bool = False) -> Iterator[Target]:
+def connected(name: str, shape: Shape, safety_s: float | None = None) -> Iterator[Target]:
     """Builds and boots a board with a kernel of that shape, or opens the link to hardware, which
-    has its own. Shuts it down afterwards, whatever happens."""
+    has its own. Shuts it down afterwards, whatever happens.
+
+    A flight gives its safety time. A benchmark gives none, and waits for a slow plan.
+    """
+    measuring = safety_s is None
     with ExitStack() as stack:
         try:
             board = None if is_hardware(name) else load_board(name)
@@ -40,12 +45,18 @@ def connected(name: str, shape: Shape, *, measuring: bool = False) -> Iterator[T
             port = stack.enter_context(
                 _boot(board, image, measuring) if board and image else _open(name)
             )
-            planner = RemotePlanner(
-                port, _checker, Patience(_MEASURING_S) if measuring else Patience()
-            )
+            planner = RemotePlanner(port, _checker, _patience(name, safety_s))
         except InputError as error:
             raise InputError(f"--target {name}: {error}") from error
         yield Target(planner, board, image)
+
+
+def _patience(name: str, safety_s: float | None) -> Patience:
+    """Hardware is held to the safety time. An emulator's wall time means nothing."""
+    if safety_s is None:
+        return Patience(_MEASURING_S)
+    late_s = max(safety_s, _LEAST_WAIT_S)
+    return Patience(late_s / 2, late_s=late_s) if is_hardware(name) else Patience()
 
 
 def _checker(remote: Shape) -> Kernel:

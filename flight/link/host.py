@@ -1,8 +1,9 @@
 """The host's side: asks a target for plans, and believes only what it has checked."""
 
+import math
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,14 @@ class Patience:
     hello_s: float = 0.5
     boot_attempts: int = 20
     quiet_s: float = 0.3  # after a damaged packet or a refusal, before asking again
+    late_s: float = math.inf  # for all the attempts together, beside the time of the bytes
+
+    def deadlines_s(self, bytes_s: float) -> Iterator[float]:
+        """Of each attempt at a plan, as it begins."""
+        late_s = time.monotonic() + self.late_s
+        for _ in range(self.attempts):
+            late_s += bytes_s
+            yield min(time.monotonic() + self.solve_s + bytes_s, late_s)
 
 
 @dataclass(frozen=True)
@@ -59,11 +68,9 @@ class RemotePlanner:
             return Plan.failed(Status.NO_ANSWER)
         slots = len(request.slots)
         data = protocol.REQUEST.pack(request.record(), request.slot_records())
-        wait_s = (
-            self._patience.solve_s
-            + (len(data) + slots * layout.BURN.itemsize) / self._port.bytes_per_s
-        )
-        reply = self._ask(protocol.REQUEST, data, protocol.PLAN, wait_s, self._patience.attempts)
+        bytes_s = (len(data) + slots * layout.BURN.itemsize) / self._port.bytes_per_s
+        deadlines_s = self._patience.deadlines_s(bytes_s)
+        reply = self._ask(protocol.REQUEST, data, protocol.PLAN, deadlines_s)
         parts = protocol.PLAN.unpack(reply, slots) if reply else None
         self._silent = reply is None
         if parts is None or not 0 <= parts[2]["status"][0] < len(STATUSES):
@@ -77,7 +84,8 @@ class RemotePlanner:
         return plan
 
     def _hello(self, attempts: int) -> dict[str, int] | None:
-        reply = self._ask(protocol.HELLO, b"", protocol.WELCOME, self._patience.hello_s, attempts)
+        deadlines_s = (time.monotonic() + self._patience.hello_s for _ in range(attempts))
+        reply = self._ask(protocol.HELLO, b"", protocol.WELCOME, deadlines_s)
         if reply is None:
             return None
         # Every version of the protocol keeps its number in this place.
@@ -87,7 +95,7 @@ class RemotePlanner:
         return identity
 
     def _ask(
-        self, message: Message, data: bytes, answer: Message, wait_s: float, attempts: int
+        self, message: Message, data: bytes, answer: Message, deadlines_s: Iterable[float]
     ) -> bytes | None:
         """The answer repeats the sequence count and the token, which is the data's CRC-32. So a
         stale or repeated packet is never taken for it. Asking again is safe: plans are pure."""
@@ -96,8 +104,8 @@ class RemotePlanner:
         question = frame(Packet(message.apid, True, self._sequence, token + data))
         expected = Packet(answer.apid, False, self._sequence, token)
         try:
-            for _ in range(attempts):
-                if reply := self._attempt(question, expected, time.monotonic() + wait_s):
+            for deadline_s in deadlines_s:
+                if reply := self._attempt(question, expected, deadline_s):
                     return reply
         except OSError:
             pass

@@ -31,8 +31,8 @@ def benchmark(
     plans: list[Row] = []
     builds: list[Row] = []
     for built in shapes:
-        say(f"{name}: {built.name}")
-        with connected(name, built, measuring=True) as target:
+        with connected(name, built) as target:
+            say(f"{name}: {target.planner.shape.name}")
             rows: list[Row] = [
                 {"planner": planner, "problem": label} | _cost(target, request, instruction_s)
                 for planner in target.planner.shape.planners

@@ -14,6 +14,7 @@ from ground_sim.campaign import cases
 from ground_sim.campaign.engine import Job, Progress, complete, manifest_of
 from ground_sim.campaign.store import Store, read_manifest
 from ground_sim.campaign.workers import Opener
+from ground_sim.random_streams import Streams
 from ground_sim.results.base import Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.scenario.mission import Mission
@@ -76,7 +77,7 @@ class Campaign:
         percent = int(1e4 * self.success_lower_bound) / 100  # rounded down: it is a lower bound
         return Verdict(
             self.status,
-            f"{self.runs - self.failures} of {self.runs} runs pass: they keep every limit, and "
+            f"{self.runs - self.failures} of {self.runs} runs keep every limit, and "
             f"{demand}. The success rate is at least {percent:.2f} %, at "
             f"{100 * CONFIDENCE:.0f} % confidence.",
         )
@@ -127,6 +128,7 @@ def fly_campaign(
     pool: Opener,
     progress: Progress | None = None,
 ) -> Campaign:
+    seed = Streams(seed).seed
     kernel_for(mission.shape)  # built once here, if need be, and not by every worker
     drawn = partial(cases.drawn, mission, seed)
     faults = map(cases.fault_column, range(len(mission.world.faults)))

@@ -122,15 +122,17 @@ def study_job(
             f"--starts {starts}: use at least 1; more than one needs a dispersion of "
             "deputy.roe_m, as in the example sensitivity"
         )
+    end_s = mission.config.schedule.end_s
     cells = list(product(sorted(set(burns_orbits)), sorted(set(coasts_s))))
     for burn_orbits, coast_s in cells:
         try:
             if not (
-                SHORTEST_BURN_S <= burn_orbits * mission.period_s < math.inf
+                SHORTEST_BURN_S <= burn_orbits * mission.period_s <= end_s
                 and 0 <= coast_s < math.inf
             ):
                 raise InputError(
-                    f"use a burn of at least {SHORTEST_BURN_S:g} s, and a coast of 0 or more"
+                    f"use a burn from {SHORTEST_BURN_S:g} s to the whole duration, given in "
+                    "orbits, and a coast of 0 s or more"
                 )
             kernel_for(
                 cases.study_shape(mission, cases.study_schedule(mission, burn_orbits, coast_s))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ground_sim.cli import terminal
-from ground_sim.cli.options import Json, Out, Seed, Sets, Source, Target
+from ground_sim.cli.options import Json, Out, Sets, Source, Target
 
 if TYPE_CHECKING:
     from ground_sim.results.base import Result
@@ -44,8 +44,8 @@ def plan(source: Source, sets: Sets = None, out: Out = None, json: Json = False)
 
 def run(
     source: Source,
-    seed: Seed = 0,
-    case: Annotated[int, Option(help="Fly this case of the campaign of that seed.")] = 0,
+    seed: Annotated[int | None, Option(help="Default: 0, or that of a stored result.")] = None,
+    case: Annotated[int | None, Option(help="Fly this case of the campaign of that seed.")] = None,
     target: Target = None,
     sets: Sets = None,
     out: Out = None,
@@ -54,8 +54,12 @@ def run(
     """Fly the manoeuvre in closed loop, with the planner here or on a target."""
     from ground_sim.closed_loop import fly_on
     from ground_sim.random_streams import Streams
+    from ground_sim.scenario.load import stored_case
 
-    _present(fly_on(load(source, sets), Streams(seed, case), target), out, json)
+    mission = load(source, sets)
+    default_seed, default_case = stored_case(source) if seed is None else (seed, 0)
+    streams = Streams(default_seed, default_case if case is None else case)
+    _present(fly_on(mission, streams, target), out, json)
 
 
 def replay(

@@ -34,7 +34,8 @@ def campaign(
     folder = out or _default_folder(manifest_of("campaign", mission, seed))
     with terminal.progress_bar() as progress:
         result = fly_campaign(mission, runs, seed, folder, opener(workers, scheduler), progress)
-    write_campaign(result)
+    if (whole := write_campaign(result)).runs > result.runs:
+        terminal.warn([f"{folder} holds more runs, and reports on all: {whole.verdict.message}"])
     worst = "Worst case", replay_command(result, result.worst["case"][0])
     rows = [*facts(result), worst, ("Report", str(folder / files.REPORT))]
     terminal.finish(
@@ -52,10 +53,13 @@ def compare(
 ) -> None:
     """Set two campaigns side by side."""
     from ground_sim.campaign.monte_carlo import Campaign
+    from ground_sim.campaign.store import PARTS
     from ground_sim.report.campaign import campaign_report, side_by_side
     from ground_sim.results.header import header
 
     pair = Campaign.load(first), Campaign.load(second)
+    unfinished = [folder for folder in (first, second) if (folder / PARTS).exists()]
+    terminal.warn(f"{folder} is unfinished; these are its runs so far" for folder in unfinished)
     summary = header("comparison", "ok", f"{first} against {second}.")
     summary["campaigns"] = [campaign.summary() for campaign in pair]
     if out:

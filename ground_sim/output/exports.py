@@ -19,6 +19,7 @@ from ground_sim.results.run import RunResult
 from ground_sim.scenario.world import full_model
 from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2
 
+ORIGINATOR = "ORIGINATOR = UNITHRUST"
 _LEAST_STEP_S = 1e-3
 
 
@@ -102,4 +103,4 @@ class _Export:
 
 def _header(kind: str) -> list[str]:
     now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S")
-    return [f"CCSDS_{kind}_VERS = 2.0", f"CREATION_DATE = {now}", "ORIGINATOR = UNITHRUST", ""]
+    return [f"CCSDS_{kind}_VERS = 2.0", f"CREATION_DATE = {now}", ORIGINATOR, ""]

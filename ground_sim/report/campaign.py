@@ -2,12 +2,14 @@
 
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from ground_sim.campaign.cases import DRAW, ERROR_SAMPLES
 from ground_sim.campaign.monte_carlo import Campaign
+from ground_sim.campaign.store import Store
 from ground_sim.output.files import CAMPAIGN_MANIFEST, write_report
 from ground_sim.report.chart import BLUE, ORANGE, RED, Chart, numbers, text
 from ground_sim.report.motion import ORBITS
@@ -73,8 +75,11 @@ def joint_verdict(campaigns: Sequence[Campaign]) -> Verdict:
     return Verdict(status, " ".join(f"{c.folder}: {c.verdict.message}" for c in campaigns))
 
 
-def write_campaign(campaign: Campaign) -> None:
-    write_report(campaign.folder, campaign.summary(), campaign_report([campaign]))
+def write_campaign(campaign: Campaign) -> Campaign:
+    """The folder's verdict is on all its cases, though fewer were asked for this time."""
+    whole = replace(campaign, cases=Store(campaign.folder).cases())
+    write_report(whole.folder, whole.summary(), campaign_report([whole]))
+    return whole
 
 
 def campaign_report(campaigns: Sequence[Campaign]) -> str:

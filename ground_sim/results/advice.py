@@ -1,6 +1,9 @@
 """Why there is no plan, and about how much more time or thrust would give one."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 from flight import InputError
 from flight.kernel import Plan, Status
@@ -13,6 +16,7 @@ from ground_sim.scenario.validate import validated
 _GROWTH = 1.5
 _MOST_FACTOR = 1000.0
 _PRECISION = 1.02
+_LONG_ORBITS, _SHORT_ORBITS = 0.35, 0.2  # within a long burn, constant thrust undoes its own work
 
 _CAUSES = {
     Status.ITERATION_LIMIT: "The planner reached its iteration cap undecided, as it can at the "
@@ -33,32 +37,45 @@ def why_no_plan(mission: Mission, start_m: Vector, plan: Plan) -> str:
     return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
 
 
+def over_budget(mission: Mission, delta_v_m_s: float) -> str:
+    return (
+        f"The plan needs {delta_v_m_s:.4f} m/s, past guidance.delta_v_budget_m_s = "
+        f"{mission.config.guidance.delta_v_budget_m_s:g}. Raise that, or allow more time."
+    )
+
+
 def _remedies(mission: Mission, start_m: Vector) -> str:
     timing = mission.world.schedule
     key = "duration_s" if timing.duration_s else "duration_orbits"
     levers = [("thrust", "deputy.max_thrust_mN", mission.world.deputy.max_thrust_mN)]
     if not timing.burns_s:  # more time adds no burn to an explicit list
         levers.insert(0, ("time", f"schedule.{key}", getattr(timing, key)))
-    return " or ".join(
+    remedies = [
         f"about {100 * (least / given - 1):.0f} % more {what} ({key} = {least:g})"
         for what, key, given in levers
-        if (least := _least(mission, start_m, key, given))
-    )
+        if (least := _least(partial(_works, mission, start_m, key), given))
+    ]
+    with suppress(InputError):
+        key = "schedule.burn_orbits"
+        if (timing.burn_orbits or 0) > _LONG_ORBITS and _works(
+            mission, start_m, key, _SHORT_ORBITS
+        ):
+            remedies.insert(0, f"shorter burns ({key} = {_SHORT_ORBITS})")
+    return " or ".join(remedies)
 
 
-def _least(mission: Mission, start_m: Vector, key: str, given: float) -> float | None:
-    """Near the least value of a key that gives a plan. The value itself has been tried."""
-    table = mission.world.model_dump(exclude_none=True)
+def _works(mission: Mission, start_m: Vector, key: str, value: float) -> bool:
+    changes = {key: value, "deputy.roe_m": start_m, "faults": []}
+    table = with_overrides(mission.world.model_dump(exclude_none=True), changes)
+    trial = Mission.of(validated(table))
     ladder = CONSTRAINED_LADDER if mission.shape.keep_out else LADDER
-    most_burns = max(ladder[-1], mission.shape.capacity)
+    if trial.shape.capacity > max(ladder[-1], mission.shape.capacity):
+        raise InputError("advice is not worth the wait for a larger kernel")
+    return trial.kernel.plan(trial.request).reaches
 
-    def works(value: float) -> bool:
-        changes = {key: value, "deputy.roe_m": start_m, "faults": []}
-        trial = Mission.of(validated(with_overrides(table, changes)))
-        if trial.shape.capacity > most_burns:
-            raise InputError("advice is not worth the wait for a larger kernel")
-        return trial.kernel.plan(trial.request).reaches
 
+def _least(works: Callable[[float], bool], given: float) -> float | None:
+    """Near the least value that works. The value itself has been tried."""
     try:
         low, high = given, _rounded(given * _GROWTH)
         while not works(high):

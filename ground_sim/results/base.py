@@ -1,6 +1,5 @@
 """What a plan and a run have in common."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,10 +14,6 @@ from flight.vectors import Array, Vector, as_vector
 from ground_sim.results.safety import PASSIVE_ORBITS, Drift, drift
 from ground_sim.scenario.mission import Mission
 from ground_sim.truth.trajectory import Trajectory
-
-# Without a tolerance, a manoeuvre fails only if it plainly did not arrive.
-_PLAIN_MISS_M = 50.0
-_PLAIN_MISS_SHARE = 0.1  # of the distance from the start to the target
 
 
 class Verdict(NamedTuple):
@@ -101,11 +96,6 @@ class Result(ABC):
     def dynamics(self) -> Request:
         """The open-loop problem, from the true start."""
         return self.mission.request
-
-    @property
-    def allowed_miss_m(self) -> float:
-        change_m = math.dist(self.dynamics.roe_m, self.target_m)
-        return self.mission.world.target.tolerance_m or _PLAIN_MISS_M + _PLAIN_MISS_SHARE * change_m
 
     @cached_property
     def delta_v_lower_bound_m_s(self) -> float | None:

@@ -10,9 +10,10 @@ import numpy as np
 from flight import Spacecraft
 from flight.arbiter import NEGLIGIBLE_SHARE
 from flight.attitude import ALONG_TRACK
+from flight.kernel import Status
 from flight.messages import Firing, Slew
 from flight.vectors import Array, Vector, as_vector
-from ground_sim.results.advice import why_no_plan
+from ground_sim.results.advice import over_budget, why_no_plan
 from ground_sim.results.base import Burn, Result, Solve, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
 from ground_sim.results.safety import SAMPLES_AN_ORBIT, closest_m
@@ -44,18 +45,23 @@ class PlanResult(Result):
     def status(self) -> str:
         if not self.solve.plan.reaches:
             return self.solve.plan.status.value
-        return "ok" if self.miss_m <= self.allowed_miss_m else "missed_target"
+        guidance = self.mission.config.guidance
+        if self.delta_v_m_s > guidance.delta_v_budget_m_s:
+            return "over_budget"
+        return "ok" if self.miss_m <= guidance.tolerance_m else "missed_target"
 
     @cached_property
     def verdict(self) -> Verdict:
         if not self.solve.plan.reaches:
             message = why_no_plan(self.mission, self.dynamics.roe_m, self.solve.plan)
-        elif self.status == "ok":
+        elif self.status == "over_budget":
+            message = over_budget(self.mission, self.delta_v_m_s)
+        elif self.solve.plan.status is Status.OK:
             message = f"The plan reaches the target for {self.delta_v_m_s:.4f} m/s."
         else:
             message = (
-                f"The plan ends {self.miss_m:.2f} m from the target, past the "
-                f"{self.allowed_miss_m:.4g} m allowed."
+                f"The plan ends {self.miss_m:.2f} m from the target, for {self.delta_v_m_s:.4f} "
+                "m/s: the minimum thrust and the shortest firing allow no finer one."
             )
         return Verdict(self.status, message)
 

@@ -9,19 +9,30 @@ import numpy as np
 
 from flight import Command, Event, EventKind, FlightApp, Measurement, Schedule
 from flight.kernel import Request, Status
+from flight.replan import OVER_BUDGET
 from flight.state import Mode
 from flight.vectors import Vector, as_vector
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.times import parse_epoch
 from ground_sim.injection import Incident
 from ground_sim.random_streams import Streams
-from ground_sim.results.advice import why_no_plan
+from ground_sim.results.advice import over_budget, why_no_plan
 from ground_sim.results.base import Result, Solve, Track, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.safety import SAMPLES_AN_ORBIT, closest_m
 from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.formation import Formation
 from ground_sim.truth.trajectory import Trajectory
+
+# Without a tolerance, a run fails only if it plainly did not arrive.
+_PLAIN_MISS_M = 50.0
+_PLAIN_MISS_SHARE = 0.1  # of the distance from the start to the target
+
+_TROUBLES = {
+    EventKind.TELECOMMAND_REFUSED: "Telecommands refused",
+    EventKind.KEEP_OUT_THREATENED: "Warnings of the keep-out sphere",
+    EventKind.NAVIGATION_LOST: "Losses of navigation",
+}
 
 
 class Cycle(NamedTuple):
@@ -46,13 +57,19 @@ class RunResult(Result):
     def begun(self) -> bool:
         return len(self.cycles) > 1
 
+    @property
+    def allowed_miss_m(self) -> float:
+        change_m = math.dist(self.dynamics.roe_m, self.target_m)
+        return self.mission.world.target.tolerance_m or _PLAIN_MISS_M + _PLAIN_MISS_SHARE * change_m
+
     @cached_property
     def status(self) -> str:
         guidance = self.mission.config.guidance
         missed = not self.terminal_error_norm_m <= self.allowed_miss_m
         if self._refusal and (missed or not self.begun):
-            return self._refusal.plan.status.value
-        starved = missed and EventKind.BUDGET_REACHED in self.app.counters
+            return OVER_BUDGET if self._refusal.plan.reaches else self._refusal.plan.status.value
+        cut = EventKind.BUDGET_REACHED in self.app.counters
+        starved = cut and self.terminal_error_norm_m > guidance.tolerance_m
         failures = {
             "keep_out_violated": self.min_separation_m < guidance.keep_out_m,
             "aborted": self.app.mode is Mode.ABORTED,
@@ -63,6 +80,8 @@ class RunResult(Result):
 
     @cached_property
     def verdict(self) -> Verdict:
+        if self._refusal and self._refusal.plan.reaches and self.status == OVER_BUDGET:
+            return Verdict(self.status, over_budget(self.mission, self._refusal.plan.delta_v_m_s))
         if self._refusal and self.status == self._refusal.plan.status:
             reason = why_no_plan(self.mission, self.dynamics.roe_m, self._refusal.plan)
             return Verdict(self.status, reason)
@@ -71,15 +90,24 @@ class RunResult(Result):
             f"Ended {self.terminal_error_norm_m:.2f} m from the target, "
             f"for {self.delta_v_m_s:.4f} m/s."
         )
+        unjudged = "No tolerance is set." * (self.terminal_error_norm_m > guidance.tolerance_m)
         remarks = {
-            "ok": f"The tolerance is {tolerance_m:g} m." if tolerance_m else "",
+            "ok": f"The tolerance is {tolerance_m:g} m." if tolerance_m else unjudged,
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
             f"the sphere of {guidance.keep_out_m:g} m.",
             "aborted": "The manoeuvre was aborted.",
             "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice.",
             "missed_target": f"At most {self.allowed_miss_m:.4g} m is allowed.",
         }
-        return Verdict(self.status, f"{outcome} {remarks[self.status]}".strip())
+        sentences = outcome, remarks[self.status], *self._troubles()
+        return Verdict(self.status, " ".join(filter(None, sentences)))
+
+    def _troubles(self) -> list[str]:
+        """What a good ending must not hide."""
+        counts = {words: self.app.counters.get(kind, 0) for kind, words in _TROUBLES.items()}
+        silent = sum(event.detail == Status.NO_ANSWER for event in self.events)
+        counts["Replans that the planner did not answer in time"] = silent
+        return [f"{words}: {count}." for words, count in counts.items() if count]
 
     @property
     def schedule(self) -> Schedule:
@@ -144,9 +172,13 @@ class RunResult(Result):
         """If there never was a plan: the planner's first reason."""
         if self.first_solve:
             return None
-        last_solves = (cycle.solves[-1] for cycle in self.cycles if cycle.solves)
-        answered = (solve for solve in last_solves if solve.plan.status is not Status.NO_ANSWER)
-        return next((solve for solve in answered if not solve.plan.reaches), None)
+        refused = (
+            cycle.solves[-1]
+            for cycle in self.cycles
+            for event in cycle.command.events
+            if event.kind is EventKind.NO_FIRST_PLAN and event.detail != Status.NO_ANSWER
+        )
+        return next(refused, None)
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -58,9 +58,20 @@ def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Miss
         raise InputError(f"{source}: {error}") from error
 
 
+def stored_case(source: str) -> tuple[int, int]:
+    """The seed and the case of a result that loads as a scenario. Zero for any other file."""
+    text = read_text(_locate(source), LIMIT_MB, _COMMENT)
+    stored = json.loads(text) if _is_json(text) else {}
+    return stored.get("seed") or 0, stored.get("case") or 0
+
+
+def _is_json(text: str) -> bool:
+    return text.lstrip().startswith("{")
+
+
 def _table(text: str) -> dict[str, Any]:
     """Of a scenario file, or of the scenario within a result's `summary.json`."""
-    if not text.lstrip().startswith("{"):
+    if not _is_json(text):
         return tomllib.loads(text)
     table = json.loads(text).get("scenario")
     if not isinstance(table, dict):
@@ -105,7 +116,9 @@ def _rivals(key: str) -> list[str]:
 
 
 def _plain(value: Any) -> Any:
-    """Tuples and numpy values, as TOML would give them."""
+    """Paths, tuples and numpy values, as TOML would give them."""
+    if isinstance(value, PathLike):
+        return os.path.abspath(value)
     if hasattr(value, "tolist"):
         return value.tolist()
     return [_plain(item) for item in value] if isinstance(value, tuple | list) else copy.copy(value)

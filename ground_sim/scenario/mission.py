@@ -14,6 +14,7 @@ from flight.replan import request_for
 from flight.schedule import Interval
 from flight.vectors import as_vector
 from ground_sim.scenario import dispersions, envelope, settings
+from ground_sim.scenario.oversights import oversights
 from ground_sim.scenario.resolve import resolve
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.timing import build_schedule
@@ -29,10 +30,12 @@ class Mission:
     world: Scenario  # the same, with both orbits given as numbers; dispersions apply to this
     config: Config
     drag_m_s2: float  # along the track, deputy minus chief, from the nominal bodies
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"{scenario!r} is not a scenario; read it with load_scenario first")
         world, warnings = resolve(scenario)
         chief = osculating_chief(world)
         envelope.check_roe("target.roe_m", world.target.roe_m, chief)
@@ -54,8 +57,11 @@ class Mission:
             settings.guidance(world, mean.period_s),
             settings.uncertainty(world, max(drags)),
         )
-        mission = cls(scenario, world, config, drags[0] - drags[1], tuple(warnings))
+        mission = cls(scenario, world, config, drags[0] - drags[1])
         mission._check_ends_are_clear()
+        mission._check_firings_fit()
+        warnings += oversights(world, config, mission.request, mean.period_s)
+        mission = replace(mission, warnings=tuple(warnings))
         if world.schedule.no_thrust_in_eclipse or world.schedule.no_thrust_in_contact:
             return mission._under(Sky(world, config.schedule.end_s))
         return mission
@@ -125,6 +131,15 @@ class Mission:
                     f"from the chief, inside guidance.keep_out_radius_m = {radius_m:g}; move it "
                     "out, or use a smaller sphere"
                 )
+
+    def _check_firings_fit(self) -> None:
+        craft = self.config.spacecraft
+        longest_s = max(slot.end_s - slot.start_s for slot in self.config.schedule.slots)
+        if craft.min_thrust_n and craft.min_firing_s > longest_s:
+            raise InputError(
+                f"deputy.min_firing_s = {craft.min_firing_s:g}: the longest burn of the schedule "
+                f"lasts {longest_s:.0f} s; use longer burns"
+            )
 
     def _under(self, sky: Sky) -> Self:
         """Adds the sky's windows. They depend on the deputy's path, which depends on them: so

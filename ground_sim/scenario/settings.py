@@ -6,7 +6,7 @@ from typing import Any
 from flight import Guidance, Spacecraft, Uncertainty
 from ground_sim.scenario import dispersions
 from ground_sim.scenario.schema import Scenario
-from ground_sim.scenario.world import osculating_chief
+from ground_sim.scenario.world import bodies, osculating_chief
 
 # `docs/results.md` has the measurements behind the reserves of the fuel planner.
 _DEFAULTS: dict[str, dict[str, Any]] = {
@@ -76,10 +76,13 @@ def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
     jitter_rad = math.radians(world.errors.pointing_arcsec / 3600) / math.sqrt(3)
     misalignment_rad = math.radians(dispersions.spread(world, "truth.misalignment_deg"))
     drag_m_s2 = world.guidance.drag_sigma_m_s2
+    full = world.truth.model == "full"
+    chief, deputy = bodies(world)
     return Uncertainty(
         roe_m=world.errors.roe_sigma_m,
         pointing_rad=math.hypot(jitter_rad, misalignment_rad),
         thrust_scale=world.guidance.thrust_scale_sigma,
         drag_m_s2=_DRAG_SIGMA_SHARE * greater_drag_m_s2 if drag_m_s2 is None else drag_m_s2,
-        ripple_share=_FULL_MODEL_SHARE if world.truth.model == "full" else Uncertainty.ripple_share,
+        ripple_share=_FULL_MODEL_SHARE if full else Uncertainty.ripple_share,
+        radiation_m_s2=abs(deputy.radiation_m_s2 - chief.radiation_m_s2) if full else 0.0,
     )

@@ -57,6 +57,8 @@ def _describe(fault: ErrorDetails) -> str:
         return f"{key}{value}: unknown key; {_nearest(str(fault['loc'][-1]), section)}"
     wording = _WORDING.get(fault["type"])
     advice = wording.format(**fault.get("ctx", {})) if wording else fault["msg"].lower()
+    if fault["type"] == "list_type" and isinstance(fault["input"], dict):
+        advice = f"this is a list of tables; head each with [[{key}]]"
     subject = f"{key}{value}: " if key else ""
     return f"{subject}{advice}" + (f"; {hint}" if hint else "")
 

@@ -11,6 +11,7 @@ from ground_sim.astro.offline import brahe, space_weather
 from ground_sim.astro.times import Epoch
 
 _DRAG_SAMPLES = 24
+_SUNLIGHT_N_M2 = 4.56e-6
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Body:
     area_m2: float
     drag_coefficient: float
     radiation_coefficient: float
+
+    @property
+    def radiation_m_s2(self) -> float:
+        return _SUNLIGHT_N_M2 * self.radiation_coefficient * self.area_m2 / self.mass_kg
 
 
 def j2_forces() -> Any:

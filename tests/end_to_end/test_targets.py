@@ -149,7 +149,7 @@ def test_the_emulator_does_not_outlive_the_command(stop):
 def test_other_emulators_count_instructions_too(target):
     need_board(target)
     shape, request = Shape(32), paper_request("rendezvous", "fuel")
-    with connected(target, shape, measuring=True) as processor:
+    with connected(target, shape) as processor:
         counts = []
         for cap in 50, 50, 100:
             processor.planner.plan(replace(request, run_to_cap=True, max_iterations=cap))

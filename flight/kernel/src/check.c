@@ -112,10 +112,13 @@ bool ut_plan_valid(const ut_model *model, const ut_request *request, const ut_sl
         limits = &polytope;
     }
 #endif
+    double impulse_n_s = 0.0;
     for (int k = 0; k < request->slot_count; k++) {
         if (!burn_valid(request, limits, &slots[k], &burns[k])) {
             return false;
         }
+        impulse_n_s += sqrt(ut_dot3(burns[k].thrust_rtn_n, burns[k].thrust_rtn_n)) *
+                       (burns[k].end_s - burns[k].start_s);
     }
 #if UT_KEEP_OUT_ROWS
     if (!ut_keep_out_clear(model, request, burns)) {
@@ -124,9 +127,12 @@ bool ut_plan_valid(const ut_model *model, const ut_request *request, const ut_sl
 #endif
     ut_flight flight = ut_flight_begin(model, request, burns);
     ut_flight_advance(&flight, request->end_s);
+    const double miss_m = ut_distance6(flight.roe_m, request->target_m);
+    const double delta_v_m_s = impulse_n_s / request->mass_kg;
     return ut_distance6(flight.roe_m, result->final_roe_m) <= AGREEMENT_M &&
-           (result->status != UT_OK ||
-            ut_distance6(flight.roe_m, request->target_m) <= UT_REACHED_M);
+           bounded(result->miss_m - miss_m, AGREEMENT_M) &&
+           bounded(result->delta_v_m_s - delta_v_m_s, THRUST_TOLERANCE * delta_v_m_s) &&
+           (result->status != UT_OK || miss_m <= UT_REACHED_M);
 }
 
 int32_t ut_check(const ut_request *request, const ut_slot *slots, const ut_result *result,

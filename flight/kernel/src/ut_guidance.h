@@ -115,8 +115,9 @@ int32_t ut_plan(const ut_request *request, const ut_slot *slots, ut_result *resu
                 ut_burn *burns, double *workspace);
 
 /* Flies burns[slot_count] through the dynamics, without any solver, and returns UT_OK if they are
- * finite, within their slots and limits, clear of the sphere, and end where *result says (at the
- * target, if its status is UT_OK). Otherwise UT_CHECK_FAILED or UT_BAD_REQUEST.
+ * finite, within their slots and limits, clear of the sphere, and have the delta-v, the miss and
+ * the end that *result gives (the target, if its status is UT_OK). Otherwise UT_CHECK_FAILED or
+ * UT_BAD_REQUEST.
  * ut_plan calls it; call it again on a plan that was stored or sent. */
 int32_t ut_check(const ut_request *request, const ut_slot *slots, const ut_result *result,
                  const ut_burn *burns);

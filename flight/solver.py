@@ -1,0 +1,88 @@
+"""The best plan on offer: with reserves if it can be, clear of the sphere, and affordable."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from flight.config import Guidance
+from flight.kernel import Kernel, Plan, Planner, Request, Status
+from flight.messages import EventKind
+from flight.state import State
+from flight.vectors import Array, Vector, as_vector
+
+MISS_WEIGHT = 0.05  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
+CORRECTION_SHARE = 0.2  # of the thrust, with which the final stretch is planned
+RESERVE_MISS_M = 0.5  # a plan that misses by more gives up a reserve
+_BUDGET_SHARES = 0.98, 0.5, 0.0  # of the way that the rest of the budget would pay for
+
+
+def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
+    phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)
+    return as_vector(phi @ request.roe_m + psi[:, 1] * request.drag_m_s2)
+
+
+class Solver:
+    def __init__(self, guidance: Guidance, kernel: Kernel, planner: Planner) -> None:
+        self._guidance = guidance
+        self._kernel = kernel
+        self._planner = planner
+
+    def best(self, state: State, request: Request) -> Plan:
+        """A first plan must meet the request. Once under way, the target gives way instead."""
+        if state.burns is None:
+            return self._with_reserves(state, request)
+        yielding = replace(request, planner="fuel", miss_weight=MISS_WEIGHT)
+        request = yielding if request.planner == "fuel" else request
+        plan = self._with_reserves(state, request)
+        blocked = plan.status is Status.NO_CLEAR_PATH and request.planner == "qp"
+        if blocked and (detour := self._planner.plan(yielding)).flyable:
+            request, plan = yielding, detour
+        if plan.flyable and plan.delta_v_m_s > self.left_m_s(state):
+            state.report(EventKind.BUDGET_REACHED, value=state.spent_m_s)
+            return self._part_of_the_way(state, request, plan)
+        return plan
+
+    def left_m_s(self, state: State) -> float:
+        return self._guidance.delta_v_budget_m_s - state.spent_m_s
+
+    def _part_of_the_way(self, state: State, request: Request, whole: Plan) -> Plan:
+        """A plan that was merely cut off could drift into the sphere. Short of a better one, the
+        whole plan stands, and the arbiter cuts it."""
+        left_m_s = self.left_m_s(state)
+        idle_m = np.array(coasted(self._kernel, request, request.end_s))
+        step_m = (whole.final_roe_m - idle_m) * left_m_s / whole.delta_v_m_s
+        for share in _BUDGET_SHARES:
+            plan = self._planner.plan(replace(request, target_m=as_vector(idle_m + share * step_m)))
+            if plan.flyable and plan.delta_v_m_s <= left_m_s:
+                return replace(plan, miss_m=math.dist(plan.final_roe_m, request.target_m))
+        return whole
+
+    def _with_reserves(self, state: State, request: Request) -> Plan:
+        """Plans with all the reserves that still let the plan reach the target."""
+        plans = []
+        for limits in self._limits(request):
+            plan = self._planner.plan(replace(request, slots=np.c_[request.slots[:, :2], limits]))
+            plans.append(plan)
+            if plan.status is Status.NO_ANSWER or (plan.reaches and plan.miss_m <= RESERVE_MISS_M):
+                break
+        least_m = min((plan.miss_m for plan in plans if plan.flyable), default=math.inf)
+        ranks = [(p.reaches, p.flyable and p.miss_m <= least_m + RESERVE_MISS_M / 2) for p in plans]
+        level = ranks.index(max(ranks))
+        if level:
+            state.report(EventKind.RESERVE_RELEASED, value=level)
+        return plans[level]
+
+    def _limits(self, request: Request) -> Iterator[Array]:
+        """The slots' thrust limits, from the most cautious to none. The next burn is never held
+        back: it is what the reserves were kept for."""
+        kept = 1 - self._guidance.thrust_reserve
+        final = request.slots[:, :2].mean(axis=1) > request.end_s - self._guidance.correction_s
+        previous = None
+        for main, stretch in (kept, CORRECTION_SHARE), (kept, 0.6), (kept, 1.0), (1.0, 1.0):
+            limits = np.where(final, min(stretch, main), main)
+            limits[:1] = 1.0
+            if previous is None or (limits != previous).any():
+                yield limits
+            previous = limits
