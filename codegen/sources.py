@@ -26,6 +26,7 @@ def write_sources(shape: Shape, folder: Path) -> None:
         "approach.c": shape.keep_out,
         "keep_out.c": shape.keep_out,
         "firing.c": shape.min_thrust,
+        "rounds.c": shape.keep_out or shape.min_thrust,
         HEADER: False,
     }
     for name in INCLUDE_DIRS:

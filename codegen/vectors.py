@@ -18,7 +18,7 @@ def _literal(value: Any) -> str:
 def c_vectors(cases: list[Case]) -> str:
     lines = ["/* Generated: problems and CVXPY's answers. */"]
     for k, case in enumerate(cases):
-        slots = [f"    {_literal(slot)}," for slot in case.request.slots.tolist()]
+        slots = [f"    {_literal(slot)}," for slot in case.request.slot_records().tolist()]
         lines += [f"static const ut_slot slots_{k}[] = {{", *slots, "};"]
     lines.append("static const test_case cases[] = {")
     for k, (request, plan, reference_m_s, tolerance) in enumerate(cases):

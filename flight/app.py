@@ -111,12 +111,12 @@ class FlightApp:
         return schedule.end_s if state.clock_s < schedule.end_s else None
 
     def _look_ahead(self) -> None:
-        """Warns at once, though no plan can be taken up in this cycle."""
+        """Warns at once, though this cycle commands no new burn."""
         state = self._state
         if state.estimate and not state.may_thrust:
             self._replanner.watch_coast(state, state.estimate)
         if state.mode is not Mode.ABORTED and (plan := self._trial(state)):
-            self._replanner.judge(state, plan)
+            self._replanner.foresee(state, plan)
 
     def _trial(self, supposed: State) -> Plan | None:
         """The best plan in a state, from the end of the burn under way. It changes nothing."""

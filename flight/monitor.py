@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,15 @@ _GATE_FLOOR_M, _GATE_FLOOR_SHARE = 1.0, 2e-3  # so that model error is never tak
 _CHIEF_GATE = 50e3, 0.05, 0.02  # a_m, u_rad, i_rad
 _BURN_DOUBTED, _BURN_ANOMALOUS = 3.0, 5.0  # standard deviations along the burn's effect
 _DELIVERED_RANGE = -0.5, 2.0
+_TREND_MEMORY, _TREND_LIMIT = 0.85, 8.0  # of the fading sum of those: 4.2 times its own spread
+
+
+class _Surprise(NamedTuple):
+    """What a measurement says of the thrust since the last one."""
+
+    doubted: Estimate  # with that thrust's effect in doubt, if the surprise is great
+    sigmas: float = 0.0  # along that effect
+    delivered: float = 1.0  # the share of the thrust
 
 
 def well_formed(measurement: Measurement) -> Measurement:
@@ -97,16 +107,12 @@ class Monitor:
         if state.estimate is None:
             state.estimate = measured
             return True
-        doubted, delivered = self._doubt_burn(state.estimate, measured)
-        if self._agree(doubted, measured):
-            if delivered is not None:
-                doubted = self._note_anomaly(state, doubted, delivered)
-            elif np.linalg.norm(doubted.unseen_thrust_m) > _GATE_FLOOR_M:
-                state.last_burn_anomalous = False
-            state.estimate = self._filter.update(doubted, measured)
+        surprise = self._surprise(state.estimate, measured)
+        if self._agree(surprise.doubted, measured):
+            state.estimate = self._filter.update(_judge_thruster(state, surprise), measured)
             return True
 
-        if state.rival and self._agree(self._doubt_burn(state.rival, measured)[0], measured):
+        if state.rival and self._agree(self._surprise(state.rival, measured).doubted, measured):
             state.rival_count += 1
         else:
             state.rival_count = 1
@@ -129,33 +135,43 @@ class Monitor:
         weighted = np.linalg.solve(spread + floor_m**2 * np.eye(6), difference_m)
         return bool(difference_m @ weighted <= _GATE)
 
-    def _doubt_burn(self, estimate: Estimate, measured: Estimate) -> tuple[Estimate, float | None]:
-        """If the surprise lies along the effect of the latest thrust, lets that effect be in
-        doubt. If it is beyond all chance, also gives the share of the thrust that was delivered."""
+    def _surprise(self, estimate: Estimate, measured: Estimate) -> _Surprise:
         effect_m = estimate.unseen_thrust_m
         difference_m, spread = self._filter.innovation(estimate, measured)
         weighted = np.linalg.solve(spread, effect_m)
         information = float(effect_m @ weighted)
         if information < 1e-9:
-            return estimate, None
+            return _Surprise(estimate)
         error = float(difference_m @ weighted) / information
-        sigmas = abs(error) * math.sqrt(information)
-        delivered = float(estimate.state[SCALE]) + error
-        if sigmas < _BURN_DOUBTED or not _DELIVERED_RANGE[0] < delivered < _DELIVERED_RANGE[1]:
-            return estimate, None
-        covariance = estimate.covariance.copy()
-        covariance[ROE, ROE] += np.outer(effect_m, effect_m)
-        doubted = replace(estimate, covariance=covariance)
-        return doubted, delivered if sigmas > _BURN_ANOMALOUS else None
+        sigmas, delivered = error * math.sqrt(information), float(estimate.state[SCALE]) + error
+        if not _DELIVERED_RANGE[0] < delivered < _DELIVERED_RANGE[1]:
+            return _Surprise(estimate)
+        if abs(sigmas) >= _BURN_DOUBTED:
+            covariance = estimate.covariance.copy()
+            covariance[ROE, ROE] += np.outer(effect_m, effect_m)
+            estimate = replace(estimate, covariance=covariance)
+        return _Surprise(estimate, sigmas, delivered)
 
-    def _note_anomaly(self, state: State, estimate: Estimate, delivered: float) -> Estimate:
-        """One bad burn is an accident. A second in a row means that the thruster has changed."""
+
+def _judge_thruster(state: State, surprise: _Surprise) -> Estimate:
+    """One bad burn is an accident. A second in a row, or a trend among burns that are each too
+    small to tell, means that the thruster has changed: its scale is then learnt anew."""
+    estimate, sigmas, delivered = surprise
+    if np.linalg.norm(estimate.unseen_thrust_m) <= _GATE_FLOOR_M and abs(sigmas) <= _BURN_ANOMALOUS:
+        return estimate
+    step = min(max(sigmas, -_BURN_DOUBTED), _BURN_DOUBTED)
+    state.burn_trend = _TREND_MEMORY * state.burn_trend + step
+    anomalous = abs(sigmas) > _BURN_ANOMALOUS
+    changed = (anomalous and state.last_burn_anomalous) or abs(state.burn_trend) > _TREND_LIMIT
+    state.last_burn_anomalous = anomalous
+    if anomalous or changed:
         state.report(EventKind.BURN_ANOMALY, value=delivered)
         state.disturbed = True
-        if state.last_burn_anomalous:
-            change = np.array([*estimate.unseen_thrust_m, 1.0, 0.0])
-            covariance = estimate.covariance + 100 * np.outer(change, change)
-            covariance[ROE, ROE] -= np.outer(change[ROE], change[ROE])
-            estimate = replace(estimate, covariance=covariance)
-        state.last_burn_anomalous = True
+    if not changed:
         return estimate
+    state.burn_trend = 0.0
+    change = np.array([*estimate.unseen_thrust_m, 1.0, 0.0])
+    covariance = estimate.covariance + (100 if anomalous else 0.1) * np.outer(change, change)
+    if anomalous:
+        covariance[ROE, ROE] -= np.outer(change[ROE], change[ROE])
+    return replace(estimate, covariance=covariance)

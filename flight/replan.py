@@ -13,7 +13,7 @@ from flight.messages import EventKind
 from flight.schedule import Interval
 from flight.solver import Solver, coasted
 from flight.state import State
-from flight.vectors import Vector, as_vector
+from flight.vectors import Array, Vector, as_vector
 
 OVER_BUDGET = "over_budget"
 
@@ -38,6 +38,15 @@ def request_for(
         min_thrust_n=craft.min_thrust_n,
         min_firing_s=craft.min_firing_s,
     )
+
+
+def _guess(state: State, slots: Array) -> Array | None:
+    """The mean thrust that the plan in force has in each slot."""
+    if (burns := state.burns) is None:
+        return None
+    starts_s, ends_s = slots[:, :1], slots[:, 1:2]
+    shared_s = np.minimum(ends_s, burns["end_s"]) - np.maximum(starts_s, burns["start_s"])
+    return np.asarray(np.maximum(shared_s, 0) / (ends_s - starts_s) @ burns["thrust_rtn_n"])
 
 
 class Replanner:
@@ -66,6 +75,9 @@ class Replanner:
         if state.burns is None and plan.delta_v_m_s > self._solver.left_m_s(state):
             state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET, plan.delta_v_m_s)
             return
+        if plan.status is Status.NO_CLEAR_PATH:
+            state.report(EventKind.KEEP_OUT_THREATENED, plan.status)
+            plan = self._solver.within_the_margin(request)
         # The paper keeps the old plan when the target is out of reach. After a fault or a
         # telecommand that plan is worthless, and the closest reachable state is better.
         if plan.reaches or (plan.flyable and state.disturbed):
@@ -74,18 +86,22 @@ class Replanner:
             state.report(EventKind.REPLANNED, plan.status, plan.delta_v_m_s)
         else:
             state.report(EventKind.REPLAN_FAILED, plan.status)
-        self.judge(state, plan)
+        self._judge(state, plan)
 
     def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
-        return self._solver.best(state, self._request(state, estimate, first_slot))
+        """The best plan, if it keeps at least half of the sphere's margin."""
+        request = self._request(state, estimate, first_slot)
+        half_m = request.keep_out_margin_m / 2 if request.keep_out_m else 0.0
+        wider = replace(request, keep_out_m=request.keep_out_m + half_m, keep_out_margin_m=half_m)
+        return self._solver.best(state, wider)
 
-    def judge(self, state: State, plan: Plan) -> None:
-        """Reports what the best plan on offer means for the target and the sphere."""
-        unpaid = plan.delta_v_m_s > self._solver.left_m_s(state)
-        if plan.status is Status.NO_CLEAR_PATH or (unpaid and self._guidance.keep_out_m):
-            state.report(EventKind.KEEP_OUT_THREATENED, OVER_BUDGET if unpaid else plan.status)
-        if plan.flyable and not unpaid:
-            self._judge_reach(state, plan.miss_m)
+    def foresee(self, state: State, trial: Plan) -> None:
+        """Reports on a trial. It becomes the plan to fall back on, since the old one is void."""
+        if trial.flyable and state.burns is not None:
+            state.burns = trial.burns
+        if trial.status is Status.NO_CLEAR_PATH:
+            state.report(EventKind.KEEP_OUT_THREATENED, trial.status)
+        self._judge(state, trial)
 
     def watch_coast(self, state: State, estimate: Estimate) -> None:
         """Reports if the deputy would drift into the sphere with its thruster off."""
@@ -107,6 +123,7 @@ class Replanner:
             end_s=max(state.schedule.end_s, state.clock_s),
             mass_kg=request.mass_kg / scale,
             drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
+            guess_rtn_n=_guess(state, request.slots) if request.keep_out_m else None,
         )
 
     def _deviation_m(self, state: State, request: Request) -> float:
@@ -121,6 +138,12 @@ class Replanner:
             return math.inf
         there_m = coasted(self._kernel, request, float(ahead[0]["start_s"]))
         return math.dist(there_m, ahead[0]["roe_m"])
+
+    def _judge(self, state: State, plan: Plan) -> None:
+        if plan.flyable and plan.delta_v_m_s <= self._solver.left_m_s(state):
+            self._judge_reach(state, plan.miss_m)
+        elif plan.flyable and self._guidance.keep_out_m:
+            state.report(EventKind.KEEP_OUT_THREATENED, OVER_BUDGET)
 
     def _judge_reach(self, state: State, miss_m: float) -> None:
         out_of_reach = miss_m > self._guidance.tolerance_m

@@ -15,12 +15,18 @@ from flight.vectors import Array, Vector, as_vector
 MISS_WEIGHT = 0.05  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
 CORRECTION_SHARE = 0.2  # of the thrust, with which the final stretch is planned
 RESERVE_MISS_M = 0.5  # a plan that misses by more gives up a reserve
+_MARGIN_SHARES = 0.5, 0.1
 _BUDGET_SHARES = 0.98, 0.5, 0.0  # of the way that the rest of the budget would pay for
 
 
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
     phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)
     return as_vector(phi @ request.roe_m + psi[:, 1] * request.drag_m_s2)
+
+
+def _yielding(request: Request) -> Request:
+    """A miss then has a price, so that only the sphere can leave it without a plan."""
+    return replace(request, planner="fuel", miss_weight=MISS_WEIGHT)
 
 
 class Solver:
@@ -33,7 +39,7 @@ class Solver:
         """A first plan must meet the request. Once under way, the target gives way instead."""
         if state.burns is None:
             return self._with_reserves(state, request)
-        yielding = replace(request, planner="fuel", miss_weight=MISS_WEIGHT)
+        yielding = _yielding(request)
         request = yielding if request.planner == "fuel" else request
         plan = self._with_reserves(state, request)
         blocked = plan.status is Status.NO_CLEAR_PATH and request.planner == "qp"
@@ -42,6 +48,15 @@ class Solver:
         if plan.flyable and plan.delta_v_m_s > self.left_m_s(state):
             state.report(EventKind.BUDGET_REACHED, value=state.spent_m_s)
             return self._part_of_the_way(state, request, plan)
+        return plan
+
+    def within_the_margin(self, request: Request) -> Plan:
+        """The last resort for a blocked path: to pass nearer to the sphere than was meant."""
+        for share in _MARGIN_SHARES:
+            margin_m = share * request.keep_out_margin_m
+            plan = self._planner.plan(replace(_yielding(request), keep_out_margin_m=margin_m))
+            if plan.flyable:
+                break
         return plan
 
     def left_m_s(self, state: State) -> float:

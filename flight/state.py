@@ -36,6 +36,7 @@ class State:
     rival_count: int = 0
     suspect_clock_s: float = math.inf
     last_burn_anomalous: bool = False
+    burn_trend: float = 0.0
 
     # Guidance
     burns: Records | None = None  # of the plan in force

@@ -63,6 +63,7 @@ class Request:
     min_firing_s: float = 0.0
     max_iterations: int = 0
     run_to_cap: bool = False
+    guess_rtn_n: Array | None = None  # one row a slot
 
     def record(self) -> Records:
         if self.planner not in PLANNERS:
@@ -75,7 +76,10 @@ class Request:
         return np.array([values], layout.REQUEST)
 
     def slot_records(self) -> Records:
-        slots = np.ascontiguousarray(self.slots, np.float64).reshape(len(self.slots), 3)
+        slots = np.zeros((len(self.slots), 6))
+        slots[:, :3] = np.reshape(self.slots, (len(slots), 3))
+        if self.guess_rtn_n is not None:
+            slots[:, 3:] = self.guess_rtn_n
         return slots.view(layout.SLOT).reshape(-1)
 
 

@@ -66,7 +66,8 @@ class Shape:
 
     @property
     def workspace_doubles(self) -> int:
-        return self.capacity * (21 + 3 * self.keep_out_rows)
+        best_plan = 12 if self.keep_out or self.min_thrust else 0
+        return self.capacity * (21 + 3 * self.keep_out_rows + best_plan)
 
 
 SHIPPED = (

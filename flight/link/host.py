@@ -30,6 +30,8 @@ class Patience:
         """Of each attempt at a plan, as it begins."""
         late_s = time.monotonic() + self.late_s
         for _ in range(self.attempts):
+            if time.monotonic() >= late_s:
+                return
             late_s += bytes_s
             yield min(time.monotonic() + self.solve_s + bytes_s, late_s)
 

@@ -16,7 +16,7 @@ from ground_sim.scenario.validate import validated
 _GROWTH = 1.5
 _MOST_FACTOR = 1000.0
 _PRECISION = 1.02
-_LONG_ORBITS, _SHORT_ORBITS = 0.35, 0.2  # within a long burn, constant thrust undoes its own work
+_LONG_ORBITS, _SHORT_ORBITS = 0.5, 0.2  # in a long burn, constant thrust undoes its own work
 
 _CAUSES = {
     Status.ITERATION_LIMIT: "The planner reached its iteration cap undecided, as it can at the "
@@ -46,6 +46,10 @@ def over_budget(mission: Mission, delta_v_m_s: float) -> str:
 
 def _remedies(mission: Mission, start_m: Vector) -> str:
     timing = mission.world.schedule
+    with suppress(InputError):
+        key, long = "schedule.burn_orbits", (timing.burn_orbits or 0) >= _LONG_ORBITS
+        if long and _works(mission, start_m, key, _SHORT_ORBITS):
+            return f"shorter burns ({key} = {_SHORT_ORBITS})"
     key = "duration_s" if timing.duration_s else "duration_orbits"
     levers = [("thrust", "deputy.max_thrust_mN", mission.world.deputy.max_thrust_mN)]
     if not timing.burns_s:  # more time adds no burn to an explicit list
@@ -55,12 +59,6 @@ def _remedies(mission: Mission, start_m: Vector) -> str:
         for what, key, given in levers
         if (least := _least(partial(_works, mission, start_m, key), given))
     ]
-    with suppress(InputError):
-        key = "schedule.burn_orbits"
-        if (timing.burn_orbits or 0) > _LONG_ORBITS and _works(
-            mission, start_m, key, _SHORT_ORBITS
-        ):
-            remedies.insert(0, f"shorter burns ({key} = {_SHORT_ORBITS})")
     return " or ".join(remedies)
 
 

@@ -71,7 +71,7 @@ class _Resolver:
             key = f"{self._origin('deputy')} gives the relative elements"
             means = map(mean_from_osculating, (osculating, self._elements("deputy")))
             roe_m = list(roe_from_elements(*means))
-            if not any(roe_m):
+            if math.hypot(*roe_m) < 1e-3:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
         envelope.check_roe(key, roe_m, osculating)
         deputy = scenario.deputy.model_copy(update=_NO_SOURCE | {"roe_m": roe_m})

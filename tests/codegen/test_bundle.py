@@ -67,8 +67,10 @@ def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
 def test_cmake_builds_a_fuel_bundle_and_a_rerun_loses_no_edit(tmp_path):
     if not shutil.which("cmake"):
         pytest.skip("install cmake")
-    words = "codegen", "--capacity", 8, "--planners", "fuel", "--out", tmp_path
-    manifest = cli_json(*words)
+    words = "codegen", "--capacity", 8, "--planners", "fuel"
+    manifest = cli_json(*words, cwd=tmp_path)  # into the default folder, a relative one
+    (tmp_path,) = (tmp_path / "results").iterdir()
+    words += "--out", tmp_path
     assert manifest["shape"]["planners"] == ["fuel"]
     assert not [name for name in manifest["files"] if "osqp" in name]
     shell("cmake -B build && cmake --build build && cd build && ctest --no-tests=error", tmp_path)

@@ -3,10 +3,11 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import polars as pl
 import pytest
 
-from ground_sim import load_scenario, plan, save, simulate
+from ground_sim import InputError, load_scenario, plan, save, simulate
 from tests.helpers import FUEL, cli, cli_json, flown
 
 WEAK = "deputy.max_thrust_mN=2"
@@ -111,6 +112,7 @@ def test_a_missed_requirement_is_status_1():
         (("plan", "rendezvous", "--out", __file__), "it is a file"),
         (("campaign", "rendezvous", "--runs", 0), "use 1 to"),
         (("sensitivity", "--burns", "0.1,x"), "give numbers"),
+        (("sensitivity", "--burns", "300"), "given in orbits"),
     ],
 )
 def test_bad_arguments_are_status_2(tmp_path, words, cause):
@@ -123,3 +125,28 @@ def test_the_flight_app_imports_nothing_heavy():
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "cffi" in loaded
     assert not loaded & {"scipy", "brahe", "osqp", "cvxpy", "pydantic", "codegen", "ground_sim"}
+
+
+def test_an_orbit_file_of_the_users_is_never_overwritten(tmp_path):
+    dated = "epoch=2026-01-01"
+    save(flown("rendezvous", dated), tmp_path)
+    before = snapshot(tmp_path)
+    reading = load_scenario("rendezvous", {"chief.file": tmp_path / "chief.oem"})
+    with pytest.raises(InputError, match=r"chief\.oem would be overwritten"):
+        save(plan(reading), tmp_path)
+    assert snapshot(tmp_path) == before
+    (tmp_path / "deputy.oem").write_text("mine")
+    with pytest.raises(InputError, match=r"deputy\.oem would be overwritten"):
+        save(plan(load_scenario("rendezvous", [dated])), tmp_path)
+    save(plan(load_scenario("rendezvous")), tmp_path)
+    assert (tmp_path / "deputy.oem").read_text() == "mine"
+
+
+def test_a_stored_result_flies_again_with_its_own_seed(tmp_path):
+    run = simulate(load_scenario("rendezvous"), np.int64(5), case=2)
+    assert cli_json("run", save(run, tmp_path) / "summary.json")["burns"] == run.summary()["burns"]
+
+
+def test_the_advice_for_overlong_burns_is_to_shorten_them():
+    result = plan(load_scenario("out-of-plane", ["schedule.burn_orbits=1"]))
+    assert "shorter burns (schedule.burn_orbits = 0.2)" in result.verdict.message

@@ -68,7 +68,7 @@ def test_an_infeasible_plans_report_says_so(browser, tmp_path):
 def test_a_campaigns_report_and_a_studys(browser, tmp_path):
     run_campaign(load_scenario("dispersed"), 6, workers=1, out=tmp_path / "campaign")
     page = opened(browser, tmp_path / "campaign")
-    assert "6 of 6 runs pass" in page.inner_text("#verdict")
+    assert "6 of 6 runs keep" in page.inner_text("#verdict")
     assert page.locator(".chart").count() == 3
     assert "--case" in page.inner_text("table")
     cli(

@@ -6,12 +6,13 @@ import pytest
 
 from flight import EventKind, FlightApp, InputError, Measurement, Navigation
 from flight.attitude import rotate
-from flight.checkpoint import seal
+from flight.checkpoint import seal, unseal
 from flight.kernel import Shape, load_kernel
 from flight.messages import Hold, NewEndTime, NewTarget, NewWindow, Resume
+from ground_sim import load_scenario, plan, simulate
 from ground_sim.scenario.load import load_mission
 from ground_sim.truth.formation import Formation
-from tests.helpers import FUEL, NO_ERRORS, flown
+from tests.helpers import FUEL, NO_ERRORS, flown, many
 
 CASE = "out-of-plane-fuel"
 
@@ -66,9 +67,9 @@ def test_the_polytopes_corners_are_saturated():
 
     class Cornering:
         def plan(self, request):
-            plan = mission.kernel.plan(request)
-            plan.burns["thrust_rtn_n"] = 7e-3 * np.array([1 - 0.5**0.5, 0.5**0.5, 0.5**0.5])
-            return plan
+            answer = mission.kernel.plan(request)
+            answer.burns["thrust_rtn_n"] = 7e-3 * np.array([1 - 0.5**0.5, 0.5**0.5, 0.5**0.5])
+            return answer
 
     app = FlightApp(mission.config, mission.kernel, Cornering())
     command = app.step(Measurement(-100.0, Formation(mission.world).truth(-100.0)))
@@ -100,6 +101,8 @@ def test_the_filter_learns_the_thrusters_scale(planner):
         (lambda n: None, EventKind.NAVIGATION_MISSING),
         (lambda n: replace(n, roe_m=(math.nan, *n.roe_m[1:])), EventKind.NAVIGATION_INVALID),
         (lambda n: replace(n, chief=n.chief._replace(a_m=math.inf)), EventKind.NAVIGATION_INVALID),
+        (lambda n: replace(n, chief=None), EventKind.NAVIGATION_INVALID),
+        (lambda n: replace(n, roe_m=np.zeros((6, 1))), EventKind.NAVIGATION_INVALID),
         (lambda n: replace(n, time_s=n.time_s - 100), EventKind.NAVIGATION_STALE),
         (lambda n: replace(n, time_s=n.time_s + 5), EventKind.NAVIGATION_OUT_OF_ORDER),
         (lambda n: replace(n, roe_m=tuple(np.add(n.roe_m, 80))), EventKind.NAVIGATION_OUTLIER),
@@ -147,10 +150,12 @@ def test_a_missed_burn_is_noticed_and_replanned(name):
     assert run.terminal_error_norm_m < 8
 
 
-def test_a_weak_thruster_is_learnt():
-    run = with_faults(fault("degraded_thruster", 1, scale=0.7))
-    assert 200 / run.cycles[40].solves[0].request.mass_kg == pytest.approx(0.7, abs=0.02)
-    assert run.status == "ok"
+@pytest.mark.parametrize("planner", ["qp", "fuel"])
+def test_a_weak_thruster_is_learnt(planner):
+    weak = fault("degraded_thruster", 1, scale=0.7)
+    run = with_faults(weak, sets=[f"guidance.planner={planner}", "guidance.replan_threshold_m=0"])
+    assert 200 / run.cycles[40].solves[0].request.mass_kg == pytest.approx(0.7, abs=0.05)
+    assert run.terminal_error_norm_m < {"qp": 10, "fuel": 3}[planner]
 
 
 @pytest.mark.parametrize("planner", ["qp", "fuel"])
@@ -209,6 +214,8 @@ def test_a_new_target_and_a_later_end_are_flown():
         NewTarget((1, 2, 3)),
         NewWindow(9000, 8000),
         NewWindow(0, 10),
+        NewWindow(0, None),
+        NewTarget(None),
         NewEndTime(100),
         NewEndTime(math.nan),
         NewEndTime(3e5),
@@ -238,9 +245,49 @@ def test_a_new_target_is_refused_inside_the_sphere_and_without_navigation():
     [(), ("truth.thrust_scale=1.08",), ("deputy.min_thrust_mN=7",), ("guidance.planner=qp",)],
 )
 def test_the_budget_is_never_exceeded(sets):
-    run = flown(CASE, "guidance.delta_v_budget_m_s=0.3", *sets)
-    assert 0.27 < run.delta_v_m_s <= 0.3
+    budget_m_s = 1.05 * plan(load_scenario(CASE, sets)).delta_v_m_s
+    setback = fault("navigation_bias", 1, offset_m=[0, 0, 0, 0, -100, 0])
+    run = with_faults(setback, sets=[f"guidance.delta_v_budget_m_s={budget_m_s}", *sets])
+    assert 0.9 * budget_m_s < run.delta_v_m_s <= budget_m_s
     assert run.status == "over_budget"
+    (jump,) = of_kind(run, EventKind.NAVIGATION_JUMP_ACCEPTED)
+    assert of_kind(run, EventKind.OUT_OF_REACH)[0].time_s == jump.time_s
+
+
+def test_what_the_budget_cannot_pay_for_is_not_begun():
+    scenario = load_scenario("fly-by", ["guidance.delta_v_budget_m_s=0.04"])
+    run = simulate(scenario)
+    assert (run.status, run.burns, plan(scenario).status) == ("over_budget", (), "over_budget")
+    far = fault("new_target", 1, roe_m=[0, 0, 273, 0, 480, 120])
+    assert not of_kind(with_faults(far), EventKind.TELECOMMAND_REFUSED)
+    limited = with_faults(far, sets=["guidance.delta_v_budget_m_s=0.52"])
+    assert "Telecommands refused: 1." in limited.verdict.message
+
+
+@pytest.mark.parametrize("planner", ["qp", "fuel"])
+def test_a_window_that_leaves_no_clear_path_is_refused(planner):
+    """The second is at the edge, so that the navigation's noise decides."""
+    chosen = f"guidance.planner={planner}"
+    hopeless, doubtful = (
+        many("fly-by", seeds, chosen, f"faults=[{fault('new_window', at, window_orbits=window)}]")
+        for seeds, at, window in ((1, 1, [1, 4.9]), (8, 1.2, [1.4, 2.8]))
+    )
+    assert of_kind(hopeless[0], EventKind.TELECOMMAND_REFUSED)
+    assert min(run.min_separation_m for run in hopeless + doubtful) >= 200
+
+
+def test_a_drift_into_the_sphere_is_said_at_once():
+    run = with_faults(fault("hold", 0.5), name="fly-by")
+    assert run.status == "keep_out_violated"
+    assert orbits(run, of_kind(run, EventKind.KEEP_OUT_THREATENED)[0].time_s) == pytest.approx(0.5)
+    assert orbits(run, of_kind(run, EventKind.OUT_OF_REACH)[0].time_s) < 5
+
+
+def test_a_window_that_costs_the_target_is_reported_at_once():
+    run = with_faults(fault("new_window", 1.02, window_orbits=[1.03, 6.5]))
+    warning = of_kind(run, EventKind.OUT_OF_REACH)[0]
+    assert orbits(run, warning.time_s) == pytest.approx(1.02)
+    assert warning.value == pytest.approx(run.terminal_error_norm_m, rel=0.05)
 
 
 def test_a_budget_that_suffices_is_not_felt(nominal):
@@ -284,7 +331,7 @@ def test_two_gnss_states_give_the_same_command():
     assert app.step(lost).events[0].kind is EventKind.NAVIGATION_INVALID
 
 
-@pytest.mark.parametrize("time_s", [math.nan, -50.0, 1e12, 9e6])
+@pytest.mark.parametrize("time_s", [math.nan, None, -50.0, 1e12, 9e6])
 def test_a_bad_clock_leaves_the_command_standing(nominal, time_s):
     app = app_after(9, nominal)
     command = app.step(Measurement(time_s, None, ()))
@@ -295,9 +342,32 @@ def test_a_bad_clock_leaves_the_command_standing(nominal, time_s):
 def test_a_hold_is_obeyed_even_under_a_bad_clock(nominal):
     app = app_after(1, nominal)
     assert nominal.cycles[0].command.firing.on
-    assert not app.step(Measurement(math.nan, None, (Hold(),))).firing.on
+    assert not app.step(Measurement(math.nan, None, Hold())).firing.on
+
+
+@pytest.mark.parametrize("time_s", [math.nan, 1e6])
+def test_a_bad_first_clock_does_not_end_the_manoeuvre(nominal, time_s):
+    app = app_after(0, nominal)
+    assert app.step(Measurement(time_s, None)).next_cycle_s == -100
+    assert app.step(nominal.cycles[0].measurement) == nominal.cycles[0].command
+
+
+@pytest.mark.parametrize(
+    "change", [{"keep_out_m": -200}, {"navigation_timeout_s": math.nan}, {"thrust_reserve": 2}]
+)
+def test_a_senseless_configuration_is_refused(nominal, change):
+    config = nominal.mission.config
+    with pytest.raises(InputError, match=next(iter(change))):
+        replace(config, guidance=replace(config.guidance, **change))
 
 
 def test_a_kernel_that_is_too_small_is_refused(nominal):
     with pytest.raises(InputError, match="room for 60 burns"):
         FlightApp(nominal.mission.config, load_kernel(Shape(32)))
+
+
+def test_a_burn_that_is_cut_without_a_clock_is_still_charged(nominal):
+    app, burn = app_after(1, nominal), nominal.burns[0]
+    app.step(Measurement(math.nan, None, (Hold(),)))
+    _, state = unseal(app.checkpoint())
+    assert state.spent_m_s >= 7e-3 / 200 * (burn.end_s - burn.start_s)

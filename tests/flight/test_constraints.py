@@ -7,6 +7,9 @@ from codegen import kernel_for, reference
 from codegen.samples import random_fly_by
 from flight.kernel import Shape, Status
 from ground_sim.bench.problems import paper_request
+from ground_sim.closed_loop import fly
+from ground_sim.random_streams import Streams
+from ground_sim.scenario.load import load_mission
 from tests.helpers import firings, samples
 
 pytestmark = pytest.mark.parametrize("planner", ["qp", "fuel"])
@@ -91,3 +94,51 @@ def test_unused_constraints_change_no_plan(planner):
     assert firings(solve(request)) == pytest.approx(
         firings(kernel_for(Shape(32)).plan(request)), abs=1e-9
     )
+
+
+def test_a_path_that_need_not_pass_the_chief_does_not_go_round_it(planner):
+    """The cheapest path without the sphere drifts forward through the chief, and back."""
+    sets = {
+        "chief.a_km": 6942,
+        "chief.i_deg": 59,
+        "chief.u_deg": 75,
+        "deputy.mass_kg": 50,
+        "deputy.roe_m": [0, -1355, 0, 131, 0, 0],
+        "target.roe_m": [0, -1450, 0, 0, 0, 0],
+        "schedule.duration_orbits": 12,
+        "schedule.burn_orbits": 0.3,
+        "guidance.keep_out_radius_m": 500,
+        "guidance.planner": planner,
+    }
+    request = load_mission("fly-by", sets).request
+    plan = solve(request)
+    assert closest_m(request, plan) >= 500
+    assert plan.delta_v_m_s <= 1.1 * solve(replace(request, keep_out_m=0.0)).delta_v_m_s
+
+
+def test_a_tight_flight_stays_on_the_side_that_it_planned(planner):
+    sets = {
+        "chief.a_km": 7593,
+        "chief.i_deg": 81,
+        "chief.u_deg": 75,
+        "chief.ex": 0.007,
+        "deputy.max_thrust_mN": {"qp": 5.0, "fuel": 4.0}[planner],
+        "deputy.roe_m": [0, 1369, 33, -198, 152, 0],
+        "target.roe_m": [0, -2165, 13, 0, 0, 0],
+        "schedule.duration_orbits": 10,
+        "schedule.burn_orbits": 0.45,
+        "guidance.keep_out_radius_m": 500,
+        "guidance.planner": planner,
+    }
+    mission = load_mission("fly-by", sets)
+    run = fly(mission, Streams(0), mission.kernel)
+    assert run.min_separation_m >= 500
+    assert run.delta_v_m_s <= 1.05 * solve(mission.request).delta_v_m_s
+
+
+def test_a_small_change_is_gathered_into_firings_that_are_long_enough(planner):
+    request = paper_request("rendezvous", planner)
+    drift = {"roe_m": (0, 300, 0, 0, 0, 0), "target_m": (0, 0, 0, 0, 0, 0)}
+    plan = solve(replace(request, **drift, min_thrust_n=7e-3, min_firing_s=90.0))
+    assert plan.flyable
+    assert plan.miss_m < 15

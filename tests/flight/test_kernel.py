@@ -184,6 +184,8 @@ def test_the_check_refuses_a_damaged_plan(planner, field, factor):
     kernel, request = kernel_for(Shape(32)), paper_request("rendezvous", planner)
     plan = kernel.plan(request)
     assert kernel.check(request, plan)
+    assert not kernel.check(request, replace(plan, delta_v_m_s=plan.delta_v_m_s * factor))
+    assert not kernel.check(request, replace(plan, miss_m=1.0))
     plan.burns[field][np.abs(firings(plan)[:, 2:]).sum(axis=1).argmax()] *= factor
     assert not kernel.check(request, plan)
 

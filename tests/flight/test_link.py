@@ -5,7 +5,8 @@ import select
 import socket
 import subprocess
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,7 +32,7 @@ BRISK = Patience(solve_s=0.5, hello_s=0.3, boot_attempts=10, quiet_s=0.05)
 
 
 @contextmanager
-def through(harm, to_target=False):
+def through(harm, to_target=False, patience=BRISK):
     """`harm(packet, count)` gives the bytes that go on in place of a request or of a plan."""
     near, far = socket.socketpair()
     near.setblocking(False)
@@ -53,15 +54,16 @@ def through(harm, to_target=False):
                     return
                 for packet in deframer.feed(data):
                     count += packet.apid == harmed.apid
-                    os.write(
-                        sink, harm(packet, count) if packet.apid == harmed.apid else frame(packet)
-                    )
+                    onward = harm(packet, count) if packet.apid == harmed.apid else frame(packet)
+                    with suppress(BrokenPipeError):  # the target may have been killed
+                        os.write(sink, onward)
 
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()
     with target, near, far:
         try:
-            yield RemotePlanner(Port(near.fileno(), near.fileno(), 1e6), kernel_for, BRISK), target
+            port = Port(near.fileno(), near.fileno(), 1e6)
+            yield RemotePlanner(port, kernel_for, patience), target
         finally:
             target.kill()
             thread.join()
@@ -147,6 +149,14 @@ def test_a_target_that_dies_is_a_failed_replan():
     assert run.app.counters[EventKind.REPLANNED] == 3
     assert run.app.counters[EventKind.REPLAN_FAILED] == 13
     assert len(run.burns) == 16
+    assert "did not answer in time: 13." in run.verdict.message
+
+
+def test_a_late_plan_is_not_waited_for():
+    """The third attempt would be answered, but no time is left for it."""
+    strict = replace(BRISK, late_s=0.6)
+    with through(lambda p, count: frame(p) * (count > 2), patience=strict) as (remote, _):
+        assert remote.plan(paper_request("rendezvous", "qp")).status is Status.NO_ANSWER
 
 
 def test_another_protocol_version_is_refused():

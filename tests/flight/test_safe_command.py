@@ -31,7 +31,7 @@ SETTINGS = [
         FUEL,
         "deputy.min_thrust_mN=3",
         "guidance.keep_out_radius_m=100",
-        "guidance.delta_v_budget_m_s=0.1",
+        "guidance.delta_v_budget_m_s=0.275",
     ),
     ("guidance.filter=true", "schedule.coast_s=90", "guidance.navigation_timeout_s=1000"),
 ]
@@ -123,6 +123,12 @@ class Flight(RuleBasedStateMachine):
         command = self.app.step(Measurement(time_s, None, tuple(commands)))
         assert command.events[0].kind is EventKind.CLOCK_REJECTED
         self.check(command)
+
+    @rule(wait_s=st.floats(0, 1500))
+    def hold_without_a_clock(self, wait_s):
+        self.advance(min(self.now_s + wait_s, self.next_s))
+        self.check(self.app.step(Measurement(math.nan, None, (Hold(),))))
+        self.cycle(self.now_s, commands=[Resume()])
 
     @rule()
     def restart(self):

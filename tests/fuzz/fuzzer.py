@@ -67,6 +67,8 @@ def good_request(rng):
         "min_firing_s": rng.choice([2.0, 300.0]),
     }
     request = replace(request, **{k: v for k, v in options.items() if rng.random() < 0.4})
+    if request.keep_out_m and rng.random() < 0.3:
+        request = replace(request, guess_rtn_n=rng.normal(0, 1e-3, (len(request.slots), 3)))
     if rng.random() < 0.15:
         cap = int(rng.choice([1, 2, 3, 5, 10, 30, 260]))
         request = replace(request, max_iterations=cap, run_to_cap=bool(rng.random() < 0.4))

@@ -1,6 +1,7 @@
 import os
 import resource
 import shlex
+import shutil
 import signal
 import subprocess
 from dataclasses import replace
@@ -149,8 +150,16 @@ def test_the_replay_command_flies_that_very_case(alone):
     assert worst["terminal_error_norm_m"] == alone.terminal_error_norm_m["max"]
 
 
-def test_the_dispersion_that_matters_leads_the_drivers(alone):
-    assert next(iter(drivers(alone))) == "truth.thrust_scale"
+def test_the_dispersion_that_matters_leads_the_drivers():
+    sets = *SETS, "dispersions.errors.roe_sigma_m.uniform=[0, 30]"
+    campaign = run_campaign(load_scenario("rendezvous", sets), RUNS, workers=1)
+    assert next(iter(drivers(campaign))) == "errors.roe_sigma_m"
+
+
+def test_fewer_runs_leave_the_folders_verdict_whole(alone, tmp_path):
+    folder = shutil.copytree(alone.folder, tmp_path / "copy")
+    assert run_campaign(alone.mission.scenario, 3, np.int64(5), out=folder).runs == 3
+    assert_same(folder, alone)
 
 
 def test_a_case_that_raises_or_kills_its_worker_is_a_visible_crash():

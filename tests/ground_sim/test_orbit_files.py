@@ -306,3 +306,8 @@ def test_another_library_reads_the_exports(exported):
         position_m = rotation @ [1e3 * last.x.value, 1e3 * last.y.value, 1e3 * last.z.value]
         assert position_m == pytest.approx(getattr(run.trajectory, role)[-1, :3], abs=1e-5)
         assert parse_epoch(last.epoch) - NOON == pytest.approx(run.schedule.end_s, abs=1e-6)
+
+
+def test_the_chief_is_not_its_own_deputy():
+    with pytest.raises(InputError, match="this is the chief"):
+        pair("SYNTHETIC CHIEF", "99001", EXAMPLES_DIR / "synthetic-pair.tle")

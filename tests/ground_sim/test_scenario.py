@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from ground_sim import InputError, load_scenario, plan
 from ground_sim.astro.times import parse_epoch, utc_text
 from ground_sim.scenario.examples import example_names, example_text
+from ground_sim.scenario.load import load_mission
 from ground_sim.scenario.schema import Scenario
 
 TEXT = example_text("out-of-plane")
@@ -56,6 +57,8 @@ PHASES = re.search(r"phases = .*", TEXT)[0]
             '[[faults]]\nkind = "new_target"\nat_s = 5\n[errors]',
             ["needs the key roe_m"],
         ),
+        ("[errors]", '[faults]\nkind = "abort"\n[errors]', ["[[faults]]"]),
+        ("mass_kg", "min_thrust_mN = 7\nmin_firing_s = 2000\nmass_kg", ["min_firing_s = 2000"]),
         ("a_km = ", "a_km == ", ["not valid TOML", "line 5"]),
     ],
 )
@@ -146,3 +149,27 @@ def test_any_value_gives_a_summary_or_a_message(key, value):
         assert str(error).startswith("rendezvous: ")
     else:
         assert summary["delta_v_m_s"] >= 0
+
+
+@pytest.mark.parametrize(
+    ("sets", "words"),
+    [
+        (["schedule.no_thrust_orbits=[[20, 30]]"], "no_thrust_orbits lies wholly outside"),
+        (['faults=[{kind="abort", at_orbits=40}]'], "faults[0] comes after the end"),
+        (["dispersions.deputy.mass_kg.uniform=[190, 210]"], "use [-10, 10]"),
+        (["target.roe_m=[0, 600, 0, -240, 0, 0]"], "target orbit passes the chief at 120 m"),
+        (["epoch=2025-06-01", "truth.model=full", "chief.area_m2=60"], "radiation pressure"),
+    ],
+)
+def test_a_likely_oversight_gives_a_warning(sets, words):
+    (warning,) = load_mission("fly-by", sets).warnings
+    assert words in warning
+
+
+def test_no_example_gives_a_warning():
+    assert not [name for name in example_names() if load_mission(name).warnings]
+
+
+def test_a_file_name_is_not_a_scenario():
+    with pytest.raises(InputError, match="load_scenario"):
+        plan("rendezvous")

@@ -224,3 +224,9 @@ def test_the_full_model_follows_grace_fo(public_data, degree, limit_m):
         f"degree {degree}: {alone_m.max():.1f} m alone; relative {relative_m.max():.2f} m at most"
     )
     assert relative_m.max() < limit_m
+
+
+def test_radiation_pressure_in_a_high_orbit_is_not_taken_for_bad_navigation():
+    sets = "epoch=2025-06-01", "truth.model=full", "truth.gravity_degree=2", "chief.a_km=42164"
+    run = flown("out-of-plane-fuel", *sets, "chief.area_m2=2", "schedule.duration_orbits=2")
+    assert not [kind for kind in run.app.counters if kind.startswith("navigation")]

@@ -59,7 +59,8 @@ bool ut_request_valid(const ut_request *request, const ut_slot *slots)
     double earliest_s = request->chief.epoch_s;
     for (int k = 0; k < request->slot_count; k++) {
         if (!(slots[k].start_s >= earliest_s && slots[k].end_s - slots[k].start_s >= 1e-3 &&
-              ut_within(slots[k].limit, 0.0, 1.0))) {
+              ut_within(slots[k].limit, 0.0, 1.0) &&
+              ut_dot3(slots[k].guess_rtn_n, slots[k].guess_rtn_n) <= 3e10)) {
             return false;
         }
         earliest_s = slots[k].end_s;

@@ -3,7 +3,7 @@
 #define NEAR_ENOUGH_M 0.02
 #define MOST_RESHAPES 3
 #define LONG_SLOT_RAD 1.5 /* in a longer slot, a short firing does much more than a weak one */
-#define FEWEST_OPEN_SLOTS 3
+#define FEWEST_OPEN_SLOTS 3 /* fewer seldom meet the target, so they close one at a time */
 
 static double size_of(const double *x) { return sqrt(ut_dot3(x, x)); }
 
@@ -44,7 +44,8 @@ static bool close_slots(ut_problem *problem, const ut_burn *burns)
             count++;
         }
     }
-    for (int k = 0; k < problem->count && open - closed > FEWEST_OPEN_SLOTS; k++) {
+    const int fewest = open > FEWEST_OPEN_SLOTS ? FEWEST_OPEN_SLOTS : open - (open > 1);
+    for (int k = 0; k < problem->count && open - closed > fewest; k++) {
         ut_column *column = &problem->columns[k];
         if (dropped(column, &burns[k]) && size_of(column->x) * count <= 1.5 * sum) {
             column->limit = 0.0;

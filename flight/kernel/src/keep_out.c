@@ -109,6 +109,29 @@ static void tangent_at(const path *flown, double time_s, double *normal)
     }
 }
 
+/* Turns a direction to where the slots' guess is at that time, unless that is deep in the sphere.
+ * A guess that is clear meets every such row, so a solution always exists. */
+static void face_guess(const ut_problem *problem, const ut_slot *slots, double time_s,
+                       double *normal)
+{
+    const ut_request *request = problem->request;
+    ut_flight guess = ut_flight_begin(&problem->model, request, 0);
+    double position_m[3];
+    guess.time_s = time_s;
+    ut_coast(&problem->model, request->drag_m_s2, request->chief.epoch_s, time_s, guess.roe_m);
+    for (int k = 0; k < problem->count && slots[k].start_s < time_s; k++) {
+        const ut_effect effect =
+            ut_effect_of(&problem->model, slots[k].start_s, ut_min(slots[k].end_s, time_s), time_s,
+                         1.0 / request->mass_kg);
+        ut_effect_add(&effect, slots[k].guess_rtn_n, 1.0, guess.roe_m);
+    }
+    ut_flight_position(&guess, position_m);
+    const double distance_m = sqrt(ut_dot3(position_m, position_m));
+    for (int axis = 0; distance_m > 0.5 * request->keep_out_m && axis < 3; axis++) {
+        normal[axis] = position_m[axis] / distance_m;
+    }
+}
+
 /* normal . position(time) >= radius + margin, written about the path that is flown now. */
 static void lay_row(ut_problem *problem, const path *flown, const ut_slot *slots, int row,
                     double time_s, const double *normal)
@@ -161,6 +184,7 @@ ut_change ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const u
 
     shortlist list = {{0.0}, {0.0}, 6};
     const bool entered = list_approaches(&flown, &list);
+    tangents->entered = entered;
     const double cost = problem->point.value;
     const bool gaining = problem->rows > 6 &&
                          (!tangents->turning || fabs(cost - tangents->cost) > SMALL_GAIN * cost);
@@ -180,6 +204,9 @@ ut_change ut_keep_out_refine(ut_problem *problem, ut_tangents *tangents, const u
     for (int j = 6; j < list.rows; j++) {
         tangents->time_s[j] = list.time_s[j];
         tangent_at(&flown, list.time_s[j], tangents->normal[j]);
+        if (tangents->guided && !tangents->turning) {
+            face_guess(problem, slots, list.time_s[j], tangents->normal[j]);
+        }
         for (int i = 6; !tangents->turning && i < problem->rows; i++) {
             for (int axis = 0; old.time_s[i] == list.time_s[j] && axis < 3; axis++) {
                 tangents->normal[j][axis] = old.normal[i][axis];

@@ -8,8 +8,10 @@
 typedef struct {
     double time_s[UT_ROWS];
     double normal[UT_ROWS][3];
-    double cost; /* of the last round */
+    double cost;  /* of the last round */
+    bool guided;  /* whether new rows face the slots' guess, until a clear path is found */
     bool turning; /* whether rows turn to face the path */
+    bool entered; /* whether the last path that was looked at enters the margin */
 } ut_tangents;
 
 /* Whether the burns keep outside the request's sphere at all times. */

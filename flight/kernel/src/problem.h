@@ -24,6 +24,9 @@ typedef struct {
 #if UT_KEEP_OUT_ROWS
     double h[UT_KEEP_OUT_ROWS][3]; /* this slot's part of the keep-out rows */
 #endif
+#if UT_KEEP_OUT_ROWS || UT_WITH_MIN_THRUST
+    ut_burn best; /* of the best plan so far */
+#endif
 } ut_column;
 
 /* A point of the dual problem, and the slots' response to it. */

@@ -27,7 +27,8 @@ extern "C" {
 
 #define UT_MAX_ITERATIONS 1000   /* of one plan, all rounds together */
 #define UT_MAX_QP_ITERATIONS 500 /* the qp planner's cost more, and it stops here at the latest */
-#define UT_WORKSPACE_DOUBLES (UT_CAPACITY * (21 + 3 * UT_KEEP_OUT_ROWS))
+#define UT_WORKSPACE_DOUBLES \
+    (UT_CAPACITY * (21 + 3 * UT_KEEP_OUT_ROWS + 12 * (UT_KEEP_OUT_ROWS || UT_WITH_MIN_THRUST)))
 
 enum ut_planner {
     UT_QP = 0,  /* least control energy, in a polytope that reaches 1.042 of the thrust limit */
@@ -37,7 +38,7 @@ enum ut_planner {
 /* After the first three the burns are a checked plan. After the others, every thrust is zero. */
 enum ut_status {
     UT_OK = 0,              /* the plan ends within 5 cm of the target */
-    UT_BEST_EFFORT = 1,     /* miss_weight or the shortest firing leaves more; see miss_m */
+    UT_BEST_EFFORT = 1,     /* miss_weight or the minimum thrust leaves more: judge miss_m */
     UT_INFEASIBLE = 2,      /* proven out of reach; the plan ends at the closest reachable state */
     UT_ITERATION_LIMIT = 3, /* undecided at the iteration cap */
     UT_BAD_REQUEST = 4,     /* a value is outside its range below; burns is not written */
@@ -59,6 +60,9 @@ typedef struct {
     double start_s;
     double end_s; /* at least 1 ms after start_s */
     double limit; /* the usable share of max_thrust_n, 0 to 1 */
+    /* With keep-out: the previous plan's mean thrust in this slot, each within 1e5, or zero. A
+     * replan that gives it can stay on the same side of the sphere. */
+    double guess_rtn_n[3];
 } ut_slot;
 
 typedef struct {
@@ -97,8 +101,7 @@ typedef struct {
     int32_t osqp_iterations;
     int32_t rounds;          /* solves; more than one only for keep-out or minimum thrust */
     double delta_v_m_s;
-    double lower_bound_m_s;  /* fuel: no plan of constant thrusts on these slots costs less;
-                                with keep-out, none within the last round's half-spaces */
+    double lower_bound_m_s;  /* fuel: no plan of constant thrusts on these slots costs less */
     double miss_m;           /* norm of final_roe_m - target_m */
     double final_roe_m[6];
 } ut_result;
