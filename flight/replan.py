@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from flight.config import Config
+from flight.errors import InputError
 from flight.filter import ROE, Estimate
 from flight.kernel import ChiefOrbit, Kernel, Plan, Planner, Request, Status
 from flight.messages import EventKind
 from flight.schedule import Interval
-from flight.solver import Solver, coasted
+from flight.solver import Solver, coasted, end_distances_m
 from flight.state import State
 from flight.vectors import Array, Vector, as_vector
 
@@ -62,6 +64,7 @@ class Replanner:
         if len(request.slots) == 0:
             final_m = coasted(self._kernel, request, request.end_s)
             self._judge_reach(state, math.dist(final_m, state.target_m))
+            self.watch_coast(state, estimate)
             return
         deviation_m = self._deviation_m(state, request)
         if deviation_m < self._guidance.replan_threshold_m:
@@ -69,15 +72,14 @@ class Replanner:
             return
 
         plan = self._solver.best(state, request)
-        if state.burns is None and not plan.reaches:
-            state.report(EventKind.NO_FIRST_PLAN, plan.status)
-            return
-        if state.burns is None and plan.delta_v_m_s > self._solver.left_m_s(state):
-            state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET, plan.delta_v_m_s)
+        affordable = plan.delta_v_m_s <= self._solver.left_m_s(state)
+        if state.burns is None and not (plan.reaches and affordable):
+            state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET if plan.reaches else plan.status)
+            self.watch_coast(state, estimate)
             return
         if plan.status is Status.NO_CLEAR_PATH:
             state.report(EventKind.KEEP_OUT_THREATENED, plan.status)
-            plan = self._solver.within_the_margin(request)
+            plan = self._solver.last_resort(request)
         # The paper keeps the old plan when the target is out of reach. After a fault or a
         # telecommand that plan is worthless, and the closest reachable state is better.
         if plan.reaches or (plan.flyable and state.disturbed):
@@ -89,10 +91,15 @@ class Replanner:
         self._judge(state, plan)
 
     def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
-        """The best plan, if it keeps at least half of the sphere's margin."""
+        """The best plan, if it keeps half of the sphere's margin, or of what its ends leave."""
         request = self._request(state, estimate, first_slot)
-        half_m = request.keep_out_margin_m / 2 if request.keep_out_m else 0.0
-        wider = replace(request, keep_out_m=request.keep_out_m + half_m, keep_out_margin_m=half_m)
+        radius_m, margin_m = request.keep_out_m, request.keep_out_margin_m
+        if radius_m:
+            with suppress(InputError):  # the planner will refuse a state that is out of range
+                room_m = min(end_distances_m(self._kernel, request)) - radius_m
+                kept_m = max(min(margin_m, room_m), 0.0) / 2
+                radius_m, margin_m = radius_m + kept_m, margin_m - kept_m
+        wider = replace(request, keep_out_m=radius_m, keep_out_margin_m=margin_m)
         return self._solver.best(state, wider)
 
     def foresee(self, state: State, trial: Plan) -> None:

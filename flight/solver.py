@@ -15,13 +15,19 @@ from flight.vectors import Array, Vector, as_vector
 MISS_WEIGHT = 0.05  # m/s per m²: in flight, `fuel` trades about 5 cm of miss for ΔV
 CORRECTION_SHARE = 0.2  # of the thrust, with which the final stretch is planned
 RESERVE_MISS_M = 0.5  # a plan that misses by more gives up a reserve
-_MARGIN_SHARES = 0.5, 0.1
 _BUDGET_SHARES = 0.98, 0.5, 0.0  # of the way that the rest of the budget would pay for
 
 
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
     phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)
     return as_vector(phi @ request.roe_m + psi[:, 1] * request.drag_m_s2)
+
+
+def end_distances_m(kernel: Kernel, request: Request) -> list[float]:
+    """How far the start and the target are from the chief."""
+    final = replace(request, chief=request.chief.at(request.end_s), roe_m=request.target_m)
+    ends = (kernel.predict(end, None, [end.chief.epoch_s])[1] for end in (request, final))
+    return [float(np.linalg.norm(position_m)) for position_m in ends]
 
 
 def _yielding(request: Request) -> Request:
@@ -50,14 +56,20 @@ class Solver:
             return self._part_of_the_way(state, request, plan)
         return plan
 
-    def within_the_margin(self, request: Request) -> Plan:
-        """The last resort for a blocked path: to pass nearer to the sphere than was meant."""
-        for share in _MARGIN_SHARES:
-            margin_m = share * request.keep_out_margin_m
-            plan = self._planner.plan(replace(_yielding(request), keep_out_margin_m=margin_m))
-            if plan.flyable:
+    def last_resort(self, request: Request) -> Plan:
+        """For a blocked path: to pass nearer to the sphere than was meant, or else to back off."""
+        yielding, margin_m = _yielding(request), request.keep_out_margin_m
+        _, along_m, ex_m, ey_m, ix_m, iy_m = request.roe_m
+        clear_m = 2 * (request.keep_out_m + margin_m + math.hypot(ex_m, ey_m))
+        refuge_m = 0.0, math.copysign(abs(along_m) + clear_m, along_m), ex_m, ey_m, ix_m, iy_m
+        for attempt in (
+            replace(yielding, keep_out_margin_m=margin_m / 2),
+            replace(yielding, target_m=refuge_m, guess_rtn_n=None),
+            replace(yielding, keep_out_margin_m=margin_m / 10),
+        ):
+            if (plan := self._planner.plan(attempt)).flyable:
                 break
-        return plan
+        return replace(plan, miss_m=math.dist(plan.final_roe_m, request.target_m))
 
     def left_m_s(self, state: State) -> float:
         return self._guidance.delta_v_budget_m_s - state.spent_m_s

@@ -80,8 +80,7 @@ class Commander:
         if plan is None:
             raise InputError("there is no navigation yet to check it from")
         _require(plan.flyable, plan.status)
-        left_m_s = self._guidance.delta_v_budget_m_s - state.spent_m_s
-        _require(plan.delta_v_m_s <= left_m_s, "the budget does not cover it")
+        _require(self._affordable(state, plan), "the budget does not cover it")
         _require(
             plan.miss_m <= self._guidance.tolerance_m,
             f"the best plan within the limits would miss it by {plan.miss_m:.1f} m",
@@ -92,10 +91,14 @@ class Commander:
         """It may put the target out of reach, but not the deputy into the sphere."""
         left, room = len(schedule.slots) - schedule.first_from(state.clock_s), self._capacity
         _require(left <= room, f"{left} burns would remain, and the kernel holds {room}")
-        if self._guidance.keep_out_m and self._blocked(replace(state, schedule=schedule)):
-            _require(self._blocked(state), "no path would stay outside the keep-out sphere")
+        plan = self._trial(replace(state, schedule=schedule)) if self._guidance.keep_out_m else None
+        if plan and not (plan.flyable and self._affordable(state, plan)):
+            present = self._trial(state)
+            _require(
+                present is not None and present.status is Status.NO_CLEAR_PATH,  # nothing to lose
+                "no plan within the limits is found to stay outside the keep-out sphere",
+            )
         return schedule
 
-    def _blocked(self, state: State) -> bool:
-        plan = self._trial(state)
-        return plan is not None and plan.status is Status.NO_CLEAR_PATH
+    def _affordable(self, state: State, plan: Plan) -> bool:
+        return plan.delta_v_m_s <= self._guidance.delta_v_budget_m_s - state.spent_m_s

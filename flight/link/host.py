@@ -24,11 +24,11 @@ class Patience:
     hello_s: float = 0.5
     boot_attempts: int = 20
     quiet_s: float = 0.3  # after a damaged packet or a refusal, before asking again
-    late_s: float = math.inf  # for all the attempts together, beside the time of the bytes
+    late_s: float = math.inf  # for all the plans of a cycle, beside the time of their bytes
 
-    def deadlines_s(self, bytes_s: float) -> Iterator[float]:
+    def deadlines_s(self, bytes_s: float, used_s: float) -> Iterator[float]:
         """Of each attempt at a plan, as it begins."""
-        late_s = time.monotonic() + self.late_s
+        late_s = time.monotonic() + self.late_s - used_s
         for _ in range(self.attempts):
             if time.monotonic() >= late_s:
                 return
@@ -56,6 +56,7 @@ class RemotePlanner:
         self._deframer = Deframer()
         self._sequence = 0
         self._silent = False
+        self._epoch_s, self._used_s = math.nan, 0.0  # a cycle's requests share their epoch
         identity = self._hello(self._patience.boot_attempts)
         if identity is None:
             said = f"; it said: {text}" if (text := port.complaint()) else ""
@@ -71,8 +72,11 @@ class RemotePlanner:
         slots = len(request.slots)
         data = protocol.REQUEST.pack(request.record(), request.slot_records())
         bytes_s = (len(data) + slots * layout.BURN.itemsize) / self._port.bytes_per_s
-        deadlines_s = self._patience.deadlines_s(bytes_s)
+        if request.chief.epoch_s != self._epoch_s:
+            self._epoch_s, self._used_s = request.chief.epoch_s, 0.0
+        began_s, deadlines_s = time.monotonic(), self._patience.deadlines_s(bytes_s, self._used_s)
         reply = self._ask(protocol.REQUEST, data, protocol.PLAN, deadlines_s)
+        self._used_s += max(time.monotonic() - began_s - bytes_s, 0.0)
         parts = protocol.PLAN.unpack(reply, slots) if reply else None
         self._silent = reply is None
         if parts is None or not 0 <= parts[2]["status"][0] < len(STATUSES):

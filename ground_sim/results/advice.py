@@ -32,7 +32,7 @@ def why_no_plan(mission: Mission, start_m: Vector, plan: Plan) -> str:
     remedies = _remedies(mission, start_m)
     if plan.status is Status.NO_CLEAR_PATH:
         advice = remedies or "more time or thrust, or a smaller sphere or margin"
-        return f"No plan was found that stays outside the keep-out sphere. It needs {advice}."
+        return f"No plan was found that stays outside the keep-out sphere. Try {advice}."
     advice = remedies or "more burns, or burns at other places in the orbit"
     return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
 

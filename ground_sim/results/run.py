@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flight import Command, Event, EventKind, FlightApp, Measurement, Schedule
-from flight.kernel import Request, Status
+from flight.kernel import Plan, Request, Status
 from flight.replan import OVER_BUDGET
 from flight.state import Mode
 from flight.vectors import Vector, as_vector
@@ -67,7 +67,7 @@ class RunResult(Result):
         guidance = self.mission.config.guidance
         missed = not self.terminal_error_norm_m <= self.allowed_miss_m
         if self._refusal and (missed or not self.begun):
-            return OVER_BUDGET if self._refusal.plan.reaches else self._refusal.plan.status.value
+            return _status_of(self._refusal.plan)
         cut = EventKind.BUDGET_REACHED in self.app.counters
         starved = cut and self.terminal_error_norm_m > guidance.tolerance_m
         failures = {
@@ -80,11 +80,8 @@ class RunResult(Result):
 
     @cached_property
     def verdict(self) -> Verdict:
-        if self._refusal and self._refusal.plan.reaches and self.status == OVER_BUDGET:
-            return Verdict(self.status, over_budget(self.mission, self._refusal.plan.delta_v_m_s))
-        if self._refusal and self.status == self._refusal.plan.status:
-            reason = why_no_plan(self.mission, self.dynamics.roe_m, self._refusal.plan)
-            return Verdict(self.status, reason)
+        if self._refusal and self.status == _status_of(self._refusal.plan):
+            return Verdict(self.status, self._why_not_flown(self._refusal.plan))
         guidance, tolerance_m = self.mission.config.guidance, self.world.target.tolerance_m
         outcome = (
             f"Ended {self.terminal_error_norm_m:.2f} m from the target, "
@@ -101,6 +98,15 @@ class RunResult(Result):
         }
         sentences = outcome, remarks[self.status], *self._troubles()
         return Verdict(self.status, " ".join(filter(None, sentences)))
+
+    def _why_not_flown(self, plan: Plan) -> str:
+        if plan.reaches:
+            reason = over_budget(self.mission, plan.delta_v_m_s)
+        else:
+            reason = why_no_plan(self.mission, self.dynamics.roe_m, plan)
+        if self.min_separation_m < self.mission.config.guidance.keep_out_m:
+            reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
+        return reason
 
     def _troubles(self) -> list[str]:
         """What a good ending must not hide."""
@@ -207,6 +213,10 @@ class RunResult(Result):
             "initial_state_eci": {role: state.tolist() for role, state in states.items()},
             "frame": "GCRF" if epoch else "inertial, with J2 about its z axis",
         }
+
+
+def _status_of(refused: Plan) -> str:
+    return OVER_BUDGET if refused.reaches else refused.status.value
 
 
 def _event(event: Event) -> dict[str, Any]:

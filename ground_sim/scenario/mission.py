@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from codegen import kernel_for
 from flight import Config, InputError
 from flight.kernel import ChiefOrbit, Kernel, Request, Shape
@@ -12,6 +10,7 @@ from flight.kernel.shape import MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
 from flight.replan import request_for
 from flight.schedule import Interval
+from flight.solver import end_distances_m
 from flight.vectors import as_vector
 from ground_sim.scenario import dispersions, envelope, settings
 from ground_sim.scenario.oversights import oversights
@@ -114,17 +113,9 @@ class Mission:
 
     def _check_ends_are_clear(self) -> None:
         request, radius_m = self.request, self.config.guidance.keep_out_m
-        ends = {
-            "deputy.roe_m": (request.roe_m, request.chief),
-            "target.roe_m": (request.target_m, request.chief.at(request.end_s)),
-        }
-        for key, (roe_m, chief) in ends.items():
-            there = replace(request, chief=chief, roe_m=roe_m)
-            distance_m = float(
-                np.linalg.norm(
-                    kernel_for(Shape.fitting(1)).predict(there, None, [chief.epoch_s])[1]
-                )
-            )
+        ends = {"deputy.roe_m": request.roe_m, "target.roe_m": request.target_m}
+        distances_m = end_distances_m(kernel_for(Shape.fitting(1)), request)
+        for (key, roe_m), distance_m in zip(ends.items(), distances_m, strict=True):
             if distance_m < radius_m:
                 raise InputError(
                     f"{key} = {shown([round(x, 1) for x in roe_m])}: this is {distance_m:.1f} m "

@@ -371,3 +371,35 @@ def test_a_burn_that_is_cut_without_a_clock_is_still_charged(nominal):
     app.step(Measurement(math.nan, None, (Hold(),)))
     _, state = unseal(app.checkpoint())
     assert state.spent_m_s >= 7e-3 / 200 * (burn.end_s - burn.start_s)
+
+
+@pytest.mark.parametrize(
+    ("faults", "sets"),
+    [
+        ((fault("new_window", 1, window_orbits=[1, 6]), fault("solver_failure", 1)), ()),
+        (
+            (fault("new_window", 1.4, window_orbits=[2.2, 7.2]),),
+            ("guidance.delta_v_budget_m_s=0.14",),
+        ),
+        (
+            (fault("new_window", 2, window_orbits=[2, 6]),),
+            ("guidance.planner=qp", "deputy.roe_m.1=1500", "target.roe_m.1=204"),
+        ),
+    ],
+)
+def test_a_window_is_refused_unless_it_is_shown_to_be_safe(faults, sets):
+    assert of_kind(with_faults(*faults, name="fly-by", sets=sets), EventKind.TELECOMMAND_REFUSED)
+
+
+def test_it_backs_off_when_it_can_no_longer_pass():
+    sets = ["guidance.planner=qp", "schedule.duration_orbits=3", "schedule.burn_orbits=0.2"]
+    sets += ["deputy.roe_m=[0, -1000, 50, 0, 0, 0]", "target.roe_m.1=1000"]
+    run = with_faults(fault("missed_burn", 0.92, duration_orbits=0.6), name="fly-by", sets=sets)
+    assert run.min_separation_m >= 200
+    assert of_kind(run, EventKind.OUT_OF_REACH)
+
+
+def test_a_manoeuvre_that_is_not_begun_warns_of_its_drift():
+    run = flown("fly-by", "deputy.roe_m.0=-40", "guidance.delta_v_budget_m_s=0.01")
+    assert of_kind(run, EventKind.KEEP_OUT_THREATENED)
+    assert "in the sphere" in run.verdict.message
