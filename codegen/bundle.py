@@ -89,7 +89,7 @@ def _assemble(
     compile_library(shape, library)
     write_sources(shape, folder)
     sources = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.c"))
-    (folder / "vectors.h").write_text(c_vectors(verify(Kernel(library, shape))))
+    (folder / "vectors.h").write_text(c_vectors(shape, verify(Kernel(library, shape))))
     for name in ("example.c", "selftest.c"):
         shutil.copyfile(_FILES / name, folder / name)
     if board and image:
@@ -116,7 +116,7 @@ def _assemble(
             "flash_bytes": size.flash_bytes,
             "static_ram_bytes": size.ram_bytes,
             "workspace_bytes": 8 * shape.workspace_doubles,
-            "slots_and_burns_bytes": shape.capacity * (layout.SLOT.itemsize + layout.BURN.itemsize),
+            "slots_and_burns_bytes": shape.capacity * (shape.slot.itemsize + layout.BURN.itemsize),
         },
         "files": _digests(folder),
     }

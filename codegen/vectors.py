@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from codegen.verify import Case
+from flight.kernel import Shape
 from flight.kernel.messages import STATUSES
 
 
@@ -15,10 +16,10 @@ def _literal(value: Any) -> str:
     return float(value).hex() if isinstance(value, float) else str(value)
 
 
-def c_vectors(cases: list[Case]) -> str:
+def c_vectors(shape: Shape, cases: list[Case]) -> str:
     lines = ["/* Generated: problems and CVXPY's answers. */"]
     for k, case in enumerate(cases):
-        slots = [f"    {_literal(slot)}," for slot in case.request.slot_records().tolist()]
+        slots = [f"    {_literal(slot)}," for slot in case.request.slot_records(shape).tolist()]
         lines += [f"static const ut_slot slots_{k}[] = {{", *slots, "};"]
     lines.append("static const test_case cases[] = {")
     for k, (request, plan, reference_m_s, tolerance) in enumerate(cases):

@@ -60,14 +60,16 @@ class Kernel:
     def _prepare(self, request: Request) -> tuple[Callable[[], object], Records, Records]:
         result = np.zeros(1, layout.RESULT)
         burns = np.zeros(len(request.slots), layout.BURN)
-        arrays = request.record(), request.slot_records(), result, burns, self._workspace
+        slots = request.slot_records(self.shape)
+        arrays = request.record(), slots, result, burns, self._workspace
         return partial(self._library.ut_plan, *_pointers(*arrays)), result, burns
 
     def check(self, request: Request, plan: Plan) -> bool:
         """Whether a plan from elsewhere keeps the request's limits and ends where it says."""
         if len(plan.burns) != len(request.slots):
             return False
-        arrays = request.record(), request.slot_records(), plan.record(), plan.burns.copy()
+        slots = request.slot_records(self.shape)
+        arrays = request.record(), slots, plan.record(), plan.burns.copy()
         return STATUSES[self._library.ut_check(*_pointers(*arrays))] is Status.OK
 
     def predict(

@@ -4,7 +4,8 @@ import numpy as np
 
 ORBIT = np.dtype([("epoch_s", "f8"), ("a_m", "f8"), ("u_rad", "f8"), ("i_rad", "f8")])
 
-SLOT = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("limit", "f8"), ("guess_rtn_n", "f8", 3)])
+SLOT = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("limit", "f8")])
+KEEP_OUT_SLOT = np.dtype([*SLOT.descr, ("guess_rtn_n", "f8", 3)])  # in a kernel with keep-out
 
 REQUEST = np.dtype(
     [

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flight.errors import InputError
 from flight.kernel import layout
-from flight.kernel.shape import PLANNERS
+from flight.kernel.shape import PLANNERS, Shape
 from flight.orbit.elements import wrap
 from flight.orbit.mean import latitude_rate
 from flight.vectors import Array, Vector
@@ -75,12 +75,12 @@ class Request:
         values = tuple(own[name] if name in own else getattr(self, name) for name in names)
         return np.array([values], layout.REQUEST)
 
-    def slot_records(self) -> Records:
-        slots = np.zeros((len(self.slots), 6))
+    def slot_records(self, shape: Shape) -> Records:
+        slots = np.zeros((len(self.slots), shape.slot.itemsize // 8))
         slots[:, :3] = np.reshape(self.slots, (len(slots), 3))
-        if self.guess_rtn_n is not None:
+        if shape.keep_out and self.guess_rtn_n is not None:
             slots[:, 3:] = self.guess_rtn_n
-        return slots.view(layout.SLOT).reshape(-1)
+        return slots.view(shape.slot).reshape(-1)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from flight.errors import InputError
+from flight.kernel import layout
 
 SOURCE_DIR = Path(__file__).parent / "src"
 SHIPPED_DIR = Path(__file__).parent / "lib"
@@ -63,6 +66,10 @@ class Shape:
     @property
     def keep_out_rows(self) -> int:
         return KEEP_OUT_ROWS if self.keep_out else 0
+
+    @property
+    def slot(self) -> np.dtype[np.void]:
+        return layout.KEEP_OUT_SLOT if self.keep_out else layout.SLOT
 
     @property
     def workspace_doubles(self) -> int:

@@ -70,7 +70,7 @@ class RemotePlanner:
         if self._silent and self._hello(1) != self._identity:
             return Plan.failed(Status.NO_ANSWER)
         slots = len(request.slots)
-        data = protocol.REQUEST.pack(request.record(), request.slot_records())
+        data = protocol.REQUEST.pack(request.record(), request.slot_records(self.shape))
         bytes_s = (len(data) + slots * layout.BURN.itemsize) / self._port.bytes_per_s
         if request.chief.epoch_s != self._epoch_s:
             self._epoch_s, self._used_s = request.chief.epoch_s, 0.0

@@ -77,7 +77,7 @@ def good_request(rng):
 
 def mutated(rng, request):
     """The request's record and its slots, most often with a number or two made odd."""
-    record, slots = request.record(), request.slot_records().copy()
+    record, slots = request.record(), request.slot_records(SHAPE)
     for _ in range(rng.choice([0, 1, 1, 1, 2])):
         if rng.random() < 0.15:
             record.view(np.int32)[rng.choice([0, 2, 3])] = rng.choice([-1, 2, 2**31 - 1])

@@ -59,10 +59,14 @@ bool ut_request_valid(const ut_request *request, const ut_slot *slots)
     double earliest_s = request->chief.epoch_s;
     for (int k = 0; k < request->slot_count; k++) {
         if (!(slots[k].start_s >= earliest_s && slots[k].end_s - slots[k].start_s >= 1e-3 &&
-              ut_within(slots[k].limit, 0.0, 1.0) &&
-              ut_dot3(slots[k].guess_rtn_n, slots[k].guess_rtn_n) <= 3e10)) {
+              ut_within(slots[k].limit, 0.0, 1.0))) {
             return false;
         }
+#if UT_KEEP_OUT_ROWS
+        if (!(ut_dot3(slots[k].guess_rtn_n, slots[k].guess_rtn_n) <= 3e10)) {
+            return false;
+        }
+#endif
         earliest_s = slots[k].end_s;
     }
     return earliest_s <= request->end_s;

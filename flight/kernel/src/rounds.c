@@ -115,9 +115,11 @@ int32_t ut_rounds(ut_problem *problem, const ut_slot *slots, int32_t verdict, ut
     const double free_cost = cost_of(request, result);
     best_plan best = {*result, NO_PLAN_COST};
     bool guessed = false;
+#if UT_KEEP_OUT_ROWS
     for (int k = 0; k < problem->count; k++) {
         guessed |= ut_dot3(slots[k].guess_rtn_n, slots[k].guess_rtn_n) > 0.0;
     }
+#endif
     search(problem, slots, guessed, result, burns, &best);
     const bool blocked = ut_rows(problem) > 6;
     if (blocked && best.cost > DETOUR * free_cost && restart(problem, slots, result, burns)) {

@@ -60,9 +60,11 @@ typedef struct {
     double start_s;
     double end_s; /* at least 1 ms after start_s */
     double limit; /* the usable share of max_thrust_n, 0 to 1 */
-    /* With keep-out: the previous plan's mean thrust in this slot, each within 1e5, or zero. A
-     * replan that gives it can stay on the same side of the sphere. */
+#if UT_KEEP_OUT_ROWS
+    /* The previous plan's mean thrust in this slot, each within 1e5, or zero. A replan that
+     * gives it can stay on the same side of the sphere. */
     double guess_rtn_n[3];
+#endif
 } ut_slot;
 
 typedef struct {
