@@ -27,7 +27,8 @@ def save(result: Result, folder: str | PathLike[str]) -> Path:
     folder = Path(folder)
     files.refuse_campaign_folder(folder)
     earlier = files.earlier_summary(folder)
-    if result.status in _NO_PLAN and earlier and earlier.get("status") not in _NO_PLAN:
+    planless = result.status in _NO_PLAN or (isinstance(result, RunResult) and not result.begun)
+    if planless and earlier and earlier.get("status") not in _NO_PLAN:
         folder, earlier = folder / NOT_FLOWN, {}
     contents: dict[str, str | bytes] = {
         "burns.csv": tables.burns(result).write_csv(),
@@ -37,7 +38,7 @@ def save(result: Result, folder: str | PathLike[str]) -> Path:
     if isinstance(result, RunResult):
         contents["cycles.csv"] = tables.cycles(result).write_csv()
         contents[recording.FILE_NAME] = recording.record(result)
-    if result.mission.world.epoch and result.status not in _NO_PLAN:
+    if result.mission.world.epoch and not planless:
         contents |= exports.ccsds_files(result)
     users = [name for name in _CCSDS if _is_the_users(folder / name, result)]
     if lost := [name for name in users if name in contents]:

@@ -81,6 +81,7 @@ def test_a_failed_command_leaves_earlier_results_intact(tmp_path):
         "more thrust"
         in cli("run", "out-of-plane", "--set", WEAK, "--out", tmp_path, status=1).stdout
     )
+    save(flown("out-of-plane", "guidance.delta_v_budget_m_s=0.1"), tmp_path)
     assert snapshot(tmp_path) == before
     assert (tmp_path / "not-flown" / "report.html").exists()
 
