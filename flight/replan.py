@@ -72,7 +72,7 @@ class Replanner:
             return
 
         plan = self._solver.best(state, request)
-        affordable = plan.delta_v_m_s <= self._solver.left_m_s(state)
+        affordable = plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)
         if state.burns is None and not (plan.reaches and affordable):
             state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET if plan.reaches else plan.status)
             self.watch_coast(state, estimate)
@@ -141,13 +141,13 @@ class Replanner:
         ahead = state.burns[state.burns["start_s"] >= request.slots[0, 0]]
         sizes_n = np.linalg.norm(ahead["thrust_rtn_n"], axis=1)
         delta_v_m_s = sizes_n @ (ahead["end_s"] - ahead["start_s"]) / request.mass_kg
-        if len(ahead) == 0 or delta_v_m_s > self._solver.left_m_s(state):
+        if len(ahead) == 0 or delta_v_m_s > state.budget_left_m_s(self._guidance):
             return math.inf
         there_m = coasted(self._kernel, request, float(ahead[0]["start_s"]))
         return math.dist(there_m, ahead[0]["roe_m"])
 
     def _judge(self, state: State, plan: Plan) -> None:
-        if plan.flyable and plan.delta_v_m_s <= self._solver.left_m_s(state):
+        if plan.flyable and plan.delta_v_m_s <= state.budget_left_m_s(self._guidance):
             self._judge_reach(state, plan.miss_m)
         elif plan.flyable and self._guidance.keep_out_m:
             state.report(EventKind.KEEP_OUT_THREATENED, OVER_BUDGET)

@@ -51,7 +51,7 @@ class Solver:
         blocked = plan.status is Status.NO_CLEAR_PATH and request.planner == "qp"
         if blocked and (detour := self._planner.plan(yielding)).flyable:
             request, plan = yielding, detour
-        if plan.flyable and plan.delta_v_m_s > self.left_m_s(state):
+        if plan.flyable and plan.delta_v_m_s > state.budget_left_m_s(self._guidance):
             state.report(EventKind.BUDGET_REACHED, value=state.spent_m_s)
             return self._part_of_the_way(state, request, plan)
         return plan
@@ -71,13 +71,10 @@ class Solver:
                 break
         return replace(plan, miss_m=math.dist(plan.final_roe_m, request.target_m))
 
-    def left_m_s(self, state: State) -> float:
-        return self._guidance.delta_v_budget_m_s - state.spent_m_s
-
     def _part_of_the_way(self, state: State, request: Request, whole: Plan) -> Plan:
         """A plan that was merely cut off could drift into the sphere. Short of a better one, the
         whole plan stands, and the arbiter cuts it."""
-        left_m_s = self.left_m_s(state)
+        left_m_s = state.budget_left_m_s(self._guidance)
         idle_m = np.array(coasted(self._kernel, request, request.end_s))
         step_m = (whole.final_roe_m - idle_m) * left_m_s / whole.delta_v_m_s
         for share in _BUDGET_SHARES:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from flight.attitude import ALONG_TRACK
+from flight.config import Guidance
 from flight.filter import Estimate
 from flight.kernel.messages import Records
 from flight.messages import Event, EventKind, Firing, Slew
@@ -57,6 +58,9 @@ class State:
     @property
     def may_thrust(self) -> bool:
         return self.mode is Mode.RUNNING and self.estimate is not None and not self.navigation_lost
+
+    def budget_left_m_s(self, guidance: Guidance) -> float:
+        return guidance.delta_v_budget_m_s - self.spent_m_s
 
     def report(self, kind: EventKind, detail: str = "", value: float | None = None) -> None:
         self.events += (Event(self.clock_s, kind, detail, value),)

@@ -101,4 +101,4 @@ class Commander:
         return schedule
 
     def _affordable(self, state: State, plan: Plan) -> bool:
-        return plan.delta_v_m_s <= self._guidance.delta_v_budget_m_s - state.spent_m_s
+        return plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)

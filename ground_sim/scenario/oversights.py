@@ -17,23 +17,26 @@ _RADIATION_DRIFT_M = 1.0  # in an orbit
 
 
 def oversights(world: Scenario, config: Config, request: Request, period_s: float) -> Iterator[str]:
-    end_s = config.schedule.end_s
-    yield from _outside_the_manoeuvre(world, end_s, period_s)
+    yield from _outside_the_manoeuvre(world, request.end_s, period_s)
     yield from _doubled_by_dispersion(world)
-
-    final = replace(request, chief=request.chief.at(end_s), roe_m=request.target_m)
-    times_s = end_s + np.linspace(0, period_s, 360)
-    positions_m = kernel_for(Shape.fitting(1)).predict(final, None, times_s)[1]
-    if (nearest_m := np.linalg.norm(positions_m, axis=1).min()) < config.guidance.keep_out_m:
-        yield (
-            f"within an orbit of the end, the target orbit passes the chief at {nearest_m:.0f} m; "
-            "the keep-out sphere holds only until the end"
-        )
+    if request.keep_out_m:
+        yield from _entering_after_the_end(request, period_s)
     drift_m = 1.5 * config.uncertainty.radiation_m_s2 * period_s**2 / math.tau
     if drift_m > _RADIATION_DRIFT_M:
         yield (
             f"unequal radiation pressure moves the deputy by about {drift_m:.0f} m an orbit, which "
             "the planner does not model; only replanning corrects it"
+        )
+
+
+def _entering_after_the_end(request: Request, period_s: float) -> Iterator[str]:
+    final = replace(request, chief=request.chief.at(request.end_s), roe_m=request.target_m)
+    times_s = request.end_s + np.linspace(0, period_s, 360)
+    positions_m = kernel_for(Shape.fitting(1)).predict(final, None, times_s)[1]
+    if (nearest_m := np.linalg.norm(positions_m, axis=1).min()) < request.keep_out_m:
+        yield (
+            f"within an orbit of the end, the target orbit passes the chief at {nearest_m:.0f} m; "
+            "the keep-out sphere holds only until the end"
         )
 
 
