@@ -1,0 +1,31 @@
+import pytest
+
+from flight import FlightApp, InputError
+from flight.checkpoint import seal
+from tests.flight.faults import app_after, fault, with_faults
+from tests.helpers import flown
+
+
+@pytest.mark.parametrize("name", ["out-of-plane", "navigation-faults", "missed-burn", "fly-by"])
+def test_a_reboot_at_every_cycle_changes_no_bit(name):
+    run = flown(name)
+    app = FlightApp(run.mission.config, run.mission.kernel)
+    for cycle in run.cycles:
+        app = FlightApp.restore(app.checkpoint(), run.mission.kernel)
+        assert app.step(cycle.measurement) == cycle.command
+    assert app.counters == run.app.counters
+
+
+def test_the_injected_reboot_gives_the_same_burns(nominal):
+    assert with_faults(fault("reboot", 0, duration_orbits=8)).burns == nominal.burns
+
+
+def test_a_damaged_checkpoint_is_refused(nominal):
+    saved, kernel = app_after(5, nominal).checkpoint(), nominal.mission.kernel
+    flipped = [
+        saved[:k] + bytes([saved[k] ^ 1]) + saved[k + 1 :]
+        for k in [*range(90), *range(90, len(saved), 97)]
+    ]
+    for damaged in [b"", saved[:-1], saved + b" ", seal((1, 2)), *flipped]:
+        with pytest.raises(InputError):
+            FlightApp.restore(damaged, kernel)
