@@ -9,7 +9,7 @@ import tomllib
 from difflib import get_close_matches
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 import flight
 from codegen.compiler import BuildError, Compiler
@@ -30,8 +30,12 @@ class Board(BaseModel):
     link_flags: tuple[str, ...] = ()
     files: tuple[str, ...] = ("board.c",)
     run: tuple[str, ...] = ()  # boots {image}, with the link on its standard input and output
+    flash_bytes: int | None = None
+    ram_bytes: int | None = None
     counts_instructions: bool = False  # each advances the board's timer by a nanosecond
     counter: str | None = None  # the source of a QEMU plugin that makes it so, for benchmarks
+    wheel_platform: str | None = Field(None, pattern=r"^\w+$")  # if it runs Python: the wheel's tag
+    debian_architecture: str | None = Field(None, pattern=r"^\w+$")  # whose Python `run` can run
 
     @property
     def paths(self) -> list[Path]:

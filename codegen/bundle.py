@@ -8,7 +8,7 @@ import shlex
 import shutil
 import tempfile
 from dataclasses import asdict
-from importlib.metadata import distribution, version
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from codegen.boards import Board, load_board
 from codegen.compiler import PORTABLE_FLAGS
 from codegen.firmware import firmware_for, footprint, symbols, write_link
-from codegen.library import compile_library
-from codegen.sources import INCLUDE_DIRS, OSQP_INCLUDE_DIRS, write_sources
-from codegen.vectors import c_vectors
+from codegen.library import compile_library, host_compiler
+from codegen.licences import licence_texts
+from codegen.proof import evidence
+from codegen.selftest_vectors import guidance_vectors, navigation_vectors
+from codegen.sources import INCLUDE_DIRS, OSQP_INCLUDE_DIRS, add_navigation, write_sources
 from codegen.verify import verify
 from flight.errors import InputError
 from flight.kernel import Kernel, Shape, layout
@@ -32,7 +34,13 @@ _RESERVED = ("osqp", "qdldl", "link", "board", "c")
 
 
 def write_bundle(
-    shape: Shape, folder: Path, prefix: str = "ut", target: str | None = None
+    shape: Shape,
+    folder: Path,
+    prefix: str = "ut",
+    target: str | None = None,
+    *,
+    navigation: bool = True,
+    prove: bool = False,
 ) -> dict[str, Any]:
     """Returns the manifest. It replaces an earlier bundle's own files, and no others."""
     name = prefix.removesuffix("_")
@@ -45,7 +53,7 @@ def write_bundle(
     earlier = _earlier_files(folder)
     with tempfile.TemporaryDirectory(dir=folder.absolute().parent) as scratch:
         staged = Path(scratch) / "bundle"
-        manifest = _assemble(shape, staged, name, board, Path(scratch) / "kernel.so")
+        manifest = _assemble(shape, staged, name, board, navigation, prove)
         if kept := [n for n in manifest["files"] if n not in earlier and (folder / n).exists()]:
             raise InputError(
                 f"{folder} has its own {kept[0]}, which would be lost; use another folder"
@@ -83,21 +91,30 @@ def _digests(folder: Path) -> dict[str, str]:
 
 
 def _assemble(
-    shape: Shape, folder: Path, prefix: str, board: Board | None, library: Path
+    shape: Shape, folder: Path, prefix: str, board: Board | None, navigation: bool, prove: bool
 ) -> dict[str, Any]:
+    library = folder.with_name("kernel.so")
     image = firmware_for(board, shape) if board else None
     compile_library(shape, library)
     write_sources(shape, folder)
+    navigation_bytes = _add_measured_navigation(folder, board) if navigation else 0
+    found = evidence.reports(folder, board.toolchain if board else host_compiler(), analysers=prove)
+    (folder / "EVIDENCE.md").write_text(
+        _prefixed(evidence.page(shape, found), prefix), newline="\n"
+    )
     sources = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.c"))
-    (folder / "vectors.h").write_text(c_vectors(shape, verify(Kernel(library, shape))))
-    for name in ("example.c", "selftest.c"):
-        shutil.copyfile(_FILES / name, folder / name)
+    vectors = guidance_vectors(shape, verify(Kernel(library, shape)))
+    (folder / "vectors.h").write_text(vectors + navigation_vectors() * navigation)
+    example = "example.c" if navigation else "example_guidance_only.c"
+    shutil.copyfile(_FILES / example, folder / "example.c")
+    shutil.copyfile(_FILES / "selftest.c", folder / "selftest.c")
     if board and image:
         write_link(folder / "firmware", board)
     _rename(folder, prefix)
-    (folder / "LICENSE").write_text(_licence("unithrust"))
+    licences = licence_texts(shape)
+    (folder / "LICENSE").write_text(licences["unithrust"])
     if "qp" in shape.planners:
-        (folder / "osqp" / "LICENSE").write_text(_licence("osqp"))
+        (folder / "osqp" / "LICENSE").write_text(licences["osqp"])
         _hide_osqp(folder, prefix, library)
     _write_build_files(folder, shape, prefix, board, [_prefixed(name, prefix) for name in sources])
     if image:
@@ -108,12 +125,15 @@ def _assemble(
         "format_version": FORMAT_VERSION,
         "versions": {name: version(name) for name in ("unithrust", "osqp", "cvxpy", "clarabel")},
         "shape": asdict(shape),
+        "navigation": navigation,
         "prefix": prefix,
+        "open_findings": sum(len(report.open) for report in found) if prove else None,
         "sizes": {
             "measured_on": f"the {board.folder.name} firmware"
             if board
             else "this computer's library",
             "flash_bytes": size.flash_bytes,
+            "navigation_flash_bytes": navigation_bytes,
             "static_ram_bytes": size.ram_bytes,
             "workspace_bytes": 8 * shape.workspace_doubles,
             "slots_and_burns_bytes": shape.capacity * (shape.slot.itemsize + layout.BURN.itemsize),
@@ -122,6 +142,17 @@ def _assemble(
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n")
     return manifest
+
+
+def _add_measured_navigation(folder: Path, board: Board | None) -> int:
+    """Returns the flash that it adds to a program which calls all of it."""
+    compiler, flash_bytes = board.toolchain if board else host_compiler(), 0
+    for path in add_navigation(folder):
+        if path.suffix == ".c":
+            compiled = compiler.compile(folder, path.relative_to(folder))
+            flash_bytes += footprint(compiled).flash_bytes
+            compiled.unlink()
+    return flash_bytes
 
 
 def _prefixed(text: str, prefix: str) -> str:
@@ -145,10 +176,6 @@ def _hide_osqp(folder: Path, prefix: str, library: Path) -> None:
         path.write_text(include + path.read_text(), newline="\n")
 
 
-def _licence(package: str) -> str:
-    return distribution(package).read_text("licenses/LICENSE") or ""
-
-
 def _write_build_files(
     folder: Path, shape: Shape, prefix: str, board: Board | None, sources: list[str]
 ) -> None:
@@ -160,6 +187,7 @@ def _write_build_files(
         text = environment.get_template(f"{name}.jinja").render(
             shape=shape,
             prefix=prefix,
+            navigation=(folder / "include" / f"{prefix}_navigation.h").exists(),
             board=board.toolchain if board else None,
             version=version("unithrust"),
             flags=PORTABLE_FLAGS,

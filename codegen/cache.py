@@ -12,7 +12,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from codegen.compiler import BuildError
-from flight.kernel.shape import SOURCE_DIR
+from codegen.sources import KERNEL_DIR
 
 
 def digest_of(paths: Iterable[Path]) -> str:
@@ -26,8 +26,9 @@ def digest_of(paths: Iterable[Path]) -> str:
 def kernel_digest() -> str:
     """Changes whenever the kernel's C, or the way it is generated, does."""
     here = Path(__file__).parent
-    generators = [here / f"{name}.py" for name in ("pattern", "sources", "compiler", "library")]
-    return digest_of([*SOURCE_DIR.glob("*.[ch]"), *generators])
+    names = "osqp_pattern", "sources", "compiler", "library"
+    generators = [here / f"{name}.py" for name in names]
+    return digest_of([*KERNEL_DIR.rglob("*.[ch]"), *generators])
 
 
 def cached(name: str, build: Callable[[Path], None]) -> Path:

@@ -40,25 +40,30 @@ class Compiler:
     command: tuple[str, ...]
     flags: tuple[str, ...]
     link_flags: tuple[str, ...]
+    our_flags: tuple[str, ...] = ()  # not for OSQP
 
     def build(self, folder: Path, output: Path, reuse: Path | None = None) -> None:
         """Compiles and links every C file under the folder.
 
         OSQP's library is the same for every shape. Its objects are kept in `reuse`, if given.
         """
-        sources = sorted(path.relative_to(folder) for path in folder.rglob("*.c"))
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            objects = list(pool.map(lambda source: self._compile(folder, source, reuse), sources))
+        objects = self.compile_all(folder, reuse)
         output = output.absolute()  # the tools run in the folder
         run_tool([*self.command, *self.flags, *objects, *self.link_flags, "-o", output], folder)
 
-    def _compile(self, folder: Path, source: Path, reuse: Path | None) -> Path:
+    def compile_all(self, folder: Path, reuse: Path | None = None) -> list[Path]:
+        sources = sorted(path.relative_to(folder) for path in folder.rglob("*.c"))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(lambda source: self.compile(folder, source, reuse), sources))
+
+    def compile(self, folder: Path, source: Path, reuse: Path | None = None) -> Path:
+        """The object file of a source, which is named from the folder."""
         shared = reuse if source.is_relative_to("osqp/src") else None
         target = shared / f"{source.stem}.o" if shared else folder / source.with_suffix(".o")
         if not (shared and target.exists()):
-            warnings = ("-w",) if source.is_relative_to("osqp") else WARNING_FLAGS
+            own = ("-w",) if source.is_relative_to("osqp") else (*WARNING_FLAGS, *self.our_flags)
             includes = [f"-I{name}" for name in INCLUDE_DIRS]
             includes += [f"-isystem{name}" for name in OSQP_INCLUDE_DIRS]
-            flags = *PORTABLE_FLAGS, *warnings, *self.flags, *includes
+            flags = *PORTABLE_FLAGS, *own, *self.flags, *includes
             run_tool([*self.command, *flags, "-c", source, "-o", target], folder)
         return target

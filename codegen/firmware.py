@@ -1,5 +1,6 @@
 """The kernel, the target's side of the link and a board, built into one image."""
 
+import re
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from elftools.elf.elffile import ELFFile
 import flight
 from codegen.boards import Board
 from codegen.cache import cached, digest_of
-from codegen.compiler import host_command, run_tool
+from codegen.compiler import BuildError, host_command, run_tool
 from codegen.link_layout import c_header
 from codegen.sources import write_sources
 from flight.errors import InputError
@@ -19,6 +20,7 @@ from flight.kernel import Shape
 from flight.link import protocol
 
 TARGET_DIR = Path(flight.__file__).parent / "link" / "target"
+_OSQP_BYTES = (41, 88), (30, 178)  # flash and RAM, for each entry of its matrix and for each row
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,47 @@ def firmware_for(board: Board, shape: Shape) -> Path:
         with tempfile.TemporaryDirectory() as scratch:
             write_sources(shape, Path(scratch))
             write_link(Path(scratch), board)
-            board.toolchain.build(Path(scratch), image)
+            try:
+                board.toolchain.build(Path(scratch), image)
+            except BuildError as error:
+                if not (over := re.search(r"region .(\w+). overflowed by (\d+)", str(error))):
+                    raise
+                raise _too_large(board, shape, f"{int(over[2]):,} bytes more {over[1]}") from error
+        size = footprint(image)
+        _check_fit(board, shape, size.flash_bytes, size.ram_bytes + symbols(image)["board_stack"])
 
+    _check_fit(board, shape, *least_bytes(shape))
     board.require_tools(to_run=False)
     here = Path(__file__).parent
     inputs = [*board.paths, board.folder / "board.toml", *TARGET_DIR.glob("*.[ch]")]
     inputs += [Path(protocol.__file__), here / "link_layout.py", here / "boards.py"]
     return cached(f"firmware-{shape.name}-{digest_of(inputs)}.elf", build)
+
+
+def least_bytes(shape: Shape) -> tuple[int, int]:
+    """Of flash and of RAM, so that what cannot fit is refused without a build. OSQP's matrix,
+    its factors and its vectors take most."""
+    arrays = 8 * shape.workspace_doubles + shape.capacity * shape.slot.itemsize
+    if "qp" not in shape.planners:
+        return 0, arrays
+    sides = (shape.n_dir if shape.n_dir % 2 else shape.n_dir // 2) + 4
+    rows, entries = sides, 2 * sides + 3 * (6 + shape.keep_out_rows)  # of each burn
+    flash, ram = (shape.capacity * (a * entries + b * rows) for a, b in _OSQP_BYTES)
+    return flash, ram + arrays
+
+
+def _check_fit(board: Board, shape: Shape, flash_bytes: int, ram_bytes: int) -> None:
+    needs = {"flash": (flash_bytes, board.flash_bytes), "RAM": (ram_bytes, board.ram_bytes)}
+    for memory, (needed, there) in needs.items():
+        if there is not None and needed > there:
+            raise _too_large(board, shape, f"at least {needed:,} bytes of {memory}, of {there:,}")
+
+
+def _too_large(board: Board, shape: Shape, need: str) -> BuildError:
+    return BuildError(
+        f"the kernel {shape.name} does not fit {board.folder.name}: it needs {need}; use fewer "
+        "burns, a smaller or an even n_dir, or the fuel planner alone"
+    )
 
 
 def plugin_for(source: Path) -> Path:

@@ -1,32 +1,67 @@
-"""Shared libraries of the kernel, for this machine."""
+"""Shared libraries of the kernel, for this machine or for a flight computer."""
 
 import shutil
+import sys
 import tempfile
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 from codegen.cache import cached, kernel_digest
-from codegen.compiler import Compiler, host_command
-from codegen.sources import write_sources
+from codegen.compiler import BuildError, Compiler, host_command
+from codegen.sources import add_navigation, write_numerics, write_sources
 from flight.kernel import Kernel, Shape, load_kernel
-from flight.kernel.shape import SHIPPED, SHIPPED_DIR
+from flight.kernel.libraries import NAVIGATION_LIBRARY, SHIPPED_DIR
+from flight.kernel.shape import SHIPPED
 
 _STAMP = SHIPPED_DIR / "digest"
 
 
+def library_compiler(command: tuple[str, ...], *extra_flags: str) -> Compiler:
+    # The loops are so short that a compiler's vectors only wait on the scalars stored before them.
+    flags = ("-O3", "-fno-tree-vectorize", "-fPIC", "-fno-semantic-interposition", *extra_flags)
+    direct_calls = ("-Wl,-Bsymbolic",) if sys.platform == "linux" else ()
+    return Compiler(command, flags, ("-shared", *direct_calls, "-lm"))
+
+
+def host_compiler(*extra_flags: str) -> Compiler:
+    return library_compiler(host_command(), *extra_flags)
+
+
+@cache
+def _fastest_compiler() -> Compiler:
+    """Inlines across our files, if this compiler and its linker can."""
+    plain = host_compiler()
+    whole = replace(plain, our_flags=("-flto",), link_flags=(*plain.link_flags, "-flto"))
+    with tempfile.TemporaryDirectory() as name:
+        Path(name, "trial.c").write_text("int trial(void) { return 0; }\n")
+        try:
+            whole.build(Path(name), Path(name, "trial.so"))
+        except BuildError:
+            return plain
+    return whole
+
+
 def compile_library(
-    shape: Shape, output: Path, extra_flags: tuple[str, ...] = (), reuse: Path | None = None
+    shape: Shape, output: Path, compiler: Compiler | None = None, reuse: Path | None = None
 ) -> None:
-    flags = ("-O3", "-fPIC", "-fno-semantic-interposition", *extra_flags)
     with tempfile.TemporaryDirectory() as folder:
         write_sources(shape, Path(folder))
-        Compiler(host_command(), flags, ("-shared", "-lm")).build(Path(folder), output, reuse)
+        (compiler or host_compiler()).build(Path(folder), output, reuse)
+
+
+def compile_navigation(output: Path, compiler: Compiler | None = None) -> None:
+    """It is the same for every shape."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_numerics(Shape(1), Path(folder))
+        add_navigation(Path(folder))
+        (compiler or host_compiler()).build(Path(folder), output)
 
 
 def _build_verified(shape: Shape, output: Path, reuse: Path | None = None) -> None:
     from codegen.verify import verify  # CVXPY is slow to import
 
-    compile_library(shape, output, reuse=reuse)
+    compile_library(shape, output, _fastest_compiler(), reuse)
     verify(Kernel(output, shape))
 
 
@@ -36,10 +71,12 @@ def _ladder_is_current() -> bool:
 
 def build_ladder() -> None:
     """Generates, compiles and verifies the kernels that ship with the package."""
-    if _ladder_is_current() and all((SHIPPED_DIR / s.library_name).exists() for s in SHIPPED):
+    libraries = NAVIGATION_LIBRARY, *(SHIPPED_DIR / shape.library_name for shape in SHIPPED)
+    if _ladder_is_current() and all(library.exists() for library in libraries):
         return
     shutil.rmtree(SHIPPED_DIR, ignore_errors=True)
     SHIPPED_DIR.mkdir()
+    compile_navigation(NAVIGATION_LIBRARY)
     with tempfile.TemporaryDirectory() as reuse:
         for shape in SHIPPED:
             _build_verified(shape, SHIPPED_DIR / shape.library_name, Path(reuse))
@@ -49,6 +86,8 @@ def build_ladder() -> None:
 @cache
 def kernel_for(shape: Shape) -> Kernel:
     """The shipped kernel of that shape, or else one that is built on first use and cached."""
-    if shape in SHIPPED and _ladder_is_current():
+    if not _ladder_is_current():
+        raise BuildError("the kernel's C has changed since it was built: install unithrust again")
+    if shape in SHIPPED:
         return load_kernel(shape)
     return Kernel(cached(shape.library_name, partial(_build_verified, shape)), shape)

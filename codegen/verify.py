@@ -7,12 +7,13 @@ import numpy as np
 
 from codegen import reference
 from codegen.compiler import BuildError
-from codegen.samples import random_fly_by, random_request
+from codegen.random_problems import random_fly_by, random_request
 from flight.kernel import Kernel, Plan, Request, Shape, Status
 
 _TOLERANCE = 1e-3
 _LOCAL_TOLERANCE = 0.1  # two searches for a local optimum need not end at the same one
 _FLY_BY_BURNS = 16
+_LONGEST_CHAIN = 64  # of burns, in the paper's own form of the problem
 
 
 class Case(NamedTuple):
@@ -38,10 +39,14 @@ class Case(NamedTuple):
 def compared(kernel: Kernel, request: Request) -> Case:
     """With a keep-out sphere or with a minimum thrust, but not both."""
     n_dir, plan = kernel.shape.n_dir, kernel.plan(request)
-    if request.keep_out_m:
+    if request.passive_s:
+        solution = reference.with_passive_safety(request, starts=2)
+    elif request.keep_out_m:
         solution = reference.with_keep_out(request, n_dir)
     elif request.min_thrust_n:
         solution = reference.with_min_thrust(request, n_dir)
+    elif len(request.slots) > _LONGEST_CHAIN:
+        solution = reference.condensed_problem(request, n_dir)
     elif request.planner == "qp":
         solution = reference.problem_2(request, n_dir)
     else:
@@ -71,5 +76,9 @@ def _requests(shape: Shape, planner: str) -> list[Request]:
     if shape.capacity >= _FLY_BY_BURNS:
         fly_by = random_fly_by(np.random.default_rng(0), planner, _FLY_BY_BURNS)
         weak = replace(fly_by, keep_out_m=0.0, min_thrust_n=fly_by.max_thrust_n / 3)
+        if shape.passive_safety and planner == "fuel":
+            helix_m = 0.0, 0.0, 0.0, 2 * fly_by.keep_out_m, 0.0, 2 * fly_by.keep_out_m
+            start_m = 0.0, -10 * fly_by.keep_out_m, 0.0, 0.0, 0.0, 0.0
+            requests.append(replace(fly_by, roe_m=start_m, target_m=helix_m, passive_s=2e4))
         requests += [fly_by] * shape.keep_out + [weak] * shape.min_thrust
     return requests

@@ -1,10 +1,19 @@
-"""What flies: the flight app, the orbit mathematics and the C kernel."""
+"""What flies: the flight app, which decides, and the C kernel, which computes."""
 
 from flight.app import FlightApp
-from flight.config import Config, Guidance, Spacecraft, Uncertainty
+from flight.config import (
+    Config,
+    Guidance,
+    Leg,
+    Phase,
+    Schedule,
+    Sky,
+    Spacecraft,
+    Uncertainty,
+    open_schedule,
+)
 from flight.errors import InputError
 from flight.messages import Command, Event, EventKind, Measurement, Navigation
-from flight.schedule import Phase, Schedule
 
 __all__ = [
     "Command",
@@ -14,10 +23,13 @@ __all__ = [
     "FlightApp",
     "Guidance",
     "InputError",
+    "Leg",
     "Measurement",
     "Navigation",
     "Phase",
     "Schedule",
+    "Sky",
     "Spacecraft",
     "Uncertainty",
+    "open_schedule",
 ]

@@ -7,30 +7,34 @@ any other change needs a new version and a migration.
 import dataclasses
 import hashlib
 import json
+from codecs import BOM_UTF8
 from enum import Enum
-from typing import Any
+from functools import cache
+from types import UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from flight import config, messages, schedule, state
+from flight import messages, state
+from flight.config import Leg, Sky, schedule, settings
 from flight.errors import InputError
-from flight.filter import Estimate
 from flight.kernel import ChiefOrbit, Status
+from flight.kernel.filter import Estimate
 from flight.kernel.layout import BURN
 from flight.orbit import Elements
 
-VERSION = 1
+VERSION = 2
 _MAGIC = b"unithrust"
 
 _TYPES: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
-        *(config.Config, config.Guidance, config.Spacecraft, config.Uncertainty),
+        *(settings.Config, settings.Guidance, settings.Spacecraft, settings.Uncertainty),
         *(messages.Command, messages.Event, messages.EventKind, messages.Firing, messages.Slew),
         *(messages.Measurement, messages.Navigation, messages.Abort, messages.Hold),
         *(messages.Resume, messages.NewTarget, messages.NewWindow, messages.NewEndTime),
         *(schedule.Schedule, schedule.Interval, state.State, state.Mode),
-        *(Estimate, ChiefOrbit, Elements, Status),
+        *(ChiefOrbit, Elements, Status, Leg, Sky, state.Round),
     )
 }
 
@@ -40,11 +44,17 @@ def seal(value: object) -> bytes:
     return b"%s %d %s\n%s" % (_MAGIC, VERSION, hashlib.sha256(body).hexdigest().encode(), body)
 
 
+def checksum(sealed: bytes) -> str:
+    """Of what is whole."""
+    return sealed.split(maxsplit=3)[2].decode()
+
+
 def unseal(sealed: bytes) -> object:
-    header, _, body = sealed.partition(b"\n")
-    match header.split(b" "):
+    """What a transfer as text adds to a file does not count as damage."""
+    header, _, body = sealed.removeprefix(BOM_UTF8).rstrip(b"\r\n").partition(b"\n")
+    match header.removesuffix(b"\r").split(b" "):
         case [magic, version, digest] if magic == _MAGIC and version.isdigit():
-            if version != b"%d" % VERSION:
+            if version not in (b"1", b"%d" % VERSION):
                 raise InputError(f"its format is version {version.decode()}; upgrade unithrust")
             if digest != hashlib.sha256(body).hexdigest().encode():
                 raise InputError("it is damaged: the checksum does not match")
@@ -52,7 +62,14 @@ def unseal(sealed: bytes) -> object:
             raise InputError("it is damaged, or was not written by unithrust")
     try:
         return _decode(json.loads(body))
-    except (ValueError, TypeError, KeyError) as error:
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         raise InputError(f"it is damaged: {error}") from error
 
 
@@ -61,12 +78,14 @@ def _encode(value: Any) -> Any:
     name = type(value).__name__
     if isinstance(value, Enum):
         return {name: value.value}
+    if isinstance(value, Estimate):
+        return {name: {field: _encode(item) for field, item in value.fields().items()}}
     if dataclasses.is_dataclass(value):
         return {name: {f.name: _encode(getattr(value, f.name)) for f in dataclasses.fields(value)}}
     if isinstance(value, np.ndarray):
         if value.dtype == BURN:
             return {"burns": np.ascontiguousarray(value).view(np.float64).tolist()}
-        return {"array": value.tolist()}
+        return value.tolist()
     if isinstance(value, tuple | list):
         items = [_encode(item) for item in value]
         return {name: items} if name in _TYPES else items
@@ -84,12 +103,41 @@ def _decode(value: Any) -> Any:
     match name, content:
         case "dict", _:
             return content
-        case "array", _:
-            return np.array(content, np.float64)
+        case "array", _:  # version 1 held an estimate's vectors and its covariance so
+            return tuple(np.ravel(content).tolist())
         case "burns", _:
             return np.array(content, np.float64).view(BURN)
+        case "Estimate", dict():
+            return Estimate.from_fields(**{field: _decode(item) for field, item in content.items()})
         case _, dict():
-            return _TYPES[name](**{field: _decode(item) for field, item in content.items()})
+            return _built(_TYPES[name], {field: _decode(item) for field, item in content.items()})
         case _, list():
-            return _TYPES[name](*_decode(content))
+            return _built(
+                _TYPES[name], dict(zip(_TYPES[name]._fields, _decode(content), strict=True))
+            )
     return _TYPES[name](content)
+
+
+def _built(kind: type, fields: dict[str, Any]) -> Any:
+    for name, value in fields.items():
+        if not _is_a(_hints(kind)[name], value):
+            raise TypeError(f"{kind.__name__}.{name} has the wrong type")
+    return kind(**fields)
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+def _is_a(hint: Any, value: Any) -> bool:
+    if hint is float:
+        return isinstance(value, float) or (isinstance(value, int) and value.bit_length() < 64)
+    origin, inner = get_origin(hint), get_args(hint)
+    if origin in (UnionType, Union):
+        return any(_is_a(option, value) for option in inner)
+    if origin is tuple:
+        return isinstance(value, tuple) and all(_is_a(inner[0], item) for item in value)
+    if origin is dict:
+        return isinstance(value, dict) and all(_is_a(inner[1], item) for item in value.values())
+    return isinstance(value, int if hint is bool else origin or hint)

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
 
-from flight.attitude import point
-from flight.config import Spacecraft
-from flight.errors import InputError
-from flight.orbit import Elements, mean_from_state, roe_from_elements
+from flight.orbit import Elements, chief_and_roe
 from flight.vectors import Vector
 
 OFF: Vector = (0.0, 0.0, 0.0)
+ALONG_TRACK: Vector = (math.sqrt(0.5), 0.0, 0.0, math.sqrt(0.5))  # the attitude at the start
 
 
 @dataclass(frozen=True)
@@ -30,11 +28,18 @@ class Navigation:
         States that describe no orbit give a navigation that the app rejects.
         """
         try:
-            chief = mean_from_state(chief_eci)
-            return cls(time_s, chief, roe_from_elements(chief, mean_from_state(deputy_eci)))
-        except (InputError, ValueError, ArithmeticError):
+            return cls(time_s, *chief_and_roe(chief_eci, deputy_eci))
+        except (ValueError, TypeError, OverflowError):
             unknown = (float("nan"),) * 6
             return cls(time_s, Elements(*unknown), unknown)
+
+    def unwrapped(self, along_m: float) -> "Navigation":
+        """With whole turns added to δλ, to bring it nearest to a value."""
+        turn_m, (da_m, dl_m, *rest_m) = math.tau * self.chief.a_m, self.roe_m
+        if not abs(along_m - dl_m) > turn_m / 2:
+            return self
+        dl_m += turn_m * round((along_m - dl_m) / turn_m)
+        return Navigation(self.time_s, self.chief, (da_m, dl_m, *rest_m))
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,14 @@ class EventKind(StrEnum):
     OUT_OF_REACH = "out_of_reach"
     BACK_IN_REACH = "back_in_reach"
     KEEP_OUT_THREATENED = "keep_out_threatened"
+    COAST_UNSAFE = "coast_unsafe"
+    LEAVING = "leaving"
+    COAST_SAFE = "coast_safe"
+    TIMES_CHOSEN = "times_chosen"
+    GRID_FALLBACK = "grid_fallback"
+    LEG_BEGUN = "leg_begun"
+    BOX_THREATENED = "box_threatened"
+    FIRING_LIMITED = "firing_limited"
     THRUST_SATURATED = "thrust_saturated"
     BUDGET_REACHED = "budget_reached"
     SLOT_SKIPPED = "slot_skipped"
@@ -130,20 +143,32 @@ class Firing:
 
 @dataclass(frozen=True)
 class Slew:
-    """A turn at a constant rate relative to RTN, to an attitude that is then held in RTN."""
+    """A turn about one axis relative to RTN, from rest to rest, to an attitude that is then held
+    in RTN. It accelerates to its rate, keeps it, and brakes."""
 
     start_s: float
     end_s: float
     attitude: Vector  # quaternion w, x, y, z from the body to RTN; thrust is along body +x
     angle_rad: float = 0.0
     rate_rad_s: float = 0.0
+    acceleration_rad_s2: float = 0.0  # 0 if the body has no limit: the rate then comes at once
+    axis_body: Vector = (0.0, 0.0, 1.0)
 
-    @classmethod
-    def towards(cls, thrust_rtn: Vector, attitude: Vector, end_s: float, craft: Spacecraft) -> Self:
-        """The least turn from an attitude, spread over the time that the longest one takes."""
-        turned, angle_rad = point(attitude, thrust_rtn)
-        rate_rad_s = craft.max_slew_rate_rad_s * (angle_rad / math.pi)
-        return cls(end_s - craft.slew_s, end_s, turned, angle_rad, rate_rad_s)
+    def at(self, time_s: float) -> tuple[float, float, float]:
+        """The angle turned about the axis, its rate and its acceleration: to feed forward."""
+        since_s, left_s, accel = (
+            time_s - self.start_s,
+            self.end_s - time_s,
+            self.acceleration_rad_s2,
+        )
+        ramp_s = self.rate_rad_s / accel if accel else 0.0
+        if since_s < 0 or left_s <= 0:
+            return (0.0 if since_s < 0 else self.angle_rad), 0.0, 0.0
+        if since_s < ramp_s:
+            return accel * since_s * since_s / 2, accel * since_s, accel
+        if left_s < ramp_s:
+            return self.angle_rad - accel * left_s * left_s / 2, accel * left_s, -accel
+        return self.rate_rad_s * (since_s - ramp_s / 2), self.rate_rad_s, 0.0
 
 
 @dataclass(frozen=True)
@@ -154,3 +179,4 @@ class Command:
     slew: Slew
     next_cycle_s: float | None  # when to call `step` again; None once the manoeuvre has ended
     events: tuple[Event, ...] = ()
+    power_on_s: float | None = None  # when the thruster's warm-up begins, if it has one and fires

@@ -3,22 +3,33 @@
 import math
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
 
-from flight.attitude import ALONG_TRACK
-from flight.config import Guidance
-from flight.filter import Estimate
-from flight.kernel.messages import Records
-from flight.messages import Event, EventKind, Firing, Slew
-from flight.schedule import Schedule
+from flight.config import Guidance, Leg
+from flight.config.schedule import Interval, Schedule
+from flight.kernel.filter import Estimate
+from flight.kernel.plans import Records
+from flight.messages import ALONG_TRACK, Command, Event, EventKind, Firing, Slew
+from flight.orbit import Elements
 from flight.vectors import Vector
 
 NEVER_S = -1e7  # before every time that the app accepts
+LATEST_S = 7e7  # and after
 
 
 class Mode(StrEnum):
     RUNNING = "running"
     HOLDING = "holding"
     ABORTED = "aborted"
+
+
+class Round(NamedTuple):
+    """One round of keeping: a few firings, and the coast that they are aimed for."""
+
+    end_s: float
+    lead_s: float  # how long its firings were given
+    shares: Vector  # of the box, which each element was expected to reach
 
 
 @dataclass
@@ -28,28 +39,40 @@ class State:
     mode: Mode = Mode.RUNNING
     clock_s: float = NEVER_S
     next_cycle_s: float | None = None
+    legs: tuple[Leg, ...] = ()  # the present one and those to come; none for a plain manoeuvre
 
     # Navigation, and its protection
     estimate: Estimate | None = None
     navigated_s: float = NEVER_S  # the time of the last accepted navigation
+    chief: Elements | None = None  # averaged, as at that time
+    chief_count: int = 0
     navigation_lost: bool = False
     rival: Estimate | None = None  # what the latest outliers agree on
     rival_count: int = 0
     suspect_clock_s: float = math.inf
     last_burn_anomalous: bool = False
+    judged_firing_s: float = NEVER_S  # the start of the latest that was judged
     burn_trend: float = 0.0
 
     # Guidance
     burns: Records | None = None  # of the plan in force
     disturbed: bool = False  # something has outdated that plan: a fault or a telecommand
     out_of_reach: bool = False
+    laid_s: float = NEVER_S  # when the slots were last laid out
+    laid_a_m: float = 0.0  # the chief's semi-major axis, as it was then believed
+    coast_unsafe: bool = False
+    safe_by_s: float = NEVER_S  # when the burns that leave an unsafe coast end
+    round: Round | None = None
 
     # The standing command
     firing: Firing = field(default_factory=lambda: Firing(NEVER_S, NEVER_S))
     slew: Slew = field(default_factory=lambda: Slew(NEVER_S, NEVER_S, ALONG_TRACK))
     attitude: Vector = ALONG_TRACK  # from which that slew starts
+    committed_s: float = math.inf  # from when it stands, if that is before its slew
     slot_end_s: float = NEVER_S
     spent_m_s: float = 0.0
+    fired: tuple[Interval, ...] = ()  # within the last orbit, and at least the latest
+    power_on_s: float | None = None
 
     # Telemetry
     events: tuple[Event, ...] = ()  # of the latest cycle
@@ -59,9 +82,37 @@ class State:
     def may_thrust(self) -> bool:
         return self.mode is Mode.RUNNING and self.estimate is not None and not self.navigation_lost
 
+    @property
+    def leg(self) -> Leg:
+        return self.legs[0] if self.legs else _only_leg(self.schedule.end_s)
+
+    @property
+    def end_s(self) -> float:
+        """Of the mission."""
+        return self.legs[-1].end_s if self.legs else self.schedule.end_s
+
+    @property
+    def long_to_go(self) -> bool:
+        """Whether so much of the leg is left that not every cycle needs a plan."""
+        whole = self.legs or self.schedule.times_chosen
+        return bool(whole) and self.schedule.end_s - self.clock_s > 30 * self.schedule.period_s
+
+    def tolerance_m(self, guidance: Guidance) -> float:
+        return self.leg.tolerance_m or guidance.tolerance_m
+
+    @property
+    def command(self) -> Command:
+        power_on_s = self.power_on_s if self.firing.on else None
+        return Command(self.firing, self.slew, self.next_cycle_s, self.events, power_on_s)
+
     def budget_left_m_s(self, guidance: Guidance) -> float:
         return guidance.delta_v_budget_m_s - self.spent_m_s
 
     def report(self, kind: EventKind, detail: str = "", value: float | None = None) -> None:
         self.events += (Event(self.clock_s, kind, detail, value),)
         self.counters[kind.value] = self.counters.get(kind.value, 0) + 1
+
+
+@lru_cache(maxsize=1)  # a cycle asks for it several times
+def _only_leg(end_s: float) -> Leg:
+    return Leg(end_s)

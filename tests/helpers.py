@@ -12,13 +12,18 @@ import pytest
 
 from codegen.boards import load_board
 from flight import InputError
-from ground_sim.closed_loop import fly
-from ground_sim.random_streams import Streams
-from ground_sim.scenario.load import load_mission
+from ground_sim import load_scenario, simulate
+from ground_sim.mission.mission import load_mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.mission.world import satellites
+from ground_sim.results.run import RunResult
+from ground_sim.simulation.closed_loop import fly
+from ground_sim.truth.formation import Formation
 
 ROOT = Path(__file__).parents[1]
 UNITHRUST = str(Path(sys.executable).with_name("unithrust"))
 FUEL = "guidance.planner=fuel"
+WEAK = "deputy.max_thrust_mN=2"
 NO_ERRORS = "errors={}"
 
 
@@ -27,14 +32,21 @@ def samples(quick, full):
     return full if os.environ.get("UNITHRUST_ACCEPTANCE") else quick
 
 
+def run_of(mission, seed=0, planner=None):
+    return RunResult(fly(mission, Streams(seed), planner or mission.kernel))
+
+
+def formation_of(world):
+    return Formation(*satellites(world))
+
+
 def flown(name, *sets, seed=0):
-    mission = load_mission(name, sets)
-    return fly(mission, Streams(seed), mission.kernel)
+    return run_of(load_mission(name, sets), seed)
 
 
 def many(name, count, *sets):
     mission = load_mission(name, sets)
-    return [fly(mission, Streams(seed), mission.kernel) for seed in range(count)]
+    return [run_of(mission, seed) for seed in range(count)]
 
 
 def firings(plan):
@@ -80,3 +92,10 @@ def wait_until(condition, what):
             return result
         time.sleep(0.02)
     pytest.fail(f"gave up waiting for {what}")
+
+
+def assert_same_bits(target, name, *sets):
+    scenario = load_scenario(name, sets)
+    there, here = simulate(scenario, target=target), simulate(scenario)
+    assert there.burns == here.burns
+    assert there.counters == here.counters

@@ -16,6 +16,66 @@ typedef struct {
 static ut_burn burns[UT_CAPACITY];
 static double workspace[UT_WORKSPACE_DOUBLES];
 
+#ifdef WITH_NAVIGATION
+/* From two pairs of states to the estimate that the generating computer had. */
+static int navigation_passes(void)
+{
+    const ut_filter *filter = &navigation_case.filter;
+    ut_estimate estimates[2];
+    int good = 1, exact = 1;
+    for (int k = 0; good && k < 2; k++) {
+        ut_navigation navigation;
+        good = ut_navigation_from_states(navigation_case.pairs[k].time_s,
+                                         navigation_case.pairs[k].chief,
+                                         navigation_case.pairs[k].deputy, &navigation) == UT_OK &&
+               ut_filter_start(filter, &navigation, &estimates[k]) == UT_OK;
+    }
+    good = good &&
+           ut_filter_predict(filter, &navigation_case.firing, estimates[1].chief.epoch_s,
+                             &estimates[0]) == UT_OK &&
+           ut_filter_update(filter, &estimates[1], &estimates[0]) == UT_OK;
+    for (int i = 0; good && i < UT_STATES; i++) {
+        const double error = estimates[0].state[i] - navigation_case.state[i];
+        good = error <= 1e-6 && -error <= 1e-6;
+        exact = exact && error == 0.0;
+    }
+    printf("%s: navigation, %s the generator's very bits\n", good ? "pass" : "FAIL",
+           good && exact ? "with" : "without");
+    return good;
+}
+#else
+static int navigation_passes(void) { return 1; }
+#endif
+
+#if UT_WITH_CHOSEN_TIMES
+#include "ut_timing.h"
+
+/* Chooses slots for the first problem, and plans on them for no less than the limit. */
+static int timing_passes(void)
+{
+    static ut_slot slots[UT_CAPACITY];
+    ut_request request = cases[0].request;
+    const ut_slot whole = {.start_s = 0.0, .end_s = request.end_s, .limit = 1.0};
+    const ut_timing timing = {.slew_rate_rad_s = 0.035, .safety_s = 10.0, .period_s = 6000.0};
+    ut_choice choice;
+    ut_bound bound = {0.0, {0.0}};
+    ut_result result = {0};
+    request.planner = UT_FUEL;
+    request.slot_count = 1;
+    request.max_thrust_n *= 2.0;
+    int good = ut_limit(&request, &whole, &bound) == UT_OK &&
+               ut_choose(&request, &whole, &timing, &choice, slots, burns, workspace) == UT_OK;
+    request.slot_count = good ? choice.slot_count : 0;
+    good = good && ut_plan(&request, slots, &result, burns, workspace) == UT_OK &&
+           result.delta_v_m_s >= bound.delta_v_m_s;
+    printf("%s: chosen times, %.6f m/s for a limit of %.6f\n", good ? "pass" : "FAIL",
+           result.delta_v_m_s, bound.delta_v_m_s);
+    return good;
+}
+#else
+static int timing_passes(void) { return 1; }
+#endif
+
 int main(void)
 {
     const int count = (int)(sizeof cases / sizeof cases[0]);
@@ -38,5 +98,5 @@ int main(void)
     if (exact < count) {
         printf("for the same bits, compile with -ffp-contract=off and without fast-math\n");
     }
-    return passed != count;
+    return !timing_passes() || !navigation_passes() || passed != count;
 }

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.linalg import expm
 
 from flight.kernel import ChiefOrbit
-from flight.orbit.earth import J2, MU_M3_S2, RADIUS_M
 from flight.vectors import Array
+
+MU_M3_S2, RADIUS_M, J2 = 3.986004415e14, 6378136.3, 1.0826261738522227e-3  # EGM2008
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PANEL_RAD = 1.5

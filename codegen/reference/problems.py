@@ -87,16 +87,22 @@ class Shooting:
         return self.fuel(), self.in_sphere()
 
     def solve(self, cost: cp.Expression, constraints: list[cp.Constraint]) -> Solution | None:
-        """The optimum, or None if the problem is infeasible."""
-        problem = cp.Problem(cp.Minimize(cost), constraints)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of an inaccurate solution; callers compare anyway
-            problem.solve(cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
-        if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            return None
-        burns = np.asarray(self.burns.value)
-        delta_v_m_s = self.accel_m_s2 * float(self.lengths_s @ np.linalg.norm(burns, axis=1))
-        return Solution(burns * self.request.max_thrust_n, delta_v_m_s)
+        return solved(self.request, self.burns, cost, constraints)
+
+
+def solved(
+    request: Request, shares: cp.Expression, cost: cp.Expression, constraints: list[cp.Constraint]
+) -> Solution | None:
+    """The optimum, or None if the problem is infeasible."""
+    problem = cp.Problem(cp.Minimize(cost), constraints)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of an inaccurate solution; callers compare anyway
+        problem.solve(cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
+    if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+        return None
+    thrusts_n = np.asarray(shares.value) * request.max_thrust_n
+    impulse_n_s = (request.slots[:, 1] - request.slots[:, 0]) @ np.linalg.norm(thrusts_n, axis=1)
+    return Solution(thrusts_n, float(impulse_n_s) / request.mass_kg)
 
 
 def polytope(n_dir: int, gamma_first_rad: float) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""The structs of `ut_guidance.h` as numpy records, for the binding and for the link."""
+"""The structs of `ut_guidance.h` and `ut_timing.h` as numpy records."""
 
 import numpy as np
 
@@ -29,6 +29,14 @@ REQUEST = np.dtype(
     ]
 )
 
+PASSIVE_REQUEST = np.dtype(  # in a kernel with passive safety
+    REQUEST.descr
+    + [
+        (name, "f8")
+        for name in ("passive_s", "safe_from_s", "spread_m", "spread_m_s", "spread_m_s2")
+    ]
+)
+
 BURN = np.dtype(
     [
         ("start_s", "f8"),
@@ -51,3 +59,15 @@ RESULT = np.dtype(
         ("final_roe_m", "f8", 6),
     ]
 )
+
+TIMING = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            *("slew_rate_rad_s", "slew_acceleration_rad_s2", "safety_s", "settling_s", "warm_up_s"),
+            *("rest_s", "max_firing_s", "max_duty", "period_s", "spare_orbits", "firing_share"),
+        )
+    ]
+)
+
+CHOICE = np.dtype([("status", "i4"), ("slot_count", "i4"), ("delta_v_m_s", "f8")])

@@ -1,7 +1,6 @@
 """What is fixed when a kernel is generated, and which kernels the package ships."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -9,15 +8,13 @@ import numpy as np
 from flight.errors import InputError
 from flight.kernel import layout
 
-SOURCE_DIR = Path(__file__).parent / "src"
-SHIPPED_DIR = Path(__file__).parent / "lib"
-
 PLANNERS = ("qp", "fuel")
 MAX_BURNS = 2048
 MAX_N_DIR = 64
 KEEP_OUT_ROWS = 16
 LADDER = (8, 16, 32, 64, 128, 256, 512)
 CONSTRAINED_LADDER = (64, 128)  # with keep-out and minimum thrust
+CHOOSING_LADDER = (128, 512)  # with chosen switching times, with those two and without
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,8 @@ class Shape:
     planners: tuple[str, ...] = PLANNERS
     keep_out: bool = False
     min_thrust: bool = False
+    chosen_times: bool = False
+    passive_safety: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.capacity <= MAX_BURNS:
@@ -35,13 +34,25 @@ class Shape:
             raise InputError(f"n_dir = {self.n_dir}: use 3 to {MAX_N_DIR} sides")
         if not self.planners or not set(self.planners) <= set(PLANNERS):
             raise InputError(f"planners = {', '.join(self.planners)!r}: use qp, fuel or both")
+        if self.passive_safety and not (self.keep_out and "fuel" in self.planners):
+            raise InputError("passive safety needs the keep-out sphere and the fuel planner")
+        if self.chosen_times and "fuel" not in self.planners:
+            raise InputError("chosen switching times need the fuel planner")
 
     @classmethod
-    def fitting(cls, burns: int, n_dir: int = 12, *, constrained: bool = False) -> Self:
+    def fitting(
+        cls, burns: int, n_dir: int = 12, *, constrained: bool = False, passive_safety: bool = False
+    ) -> Self:
         """The smallest shape of the ladder, or of its continuation, that holds `burns`."""
         least = CONSTRAINED_LADDER[0] if constrained else LADDER[0]
         capacity = max(least, 1 << (burns - 1).bit_length())
-        return cls(capacity, n_dir, keep_out=constrained, min_thrust=constrained)
+        return cls(capacity, n_dir, PLANNERS, constrained, constrained, False, passive_safety)
+
+    @classmethod
+    def choosing(cls, burns: int, *, constrained: bool = False) -> Self:
+        """The same, for a kernel that chooses its switching times."""
+        capacity = next((c for c in CHOOSING_LADDER if c >= burns), 1 << (burns - 1).bit_length())
+        return cls(capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained)
 
     def lack(self, needed: "Shape") -> str | None:
         """What a kernel of this shape would need, to do the work of the other."""
@@ -50,6 +61,8 @@ class Shape:
             **{f"the {name} planner": name not in self.planners for name in needed.planners},
             f"n_dir = {needed.n_dir}": "qp" in needed.planners and needed.n_dir != self.n_dir,
             "keep-out": needed.keep_out and not self.keep_out,
+            "chosen switching times": needed.chosen_times and not self.chosen_times,
+            "passive safety": needed.passive_safety and not self.passive_safety,
             "minimum thrust": needed.min_thrust and not self.min_thrust,
         }
         return next((feature for feature, lacking in lacks.items() if lacking), None)
@@ -57,6 +70,7 @@ class Shape:
     @property
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
+        options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
         return "-".join([str(self.capacity), f"{self.n_dir}dir", *sorted(self.planners), *options])
 
     @property
@@ -68,16 +82,25 @@ class Shape:
         return KEEP_OUT_ROWS if self.keep_out else 0
 
     @property
+    def request(self) -> np.dtype[np.void]:
+        return layout.PASSIVE_REQUEST if self.passive_safety else layout.REQUEST
+
+    @property
     def slot(self) -> np.dtype[np.void]:
         return layout.KEEP_OUT_SLOT if self.keep_out else layout.SLOT
 
     @property
     def workspace_doubles(self) -> int:
         best_plan = 12 if self.keep_out or self.min_thrust else 0
-        return self.capacity * (21 + 3 * self.keep_out_rows + best_plan)
+        return self.capacity * (21 + 3 * self.keep_out_rows + best_plan + 150 * self.passive_safety)
 
 
 SHIPPED = (
     *(Shape(capacity) for capacity in LADDER),
-    *(Shape(capacity, keep_out=True, min_thrust=True) for capacity in CONSTRAINED_LADDER),
+    *(
+        Shape(capacity, keep_out=True, min_thrust=True, passive_safety=passive)
+        for capacity in CONSTRAINED_LADDER
+        for passive in (False, True)
+    ),
+    *(Shape.choosing(c, constrained=both) for c in CHOOSING_LADDER for both in (False, True)),
 )

@@ -1,4 +1,5 @@
-"""Carries requests and plans between the flight app and a kernel on another processor.
+"""Carries questions to another processor, which runs a kernel or the whole app.
 
-`protocol.py` defines the messages, `host.py` is this side, and `target/` is the other.
+`protocol.py` and `app_protocol.py` define the messages, and `remote_planner.py` and `remote_app.py`
+ask. A kernel answers with `target/`, and the app with `flight.service`.
 """

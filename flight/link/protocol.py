@@ -1,14 +1,18 @@
 """The link's messages. The C layout and the tables in `docs/targets.md` come from these."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from flight.kernel import layout
-from flight.kernel.messages import Records
+from flight.kernel.plans import Records
 
 VERSION = 1
+DEFAULT_BAUD = 115200
+CHOOSES = 2  # a bit of with_fuel, in a kernel that also chooses switching times
+PASSIVE = 2  # a bit of with_min_thrust, in a kernel with passive safety
 MOST_BURNS = 512  # a plan must fit one space packet
 
 TOKEN = np.dtype([("token", "u4")])
@@ -25,13 +29,24 @@ IDENTITY = np.dtype(
     ]
 )
 COST = np.dtype([("ticks", "u4"), ("stack_bytes", "u4")])
+TRAP = np.dtype([("cause", "u4"), ("status", "u4")])
+INTERVAL = np.dtype([("start_s", "f8"), ("end_s", "f8")])
+CAUSES = {1: "it trapped", 2: "its stack overflowed"}
 
-LINK_RECORDS: dict[str, np.dtype[Any]] = {"token": TOKEN, "identity": IDENTITY, "cost": COST}
+LINK_RECORDS: dict[str, np.dtype[Any]] = {
+    "token": TOKEN,
+    "identity": IDENTITY,
+    "cost": COST,
+    "fault": TRAP,
+}
 RECORDS = LINK_RECORDS | {
     "request": layout.REQUEST,
     "slot": layout.SLOT,
     "result": layout.RESULT,
     "burn": layout.BURN,
+    "interval": INTERVAL,
+    "timing": layout.TIMING,
+    "choice": layout.CHOICE,
 }
 
 
@@ -42,14 +57,15 @@ class Message:
     to_target: bool
     records: tuple[str, ...]
     repeated: str | None = None  # follows once for each slot
+    kinds: ClassVar[Mapping[str, np.dtype[Any]]] = RECORDS
 
     def pack(self, *parts: Records) -> bytes:
         return b"".join(part.astype(part.dtype.newbyteorder(">")).tobytes() for part in parts)
 
     def unpack(self, data: bytes, slots: int = 0) -> list[Records] | None:
         """None if the data has another length."""
-        parts = [(RECORDS[name], 1) for name in self.records]
-        parts += [(RECORDS[self.repeated], slots)] if self.repeated else []
+        parts = [(self.kinds[name], 1) for name in self.records]
+        parts += [(self.kinds[self.repeated], slots)] if self.repeated else []
         if len(data) != sum(dtype.itemsize * count for dtype, count in parts):
             return None
         unpacked, offset = [], 0
@@ -66,7 +82,10 @@ WELCOME = Message("welcome", 0x101, False, ("token", "identity"))
 REQUEST = Message("request", 0x102, True, ("token", "request"), "slot")
 PLAN = Message("plan", 0x103, False, ("token", "cost", "result"), "burn")
 REFUSAL = Message("refusal", 0x104, False, ("token",))
-MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL)
+FAULT = Message("fault", 0x105, False, ("fault",))
+CHOOSE = Message("choose", 0x106, True, ("token", "timing", "request"), "slot")
+CHOSEN = Message("chosen", 0x107, False, ("token", "cost", "choice"), "interval")
+MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL, FAULT, CHOOSE, CHOSEN)
 
 
 def fields(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int]]:

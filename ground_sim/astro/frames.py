@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from flight import InputError
+from flight.errors import InputError
 from flight.vectors import Array
 from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import Epoch

@@ -14,7 +14,7 @@ import numpy as np
 from codegen.reference.problems import Shooting
 from flight.kernel import Shape
 from flight.vectors import Array
-from ground_sim.bench import generated
+from ground_sim.bench import cvxpygen_peer
 from ground_sim.bench.timing import Judge, Timing
 
 Attempt = Callable[[float], tuple[float, int, Array | None]]  # seconds, iterations, thrusts
@@ -110,7 +110,11 @@ def _condensed(solver: str, judge: Judge) -> Attempt:
 PEERS = (
     Peer("OSQP, as printed", "qp", "osqp", _printed),
     Peer(
-        "CVXPYgen", "qp", "cvxpygen", partial(generated.prepare, _MOST_ITERATIONS), paper_only=True
+        "CVXPYgen",
+        "qp",
+        "cvxpygen",
+        partial(cvxpygen_peer.prepare, _MOST_ITERATIONS),
+        paper_only=True,
     ),
     Peer("Clarabel", "fuel", "clarabel", partial(_condensed, "CLARABEL")),
     Peer("ECOS", "fuel", "ecos", partial(_condensed, "ECOS")),

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from codegen.samples import condensed, random_request
+from codegen.random_problems import random_request
+from codegen.reference import condensed
 from flight.kernel import Request
 from flight.vectors import as_vector
-from ground_sim.scenario.load import load_mission
+from ground_sim.mission.mission import load_mission
 
 PAPER_CASES = ("rendezvous", "windows-1", "windows-2", "out-of-plane")
 SIZES = (16, 32, 64, 128, 256, 512)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from codegen.firmware import footprint
-from codegen.samples import random_fly_by, random_request
+from codegen.random_problems import random_fly_by, random_request
 from flight import InputError
-from flight.kernel import Request, Shape, Status
+from flight.kernel import Request, Shape
 from flight.kernel.shape import PLANNERS
+from ground_sim.bench.cycle_bound import CycleBound, cycle_bound, sentence
 from ground_sim.bench.problems import PAPER_CASES, paper_request
 from ground_sim.results.header import header
-from ground_sim.targets import Target, connected, is_hardware
+from ground_sim.simulation.processors import Target, connected, is_hardware
 
 CAVEAT = "A measured maximum is not a proven worst case."
 EMULATOR_CAVEAT = (
@@ -27,9 +28,10 @@ def benchmark(
     name: str, shape: Shape, instruction_s: float, safety_s: float, say: Callable[[str], None]
 ) -> dict[str, Any]:
     """`instruction_s` turns an emulator's count into a time. Hardware has its own shape."""
-    shapes = [shape] if is_hardware(name) else [replace(shape, planners=(p,)) for p in PLANNERS]
+    shapes = [shape] if is_hardware(name) else [_alone(shape, planner) for planner in PLANNERS]
     plans: list[Row] = []
     builds: list[Row] = []
+    bounds: list[CycleBound] = []
     for built in shapes:
         with connected(name, built) as target:
             say(f"{name}: {target.planner.shape.name}")
@@ -38,6 +40,7 @@ def benchmark(
                 for planner in target.planner.shape.planners
                 for label, request in _problems(target.planner.shape, planner)
             ]
+            bounds += [cycle_bound(target, planner) for planner in target.planner.shape.planners]
             builds.append(_build(target, max(row["stack_bytes"] for row in rows)))
         plans += [row | {"margin_s": safety_s - row["seconds"]} for row in rows]
     counted = plans[0]["instructions"] is not None
@@ -45,14 +48,31 @@ def benchmark(
     fits = longest_s <= safety_s
     how = EMULATOR_CAVEAT if counted else "Times are from the target's own timer."
     message = f"The longest plan takes {longest_s:.3g} s, of a safety time of {safety_s:g} s."
+    scale = 1e9 * instruction_s if counted else 1.0
+    worst = " ".join(sentence(bound, scale * bound.seconds, safety_s) for bound in bounds)
+    cycles = [
+        {
+            "planner": bound.planner,
+            "bound": "firm" if bound.firm else "estimated",
+            "instructions": round(1e9 * bound.seconds) if counted else None,
+            "seconds": scale * bound.seconds,
+        }
+        for bound in bounds
+    ]
     return {
-        **header("bench", "ok" if fits else "too_slow", f"{message} {how} {CAVEAT}"),
+        **header("bench", "ok" if fits else "too_slow", f"{message} {worst} {how} {CAVEAT}"),
         "target": name,
         "seconds_per_instruction": instruction_s if counted else None,
         "safety_s": safety_s,
         "builds": builds,
         "plans": plans,
+        "cycles": cycles,
     }
+
+
+def _alone(shape: Shape, planner: str) -> Shape:
+    passive = shape.passive_safety and planner == "fuel"
+    return replace(shape, planners=(planner,), passive_safety=passive)
 
 
 def _problems(shape: Shape, planner: str) -> list[tuple[str, Request]]:
@@ -78,13 +98,16 @@ def _problems(shape: Shape, planner: str) -> list[tuple[str, Request]]:
             ("constrained", fly_by),
             ("constrained, to the cap", replace(fly_by, run_to_cap=True)),
         ]
+    if shape.passive_safety and planner == "fuel" and shape.capacity >= 16:
+        through = random_fly_by(np.random.default_rng(0), planner, shape.capacity)
+        problems.append(("passively safe", replace(through, passive_s=through.end_s / 3)))
     return [(label, request) for label, request in problems if len(request.slots) <= shape.capacity]
 
 
 def _cost(target: Target, request: Request, instruction_s: float) -> Row:
     plan = target.planner.plan(request)
-    if plan.status is Status.NO_ANSWER:
-        raise InputError("the target stopped answering; check its power and its link")
+    if target.planner.failures:
+        raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
     cost = target.planner.cost
     counts = target.board and (target.board.counts_instructions or target.board.counter)
     instructions = round(cost.seconds * 1e9) if counts else None

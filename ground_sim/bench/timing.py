@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from codegen import kernel_for, reference
-from codegen.samples import condensed
+from codegen.reference import condensed
 from flight.kernel import Request, Shape, Status
 from flight.vectors import Array
 

@@ -8,12 +8,14 @@ import numpy as np
 from codegen import kernel_for
 from flight import Phase, Schedule
 from flight.kernel import Shape
-from flight.vectors import as_vector
-from ground_sim.campaign.workers import Row
-from ground_sim.closed_loop import fly
-from ground_sim.random_streams import Streams
-from ground_sim.scenario import dispersions
-from ground_sim.scenario.mission import Mission
+from flight.vectors import as_vector, less
+from ground_sim.campaign.batches import Row
+from ground_sim.mission import dispersions
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.results.run import RunResult
+from ground_sim.simulation.closed_loop import fly
+from ground_sim.truth.formation import ChiefArcs
 
 DRAW = "draw:"
 ERROR_SAMPLES = 41  # at even times from the start to the nominal end
@@ -34,17 +36,24 @@ def fault_column(index: int) -> str:
     return f"{DRAW}faults[{index}].at_s"
 
 
-def flown_case(mission: Mission, seed: int, case: int) -> Row:
-    run = fly(mission, Streams(seed, case), mission.kernel)
-    times_s = np.linspace(0, mission.config.schedule.end_s, ERROR_SAMPLES)
-    errors_m = [math.dist(cycle.true_roe_m, run.target_m) for cycle in run.cycles]
+def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
+    run = RunResult(fly(mission, Streams(seed, case), mission.kernel, known))
+    times_s = np.linspace(0, mission.end_s, ERROR_SAMPLES)
+    legs = mission.legs
+    errors_m = [math.hypot(*less(c.true_roe_m, c.target_m, legs[c.leg].free)) for c in run.cycles]
     return {
         "status": run.status,
         "delta_v_m_s": run.delta_v_m_s,
         "terminal_error_m": list(run.terminal_error_m),
         "terminal_error_norm_m": run.terminal_error_norm_m,
+        "arrival_error_m": max((leg.miss_m for leg in run.legs if not leg.kept), default=None),
         "min_separation_m": run.min_separation_m,
+        "after_failure_m": run.worst_failure.distance_m if run.worst_failure else None,
         "replans": run.replans,
+        **run.usage._asdict(),
+        "box_share": max((leg.box_share for leg in run.legs if leg.kept), default=None),
+        "remarks": run.remarks,
+        "faults_struck": sum(incident.spent for incident in run.incidents),
         "solve_max_s": max(math.fsum(s.seconds for s in cycle.solves) for cycle in run.cycles),
         "error_m": np.interp(
             times_s, [c.measurement.time_s for c in run.cycles], errors_m
@@ -56,7 +65,8 @@ def flown_case(mission: Mission, seed: int, case: int) -> Row:
 def study_schedule(mission: Mission, burn_orbits: float, coast_s: float) -> Schedule:
     given = mission.config.schedule
     phase = Phase(given.end_s, burn_orbits * mission.period_s)
-    return Schedule.phased(given.end_s, coast_s, [phase], given.windows)
+    grid = Schedule.phased(given.end_s, coast_s, [phase], given.windows)
+    return replace(grid, period_s=mission.period_s).within_duty(mission.config.spacecraft.max_duty)
 
 
 def study_shape(mission: Mission, schedule: Schedule) -> Shape:
@@ -72,7 +82,7 @@ def planned_case(mission: Mission, seed: int, cells: list[tuple[float, float]], 
     request = replace(
         request,
         roe_m=as_vector(roe_m) if isinstance(roe_m, list) else request.roe_m,
-        slots=np.array([(*slot, 1.0) for slot in schedule.slots]).reshape(-1, 3),
+        slots=schedule.slot_rows,
     )
     plan = kernel_for(study_shape(mission, schedule)).plan(request)
     return {

@@ -1,5 +1,6 @@
 """A Monte Carlo campaign, and what its cases come to."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,27 +12,54 @@ from scipy.special import betaincinv
 from codegen import kernel_for
 from flight import InputError
 from ground_sim.campaign import cases
-from ground_sim.campaign.engine import Job, Progress, complete, manifest_of
+from ground_sim.campaign.batches import Pool
+from ground_sim.campaign.resume import (
+    Job,
+    Progress,
+    complete,
+    manifest_of,
+    other_releases,
+    releases,
+)
 from ground_sim.campaign.store import Store, read_manifest
-from ground_sim.campaign.workers import Opener
-from ground_sim.random_streams import Streams
-from ground_sim.results.base import Verdict
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.results.common import Verdict
+from ground_sim.results.hardware import Usage
 from ground_sim.results.header import header, inputs
-from ground_sim.scenario.mission import Mission
+from ground_sim.results.wording import counted
+from ground_sim.scenario.legs import Leg
 from ground_sim.scenario.validate import validated
+from ground_sim.truth.formation import ChiefArcs
 
 CONFIDENCE = 0.9
 WORST_CASES = 10
-_SLOTS_A_SECOND = 500
+_SLOTS_A_SECOND = 1500
 _COLUMNS = {
     "delta_v_m_s": pl.Float64,
     "terminal_error_m": pl.List(pl.Float64),
     "terminal_error_norm_m": pl.Float64,
+    "arrival_error_m": pl.Float64,
     "min_separation_m": pl.Float64,
+    "after_failure_m": pl.Float64,
     "replans": pl.Int64,
+    "propellant_kg": pl.Float64,
+    "thruster_hours": pl.Float64,
+    "firings": pl.Int64,
+    "box_share": pl.Float64,
+    "remarks": pl.List(pl.String),
+    "faults_struck": pl.Int64,
     "solve_max_s": pl.Float64,
     "error_m": pl.List(pl.Float32),
 }
+
+
+def _demand(leg: Leg) -> str:
+    if leg.box_m:
+        return "stay in the box"
+    return (
+        f"end within {leg.tolerance_m:g} m" if leg.tolerance_m else "arrive (no tolerance is set)"
+    )
 
 
 def success_lower_bound(successes: int, runs: int) -> float:
@@ -72,15 +100,25 @@ class Campaign:
 
     @property
     def verdict(self) -> Verdict:
-        tolerance_m = self.mission.world.target.tolerance_m
-        demand = f"end within {tolerance_m:g} m" if tolerance_m else "arrive (no tolerance is set)"
+        demand = " and ".join(dict.fromkeys(map(_demand, self.mission.world.named_legs.values())))
         percent = int(1e4 * self.success_lower_bound) / 100  # rounded down: it is a lower bound
         return Verdict(
             self.status,
             f"{self.runs - self.failures} of {self.runs} runs keep every limit, and "
             f"{demand}. The success rate is at least {percent:.2f} %, at "
-            f"{100 * CONFIDENCE:.0f} % confidence.",
+            f"{100 * CONFIDENCE:.0f} % confidence.{other_releases(self.cases)}"
+            + "".join(f" {words}, in {counted(n, 'run')}." for words, n in self.remarks.items()),
         )
+
+    @property
+    def remarks(self) -> dict[str, int]:
+        """What the runs' own verdicts would say, with the number of runs."""
+        if "remarks" not in self.cases.columns:
+            return {}
+        counts = Counter(words for listed in self.cases["remarks"].drop_nulls() for words in listed)
+        if self.mission.world.faults:
+            counts["No fault struck"] = int((self.cases["faults_struck"] == 0).sum())
+        return dict(sorted((+counts).items()))
 
     @property
     def delta_v_m_s(self) -> dict[str, float | None]:
@@ -91,15 +129,30 @@ class Campaign:
         return self.spread("terminal_error_norm_m")
 
     @property
+    def only_keeps(self) -> bool:
+        return all(leg.box_m for leg in self.mission.legs)
+
+    @property
+    def errors(self) -> pl.Series:
+        """What ranks the cases. Where a leg of keeping happens to end is not judged."""
+        return self.column("box_share" if self.only_keeps else "arrival_error_m").alias("error")
+
+    @property
     def worst(self) -> pl.DataFrame:
         """Crashes, then other failures, then the greatest errors."""
-        order = [pl.col("status") == "ok", -pl.col("terminal_error_norm_m"), pl.col("case")]
-        return self.cases.sort(order, nulls_last=False).head(WORST_CASES)
+        order = [pl.col("status") == "ok", -pl.col("error"), pl.col("case")]
+        return self.cases.with_columns(self.errors).sort(order, nulls_last=False).head(WORST_CASES)
+
+    def column(self, name: str) -> pl.Series:
+        """With nulls for the cases of a release that did not record it."""
+        if name == "arrival_error_m" and len(self.mission.legs) == 1 and not self.only_keeps:
+            return self.cases["terminal_error_norm_m"]
+        return self.cases.get_column(name, default=pl.Series([None] * self.runs, dtype=pl.Float64))
 
     def spread(self, column: str, **levels: float) -> dict[str, float | None]:
         """Over all the cases that did not crash."""
         levels = levels or {"p50": 0.5, "p95": 0.95, "max": 1.0}
-        return {name: self.cases[column].quantile(q, "linear") for name, q in levels.items()}
+        return {name: self.column(column).quantile(q, "linear") for name, q in levels.items()}
 
     def summary(self) -> dict[str, Any]:
         statuses = self.cases["status"].value_counts().sort("status")
@@ -109,12 +162,18 @@ class Campaign:
             "runs": self.runs,
             "failures": self.failures,
             "statuses": dict(statuses.rows()),
+            "releases": releases(self.cases),
             "confidence": CONFIDENCE,
             "success_lower_bound": self.success_lower_bound,
             "delta_v_m_s": self.delta_v_m_s,
             "terminal_error_norm_m": self.terminal_error_norm_m,
+            "arrival_error_m": self.spread("arrival_error_m"),
             "min_separation_m": self.spread("min_separation_m", min=0.0, p5=0.05, p50=0.5),
+            "after_failure_m": self.spread("after_failure_m", min=0.0, p5=0.05, p50=0.5),
             "replans": self.spread("replans"),
+            **{name: self.spread(name) for name in Usage._fields},
+            **({"box_share": self.spread("box_share")} if self.mission.config.keeps else {}),
+            "remarks": self.remarks,
             "worst_cases": worst.to_dicts(),
             **inputs(self.mission, self.seed),
         }
@@ -125,19 +184,20 @@ def fly_campaign(
     runs: int,
     seed: int,
     folder: Path,
-    pool: Opener,
+    pool: Pool,
     progress: Progress | None = None,
 ) -> Campaign:
     seed = Streams(seed).seed
     kernel_for(mission.shape)  # built once here, if need be, and not by every worker
     drawn = partial(cases.drawn, mission, seed)
     faults = map(cases.fault_column, range(len(mission.world.faults)))
+    cycles = max(len(mission.config.schedule.slots), int(5 * mission.end_s / mission.period_s))
     job = Job(
         manifest_of("campaign", mission, seed),
-        partial(cases.flown_case, mission, seed),
+        partial(cases.flown_case, mission, seed, ChiefArcs()),
         _COLUMNS | dict.fromkeys([*drawn(0), *faults], pl.Float64),
         runs,
-        batch=_SLOTS_A_SECOND // (len(mission.config.schedule.slots) + 10),
+        batch=max(_SLOTS_A_SECOND // (cycles + 10), 1),
         known=drawn,
     )
     return Campaign(mission, seed, complete(job, folder, pool, progress), folder)

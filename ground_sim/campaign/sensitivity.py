@@ -13,13 +13,20 @@ import polars as pl
 from codegen import kernel_for
 from flight import InputError
 from ground_sim.campaign import cases
-from ground_sim.campaign.engine import Job, Progress, complete, manifest_of
-from ground_sim.campaign.workers import Opener, Row
-from ground_sim.random_streams import Streams
-from ground_sim.results.base import Verdict
+from ground_sim.campaign.batches import Pool, Row
+from ground_sim.campaign.resume import (
+    Job,
+    Progress,
+    complete,
+    manifest_of,
+    other_releases,
+    releases,
+)
+from ground_sim.mission.burn_schedule import SHORTEST_BURN_S
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.results.common import Verdict
 from ground_sim.results.header import header, inputs
-from ground_sim.scenario.mission import Mission
-from ground_sim.scenario.timing import SHORTEST_BURN_S
 
 PAPER_BURNS_ORBITS = (0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7)
 PAPER_COASTS_S = (60.0, 90.0, 120.0, 150.0, 180.0, 210.0, 240.0)
@@ -68,7 +75,9 @@ class Study:
         """At the shortest coast that allows the slew: the longest burn that always succeeds, and
         costs little more ΔV than the best. Longer burns mean fewer slews and a smaller solver."""
         flyable = self.cells.filter(
-            pl.col("coast_s") >= self.mission.config.spacecraft.slew_s - 1e-6
+            pl.col("coast_s") >= self.mission.config.spacecraft.lead_s - 1e-6,
+            pl.col("burn_orbits") * self.mission.period_s
+            <= self.mission.config.spacecraft.max_firing_s,
         )
         succeeding = flyable.drop_nulls("mean_delta_v_m_s")
         delta_v = pl.col("mean_delta_v_m_s")
@@ -84,13 +93,14 @@ class Study:
                 f"Use burns of {best['burn_orbits']:g} orbits. With coasts of {best['coast_s']:g} "
                 "s, they are the longest that reach the target from every start, for a mean ΔV "
                 f"within {100 * DELTA_V_ALLOWANCE:.0f} % of the least: "
-                f"{best['mean_delta_v_m_s']:.4f} m/s.",
+                f"{best['mean_delta_v_m_s']:.4f} m/s.{other_releases(self.cases)}",
             )
-        slew_s = self.mission.config.spacecraft.slew_s
+        slew_s = self.mission.config.spacecraft.lead_s
         return Verdict(
             "infeasible",
             f"No cell with a coast of at least {slew_s:g} s, which the slew needs, reaches the "
-            "target from every start. Allow more time or thrust, or use another grid.",
+            "target from every start. Allow more time or thrust, or use another grid."
+            + other_releases(self.cases),
         )
 
     def summary(self) -> dict[str, Any]:
@@ -98,6 +108,7 @@ class Study:
             **header("sensitivity", *self.verdict),
             "problems": len(self.cases),
             "starts": self.starts,
+            "releases": releases(self.cases),
             **self.cells.select("feasible", "infeasible", "undecided").sum().row(0, named=True),
             "recommended": self.recommendation,
             "cells": self.cells.to_dicts(),
@@ -114,6 +125,10 @@ def study_job(
 ) -> Job:
     """The starts are the draws of the scenario's dispersion of `deputy.roe_m`, or else its own."""
     Streams(seed)
+    if mission.is_rehearsed or mission.request.free or mission.request.passive_s:
+        raise InputError(
+            "the study takes one short transfer, without legs, free elements or passive safety"
+        )
     dispersed = "deputy.roe_m" in mission.world.dispersions
     if starts is None:
         starts = PAPER_STARTS if dispersed else 1
@@ -152,6 +167,6 @@ def study_job(
 
 
 def run_study(
-    mission: Mission, job: Job, folder: Path, pool: Opener, progress: Progress | None = None
+    mission: Mission, job: Job, folder: Path, pool: Pool, progress: Progress | None = None
 ) -> Study:
     return Study(mission, job.manifest["seed"], complete(job, folder, pool, progress))

@@ -5,27 +5,37 @@ parts/           Parquet files, one for each batch, while it runs
 cases.parquet    all of them in one, once it has ended
 """
 
+import hashlib
 import io
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 from filelock import FileLock, Timeout
 
 from flight import InputError
-from ground_sim.campaign.workers import Row
-from ground_sim.output import files
-from ground_sim.output.files import CAMPAIGN_MANIFEST
+from ground_sim.campaign.batches import Row
+from ground_sim.files import writing
+from ground_sim.files.writing import CAMPAIGN_MANIFEST
+from ground_sim.scenario.schema import ELEMENT_KEYS
 from ground_sim.scenario.validate import shown, validated
 
 FORMAT_VERSION = 1
 CASES, PARTS = "cases.parquet", "parts"
 _FILES_AT_ONCE = 200
+_WITHOUT_EFFECT = {"format_version"} | {
+    f"scenario.{role}.{key}"
+    for role in ("chief", "deputy")
+    for key in ("name", "ids", "file_warnings")
+}
+_WORKED_OUT = {"scenario.deputy.roe_m": 1e-5} | {f"scenario.chief.{k}": 1e-11 for k in ELEMENT_KEYS}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -54,7 +64,7 @@ class Store:
         """For one process, and for one scenario and seed."""
         manifest = {"format_version": FORMAT_VERSION, **manifest}
         lock = FileLock(self.folder / ".lock", blocking=False)
-        with files.writing(self.folder):
+        with writing.into(self.folder):
             try:
                 lock.acquire()
             except Timeout as error:
@@ -62,17 +72,19 @@ class Store:
         try:
             if os.path.exists(self.folder / CAMPAIGN_MANIFEST):
                 self._refuse_another(manifest)
-            elif any(os.path.exists(self.folder / name) for name in (files.SUMMARY, CASES, PARTS)):
+            elif any(
+                os.path.exists(self.folder / name) for name in (writing.SUMMARY, CASES, PARTS)
+            ):
                 raise InputError(f"{self.folder} holds other results; use another folder")
             else:
-                files.write_together(self.folder, {CAMPAIGN_MANIFEST: files.as_json(manifest)})
+                writing.write_together(self.folder, {CAMPAIGN_MANIFEST: writing.as_json(manifest)})
             yield
         finally:
             lock.release()
 
     def add(self, rows: list[Row]) -> None:
         name = f"{rows[0]['case']:09d}-{len(rows)}.parquet"
-        files.write_together(
+        writing.write_together(
             self.folder / PARTS, {name: _parquet(pl.DataFrame(rows, self._schema))}
         )
 
@@ -91,23 +103,47 @@ class Store:
     def compact(self) -> pl.DataFrame:
         """The parts go only once the whole is on the disk."""
         cases = self.cases()
-        files.write_together(self.folder, {CASES: _parquet(cases)})
+        writing.write_together(self.folder, {CASES: _parquet(cases)})
         shutil.rmtree(self.folder / PARTS, ignore_errors=True)
         return cases
 
     def _refuse_another(self, manifest: dict[str, Any]) -> None:
-        stored, asked = _flat(read_manifest(self.folder)), _flat(manifest)
-        differences = [
-            f"{key.removeprefix('scenario.')} = {shown(stored.get(key))} there and "
-            f"{shown(asked.get(key))} here"
-            for key in {**asked, **stored}
-            if stored.get(key) != asked.get(key)
-        ]
-        if differences:
+        if differences := _differences(read_manifest(self.folder), manifest):
             raise InputError(
                 f"{self.folder} holds a campaign of a different scenario or seed: "
-                f"{', '.join(differences[:3])}; use another folder"
+                f"{', '.join(differences[:3])}; use another folder or, to go on with that one, "
+                f"give its {CAMPAIGN_MANIFEST} as the scenario"
             )
+
+
+def default_folder(manifest: dict[str, Any]) -> Path:
+    """Its name follows from the inputs, so the same command finds it again. Another release may
+    have named it from other last bits."""
+    name = "-".join(re.findall(r"[a-z0-9]+", manifest["scenario"]["name"].lower()))[:40]
+    stem, digest = f"{manifest['kind']}-{name}", hashlib.sha256(writing.as_json(manifest).encode())
+    own = Path("results", f"{stem}-{digest.hexdigest()[:8]}")
+    for folder in [own, *sorted(own.parent.glob(f"{stem}-????????"))]:
+        with suppress(InputError):
+            if not _differences(read_manifest(folder), manifest):
+                return folder
+    return own
+
+
+def _differences(there: dict[str, Any], here: dict[str, Any]) -> list[str]:
+    stored, asked = _flat(there), _flat(here)
+    return [
+        f"{key.removeprefix('scenario.')} = {shown(stored.get(key))} there and "
+        f"{shown(asked.get(key))} here"
+        for key in {**asked, **stored}
+        if key not in _WITHOUT_EFFECT and not _same(key, stored.get(key), asked.get(key))
+    ]
+
+
+def _same(key: str, stored: Any, asked: Any) -> bool:
+    """Orbits that were worked out from a file may differ by rounding."""
+    if key in _WORKED_OUT and stored is not None and asked is not None:
+        return bool(np.allclose(stored, asked, rtol=1e-13, atol=_WORKED_OUT[key]))
+    return bool(stored == asked)
 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:

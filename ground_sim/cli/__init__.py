@@ -3,14 +3,17 @@
 Each command imports what it needs when it runs, which keeps the start of the others short.
 """
 
+import gc
 import json
+import logging
+import os
 import signal
 import sys
 
 import typer
 
 from flight import InputError
-from ground_sim.cli import desk, flights, studies
+from ground_sim.cli import bench, bundle, campaigns, deploy, plan_and_run
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -22,9 +25,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in (
-    *(flights.example, flights.plan, flights.run, flights.replay),
-    *(studies.campaign, studies.compare, studies.sensitivity),
-    *(desk.bench, desk.codegen),
+    *(plan_and_run.example, plan_and_run.plan, plan_and_run.run, plan_and_run.replay),
+    *(campaigns.campaign, campaigns.compare, campaigns.sensitivity),
+    *(bench.bench, bundle.codegen, deploy.deploy),
 ):
     app.command()(_command)
 
@@ -44,7 +47,18 @@ def _options(
     pass
 
 
+def _show_warnings() -> None:
+    """Ours, as they happen. dask's own are tracebacks of what we then say in a sentence."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("warning: %(message)s"))
+    for package in "flight", "ground_sim":
+        logging.getLogger(package).addHandler(handler)
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+
+
 def main() -> None:
+    gc.set_threshold(50_000)  # importing the libraries makes many objects, and no garbage
+    _show_warnings()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # shut targets and workers down
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
@@ -58,3 +72,5 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # or the exit spends a quarter of a second on them

@@ -19,9 +19,15 @@ Target = Annotated[
     str | None,
     Option(
         metavar="T",
-        help="cortex-m7, cortex-m4, leon3, arm-linux, host, a board's folder, "
+        help="cortex-m7, cortex-m4, leon3, riscv64, arm-linux, host, a board's folder, "
         "serial:PORT[@BAUD] or command:COMMAND.",
     ),
 ]
 KeepOut = Annotated[bool, Option("--keep-out", help="Build the keep-out sphere in.")]
+ChosenTimes = Annotated[
+    bool, Option("--chosen-times", help="Build the choice of switching times in.")
+]
 MinThrust = Annotated[bool, Option("--min-thrust", help="Build the minimum thrust in.")]
+PassiveSafety = Annotated[
+    bool, Option("--passive-safety", help="Build passive safety in, with the sphere.")
+]

@@ -1,6 +1,7 @@
 """Prints results. Users' text is never read as markup."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -11,7 +12,9 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from ground_sim.output.files import as_json
+from ground_sim.files.writing import as_json
+
+_QUIET_S = 2.0
 
 
 def _console() -> Console:
@@ -80,3 +83,24 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def flight_progress(end_s: float) -> Iterator[Callable[[float], None]]:
+    """On standard error, once a flight has taken a while: a line that is rewritten on a terminal,
+    and elsewhere one for each tenth."""
+    steps, ending = (100, "\r") if sys.stderr.isatty() else (10, "\n")
+    due_s, shown = time.monotonic() + _QUIET_S, 0
+
+    def update(share: float) -> None:
+        nonlocal shown
+        if int(steps * share) > shown and share < 1 and time.monotonic() > due_s:
+            shown = int(steps * share)
+            days = f"day {share * end_s / 86400:.1f} of {end_s / 86400:.1f}"
+            print(f"Flown: {100 * share:.0f} %, {days}", end=ending, file=sys.stderr, flush=True)
+
+    try:
+        yield update
+    finally:
+        if shown and ending == "\r":
+            print("\033[K", end="", file=sys.stderr)

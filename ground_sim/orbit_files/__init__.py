@@ -1,17 +1,18 @@
-"""Reads an orbit from a TLE, or from a CCSDS OMM, OPM or OEM in KVN or XML."""
+"""A file to a state at a time. Whatever in it changes the answer is used, or refused by name."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from flight import InputError
-from ground_sim.astro.times import Epoch
-from ground_sim.orbit_files import ccsds, tle
-from ground_sim.orbit_files.orbits import Orbit
-from ground_sim.orbit_files.syntax import is_ccsds
-from ground_sim.text_files import read_text
+from flight.errors import InputError
+from ground_sim.astro.times import Epoch, utc_text
+from ground_sim.files.reading import read_text
+from ground_sim.orbit_files import ccsds, omm_tables, sp3, starlink, stk, tle
+from ground_sim.orbit_files.ccsds_syntax import entries, is_ccsds
+from ground_sim.orbit_files.orbits import SAME_TIME_S, MeanElements, Orbit
 
 LIMIT_MB = 64
-_COMMENT = re.compile(r"\s*(<?COMMENT|<!--)", re.I)
+_COMMENT = re.compile(r"\s*(<?COMMENT|<!--|#|/\*)", re.I)
 
 __all__ = ["Orbit", "read_orbit"]
 
@@ -20,10 +21,45 @@ def read_orbit(path: Path, wanted: str | None = None, near: Epoch | None = None)
     """The object of that name or number. Of several of its records, the one nearest in time."""
     text = read_text(path, LIMIT_MB, _COMMENT)
     try:
-        orbits: list[Orbit] = (ccsds if is_ccsds(text) else tle).read(text, wanted)
+        return _nearest(_records(text, wanted, path.name), near)
     except InputError as error:
-        separator = ", " if str(error).startswith("line ") else ": "
+        separator = ", " if str(error).startswith(("line ", "record ")) else ": "
         raise InputError(f"{path}{separator}{error}") from error
-    if near is None:
-        return max(orbits, key=lambda orbit: orbit.epoch - orbits[0].epoch)
-    return min(orbits, key=lambda orbit: abs(orbit.epoch - near))
+
+
+def _records(text: str, wanted: str | None, file_name: str) -> list[Orbit]:
+    """The format is told by the content."""
+    start = text[:100_000]
+    if sp3.recognises(start):
+        return [sp3.read(text, wanted)]
+    if stk.recognises(start):
+        return [stk.read(text, wanted or file_name.removesuffix(".gz").rsplit(".", 1)[0])]
+    if starlink.recognises(start):
+        return [starlink.read(text, wanted, file_name)]
+    if omm_tables.recognises(start):
+        return ccsds.read(omm_tables.entries(text), wanted)
+    if is_ccsds(start):
+        return ccsds.read(entries(text), wanted)
+    return tle.read(text, wanted)
+
+
+def _nearest(records: list[Orbit], near: Epoch | None) -> Orbit:
+    """Or the latest. Of two at one time, a state is better than SGP4's elements."""
+
+    def rank(orbit: Orbit) -> tuple[float, bool]:
+        away_s = records[0].epoch - orbit.epoch if near is None else abs(orbit.epoch - near)
+        return round(away_s, 3), isinstance(orbit, MeanElements)
+
+    best = min(records, key=rank)
+    twins = [
+        r for r in records if type(r) is type(best) and abs(r.epoch - best.epoch) < SAME_TIME_S
+    ]
+    if any(best.contradicts(twin) for twin in twins):
+        raise InputError(
+            f"it has different orbits of one object at {utc_text(best.epoch)}; keep one, or give "
+            "each object a name of its own"
+        )
+    # A later message may cancel an earlier one's manoeuvres, but not the other way round.
+    manoeuvres = [m for r in records if r.epoch - best.epoch > -SAME_TIME_S for m in r.manoeuvres]
+    body = {key: x for r in sorted(records, key=rank, reverse=True) for key, x in r.body.items()}
+    return replace(best, manoeuvres=manoeuvres, body=body)

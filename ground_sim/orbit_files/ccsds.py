@@ -1,30 +1,40 @@
 """The orbit in a CCSDS OMM, OPM or OEM."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from sgp4.api import WGS72, Satrec
 
-from flight import InputError
+from flight.errors import InputError
+from flight.vectors import Array
+from ground_sim.astro.earth import MU_M3_S2
 from ground_sim.astro.frames import frame_named
-from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import TIME_SYSTEMS, Epoch, parse_epoch
-from ground_sim.orbit_files import keywords
-from ground_sim.orbit_files.choice import Label, choose
-from ground_sim.orbit_files.keywords import STATE_KEYS, quantity
+from ground_sim.orbit_files import ccsds_keywords as keywords
+from ground_sim.orbit_files.ccsds_keywords import BODY_KEYS, STATE_KEYS, quantity
+from ground_sim.orbit_files.ccsds_syntax import ORBIT_MESSAGES, SEGMENT, STATE, Entry
+from ground_sim.orbit_files.ephemeris import Ephemeris, Segment, segments_of
+from ground_sim.orbit_files.identity import Identity, choose
 from ground_sim.orbit_files.orbits import (
-    SAME_TIME_S,
-    Ephemeris,
     Frame,
+    Manoeuvre,
     MeanElements,
     Orbit,
-    Segment,
     StateVector,
+    other_theory,
+    refuse_nameless,
 )
-from ground_sim.orbit_files.syntax import SEGMENT, STATE, Entry, entries
+from ground_sim.orbit_files.sgp4_fit import satellite_of
 
-_SGP4_ORIGIN_MJD = 33281.0
+_KEPLERIAN_AGREEMENT_M = 100.0
+_ROWS_OF_ONE_WIDTH = 8  # show that the file has a fixed number of digits
+_NOT_READ = {
+    "OCM": "an Orbit Comprehensive Message (OCM), which is not read; export its trajectory as an "
+    "OEM, or its state and manoeuvres as an OPM",
+    "CDM": "a Conjunction Data Message (CDM), whose states are those of a passing encounter; give "
+    "each satellite's own OEM, OPM or OMM",
+}
 
 
 @dataclass
@@ -32,14 +42,27 @@ class Block:
     """One OMM or OPM, or one segment of an OEM."""
 
     kind: str
-    line: int
+    start: Entry
     values: dict[str, Entry] = field(default_factory=dict)
     rows: list[tuple[Entry, list[float]]] = field(default_factory=list)  # an epoch and its state
     manoeuvres: list[dict[str, Entry]] = field(default_factory=list)
+    last_digits: list[int] = field(default_factory=list)  # after the point, at each row's end
+
+    @property
+    def place(self) -> str:
+        return f"{self.start.place} {self.start.line}"
+
+    @property
+    def identity(self) -> Identity:
+        return Identity.of(*map(self.text, ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")))
+
+    @property
+    def body(self) -> dict[str, float]:
+        return {key: quantity(self[name]) for name, key in BODY_KEYS.items() if name in self.values}
 
     def __getitem__(self, key: str) -> Entry:
         if key not in self.values:
-            raise InputError(f"line {self.line}: the {self.kind} that starts here lacks {key}")
+            raise InputError(f"{self.place}: the {self.kind} that starts here lacks {key}")
         return self.values[key]
 
     def text(self, key: str) -> str:
@@ -54,6 +77,7 @@ class Block:
     def add(self, entry: Entry) -> None:
         if entry.key == STATE:
             self.rows.append(_state_line(entry, self.kind))
+            self.last_digits.append(len(entry.value.split()[-1].partition(".")[2]))
             return
         keywords.check(entry)
         if self.kind == "OEM" and entry.key == "EPOCH":
@@ -63,43 +87,56 @@ class Block:
         elif entry.key == "MAN_EPOCH_IGNITION":
             self.manoeuvres.append({entry.key: entry})
         elif self.manoeuvres and entry.key.startswith("MAN_"):
-            self.manoeuvres[-1][entry.key] = entry
+            if self.manoeuvres[-1].setdefault(entry.key, entry) is not entry:
+                raise entry.fault("each manoeuvre begins with its own MAN_EPOCH_IGNITION")
+        elif entry.key.startswith("MAN_"):
+            raise entry.fault("a manoeuvre begins with MAN_EPOCH_IGNITION")
         elif not entry.key.endswith("_DDOT"):
             earlier = self.values.setdefault(entry.key, entry)
             if earlier.value != entry.value:
-                raise entry.fault(f"line {earlier.line} gives another value; keep one")
+                raise entry.fault(f"{earlier.place} {earlier.line} gives another value; keep one")
 
 
-def read(text: str, wanted: str | None) -> list[Orbit]:
-    blocks = _blocks(text)
-    labels = [
-        Label(
-            b.text("OBJECT_NAME"),
-            (b.text("NORAD_CAT_ID") or b.text("OBJECT_ID"), b.text("OBJECT_ID")),
-            b.line,
-        )
-        for b in blocks
-    ]
-    chosen = [blocks[index] for index in choose(labels, wanted)]
-    if segments := [block for block in chosen if block.kind == "OEM"]:
-        return [_ephemeris(segments)]
-    return [_mean_elements(b) if b.kind == "OMM" else _state_vector(b) for b in chosen]
-
-
-def _blocks(text: str) -> list[Block]:
-    blocks: list[Block] = []
-    for entry in entries(text):
-        if entry.key in ("CCSDS_OMM_VERS", "CCSDS_OPM_VERS", "CCSDS_OEM_VERS"):
-            blocks.append(Block(entry.key[6:9], entry.line))
-        elif not blocks:
-            raise entry.fault("an OMM, OPM or OEM starts with its version, as in CCSDS_OPM_VERS")
-        elif entry.key != SEGMENT:
-            blocks[-1].add(entry)
-        elif "OBJECT_NAME" in blocks[-1].values or blocks[-1].rows:
-            blocks.append(Block(blocks[-1].kind, entry.line))
+def read(entries: Iterable[Entry], wanted: str | None) -> list[Orbit]:
+    """The records of one object. An ephemeris stands for them all, with what the others add."""
+    blocks, others = _blocks(entries)
     if not blocks:
-        raise InputError("this XML holds no CCSDS OMM, OPM or OEM")
-    return blocks
+        kind = next((kind for kind in _NOT_READ if kind in others), others[0] if others else "")
+        other = f"a CCSDS {kind}" if kind else "a file"
+        advice = _NOT_READ.get(kind, f"{other} that holds no orbit; give an OMM, OPM or OEM")
+        raise InputError(f"this is {advice}")
+    chosen = [blocks[k] for k in choose([block.identity for block in blocks], wanted)]
+    records: list[Orbit] = [
+        _mean_elements(block) if block.kind == "OMM" else _state_vector(block)
+        for block in chosen
+        if block.kind != "OEM"
+    ]
+    refuse_nameless(records)
+    if segments := [block for block in chosen if block.kind == "OEM"]:
+        body = {key: value for record in records for key, value in record.body.items()}
+        listed = [manoeuvre for record in records for manoeuvre in record.manoeuvres]
+        records = [replace(_ephemeris(segments), body=body, manoeuvres=listed)]
+    unread = ["its OCM is not read, nor any manoeuvre in it"] * ("OCM" in others)
+    return [replace(record, warnings=[*record.warnings, *unread]) for record in records]
+
+
+def _blocks(entries: Iterable[Entry]) -> tuple[list[Block], list[str]]:
+    """And the kinds of the messages that are not read."""
+    blocks: list[Block] = []
+    others: list[str] = []
+    for entry in entries:
+        if entry.key.startswith("CCSDS_") and entry.key[9:] == "_VERS":
+            if (kind := entry.key[6:9]) in ORBIT_MESSAGES:
+                blocks.append(Block(kind, entry))
+            else:
+                others.append(kind)
+        elif not blocks and entry.key != "MESSAGE_ID":  # which an NDM may have of its own
+            raise entry.fault("an OMM, OPM or OEM starts with its version, as in CCSDS_OPM_VERS")
+        elif blocks and entry.key != SEGMENT:
+            blocks[-1].add(entry)
+        elif blocks and ("OBJECT_NAME" in blocks[-1].values or blocks[-1].rows):
+            blocks.append(Block(blocks[-1].kind, entry))
+    return blocks, others
 
 
 def _state_line(entry: Entry, kind: str) -> tuple[Entry, list[float]]:
@@ -130,35 +167,66 @@ def _frame(block: Block) -> Frame:
     return Frame(name, block.epoch(frozen) if frozen else None)
 
 
+def _refuse_other_theories(block: Block) -> None:
+    theory, advice = block["MEAN_ELEMENT_THEORY"], "use SGP4, or give an OPM or OEM"
+    if "XP" in theory.value.upper():
+        raise theory.fault(f"SGP4-XP is another theory, which SGP4 cannot propagate; {advice}")
+    if theory.value.upper() not in ("SGP4", "SGP/SGP4", "SDP4", "TLE"):
+        raise theory.fault(f"this theory is not supported; {advice}")
+    if (kind := block.values.get("EPHEMERIS_TYPE")) and (
+        fault := other_theory(int(quantity(kind)))
+    ):
+        raise kind.fault(fault)
+    for term in filter(None, map(block.values.get, ("BTERM", "AGOM"))):
+        if quantity(term) or "BSTAR" not in block.values:
+            raise term.fault(f"this is a term of SGP4-XP, which SGP4 cannot propagate; {advice}")
+
+
 def _mean_elements(block: Block) -> MeanElements:
-    if _frame(block).name != "TEME":
+    _refuse_other_theories(block)
+    frame, epoch = _frame(block), block.epoch(block["EPOCH"])
+    if frame.name != "TEME":
         raise block["REF_FRAME"].fault("SGP4's elements are in TEME")
-    theory = block["MEAN_ELEMENT_THEORY"]
-    if theory.value.upper() not in ("SGP4", "SGP/SGP4"):
-        raise theory.fault("this theory is not supported; use SGP4, or give an OPM or OEM")
-    epoch = block.epoch(block["EPOCH"])
+    if frame.frozen_at is not None and abs(frame.frozen_at - epoch) > 1.0:
+        raise block["REF_FRAME_EPOCH"].fault("SGP4's elements are in the TEME of their own epoch")
     keys = "ECCENTRICITY", "ARG_OF_PERICENTER", "INCLINATION", "MEAN_ANOMALY"
-    satellite = Satrec()
-    satellite.sgp4init(
-        *(WGS72, "i", 0, epoch.mjd_as_time_system(brahe.TimeSystem.UTC) - _SGP4_ORIGIN_MJD),
-        *(quantity(block["BSTAR"]), 0.0, 0.0),  # SGP4 does not use the rates of the mean motion
+    satellite = satellite_of(
+        *(epoch, quantity(block["BSTAR"])),
         *(quantity(block[key]) for key in keys),
         *(quantity(block["MEAN_MOTION"]) * math.tau / 1440, quantity(block["RA_OF_ASC_NODE"])),
     )
-    return MeanElements(block.text("OBJECT_NAME"), epoch, satellite)
+    decay = block.epoch(block["DECAY_DATE"]) if "DECAY_DATE" in block.values else None
+    return MeanElements(block.identity, epoch, satellite, decay, body=block.body)
 
 
 def _state_vector(block: Block) -> StateVector:
     frame, epoch = _frame(block), block.epoch(block["EPOCH"])
     state = np.array([quantity(block[key]) for key in STATE_KEYS])
-    manoeuvres = [
-        (
-            block.epoch(m["MAN_EPOCH_IGNITION"]),
-            quantity(m["MAN_DURATION"]) if "MAN_DURATION" in m else 0.0,
-        )
-        for m in block.manoeuvres
-    ]
-    return StateVector(block.text("OBJECT_NAME"), epoch, frame, state, manoeuvres)
+    return StateVector(
+        *(block.identity, epoch, frame, state),
+        body=block.body,
+        manoeuvres=list(filter(None, (_manoeuvre(block, given) for given in block.manoeuvres))),
+        warnings=_against_keplerian(block, frame.to_gcrf(state, epoch)),
+    )
+
+
+def _manoeuvre(block: Block, given: dict[str, Entry]) -> Manoeuvre | None:
+    """None for one that does nothing."""
+    parts_m_s = [quantity(entry) for key, entry in given.items() if key.startswith("MAN_DV")]
+    if parts_m_s and not any(parts_m_s):
+        return None
+    duration_s = quantity(given["MAN_DURATION"]) if "MAN_DURATION" in given else 0.0
+    evidence = "a manoeuvre" + f" of {math.hypot(*parts_m_s):.3g} m/s" * bool(parts_m_s)
+    return Manoeuvre(block.epoch(given["MAN_EPOCH_IGNITION"]), duration_s, evidence)
+
+
+def _against_keplerian(block: Block, state: Array) -> list[str]:
+    if "SEMI_MAJOR_AXIS" not in block.values or not state[:3].any():
+        return []
+    per_a = 2 / math.hypot(*state[:3]) - math.hypot(*state[3:]) ** 2 / MU_M3_S2
+    if abs(quantity(block["SEMI_MAJOR_AXIS"]) * per_a - 1) <= _KEPLERIAN_AGREEMENT_M * per_a:
+        return []
+    return ["its SEMI_MAJOR_AXIS is not that of its state vector; the state vector is used"]
 
 
 def _ephemeris(blocks: list[Block]) -> Ephemeris:
@@ -169,26 +237,37 @@ def _ephemeris(blocks: list[Block]) -> Ephemeris:
     for block in blocks:
         _frame(block)
         if not block.rows:
-            raise InputError(f"line {block.line}: the segment that starts here has no states")
+            raise InputError(f"{block.place}: the segment that starts here has no states")
+    warnings = _cut_short(blocks[-1])
     start = blocks[0].epoch(blocks[0].rows[0][0])
     if usable := blocks[0].values.get("USEABLE_START_TIME"):
         start += max(blocks[0].epoch(usable) - start, 0.0)
-    return Ephemeris(blocks[0].text("OBJECT_NAME"), start, [_segment(b, start) for b in blocks])
+    segments = [segment for block in blocks for segment in _segments(block, start)]
+    return Ephemeris(blocks[0].identity, start, segments, warnings=warnings)
 
 
-def _segment(block: Block, start: Epoch) -> Segment:
+def _cut_short(block: Block) -> list[str]:
+    """A download that broke off. A last number that has lost digits takes its row with it."""
+    last, digits = block.rows[-1][0], block.last_digits
+    if len(digits) > _ROWS_OF_ONE_WIDTH and digits[-1] < min(digits[:-1]) == max(digits[:-1]):
+        block.rows.pop()
+        return [f"line {last.line} ends within a number, as if cut short; that row is not used"]
+    stop = block.values.get("STOP_TIME")
+    if stop and block.epoch(stop) - block.epoch(last) > 1.0:
+        return [f"its rows end at {last.value}, before its STOP_TIME, as if cut short"]
+    return []
+
+
+def _segments(block: Block, start: Epoch) -> list[Segment]:
     times_s = np.array([block.epoch(entry) - start for entry, _ in block.rows])
     states = np.array([state for _, state in block.rows])
-    faults = {
-        "this state lacks a component": np.isnan(states).any(axis=1),
-        "this time is not after the one before": np.diff(times_s, prepend=-np.inf) < SAME_TIME_S,
-    }
-    for fault, found in faults.items():
-        if found.any():
-            raise block.rows[int(found.argmax())][0].fault(fault)
-    start_s, end_s = times_s[0], times_s[-1]
-    if usable := block.values.get("USEABLE_START_TIME"):
-        start_s = max(start_s, block.epoch(usable) - start)
-    if usable := block.values.get("USEABLE_STOP_TIME"):
-        end_s = min(end_s, block.epoch(usable) - start)
-    return Segment(_frame(block), times_s, states, start_s, end_s)
+    if (lacking := np.isnan(states).any(axis=1)).any():
+        raise block.rows[int(lacking.argmax())][0].fault("this state lacks a component")
+    first_s, last_s = (
+        block.epoch(block[key]) - start if key in block.values else default_s
+        for key, default_s in (("USEABLE_START_TIME", -math.inf), ("USEABLE_STOP_TIME", math.inf))
+    )
+    return [
+        replace(segment, start_s=max(segment.start_s, first_s), end_s=min(segment.end_s, last_s))
+        for segment in segments_of(_frame(block), times_s, states, [e.line for e, _ in block.rows])
+    ]

@@ -1,25 +1,50 @@
-"""The three kinds of orbit that a file can give, and the state that each has at a time."""
+"""What a file says of one object, and the two kinds of orbit that have a single epoch."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from sgp4.api import SGP4_ERRORS
 
-from flight import InputError
+from flight.errors import InputError
 from flight.vectors import Array
 from ground_sim.astro.frames import gcrf_from
 from ground_sim.astro.times import Epoch, utc_text
-
-Coast = Callable[[Epoch, Array, float], Array]  # from a GCRF state, over so many seconds
+from ground_sim.orbit_files.identity import Identity
 
 SAME_TIME_S = 1e-6
 MOST_COAST_DAYS = 10
-_NODES = 10
-_WIDEST_GAP_S = 600.0
-_MOST_ERROR = np.array([1.0] * 3 + [1e-3] * 3)  # of an interpolation, m and m/s
+SGP4, TWO_BODY, J2_ALONE = -1, 0, 1  # as degrees of a gravity field; others come with all forces
+
+_OTHER_THEORIES = {1: "SGP", 4: "SGP4-XP", 5: "SDP8", 6: "special perturbations"}
+
+
+class Coast(Protocol):
+    def __call__(
+        self, epoch: Epoch, state: Array, times_s: Sequence[float], degree: int | None = None
+    ) -> Array:
+        """States in GCRF, at times that lead away from the epoch. The default degree is the
+        scenario's."""
+
+
+class Located(NamedTuple):
+    state_gcrf: Array
+    error_m: float = 0.0  # that an interpolation is estimated to add to the elements
+
+
+class Manoeuvre(NamedTuple):
+    start: Epoch
+    duration_s: float
+    evidence: str
+
+    def __str__(self) -> str:
+        return f"{self.evidence} at {utc_text(self.start)[:19]} UTC"
+
+    def overlaps(self, epoch: Epoch, start_s: float, end_s: float) -> bool:
+        on_s = self.start - epoch
+        return bool(on_s < end_s and on_s + self.duration_s >= start_s)
 
 
 @dataclass(frozen=True)
@@ -33,105 +58,89 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class MeanElements:
+class Orbit(ABC):
+    identity: Identity
+    epoch: Epoch
+    body: Mapping[str, float] = field(default_factory=dict, kw_only=True)  # by a scenario's keys
+    manoeuvres: Sequence[Manoeuvre] = field(default=(), kw_only=True)  # those that it lists
+    warnings: Sequence[str] = field(default=(), kw_only=True)
+
+    @abstractmethod
+    def at(self, epoch: Epoch, coast: Coast) -> Located: ...
+
+    def contradicts(self, twin: Any) -> bool:
+        """Whether another of its kind and epoch is a different orbit."""
+        return False
+
+
+@dataclass(frozen=True)
+class MeanElements(Orbit):
     """SGP4's elements, which mean something only to SGP4."""
 
-    name: str
-    epoch: Epoch
     satellite: Any
+    decay: Epoch | None = None
 
-    def state_gcrf(self, epoch: Epoch, _coast: Coast) -> Array:
+    def at(self, epoch: Epoch, coast: Coast | None = None) -> Located:
+        if self.decay is not None and epoch - self.decay > 0:
+            raise InputError(
+                f"it gives a DECAY_DATE of {utc_text(self.decay)[:10]}, before the epoch"
+            )
         code, position_km, velocity_km_s = self.satellite.sgp4_tsince((epoch - self.epoch) / 60)
         state = 1e3 * np.array([*position_km, *velocity_km_s])
         if code or not np.isfinite(state).all():
             reason = SGP4_ERRORS.get(code, "the elements are not valid")
             raise InputError(f"SGP4 fails at {utc_text(epoch)}: {reason}; use newer elements")
-        return gcrf_from("TEME", state, epoch)
+        return Located(gcrf_from("TEME", state, epoch))
+
+    def contradicts(self, twin: "MeanElements") -> bool:
+        own, other = (orbit.satellite.sgp4_tsince(0.0)[1] for orbit in (self, twin))
+        return bool(np.linalg.norm(np.subtract(own, other)) > 1e-3)
 
 
 @dataclass(frozen=True)
-class StateVector:
-    name: str
-    epoch: Epoch
+class StateVector(Orbit):
     frame: Frame
     state: Array
-    manoeuvres: Sequence[tuple[Epoch, float]]  # ignition, and duration in seconds
 
-    def state_gcrf(self, epoch: Epoch, coast: Coast) -> Array:
+    def at(self, epoch: Epoch, coast: Coast) -> Located:
         span_s = epoch - self.epoch
         state = self.frame.to_gcrf(self.state, self.epoch)
         if abs(span_s) < SAME_TIME_S:
-            return state
+            return Located(state)
         if abs(span_s) > MOST_COAST_DAYS * 86400:
             raise InputError(
                 f"its state at {utc_text(self.epoch)} is {abs(span_s) / 86400:.0f} days from the "
                 f"epoch {utc_text(epoch)}; use one within {MOST_COAST_DAYS} days"
             )
-        for ignition, duration_s in self.manoeuvres:
-            on_s = ignition - self.epoch
-            if on_s < max(span_s, 0) and on_s + duration_s >= min(span_s, 0):
+        for manoeuvre in self.manoeuvres:
+            if manoeuvre.overlaps(self.epoch, min(span_s, 0), max(span_s, 0)):
                 raise InputError(
-                    f"its manoeuvre at {utc_text(ignition)} lies between its state and the "
+                    f"its manoeuvre at {utc_text(manoeuvre.start)} lies between its state and the "
                     "epoch; use a state from the epoch's side of it"
                 )
-        return coast(self.epoch, state, span_s)
+        return Located(coast(self.epoch, state, [span_s])[-1])
+
+    def contradicts(self, twin: "StateVector") -> bool:
+        own, other = (orbit.frame.to_gcrf(orbit.state, orbit.epoch) for orbit in (self, twin))
+        return bool(np.linalg.norm((own - other) * [1, 1, 1, 1e3, 1e3, 1e3]) > 2.0)
 
 
-@dataclass(frozen=True)
-class Segment:
-    frame: Frame
-    times_s: Array  # from the ephemeris's epoch, ascending
-    states: Array
-    start_s: float  # of the part that may be used
-    end_s: float
-
-    def interpolated(self, time_s: float) -> Array:
-        """By Lagrange's polynomial. Leaving out its farthest node estimates its error."""
-        nearest = np.argsort(np.abs(self.times_s - time_s), kind="stable")[:_NODES]
-        offsets_s, states = self.times_s[nearest] - time_s, self.states[nearest]
-        if abs(offsets_s[0]) < SAME_TIME_S:
-            return np.asarray(states[0])
-        state, rougher = _lagrange(offsets_s, states), _lagrange(offsets_s[:-1], states[:-1])
-        gap_s = offsets_s[offsets_s > 0].min(initial=math.inf) - offsets_s[offsets_s < 0].max(
-            initial=-math.inf
-        )
-        if gap_s > _WIDEST_GAP_S or (np.abs(state - rougher) > _MOST_ERROR).any():
-            raise InputError(
-                f"its {len(self.times_s)} states, {gap_s:.0f} s apart here, are too sparse to "
-                "interpolate to a metre; give ten a minute apart, or set epoch to the time of one"
-            )
-        return state
+def other_theory(ephemeris_type: int) -> str | None:
+    """The refusal of elements that SGP4 would run without complaint, and kilometres wrong."""
+    if ephemeris_type in (0, 2, 3):
+        return None
+    return (
+        f"ephemeris type {ephemeris_type} marks elements of "
+        f"{_OTHER_THEORIES.get(ephemeris_type, 'another theory')}, which SGP4 cannot propagate; "
+        "give SGP4's own (type 0), or an OEM from a propagator that can"
+    )
 
 
-@dataclass(frozen=True)
-class Ephemeris:
-    name: str
-    epoch: Epoch  # of the first state that may be used
-    segments: Sequence[Segment]
-
-    def state_gcrf(self, epoch: Epoch, _coast: Coast) -> Array:
-        time_s = epoch - self.epoch
-        for segment in reversed(self.segments):  # at a shared edge, the later one holds
-            if segment.start_s - SAME_TIME_S <= time_s <= segment.end_s + SAME_TIME_S:
-                return segment.frame.to_gcrf(segment.interpolated(time_s), epoch)
-        spans = " and ".join(
-            f"{utc_text(self.epoch + s.start_s)} to {utc_text(self.epoch + s.end_s)}"
-            for s in self.segments[:3]
-        )
+def refuse_nameless(records: Sequence[Orbit]) -> None:
+    """Several records make one object's history only if something says whose they are."""
+    if len(records) > 1 and not all(record.identity.is_known for record in records):
+        times = ", ".join(utc_text(record.epoch)[:19] for record in records[:5])
         raise InputError(
-            f"it covers {spans} UTC, and is not extrapolated to {utc_text(epoch)}; "
-            "set epoch within it"
+            f"its {len(records)} orbits ({times}) have only placeholders for identifiers, and may "
+            "be of different objects; give each a name, and pick one with the key object"
         )
-
-
-Orbit = MeanElements | StateVector | Ephemeris
-
-
-def _lagrange(offsets_s: Array, states: Array) -> Array:
-    """The value at offset zero."""
-    others = ~np.eye(len(offsets_s), dtype=bool)
-    weights = [
-        np.prod(offsets_s[other] / (offsets_s[other] - own_s))
-        for own_s, other in zip(offsets_s, others, strict=True)
-    ]
-    return np.asarray(weights @ states)

@@ -1,1 +1,1 @@
-"""The files that `--out` writes."""
+"""Results to what people read: key figures, tables, exports and reports."""

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ground_sim.astro.times import parse_epoch, utc_text
-from ground_sim.results.base import Result
+from ground_sim.results.common import Result
 from ground_sim.results.run import RunResult
 
 ROE_COLUMNS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
@@ -52,6 +52,7 @@ def cycles(run: RunResult) -> pl.DataFrame:
             "iterations": sum(solve.plan.iterations for solve in cycle.solves),
             "solve_s": math.fsum(solve.seconds for solve in cycle.solves),
             "events": " ".join(event.kind for event in cycle.command.events),
+            **({"app_s": h.cycle_s, "app_kb": h.resident_kb} if (h := cycle.health) else {}),
         }
         for cycle in run.cycles
     )

@@ -7,10 +7,10 @@ from functools import partial
 
 from flight import InputError
 from flight.kernel import Plan, Status
-from flight.kernel.shape import CONSTRAINED_LADDER, LADDER
+from flight.kernel.shape import CHOOSING_LADDER, CONSTRAINED_LADDER, LADDER
 from flight.vectors import Vector
+from ground_sim.mission.mission import Mission
 from ground_sim.scenario.load import with_overrides
-from ground_sim.scenario.mission import Mission
 from ground_sim.scenario.validate import validated
 
 _GROWTH = 1.5
@@ -32,7 +32,8 @@ def why_no_plan(mission: Mission, start_m: Vector, plan: Plan) -> str:
     remedies = _remedies(mission, start_m)
     if plan.status is Status.NO_CLEAR_PATH:
         advice = remedies or "more time or thrust, or a smaller sphere or margin"
-        return f"No plan was found that stays outside the keep-out sphere. Try {advice}."
+        also = ", and is passively safe" * bool(mission.request.passive_s)
+        return f"No plan was found that stays outside the keep-out sphere{also}. Try {advice}."
     advice = remedies or "more burns, or burns at other places in the orbit"
     return f"The target is out of reach by {plan.miss_m:.1f} m. It needs {advice}."
 
@@ -46,11 +47,13 @@ def over_budget(mission: Mission, delta_v_m_s: float) -> str:
 
 def _remedies(mission: Mission, start_m: Vector) -> str:
     timing = mission.world.schedule
+    if mission.is_rehearsed:  # each trial would be a whole flight
+        return "more time or thrust in the first leg"
     with suppress(InputError):
         key, long = "schedule.burn_orbits", (timing.burn_orbits or 0) >= _LONG_ORBITS
         if long and _works(mission, start_m, key, _SHORT_ORBITS):
             return f"shorter burns ({key} = {_SHORT_ORBITS})"
-    key = "duration_s" if timing.duration_s else "duration_orbits"
+    key = timing.duration_key or ""
     levers = [("thrust", "deputy.max_thrust_mN", mission.world.deputy.max_thrust_mN)]
     if not timing.burns_s:  # more time adds no burn to an explicit list
         levers.insert(0, ("time", f"schedule.{key}", getattr(timing, key)))
@@ -67,9 +70,10 @@ def _works(mission: Mission, start_m: Vector, key: str, value: float) -> bool:
     table = with_overrides(mission.world.model_dump(exclude_none=True), changes)
     trial = Mission.of(validated(table))
     ladder = CONSTRAINED_LADDER if mission.shape.keep_out else LADDER
+    ladder = CHOOSING_LADDER if trial.shape.chosen_times else ladder
     if trial.shape.capacity > max(ladder[-1], mission.shape.capacity):
         raise InputError("advice is not worth the wait for a larger kernel")
-    return trial.kernel.plan(trial.request).reaches
+    return trial.planned().plan.reaches
 
 
 def _least(works: Callable[[float], bool], given: float) -> float | None:

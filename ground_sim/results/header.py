@@ -3,8 +3,9 @@
 from importlib.metadata import version
 from typing import Any
 
-from ground_sim.scenario.mission import Mission
-from ground_sim.scenario.settings import with_defaults
+from ground_sim.files.release import release
+from ground_sim.mission.app_config import with_defaults
+from ground_sim.mission.mission import Mission
 
 FORMAT_VERSION = 1
 
@@ -16,6 +17,7 @@ def header(kind: str, status: str, message: str) -> dict[str, Any]:
         "kind": kind,
         "format_version": FORMAT_VERSION,
         "version": version("unithrust"),
+        "release": release(),
     }
 
 

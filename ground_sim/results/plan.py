@@ -1,45 +1,39 @@
 """An open-loop plan."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from flight import Spacecraft
-from flight.arbiter import NEGLIGIBLE_SHARE
-from flight.attitude import ALONG_TRACK
+from flight import Schedule
 from flight.kernel import Status
-from flight.messages import Firing, Slew
-from flight.vectors import Array, Vector, as_vector
+from flight.vectors import Array, Vector, as_vector, less
 from ground_sim.results.advice import over_budget, why_no_plan
-from ground_sim.results.base import Burn, Result, Solve, Track, Verdict, predicted
+from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
+from ground_sim.results.common import Result, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
-from ground_sim.results.safety import SAMPLES_AN_ORBIT, closest_m
-from ground_sim.truth.formation import Formation
-from ground_sim.truth.trajectory import Trajectory
+from ground_sim.results.legs import FlownLeg
+from ground_sim.simulation.record import PlanRecord, Solve
 
 _TRACK_SAMPLES_AN_ORBIT = 72
-
-
-def planned_burns(solve: Solve, craft: Spacecraft) -> tuple[Burn, ...]:
-    """The burns that fire, each with the slew that the flight app would command."""
-    burns, attitude = [], ALONG_TRACK
-    for burn, slot in zip(solve.plan.burns, solve.request.slots.tolist(), strict=True):
-        thrust_rtn_n = as_vector(burn["thrust_rtn_n"])
-        if math.hypot(*thrust_rtn_n) > NEGLIGIBLE_SHARE * craft.max_thrust_n:
-            slew = Slew.towards(thrust_rtn_n, attitude, slot[0], craft)
-            burns.append(Burn(float(burn["start_s"]), float(burn["end_s"]), thrust_rtn_n, slew))
-            attitude = slew.attitude
-    return tuple(burns)
 
 
 @dataclass(frozen=True)
 class PlanResult(Result):
     """If it is infeasible, its burns lead to the closest reachable state."""
 
-    solve: Solve
+    record: PlanRecord
+
+    @property
+    def solve(self) -> Solve:
+        return self.record.solve
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.record.schedule
 
     @property
     def status(self) -> str:
@@ -48,6 +42,10 @@ class PlanResult(Result):
         guidance = self.mission.config.guidance
         if self.delta_v_m_s > guidance.delta_v_budget_m_s:
             return "over_budget"
+        if self.broken_limits:
+            return "limit_broken"
+        if self.forbidden_thrust_s:
+            return "forbidden_thrust"
         return "ok" if self.miss_m <= guidance.tolerance_m else "missed_target"
 
     @cached_property
@@ -63,7 +61,40 @@ class PlanResult(Result):
                 f"The plan ends {self.miss_m:.2f} m from the target, for {self.delta_v_m_s:.4f} "
                 "m/s: the minimum thrust and the shortest firing allow no finer one."
             )
+        if self.solve.plan.reaches:
+            message = " ".join([message.removesuffix(".") + self._on_the_truth(), *self._doubts()])
         return Verdict(self.status, message)
+
+    @property
+    def open_loop_error_m(self) -> Vector:
+        """Of the plan, flown once through the nominal truth."""
+        return less(self.record.truth.final_roe_m, self.target_m, self.dynamics.free)
+
+    def _on_the_truth(self) -> str:
+        """The end of the verdict's first sentence."""
+        error_m = math.hypot(*self.open_loop_error_m)
+        if error_m <= self.mission.config.guidance.tolerance_m or self.status == "over_budget":
+            return "."
+        return (
+            f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off, so it "
+            "needs the closed loop (unithrust run)."
+        )
+
+    def _doubts(self) -> Iterator[str]:
+        config = self.mission.config
+        if (flown_m := closest_flown_m(self.trajectory)) < config.guidance.keep_out_m:
+            yield f"Without the closed loop it enters the sphere, and passes at {flown_m:.1f} m."
+        most_n = max((math.hypot(*burn.thrust_rtn_n) for burn in self.burns), default=0.0)
+        if (excess := most_n / config.spacecraft.max_thrust_n - 1) > 1e-4:
+            yield f"It asks for up to {100 * excess:.2g} % more than the thrust limit, as qp may."
+        if self.record.on_the_grid:
+            yield "The chosen switching times failed or cost more, so it is on a grid."
+        if self.broken_limits:
+            yield f"It passes {' and '.join(self.broken_limits)}."
+        if self.forbidden_thrust_s:
+            yield self._on_forbidden_thrust()
+        yield from filter(None, [self._on_drifting_in()])
+        yield from self._on_savings()
 
     @property
     def delta_v_m_s(self) -> float:
@@ -75,7 +106,13 @@ class PlanResult(Result):
 
     @property
     def miss_m(self) -> float:
-        return math.dist(self.final_roe_m, self.target_m)
+        return self.dynamics.miss_m(self.final_roe_m)
+
+    @property
+    def legs(self) -> tuple[FlownLeg, ...]:
+        leg, start_m = self.mission.legs[0], self.dynamics.roe_m
+        ends_m = start_m, self.target_m, self.final_roe_m
+        return (FlownLeg(leg, 0.0, leg.end_s, *ends_m, self.burns, self.delta_v_m_s),)
 
     @cached_property
     def min_separation_m(self) -> float:
@@ -86,14 +123,6 @@ class PlanResult(Result):
     def track(self) -> Track:
         return predicted(self.mission, self.solve, self._times_s(_TRACK_SAMPLES_AN_ORBIT))
 
-    @cached_property
-    def trajectory(self) -> Trajectory:
-        formation = Formation(self.mission.world)
-        for burn in self.burns:
-            formation.propagate(burn.end_s, Firing(burn.start_s, burn.end_s, burn.thrust_rtn_n))
-        formation.propagate(self.schedule.end_s)
-        return formation.trajectory
-
     @property
     def first_solve(self) -> Solve:
         return self.solve
@@ -102,6 +131,9 @@ class PlanResult(Result):
         summary = header("plan", *self.verdict) | {
             "final_roe_m": list(self.final_roe_m),
             "miss_m": self.miss_m,
+            "open_loop_error_m": list(self.open_loop_error_m),
+            "open_loop_min_separation_m": closest_flown_m(self.trajectory),
+            "on_the_grid": self.record.on_the_grid,
             "iterations": self.solve.plan.iterations,
         }
         if self.delta_v_lower_bound_m_s is not None:
@@ -110,6 +142,6 @@ class PlanResult(Result):
 
     def _times_s(self, samples_an_orbit: int) -> Array:
         end_s = self.schedule.end_s
-        count = 2 + int(samples_an_orbit * end_s / self.mission.period_s)
+        count = 2 + min(int(samples_an_orbit * end_s / self.mission.period_s), 10**6)
         switches_s = [time_s for burn in self.burns for time_s in (burn.start_s, burn.end_s)]
         return np.union1d(np.linspace(0, end_s, count), switches_s)

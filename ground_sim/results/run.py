@@ -1,80 +1,138 @@
 """A flight in closed loop, judged on the truth."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from flight import Command, Event, EventKind, FlightApp, Measurement, Schedule
+from flight import Event, EventKind, Guidance, Schedule
+from flight.config.settings import LINEAR_M
+from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Plan, Request, Status
-from flight.replan import OVER_BUDGET
+from flight.kernel.plans import Limit
 from flight.state import Mode
-from flight.vectors import Vector, as_vector
+from flight.vectors import Vector
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.times import parse_epoch
-from ground_sim.injection import Incident
-from ground_sim.random_streams import Streams
 from ground_sim.results.advice import over_budget, why_no_plan
-from ground_sim.results.base import Result, Solve, Track, Verdict
+from ground_sim.results.closest_approach import closest_flown_m
+from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
-from ground_sim.results.safety import SAMPLES_AN_ORBIT, closest_m
-from ground_sim.scenario.schema import Scenario
-from ground_sim.truth.formation import Formation
-from ground_sim.truth.trajectory import Trajectory
+from ground_sim.results.legs import FlownLeg, Kept
+from ground_sim.results.served import Service
+from ground_sim.simulation.faults import Incident
+from ground_sim.simulation.record import Cycle, RunRecord, Solve
+from ground_sim.simulation.true_elements import orbit_means, roe_along
 
-# Without a tolerance, a run fails only if it plainly did not arrive.
-_PLAIN_MISS_M = 50.0
-_PLAIN_MISS_SHARE = 0.1  # of the distance from the start to the target
-
+_DRIFTS_IN = "Not passively safe (see guidance.passive_safety_orbits)"
+_MOST_TOLD = 4  # legs, in a verdict
 _TROUBLES = {
     EventKind.TELECOMMAND_REFUSED: "Telecommands refused",
     EventKind.KEEP_OUT_THREATENED: "Warnings of the keep-out sphere",
+    EventKind.COAST_UNSAFE: "Warnings that the coast is not passively safe",
     EventKind.NAVIGATION_LOST: "Losses of navigation",
+    EventKind.BOX_THREATENED: "Warnings that the box would not hold",
+    EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
 }
-
-
-class Cycle(NamedTuple):
-    measurement: Measurement
-    command: Command
-    true_roe_m: Vector
-    solves: tuple[Solve, ...]
 
 
 @dataclass(frozen=True)
 class RunResult(Result):
-    streams: Streams
-    world: Scenario  # with this case's draws
-    draws: dict[str, float | list[float]]
-    incidents: tuple[Incident, ...]
-    cycles: tuple[Cycle, ...]
-    formation: Formation
-    app: FlightApp
-    target: str | None = None  # the processor that planned
+    record: RunRecord
+
+    @property
+    def cycles(self) -> tuple[Cycle, ...]:
+        return self.record.cycles
+
+    @property
+    def incidents(self) -> tuple[Incident, ...]:
+        return self.record.incidents
+
+    @property
+    def counters(self) -> dict[str, int]:
+        return self.record.app.counters
 
     @property
     def begun(self) -> bool:
-        return len(self.cycles) > 1
+        return len(self.cycles) > 1 or self.cut_short
 
     @property
-    def allowed_miss_m(self) -> float:
-        change_m = math.dist(self.dynamics.roe_m, self.target_m)
-        return self.mission.world.target.tolerance_m or _PLAIN_MISS_M + _PLAIN_MISS_SHARE * change_m
+    def service(self) -> Service | None:
+        return Service(self.record, self.record.served) if self.record.served else None
+
+    @property
+    def cut_short(self) -> bool:
+        return bool(self.record.served and self.record.served.failure)
+
+    @property
+    def delta_v_limit_m_s(self) -> float | None:
+        return None if self.cut_short else super().delta_v_limit_m_s
+
+    @property
+    def limit(self) -> Limit | None:
+        return None if self.cut_short else super().limit
+
+    @cached_property
+    def legs(self) -> tuple[FlownLeg, ...]:
+        """Those that were begun."""
+        record, itinerary = self.record, self.mission.legs
+        states_m = self.dynamics.roe_m, *record.handovers_m, record.truth.final_roe_m
+        edges_s = (
+            0.0,
+            *(leg.end_s for leg in itinerary[: len(record.handovers_m)]),
+            self.schedule.end_s,
+        )
+        aims_m = {cycle.leg: cycle.target_m for cycle in self.cycles}
+        impulses_n_s = [math.hypot(*b.thrust_rtn_n) * (b.end_s - b.start_s) for b in self.burns]
+        per_impulse = self.delta_v_m_s / (math.fsum(impulses_n_s) or 1.0)
+        legs = []
+        for k, span_s in enumerate(pairwise(edges_s)):
+            own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
+            spent = self.burns[own], per_impulse * math.fsum(impulses_n_s[own])
+            kept = self._kept(k, *span_s) if itinerary[k].box_m else None
+            states = states_m[k], aims_m[k], states_m[k + 1]
+            cut = self.cut_short and k == len(record.handovers_m)
+            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, kept, cut))
+        return tuple(legs)
+
+    def _kept(self, index: int, start_s: float, end_s: float) -> Kept:
+        """About the centre that was in force at each time."""
+        times_s, roe_m, _ = self.track
+        rows = (times_s > start_s - 1e-6) & (times_s < end_s + 1e-6)
+        own = [cycle for cycle in self.cycles if cycle.leg == index]
+        latest = np.searchsorted([c.measurement.time_s for c in own[1:]], times_s[rows], "right")
+        centres_m = np.array([cycle.target_m for cycle in own])[latest]
+        off_m = roe_m[rows] - centres_m
+        if np.abs(roe_m[rows, 1]).max() > LINEAR_M:  # the ripple there is tens of metres
+            off_m = orbit_means(times_s[rows], off_m, self.mission.period_s)
+        return Kept.of(self.mission.legs[index], times_s[rows], off_m)
 
     @cached_property
     def status(self) -> str:
         guidance = self.mission.config.guidance
-        missed = not self.terminal_error_norm_m <= self.allowed_miss_m
+        missed = any(leg.missed for leg in self.legs)
+        if self.record.target_failures:
+            return "target_failed"
+        if self.service and self.service.failed:
+            return "app_failed"
         if self._refusal and (missed or not self.begun):
             return _status_of(self._refusal.plan)
-        cut = EventKind.BUDGET_REACHED in self.app.counters
-        starved = cut and self.terminal_error_norm_m > guidance.tolerance_m
+        cut = EventKind.BUDGET_REACHED in self.counters
+        left_box = any(leg.left_box for leg in self.legs)
+        starved = cut and (left_box or self._short_of_a_target)
         failures = {
             "keep_out_violated": self.min_separation_m < guidance.keep_out_m,
-            "aborted": self.app.mode is Mode.ABORTED,
+            "not_passively_safe": bool(guidance.passive_safety_s) and self.drifts_in,
+            "forbidden_thrust": bool(self.forbidden_thrust_s),
+            "limit_broken": bool(self.broken_limits),
+            "aborted": self.record.app.mode is Mode.ABORTED,
             "over_budget": starved or self.delta_v_m_s > guidance.delta_v_budget_m_s,
             "missed_target": missed,
+            "left_box": left_box,
         }
         return next((status for status, failed in failures.items() if failed), "ok")
 
@@ -82,22 +140,60 @@ class RunResult(Result):
     def verdict(self) -> Verdict:
         if self._refusal and self.status == _status_of(self._refusal.plan):
             return Verdict(self.status, self._why_not_flown(self._refusal.plan))
-        guidance, tolerance_m = self.mission.config.guidance, self.world.target.tolerance_m
-        outcome = (
-            f"Ended {self.terminal_error_norm_m:.2f} m from the target, "
-            f"for {self.delta_v_m_s:.4f} m/s."
-        )
-        unjudged = "No tolerance is set." * (self.terminal_error_norm_m > guidance.tolerance_m)
+        served = self.service.sentences if self.service else []
+        if self.cut_short:
+            return Verdict(self.status, " ".join([*served, f"It used {self.delta_v_m_s:.4f} m/s."]))
+        guidance = self.mission.config.guidance
         remarks = {
-            "ok": f"The tolerance is {tolerance_m:g} m." if tolerance_m else unjudged,
+            "ok": self._on_the_tolerance(),
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
             f"the sphere of {guidance.keep_out_m:g} m.",
+            "forbidden_thrust": self._on_forbidden_thrust(),
+            "limit_broken": f"It passed {' and '.join(self.broken_limits)}.",
+            "target_failed": self._on_the_target(),
             "aborted": "The manoeuvre was aborted.",
             "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice.",
-            "missed_target": f"At most {self.allowed_miss_m:.4g} m is allowed.",
+            "missed_target": self._on_the_miss(),
         }
-        sentences = outcome, remarks[self.status], *self._troubles()
+        sentences = (
+            self._outcome(),
+            remarks.get(self.status, ""),
+            *served,
+            self._on_drifting_in() * (self.status != "keep_out_violated"),
+            *(f"{words}: {count}." for words, count in self._troubles().items()),
+            *self._on_savings(),
+        )
         return Verdict(self.status, " ".join(filter(None, sentences)))
+
+    def _outcome(self) -> str:
+        legs, cost = self.legs, f"{self.delta_v_m_s:.4f} m/s"
+        if len(legs) == 1:
+            return f"{legs[0].outcome[0].upper()}{legs[0].outcome[1:]}, for {cost}."
+        failed = [k for k, leg in enumerate(legs) if leg.missed or leg.left_box]
+        told = range(len(legs)) if len(legs) <= _MOST_TOLD else failed[:_MOST_TOLD]
+        each = "".join(f" Leg {k + 1} {legs[k].outcome}." for k in told)
+        return f"Flew {len(legs)} legs for {cost}.{each}"
+
+    def _on_the_tolerance(self) -> str:
+        if len(self.legs) == 1 and (tolerance_m := self.legs[0].leg.tolerance_m):
+            return f"The tolerance is {tolerance_m:g} m."
+        unjudged = [leg for leg in self.legs if not (leg.kept or leg.leg.tolerance_m)]
+        return "No tolerance is set." * any(leg.miss_m > Guidance.tolerance_m for leg in unjudged)
+
+    def _on_the_miss(self) -> str:
+        places = [f" in leg {k + 1}" * (len(self.legs) > 1) for k in range(len(self.legs))]
+        missed = ((leg, place) for leg, place in zip(self.legs, places, strict=True) if leg.missed)
+        return " ".join(f"At most {leg.allowed_miss_m:.4g} m is allowed{at}." for leg, at in missed)
+
+    @property
+    def _short_of_a_target(self) -> bool:
+        transfers = (leg for leg in self.legs if not leg.kept)
+        return any(t.miss_m > (t.leg.tolerance_m or Guidance.tolerance_m) for t in transfers)
+
+    def _on_the_target(self) -> str:
+        failures, solves = self.record.target_failures, sum(len(c.solves) for c in self.cycles)
+        causes = "; then ".join(list(dict.fromkeys(failures))[:3])
+        return f"The target failed to give {len(failures)} of {solves} plans: {causes}."
 
     def _why_not_flown(self, plan: Plan) -> str:
         if plan.reaches:
@@ -108,32 +204,46 @@ class RunResult(Result):
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
         return reason
 
-    def _troubles(self) -> list[str]:
+    @property
+    def remarks(self) -> list[str]:
+        unasked = not self.mission.config.guidance.passive_safety_s and self.drifts_in
+        return [*self._troubles(), *[_DRIFTS_IN] * unasked]
+
+    def _troubles(self) -> dict[str, int]:
         """What a good ending must not hide."""
-        counts = {words: self.app.counters.get(kind, 0) for kind, words in _TROUBLES.items()}
+        counts = {words: self.counters.get(kind, 0) for kind, words in _TROUBLES.items()}
         silent = sum(event.detail == Status.NO_ANSWER for event in self.events)
         counts["Replans that the planner did not answer in time"] = silent
-        return [f"{words}: {count}." for words, count in counts.items() if count]
+        lost, regained = (
+            self.counters.get(k, 0) for k in (EventKind.OUT_OF_REACH, EventKind.BACK_IN_REACH)
+        )
+        counts["Warnings, never lifted, that the target is out of reach"] = (
+            lost - regained
+        ) * self._short_of_a_target
+        craft = self.mission.config.spacecraft
+        short = sum(b.end_s - b.start_s < craft.min_firing_s - 1e-3 for b in self.burns)
+        counts["Firings cut to less than deputy.min_firing_s"] = short * bool(craft.min_thrust_n)
+        return {words: count for words, count in counts.items() if count}
 
     @property
     def schedule(self) -> Schedule:
-        return self.app.schedule
+        return self.record.app.schedule
 
     @property
     def target_m(self) -> Vector:
-        return self.app.target_m
+        return self.record.app.target_m
 
     @cached_property
     def dynamics(self) -> Request:
-        return replace(self.mission, world=self.world).request
+        return replace(self.mission, world=self.record.world).request
 
     @property
     def delta_v_m_s(self) -> float:
-        return self.formation.delta_v_m_s
+        return self.record.truth.delta_v_m_s
 
     @cached_property
     def terminal_error_m(self) -> Vector:
-        return as_vector(np.subtract(self.formation.settled_roe_m(), self.target_m))
+        return self.legs[-1].error_m
 
     @property
     def terminal_error_norm_m(self) -> float:
@@ -141,7 +251,7 @@ class RunResult(Result):
 
     @cached_property
     def min_separation_m(self) -> float:
-        return closest_m(self.trajectory.dense_offsets_m(self.mission.period_s / SAMPLES_AN_ORBIT))
+        return closest_flown_m(self.trajectory)
 
     @property
     def replans(self) -> int:
@@ -152,13 +262,9 @@ class RunResult(Result):
         return [event for cycle in self.cycles for event in cycle.command.events]
 
     @cached_property
-    def trajectory(self) -> Trajectory:
-        return self.formation.trajectory
-
-    @cached_property
     def track(self) -> Track:
         path = self.trajectory
-        return Track(path.times_s, path.roe_m(), path.position_rtn_m())
+        return Track(path.times_s, roe_along(path, self.dynamics.roe_m[1]), path.position_rtn_m())
 
     @cached_property
     def first_solve(self) -> Solve | None:
@@ -191,22 +297,24 @@ class RunResult(Result):
             **header("run", *self.verdict),
             "terminal_error_m": list(self.terminal_error_m),
             "terminal_error_norm_m": self.terminal_error_norm_m,
+            "final_roe_m": list(self.record.truth.final_roe_m),
             "replans": self.replans,
             "cycles": len(self.cycles),
             **self._figures(),
             **self._initial_states(),
-            "counters": self.app.counters,
+            "counters": self.counters,
             "events": [_event(event) for event in self.events],
             "faults": [_incident(incident) for incident in self.incidents],
-            "draws": self.draws,
-            "target": self.target,
-            "case": self.streams.case,
-            **inputs(self.mission, self.streams.seed),
+            "draws": self.record.draws,
+            "target": self.record.target,
+            "app": self.service.summary() if self.service else None,
+            "case": self.record.streams.case,
+            **inputs(self.mission, self.record.streams.seed),
         }
 
     def _initial_states(self) -> dict[str, Any]:
         states = {"chief": self.trajectory.chief[0], "deputy": self.trajectory.deputy[0]}
-        if epoch := self.world.epoch:
+        if epoch := self.record.world.epoch:
             to_working = working_from_gcrf(parse_epoch(epoch))
             states = {role: state @ to_working for role, state in states.items()}
         return {

@@ -1,1 +1,1 @@
-"""The scenario file: its keys, how it is read, and the mission that it describes."""
+"""Text to checked keys. It works nothing out."""

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ground_sim.scenario.fields import AnyCase, Positive, Section, Six, Span, Time, one_of
+from ground_sim.scenario.fields import DAY_S, AnyCase, Positive, Six, Span, Time, one_of
+from ground_sim.scenario.legs import DURATION_KEYS, Lasting
 
 Kind = Literal[
     "navigation_outage",
@@ -12,6 +13,7 @@ Kind = Literal[
     "navigation_bias",
     "missed_burn",
     "degraded_thruster",
+    "storm",
     "solver_failure",
     "reboot",
     "abort",
@@ -27,34 +29,42 @@ TELECOMMANDS = ("abort", "hold", "resume", "new_target", "new_window", "new_end_
 # The key that a kind needs, and that no other kind may have.
 _VALUE_KEYS = {
     "offset_m": ("navigation_outlier", "navigation_bias"),
-    "scale": ("degraded_thruster",),
+    "scale": ("degraded_thruster", "storm"),
     "roe_m": ("new_target",),
     "window_orbits": ("new_window",),
     "end_orbits": ("new_end_time",),
 }
 
 
-class Fault(Section):
+class Fault(Lasting):
     kind: Annotated[Kind, AnyCase]
     at_orbits: Time | Span | None = None  # two values: at random between them
     at_s: Time | Span | None = None
-    duration_orbits: Positive | None = None
-    duration_s: Positive | None = None
+    at_days: Time | Span | None = None
     probability: float = Field(default=1.0, ge=0, le=1)
     offset_m: Six | None = None
-    scale: float | None = Field(default=None, ge=0, le=3)
+    scale: float | None = Field(default=None, ge=0, le=100)
     roe_m: Six | None = None
     window_orbits: Span | None = None
     end_orbits: Positive | None = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        one_of(self, "at_orbits", "at_s")
-        one_of(self, "duration_orbits", "duration_s", optional=True)
+        one_of(self, "at_orbits", "at_s", "at_days")
+        one_of(self, *DURATION_KEYS, optional=True)
+        if self.kind == "degraded_thruster" and (self.scale or 0) > 3:
+            raise ValueError(f"scale = {self.scale:g}: use a value of at most 3")
         for key, kinds in _VALUE_KEYS.items():
             if (getattr(self, key) is None) == (self.kind in kinds):
                 verb = "needs" if self.kind in kinds else "does not take"
                 raise ValueError(f'kind = "{self.kind}" {verb} the key {key}')
-        if self.kind in TELECOMMANDS and (self.duration_orbits or self.duration_s):
+        if self.kind in TELECOMMANDS and self.duration_key:
             raise ValueError(f'kind = "{self.kind}" has no duration; remove it')
         return self
+
+    def between(self, period_s: float) -> tuple[float, float, float]:
+        """The earliest and the latest time, and their unit in seconds."""
+        times = (self.at_orbits, period_s), (self.at_s, 1.0), (self.at_days, DAY_S)
+        at, unit_s = next((at, unit_s) for at, unit_s in times if at is not None)
+        first, last = at if isinstance(at, list) else (at, at)
+        return first, last, unit_s

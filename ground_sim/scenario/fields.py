@@ -1,13 +1,16 @@
 """The kinds of value that a scenario holds."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from flight.config.legs import LONGEST_MISSION_S
 from ground_sim.astro.times import parse_epoch, utc_text
 
-MAX_DURATION_S = 5e6
+DAY_S = 86400.0
+ELEMENTS = ("a", "lambda", "ex", "ey", "ix", "iy")
+SYMBOLS = ("δa", "δλ", "δex", "δey", "δix", "δiy")
 
 
 class Section(BaseModel):
@@ -22,7 +25,7 @@ def _printable(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def number_as_text(value: Any) -> Any:
+def _number_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int) else value
 
 
@@ -38,10 +41,20 @@ def _ordered(pair: list[Any]) -> list[Any]:
     return pair
 
 
+def _not_all(free: list[str]) -> list[str]:
+    if len(set(free)) == len(ELEMENTS):
+        raise ValueError("with every element free there is nothing to steer; leave one out")
+    return free
+
+
 AnyCase = BeforeValidator(_lower)
 Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
-Positive = Annotated[float, Field(gt=0, le=MAX_DURATION_S)]
-Time = Annotated[float, Field(ge=0, le=MAX_DURATION_S)]
+Sentence = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
+Identifier = Annotated[Text, BeforeValidator(_number_as_text)]
+Positive = Annotated[float, Field(gt=0, le=LONGEST_MISSION_S)]
+Time = Annotated[float, Field(ge=0, le=LONGEST_MISSION_S)]
+Element = Annotated[Literal["a", "lambda", "ex", "ey", "ix", "iy"], AnyCase]
+Free = Annotated[list[Element], AfterValidator(_not_all)]
 Angle = Annotated[float, Field(ge=-720, le=720)]
 Six = Annotated[list[float], Field(min_length=6, max_length=6)]
 Two = Annotated[list[float], Field(min_length=2, max_length=2)]

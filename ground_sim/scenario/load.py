@@ -10,48 +10,39 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from flight import InputError
+from flight.errors import InputError
+from ground_sim.files.reading import read_text
 from ground_sim.scenario.examples import EXAMPLES_DIR, example_names, suggestion
-from ground_sim.scenario.mission import Mission
-from ground_sim.scenario.schema import Scenario
+from ground_sim.scenario.legs import DURATION_KEYS
+from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.scenario.validate import validated
-from ground_sim.scenario.world import ELEMENT_KEYS
-from ground_sim.text_files import read_text
 
 LIMIT_MB = 2
+_SUMMARY_MB = 64  # with the burns and the events of the longest mission
 _COMMENT = re.compile(r"""([^"'#]|"([^"\\]|\\.)*"|'[^']*')*#""")  # a # outside any string
 
 Overrides = Mapping[str, Any] | Iterable[str]
 
 # Setting one key of a group drops the others, which would contradict it.
 _ALTERNATIVES = (
-    ("duration_orbits", "duration_s"),
+    DURATION_KEYS,
     ("burn_orbits", "phases", "burns_s"),
     ("safety_s", "coast_s"),
-    ("at_orbits", "at_s"),
+    ("at_orbits", "at_s", "at_days"),
     ("sigma", "uniform"),
 )
 _STATE_KEYS = ("position_m", "velocity_m_s", "frame")
-_ORBIT_KEYS = (("file", "object"), _STATE_KEYS, ("roe_m", *ELEMENT_KEYS))
+_ORBIT_KEYS = (("file", "object"), _STATE_KEYS, ("roe_m", *ELEMENT_KEYS, "file_warnings"))
 
 
-def load_scenario(source: str | PathLike[str], overrides: Overrides = ()) -> Scenario:
-    """Reads a scenario file or an example.
-
-    Overrides are `{"section.key": value}`, or texts `"section.key=value"` as for `--set`.
-    Bad input raises InputError, which names the file, the key, the value and the fix.
-    """
-    return load_mission(source, overrides).scenario
-
-
-def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Mission:
+def read_scenario(source: str | PathLike[str], overrides: Overrides = ()) -> Scenario:
     path = _locate(source)
-    text = read_text(path, LIMIT_MB, _COMMENT)
+    text = _text(path)
     try:
         table = with_overrides(_table(text), overrides)
         table.setdefault("name", path.stem)
         _anchor_files(table, path.parent)
-        return Mission.of(validated(table))
+        return validated(table)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{source}: this is not valid TOML: {error}") from error
     except ValueError as error:
@@ -60,9 +51,13 @@ def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Miss
 
 def stored_case(source: str) -> tuple[int, int]:
     """The seed and the case of a result that loads as a scenario. Zero for any other file."""
-    text = read_text(_locate(source), LIMIT_MB, _COMMENT)
+    text = _text(_locate(source))
     stored = json.loads(text) if _is_json(text) else {}
     return stored.get("seed") or 0, stored.get("case") or 0
+
+
+def _text(path: Path) -> str:
+    return read_text(path, _SUMMARY_MB if path.suffix == ".json" else LIMIT_MB, _COMMENT)
 
 
 def _is_json(text: str) -> bool:
@@ -104,7 +99,10 @@ def with_overrides(table: dict[str, Any], overrides: Overrides) -> dict[str, Any
             for rival in _rivals(last):
                 holder.pop(rival, None)
             holder[last] = _plain(value)
-        except (AttributeError, IndexError, TypeError, ValueError) as error:
+        except IndexError as error:
+            places = f"its list has {len(holder)}, counted from 0"
+            raise InputError(f"cannot set {key}: {places}") from error
+        except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"cannot set {key}: the scenario has no such place") from error
     return dict(table)
 

@@ -3,6 +3,7 @@
 A field's description is the hint that follows a refusal of its value.
 """
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -17,31 +18,39 @@ from ground_sim.scenario.fields import (
     Coefficient,
     Date,
     DateSpan,
+    Free,
+    Identifier,
     Mass,
     Positive,
     Section,
+    Sentence,
     Six,
     Span,
     Text,
     Three,
     Time,
     needs,
-    number_as_text,
     one_of,
 )
+from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
 
 FORMAT_VERSION = 1
+ELEMENT_KEYS = ("a_km", "u_deg", "ex", "ey", "i_deg", "raan_deg")
 
 
 class Satellite(Section):
     """The ways to give an orbit that both satellites share."""
 
     file: str | None = Field(default=None, min_length=1)
-    object: Annotated[Text | None, BeforeValidator(number_as_text)] = None
+    object: Identifier | None = None
     position_m: Three | None = None
     velocity_m_s: Three | None = None
     frame: Annotated[str, AfterValidator(frame_named)] | None = None
     earth_orientation: bool | None = None
+    name: Text | None = None
+    ids: Annotated[list[Identifier], Field(max_length=2)] | None = None
+    radiation_area_m2: Area | None = None
+    file_warnings: Annotated[list[Sentence], Field(max_length=20)] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -66,17 +75,21 @@ class Chief(Satellite):
     area_m2: Area | None = None
     drag_coefficient: Coefficient | None = None
     radiation_coefficient: Coefficient | None = None
+    ignore_manoeuvres: bool | None = None
+    virtual: bool | None = None
 
     @model_validator(mode="after")
     def _one_orbit(self) -> Self:
         one_of(self, "a_km", "file", "position_m")
         needs(self, "a_km", "i_deg")
         needs(self, "a_km", "u_deg", "ex", "ey", "raan_deg", optional=True)
+        if self.virtual and (self.area_m2 or self.radiation_area_m2):
+            raise ValueError("a virtual chief feels gravity alone; remove its area")
         return self
 
 
 class Deputy(Satellite):
-    mass_kg: Mass
+    mass_kg: Mass | None = None  # a file may give it
     max_thrust_mN: float = Field(ge=1e-4, le=1e4, description="thrust is in millinewtons")
     max_slew_rate_deg_s: float = Field(ge=1e-3, le=180)
     roe_m: Six | None = None
@@ -86,14 +99,26 @@ class Deputy(Satellite):
     specific_impulse_s: float = Field(default=1500.0, ge=10, le=1e5)
     min_thrust_mN: float = Field(default=0.0, ge=0)
     min_firing_s: float = Field(default=2.0, ge=0.01, le=1e4)
+    warm_up_s: float | None = Field(default=None, ge=0, le=1e5)
+    max_firing_s: float | None = Field(default=None, ge=10, le=1e7)
+    max_duty: float | None = Field(default=None, ge=0.01, le=1, description="0.4 means 40 %")
+    max_slew_acceleration_deg_s2: float | None = Field(default=None, ge=1e-6, le=1e3)
+    settling_s: float | None = Field(default=None, ge=0, le=1e5)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         one_of(self, "roe_m", "file", "position_m")
+        if self.mass_kg is None and self.file is None:
+            raise ValueError("mass_kg is missing; add it")
         if self.min_thrust_mN > self.max_thrust_mN:
             raise ValueError(
                 f"min_thrust_mN = {self.min_thrust_mN:g} exceeds max_thrust_mN = "
                 f"{self.max_thrust_mN:g}; make them equal for an on-off thruster"
+            )
+        if self.min_thrust_mN and 1.2 * self.min_firing_s > (self.max_firing_s or math.inf):
+            raise ValueError(
+                f"min_firing_s = {self.min_firing_s:g} and max_firing_s = {self.max_firing_s:g} "
+                "leave the planner no room; make the second at least 1.2 times the first"
             )
         return self
 
@@ -101,6 +126,7 @@ class Deputy(Satellite):
 class Target(Section):
     roe_m: Six
     tolerance_m: float | None = Field(default=None, gt=0)
+    free: Free | None = None
 
 
 class Phase(Section):
@@ -116,9 +142,7 @@ class Station(Section):
     min_elevation_deg: float = Field(default=5.0, ge=0, le=90)
 
 
-class Timing(Section):
-    duration_orbits: Positive | None = None
-    duration_s: Positive | None = None
+class Timing(Lasting):
     burn_orbits: Positive | None = None
     phases: Annotated[list[Phase], Field(min_length=1)] | None = None
     burns_s: Annotated[list[Span], Field(min_length=1)] | None = None
@@ -132,10 +156,15 @@ class Timing(Section):
 
     @model_validator(mode="after")
     def _alternatives(self) -> Self:
-        one_of(self, "duration_orbits", "duration_s")
-        one_of(self, "burn_orbits", "phases", "burns_s")
-        one_of(self, "safety_s", "coast_s", optional=True)
+        one_of(self, *DURATION_KEYS, optional=True)
+        one_of(self, "burn_orbits", "phases", "burns_s", optional=True)
+        if not self.times_chosen:
+            one_of(self, "safety_s", "coast_s", optional=True)
         return self
+
+    @property
+    def times_chosen(self) -> bool:
+        return not (self.burn_orbits or self.phases or self.burns_s)
 
 
 class Guidance(Section):
@@ -150,16 +179,21 @@ class Guidance(Section):
     correction_orbits: Time = 0.0
     keep_out_radius_m: float = Field(default=0.0, ge=0, le=1e5)
     keep_out_margin_m: float | None = Field(default=None, ge=0, le=1e5)
+    passive_safety_orbits: float | None = Field(default=None, ge=0, le=30)
     delta_v_budget_m_s: float | None = Field(default=None, gt=0)
     navigation_timeout_s: Positive = 6000.0
     thrust_scale_sigma: float = Field(default=0.03, ge=0, le=0.5, description="0.03 means 3 %")
     drag_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
 
 
+_Noise = Annotated[float, Field(ge=0, le=1000)]
+
+
 class Errors(Section):
     position_sigma_m: float = Field(default=0.0, ge=0, le=1000)
     velocity_sigma_m_s: float = Field(default=0.0, ge=0, le=3)
-    roe_sigma_m: float = Field(default=0.0, ge=0, le=1000)
+    roe_sigma_m: _Noise | Annotated[list[_Noise], Field(min_length=6, max_length=6)] = 0.0
+    correlation_s: float | None = Field(default=None, ge=0, le=1e6)
     pointing_arcsec: float = Field(default=0.0, ge=0, le=108_000)
 
 
@@ -208,10 +242,58 @@ class Scenario(Section):
     epoch: Date | None = None
     chief: Chief
     deputy: Deputy
-    target: Target
-    schedule: Timing
+    target: Target | None = None
+    schedule: Timing = Timing()
+    legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
     guidance: Guidance = Guidance()
     errors: Errors = Errors()
     truth: Truth = Truth()
     dispersions: Annotated[dict[str, Dispersion], BeforeValidator(_flattened)] = {}
     faults: Annotated[list[Fault], Field(max_length=100)] = []
+
+    @property
+    def named_legs(self) -> dict[str, Leg]:
+        """All of them, by their place in the file. That of `[target]` comes first."""
+        named = {f"legs[{k}]": leg for k, leg in enumerate(self.legs or ())}
+        if self.target is None:
+            return named
+        lasting = {key: getattr(self.schedule, key) for key in DURATION_KEYS}
+        return {"target": Leg(**dict(self.target), **lasting), **named}
+
+    @model_validator(mode="after")
+    def _has_a_leg(self) -> Self:
+        key = self.schedule.duration_key
+        if self.target is None and (key or not self.legs):
+            advice = f"add it, or remove schedule.{key}" if self.legs else "add it, or [[legs]]"
+            raise ValueError(f"target is missing; {advice}")
+        if self.target and not key:
+            raise ValueError(f"schedule: give one of {', '.join(DURATION_KEYS)}")
+        if self.legs and (self.schedule.phases or self.schedule.burns_s):
+            raise ValueError(
+                "schedule.phases and burns_s describe one manoeuvre; with [[legs]], give "
+                "burn_orbits, or leave the times to be chosen"
+            )
+        if self.guidance.passive_safety_orbits and not self.guidance.keep_out_radius_m:
+            raise ValueError("guidance.passive_safety_orbits needs keep_out_radius_m; add that")
+        if self.chief.virtual and self.guidance.keep_out_radius_m:
+            raise ValueError("chief.virtual leaves nothing to keep out of; remove the sphere")
+        return self
+
+    @model_validator(mode="after")
+    def _planner_can_fly_it(self) -> Self:
+        legs = self.named_legs.values()
+        lacks = {
+            'be passively safe; use "fuel"': bool(self.guidance.passive_safety_orbits),
+            'keep a box; use "fuel"': any(leg.box_m for leg in legs),
+            'leave elements free; use "fuel"': any(leg.free for leg in legs),
+            'choose the switching times; use "fuel", or give schedule.burn_orbits': (
+                self.schedule.times_chosen
+            ),
+        }
+        lack = next((words for words, needed in lacks.items() if needed), None)
+        if lack is None or self.guidance.planner == "fuel":
+            return self
+        if "planner" in self.guidance.model_fields_set:
+            raise ValueError(f'guidance.planner = "qp" cannot {lack}')
+        guidance = self.guidance.model_copy(update={"planner": "fuel"})
+        return self.model_copy(update={"guidance": guidance})

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from flight import InputError
+from flight.errors import InputError
 from ground_sim.scenario.schema import Scenario
 
 _WORDING = {

@@ -1,1 +1,1 @@
-"""The true motion of both satellites."""
+"""States, bodies and thrust, to the true motion. It uses none of the flight code."""

@@ -1,16 +1,17 @@
 """The two truth models, as brahe's force configurations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from flight.orbit import Elements, state_from_elements
+from flight.vectors import Array
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe, space_weather
 from ground_sim.astro.times import Epoch
 
-_DRAG_SAMPLES = 24
 _SUNLIGHT_N_M2 = 4.56e-6
 
 
@@ -20,12 +21,18 @@ class Body:
     area_m2: float
     drag_coefficient: float
     radiation_coefficient: float
+    radiation_area_m2: float | None = None  # if it is not that for drag
+
+    @property
+    def sunlit_m2(self) -> float:
+        return self.area_m2 if self.radiation_area_m2 is None else self.radiation_area_m2
 
     @property
     def radiation_m_s2(self) -> float:
-        return _SUNLIGHT_N_M2 * self.radiation_coefficient * self.area_m2 / self.mass_kg
+        return _SUNLIGHT_N_M2 * self.radiation_coefficient * self.sunlit_m2 / self.mass_kg
 
 
+@cache
 def j2_forces() -> Any:
     """A point mass and J2, about the z axis of whatever frame the state is in."""
     return brahe.ForceModelConfig(
@@ -35,7 +42,10 @@ def j2_forces() -> Any:
 
 
 def full_forces(body: Body, degree: int) -> Any:
-    """For a state in GCRF: a gravity field, drag, radiation pressure, the Sun and the Moon."""
+    """For a state in GCRF: a gravity field, drag, radiation pressure, the Sun and the Moon.
+    Of degree 0, a point mass alone."""
+    if degree == 0:
+        return brahe.ForceModelConfig.two_body()
     space_weather()
     value = brahe.ParameterSource.value
     area = value(body.area_m2)
@@ -45,7 +55,7 @@ def full_forces(body: Body, degree: int) -> Any:
             brahe.AtmosphericModel.NRLMSISE00, area, value(body.drag_coefficient)
         ),
         srp=brahe.SolarRadiationPressureConfiguration(
-            area, value(body.radiation_coefficient), brahe.EclipseModel.CONICAL
+            value(body.sunlit_m2), value(body.radiation_coefficient), brahe.EclipseModel.CONICAL
         ),
         third_body=[
             brahe.ThirdBodyConfiguration(third, brahe.EphemerisSource.LowPrecision)
@@ -55,13 +65,12 @@ def full_forces(body: Body, degree: int) -> Any:
     )
 
 
-def mean_drag_m_s2(body: Body, orbit: Elements, epoch: Epoch) -> float:
-    """The size of a body's drag, averaged round an orbit in the working frame."""
+def mean_drag_m_s2(body: Body, states: Sequence[Array], epoch: Epoch) -> float:
+    """The size of a body's drag, averaged over states in the working frame."""
     space_weather()
     to_gcrf = working_from_gcrf(epoch).T
     pressures = []
-    for u_rad in np.linspace(-np.pi, np.pi, _DRAG_SAMPLES, endpoint=False):
-        state_gcrf = to_gcrf @ state_from_elements(orbit._replace(u_rad=u_rad))
-        state = brahe.state_gcrf_to_itrf(epoch, state_gcrf)  # the air turns with the Earth
+    for working in states:
+        state = brahe.state_gcrf_to_itrf(epoch, to_gcrf @ working)  # the air turns with the Earth
         pressures.append(0.5 * brahe.density_nrlmsise00(epoch, state[:3]) * state[3:] @ state[3:])
     return float(np.mean(pressures)) * body.drag_coefficient * body.area_m2 / body.mass_kg

@@ -1,13 +1,15 @@
 """One satellite, propagated numerically by brahe, with thrust held in its RTN frame."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from flight import InputError
-from flight.orbit.earth import RADIUS_M
+from flight.errors import InputError
 from flight.vectors import Array, Vector
+from ground_sim.astro.earth import RADIUS_M
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import Epoch, parse_epoch
@@ -32,6 +34,7 @@ class Thrust:
     def __init__(self, accel_rtn_m_s2: Vector) -> None:
         self.accel_rtn_m_s2 = accel_rtn_m_s2
         self._derivative = np.zeros(6)
+        self._cells: Any = self._derivative.data
 
     def __call__(self, _time_s: float, state: Array, _parameters: object) -> Array:
         x, y, z, vx, vy, vz = state.tolist()
@@ -39,11 +42,11 @@ class Thrust:
         radius, momentum = math.hypot(x, y, z), math.hypot(hx, hy, hz)
         radial, along, normal = self.accel_rtn_m_s2
         r, t, n = radial / radius, along / (radius * momentum), normal / momentum
-        derivative = self._derivative
+        derivative = self._cells
         derivative[3] = r * x + t * (hy * z - hz * y) + n * hx
         derivative[4] = r * y + t * (hz * x - hx * z) + n * hy
         derivative[5] = r * z + t * (hx * y - hy * x) + n * hz
-        return derivative
+        return self._derivative
 
 
 @dataclass(frozen=True)
@@ -58,52 +61,57 @@ class Satellite:
 
     def __init__(self, state: Array, body: Body, full: FullModel | None) -> None:
         self.time_s, self.state, self.body = 0.0, state, body
-        self._full = full
-        self._to_working = working_from_gcrf(full.epoch) if full else np.eye(6)
+        self.full = full
+        self.density_scale = 1.0  # of the air, as in a storm
+        self._to_working = working_from_gcrf(full.epoch) if full else None
 
-    def path(self, times_s: Array, thrust_rtn_n: Vector | None = None) -> Array:
+    def path(self, times_s: Sequence[float], thrust_rtn_n: Vector | None = None) -> Array:
         """The states at times that lead away from the present, in steps of at most MOST_STEP_S.
 
         It propagates to each: interpolation would cost metres.
         """
-        full = self._full
+        full = self.full
         body = self._burnt(thrust_rtn_n, (times_s[-1] - self.time_s) / 2)
+        if self.density_scale != 1:
+            body = replace(body, drag_coefficient=self.density_scale * body.drag_coefficient)
         epoch = full.epoch if full else _ANY_EPOCH
         forces = full_forces(body, full.gravity_degree) if full else j2_forces()
         thrust = Thrust(tuple(f / body.mass_kg for f in thrust_rtn_n)) if thrust_rtn_n else None
-        start = self.state @ self._to_working
+        start = self.state if self._to_working is None else self.state @ self._to_working
         propagator = brahe.NumericalOrbitPropagator(
             epoch + self.time_s, start, _SETTINGS, forces, control_input=thrust
         )
         propagator.set_trajectory_mode(brahe.TrajectoryMode.DISABLED)
-        states = []
-        for time_s in times_s.tolist():
+        rows = []
+        for time_s in times_s:
             propagator.propagate_to(epoch + time_s)
-            states.append(propagator.current_state())
-            if not math.hypot(*states[-1][:3].tolist()) > _REENTRY_M:
+            rows.append(state := propagator.current_state())
+            if not math.hypot(*state.tolist()[:3]) > _REENTRY_M:
                 raise InputError(
                     f"a satellite re-enters after {time_s:.0f} s; use a higher orbit, or less area"
                 )
-        return np.asarray(np.array(states) @ self._to_working.T)
+        states = np.array(rows)
+        return states if self._to_working is None else states @ self._to_working.T
 
-    def fly(self, times_s: Array, thrust_rtn_n: Vector | None = None) -> Array:
+    def fly(self, times_s: Sequence[float], thrust_rtn_n: Vector | None = None) -> Array:
         """As `path`, and the satellite is then at the last of the times."""
         states = self.path(times_s, thrust_rtn_n)
         self.body = self._burnt(thrust_rtn_n, times_s[-1] - self.time_s)
-        self.time_s, self.state = float(times_s[-1]), states[-1]
+        self.time_s, self.state = times_s[-1], states[-1]
         return states
 
     def _burnt(self, thrust_rtn_n: Vector | None, span_s: float) -> Body:
-        if not (self._full and thrust_rtn_n):
+        if not (self.full and thrust_rtn_n):
             return self.body
-        exhaust_m_s = STANDARD_GRAVITY_M_S2 * self._full.specific_impulse_s
+        exhaust_m_s = STANDARD_GRAVITY_M_S2 * self.full.specific_impulse_s
         mass_kg = self.body.mass_kg - math.hypot(*thrust_rtn_n) * float(span_s) / exhaust_m_s
         if mass_kg <= 0:
             raise InputError("the deputy burns all its mass; raise deputy.specific_impulse_s")
         return replace(self.body, mass_kg=mass_kg)
 
 
-def steps(start_s: float, end_s: float) -> Array:
+def steps(start_s: float, end_s: float) -> list[float]:
     """Even steps from a time, which is left out, to another."""
     count = max(1, math.ceil(abs(end_s - start_s) / MOST_STEP_S))
-    return np.linspace(start_s, end_s, count + 1)[1:]
+    step_s = (end_s - start_s) / count
+    return [start_s + k * step_s for k in range(1, count)] + [end_s]

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flight import Navigation
-from flight.orbit import rtn_from_eci
 from flight.vectors import Array
+from ground_sim.astro.rtn import rtn_from_eci
 
 
 @dataclass(frozen=True)
@@ -15,19 +14,9 @@ class Trajectory:
     chief: Array  # one state a row, in the working frame
     deputy: Array
 
-    def roe_m(self) -> Array:
-        pairs = zip(self.chief.tolist(), self.deputy.tolist(), strict=True)
-        return np.array([Navigation.from_states(0.0, *pair).roe_m for pair in pairs])
-
     def position_rtn_m(self) -> Array:
         offsets_m = (self.deputy - self.chief)[:, :3]
         return np.asarray(np.einsum("kij,kj->ki", rtn_from_eci(self.chief), offsets_m))
-
-    def dense_offsets_m(self, step_s: float) -> Array:
-        """The deputy's inertial position from the chief, between the samples too."""
-        count = 2 + int((self.times_s[-1] - self.times_s[0]) / step_s)
-        times_s = np.linspace(self.times_s[0], self.times_s[-1], count)
-        return positions_at(times_s, self.times_s, self.deputy - self.chief)
 
 
 def positions_at(times_s: Array, nodes_s: Array, states: Array) -> Array:

@@ -1,10 +1,14 @@
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
+import numpy as np
 import pytest
 
-from tests.helpers import cli, cli_json, need_board
+from codegen.firmware import TARGET_DIR
+from flight.link.ports import process_port
+from tests.helpers import cli, cli_json, need_board, wait_until
 
 BOTH = """
 #include "alpha_guidance.h"
@@ -16,7 +20,7 @@ int main(void) {
     alpha_request p = REQUEST; beta_request q = REQUEST;
     alpha_slot s = {0, 5, 1}; beta_slot t = {0, 5, 1}; alpha_result r; beta_result u;
     return alpha_plan(&p, &s, &r, a, first) || beta_plan(&q, &t, &u, b, second) ||
-           u.osqp_iterations != 1;
+           u.iterations != 1;
 }
 """
 
@@ -27,6 +31,7 @@ def shell(command, folder):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
     cli(
         "codegen",
@@ -34,8 +39,9 @@ def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
         16,
         "--prefix",
         "alpha",
-        "--keep-out",
+        "--passive-safety",
         "--min-thrust",
+        "--chosen-times",
         "--out",
         tmp_path / "made",
     )
@@ -53,7 +59,8 @@ def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
         tmp_path / "beta",
     )
     alpha = shutil.move(tmp_path / "made", tmp_path / "alpha")
-    assert "10 of 10 passed; 10 have" in shell("make -j2 all test CFLAGS=-O0 && ./example", alpha)
+    printed = shell("make -j2 all test CFLAGS=-O0 && ./example", alpha)
+    assert "11 of 11 passed; 11 have" in printed and "pass: chosen times" in printed
     assert "Apache License" in (alpha / "osqp" / "LICENSE").read_text()
     plain = re.search(r"^cc .*", (tmp_path / "beta" / "README.md").read_text(), re.M)[0]
     assert "3 of 3 passed" in shell(plain.replace("-O2", "-O0"), tmp_path / "beta")
@@ -64,6 +71,7 @@ def test_two_bundles_pass_their_self_tests_and_link_into_one_program(tmp_path):
     shell(f"cc -Ialpha/include -Ibeta/include both.c {whole} -lm && ./a.out", tmp_path)
 
 
+@pytest.mark.slow
 def test_cmake_builds_a_fuel_bundle_and_a_rerun_loses_no_edit(tmp_path):
     if not shutil.which("cmake"):
         pytest.skip("install cmake")
@@ -81,6 +89,7 @@ def test_cmake_builds_a_fuel_bundle_and_a_rerun_loses_no_edit(tmp_path):
     assert (tmp_path / "example.c").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_bundle_for_a_board_can_build_its_firmware_again(tmp_path):
     need_board("cortex-m7")
     cli(
@@ -120,3 +129,43 @@ def test_a_bundle_for_a_board_can_build_its_firmware_again(tmp_path):
 def test_bad_options_are_refused(tmp_path, words):
     assert str(words[-1]) in cli("codegen", *words, "--out", tmp_path / "b", status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+def example_bits(bundle, name, folder):
+    board = need_board(name)
+    for part in "include", "src":
+        shutil.copytree(bundle / part, folder / part)
+    for path in *board.paths, TARGET_DIR / "board.h", Path(__file__).with_name("printing_board.c"):
+        shutil.copy(path, folder)
+    renamed = "#include <stdio.h>\nint example_printf(const char *, ...);\n"
+    renamed += "#define printf example_printf\n#define main example_main\n"
+    (folder / "example.c").write_text(renamed + (bundle / "example.c").read_text())
+    roomy = board.model_copy(update={"flags": (*board.flags, "-DBOARD_STACK_BYTES=8192")})
+    roomy.toolchain.build(folder, folder / "image")
+    printed = bytearray()
+    with process_port([word.format(image=folder / "image") for word in board.run]) as port:
+        wait_until(lambda: printed.extend(port.exchange(b"", 0)[1]) or b"\n" in printed, name)
+    return printed.decode().split()
+
+
+@pytest.mark.slow
+def test_the_example_goes_from_states_to_a_plan_with_the_hosts_bits(tmp_path):
+    cli("codegen", "--capacity", 16, "--planners", "fuel", "--out", tmp_path / "bundle")
+    assert "pass: navigation, with the" in shell("make -j2 test", tmp_path / "bundle")
+    host = example_bits(tmp_path / "bundle", "host", tmp_path / "host")
+    numbers = np.frombuffer(bytes.fromhex("".join(host)), ">f8")
+    assert numbers[:6] == pytest.approx([0, 500, 0, 0, 0, 0], abs=1)  # the synthetic truth
+    assert numbers[6] == numbers[-1] == 0  # the plan's status, and the program's
+    assert numbers[7] == pytest.approx(64 * 1.119e-3, rel=0.3)  # n δix, by ideal impulses
+    for name in "cortex-m7", "cortex-m4", "leon3", "riscv64", "arm-linux":
+        assert example_bits(tmp_path / "bundle", name, tmp_path / name) == host
+
+
+def test_guidance_alone_is_no_larger_than_it_was_released(tmp_path):
+    need_board("cortex-m7")
+    options = "--planners", "fuel", "--guidance-only", "--target", "cortex-m7"
+    manifest = cli_json("codegen", "--capacity", 32, *options, "--out", tmp_path)
+    assert not [name for name in manifest["files"] if "navigation" in name or "filter" in name]
+    assert manifest["sizes"]["flash_bytes"] <= 12_496
+    assert manifest["sizes"]["static_ram_bytes"] <= 10_456
+    assert "status 0" in shell("make -j2 all test CFLAGS=-O0 && ./example", tmp_path)

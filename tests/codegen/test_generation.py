@@ -6,7 +6,7 @@ import pytest
 
 from codegen import kernel_for
 from codegen.compiler import BuildError
-from codegen.library import compile_library
+from codegen.library import compile_library, host_compiler
 from codegen.sources import write_sources
 from codegen.verify import verify
 from flight.kernel import Kernel, Shape
@@ -33,7 +33,7 @@ def test_two_processes_build_a_new_shape_once(tmp_path):
     log = tmp_path / "links"
     compiler = tmp_path / "cc"
     compiler.write_text(
-        f'#!/bin/sh\ncase "$*" in *-shared*) echo >> {log};; esac\nexec cc "$@" -O0\n'
+        f'#!/bin/sh\ncase "$*" in *plan.o*-shared*) echo >> {log};; esac\nexec cc "$@" -O0\n'
     )
     compiler.chmod(0o755)
     environment = os.environ | {"UNITHRUST_CACHE": str(tmp_path), "CC": str(compiler)}
@@ -64,5 +64,5 @@ def test_other_shapes_build_without_warnings_and_agree_with_cvxpy(tmp_path, n_di
             Shape(capacity, n_dir, keep_out=True, min_thrust=True),
             tmp_path / f"{capacity}.so",
         )
-        compile_library(shape, path, ("-O1", "-Werror"))
+        compile_library(shape, path, host_compiler("-O1", "-Werror"))
         assert len(verify(Kernel(path, shape))) >= 6

@@ -1,17 +1,19 @@
 """The manual stays true."""
 
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import get_args
 
 import pytest
 
-from codegen.link_layout import tables
+from codegen.link_layout import app_tables, tables
 from flight import EventKind
 from ground_sim.scenario import faults, schema
 from ground_sim.scenario.fields import Section
-from tests.helpers import ROOT, cli
+from tests.helpers import ROOT, UNITHRUST, cli
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 
@@ -26,6 +28,7 @@ def test_every_requirement_has_its_test():
 
 def test_the_links_tables_are_the_protocols():
     assert tables() in PAGES["targets.md"]
+    assert app_tables() in PAGES["app-link.md"]
 
 
 def test_every_key_fault_and_event_is_documented():
@@ -43,13 +46,31 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in anchors, (page, anchor)
 
 
-@pytest.mark.parametrize("page", ["output.md", "flight-app.md"])
-def test_the_python_examples_run(tmp_path, page):
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [
+        ("output.md", "ok ("),
+        ("flight-app.md", "Firing(start_s=0.0, end_s=1500"),
+        ("deploy.md", "Firing(start_s="),
+    ],
+)
+def test_the_python_examples_run(tmp_path, page, expected):
     (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", PAGES[page], re.S)[1])
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
-    assert {"output.md": "ok (", "flight-app.md": "Firing(start_s=0.0, end_s=1500"}[page] in printed
+    assert expected in printed
 
 
 def test_the_readme_shows_the_real_output():
     shown = re.search(r"```text\n(.*?)```", PAGES["README.md"], re.S)[1]
-    assert shown in cli("run", "out-of-plane").stdout
+    assert shown in cli("run", "out-of-plane-chosen").stdout
+
+
+def test_the_tutorials_commands_work(tmp_path):
+    script = "".join(re.findall(r"```sh\n(.*?)```", PAGES["tutorial.md"], re.S))
+    path = f"{Path(UNITHRUST).parent}{os.pathsep}{os.environ['PATH']}"
+    printed = subprocess.check_output(
+        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, text=True
+    )
+    assert len(re.findall(r"^OK ", printed, re.M)) == script.count("\nunithrust ")
+    assert (tmp_path / "flown" / "report.html").exists()
+    assert [*tmp_path.glob("deployment/*.whl")]

@@ -86,3 +86,22 @@ def test_tandem_x_reconfigures_under_the_full_model(public_data):
     ]
     runs = many("real-mission", samples(3, 100), *sets, "epoch=2026-03-18T13:22:01Z")
     assert np.mean(figures(runs)[1] <= 3) >= 0.95
+
+
+def test_chosen_times_beat_every_grid():
+    runs = many("out-of-plane-chosen", samples(10, 200))
+    delta_v_m_s, errors_m = figures(runs)
+    firings = np.percentile([len(run.burns) for run in runs], [50, 95, 100])
+    print(f"firings {firings}, at most {max(run.delta_v_m_s for run in runs):.4f} m/s")
+    assert delta_v_m_s <= 0.468
+    assert np.median(errors_m) <= SLACK * 0.5
+    assert firings[0] <= 20
+
+
+@pytest.mark.parametrize("schedule", ["{burn_orbits = 0.15, coast_s = 1200}", "{coast_s = 1200}"])
+def test_a_large_least_firing_flies_for_about_its_plan(schedule):
+    sets = [f"schedule={schedule}", "schedule.duration_orbits=30", "deputy.min_firing_s=200"]
+    runs = many("real-hardware", samples(3, 100), *sets, FUEL)
+    planned_m_s = runs[0].mission.planned().plan.delta_v_m_s
+    assert figures(runs)[0] <= 1.06 * planned_m_s
+    assert max(run.delta_v_m_s for run in runs) <= 1.2 * planned_m_s

@@ -13,7 +13,7 @@ def test_a_reboot_at_every_cycle_changes_no_bit(name):
     for cycle in run.cycles:
         app = FlightApp.restore(app.checkpoint(), run.mission.kernel)
         assert app.step(cycle.measurement) == cycle.command
-    assert app.counters == run.app.counters
+    assert app.counters == run.counters
 
 
 def test_the_injected_reboot_gives_the_same_burns(nominal):

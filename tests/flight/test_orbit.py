@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flight import Navigation
-from flight.attitude import ALONG_TRACK, point, rotate
+from flight import InputError, Navigation
+from flight.kernel.libraries import navigation
 from flight.orbit import (
     Elements,
     deputy_from_roe,
@@ -16,11 +16,11 @@ from flight.orbit import (
     mean_from_state,
     osculating_from_mean,
     roe_from_elements,
-    rtn_from_eci,
     state_from_elements,
 )
-from flight.orbit.elements import wrap
 from ground_sim.astro.offline import brahe
+from ground_sim.astro.rtn import rtn_from_eci
+from tests.integrator import coasted
 
 angles = st.sampled_from([0, math.pi, -math.pi, math.tau]) | st.floats(-7, 7)
 small = st.just(0.0) | st.floats(-0.007, 0.007)
@@ -54,8 +54,34 @@ def test_state_agrees_with_brahe_on_an_eccentric_retrograde_orbit():
     assert rtn_from_eci(expected) == pytest.approx(brahe.rotation_eci_to_rtn(expected))
 
 
-def test_wrap_keeps_pi():
-    assert [wrap(x) for x in (math.pi, -math.pi, math.tau)] == [math.pi, math.pi, 0]
+@given(st.floats(-1e9, 1e9), st.floats(-1e9, 1e9))
+def test_the_arctangent_is_within_a_few_last_bits(y, x):
+    expected = math.atan2(y + 0.0, x + 0.0)
+    assert navigation().ut_angle_of(y, x) == pytest.approx(expected, rel=1e-15, abs=1e-300)
+
+
+@pytest.mark.parametrize("i_rad", [0.1, math.acos(0.2**0.5), 1.7, 2.9])
+def test_mean_elements_of_an_integrated_orbit_are_steady(i_rad):
+    """The app and the judge share the map, so it is held to an integrator that shares nothing."""
+    start = state_from_elements(Elements(6.9e6, 0.3, 4e-3, -3e-3, i_rad, 1.0))
+    states = coasted(start, np.linspace(0, 5700, 58))
+    line = np.vander(np.arange(len(states)), 2)
+
+    def ripple_m(convert):
+        rows = np.unwrap([convert(state) for state in states] / np.r_[6.9e6, [1] * 5], axis=0)
+        return 6.9e6 * np.abs(rows - line @ np.linalg.lstsq(line, rows)[0]).max()
+
+    assert ripple_m(mean_from_state) < 40  # of second order in J2
+    assert ripple_m(elements_from_state) > 4000
+
+
+@pytest.mark.parametrize(
+    "state", [[0.0] * 6, [7e6, 0, 0, 0, 2e4, 0], [7e6, 0, 0, 100, 0, 0], [math.nan] * 6, [7e6] * 5]
+)
+def test_a_state_without_an_orbit_is_refused(state):
+    with pytest.raises(InputError):
+        mean_from_state(state)
+    assert math.isnan(Navigation.from_states(0, state, state).roe_m[0])
 
 
 def test_mean_map_gives_gmats_values(public_data):
@@ -84,13 +110,3 @@ def test_grace_fo_has_the_published_mean_relative_elements(public_data):
     line = np.vander(np.arange(len(roe_m)), 2)
     ripple_m = roe_m - line @ np.linalg.lstsq(line, roe_m)[0]
     assert ripple_m.std(axis=0) == pytest.approx([4.0, 5.5, 3.6, 3.5, 1.6, 1.7], abs=0.15)
-
-
-@given(st.lists(st.tuples(*[st.integers(-2, 2)] * 3).filter(any), min_size=1, max_size=6))
-def test_the_thruster_is_pointed_by_the_least_turn(directions):
-    attitude = ALONG_TRACK
-    for direction in directions:
-        unit, before = direction / np.linalg.norm(direction), rotate(attitude, (1, 0, 0))
-        attitude, angle_rad = point(attitude, direction)
-        assert rotate(attitude, (1, 0, 0)) == pytest.approx(unit, abs=1e-12)
-        assert math.cos(angle_rad) == pytest.approx(unit @ before, abs=1e-12)

@@ -12,7 +12,7 @@ from flight import EventKind, FlightApp, Measurement, Navigation
 from flight.messages import Abort, Hold, NewEndTime, NewTarget, NewWindow, Resume
 from flight.orbit import Elements
 from flight.state import Mode
-from ground_sim.scenario.load import load_mission
+from ground_sim.mission.mission import load_mission
 from tests.helpers import FUEL, samples
 
 anything = st.floats()

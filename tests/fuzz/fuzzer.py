@@ -1,13 +1,7 @@
-"""Seeded mutations of good requests and packets, fed to the C through `harness.c`.
-
-`python -m tests.fuzz.fuzzer MINUTES` runs them under the sanitizers, on new seeds.
-"""
+"""Seeded mutations of good requests and packets, fed to the C through `harness.c`."""
 
 import shutil
 import subprocess
-import sys
-import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,25 +9,33 @@ import numpy as np
 
 from codegen.compiler import Compiler, host_command
 from codegen.firmware import write_link
-from codegen.samples import random_fly_by, random_request
-from codegen.sources import write_sources
+from codegen.random_problems import random_fly_by, random_request
+from codegen.sources import add_navigation, write_sources
 from flight.kernel import Shape
+from flight.kernel.plans import Timing
 from flight.link import protocol
 from flight.link.packets import Packet, crc16, frame
+from flight.orbit import Elements, state_from_elements
 
-SHAPE = Shape(16, keep_out=True, min_thrust=True)
+SHAPE = Shape(16, keep_out=True, min_thrust=True, chosen_times=True, passive_safety=True)
 SANITIZERS = (
     *("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow"),
     "-fno-sanitize-recover=all",
 )
+MODES = "entry", "timing", "navigation", "link"
+# Newton's method leaves OSQP nothing to do, unless it is cut short.
+_OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + problem->count % 4 * 83)"
+CLANG = ("clang-19",)
 ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, np.inf, -np.inf]
 
 
-def build(folder, flags, shape=SHAPE):
-    write_sources(shape, folder)
+def build(folder, flags, command=None):
+    write_sources(SHAPE, folder)
+    add_navigation(folder)
     write_link(folder)
     shutil.copy(Path(__file__).with_name("harness.c"), folder)
-    Compiler(host_command(), ("-Werror", *flags), ("-lm",)).build(folder, folder / "harness")
+    compiler = Compiler(command or host_command(), ("-Werror", _OSQP_AT_TIMES, *flags), ("-lm",))
+    compiler.build(folder, folder / "harness")
     return folder / "harness"
 
 
@@ -63,21 +65,36 @@ def good_request(rng):
         "slots": slots[: rng.integers(len(slots) + 1)] if rng.random() < 0.3 else slots,
         "miss_weight": 0.05,
         "drag_m_s2": 1e-7,
+        "free": tuple(rng.permutation(6)[: rng.integers(3) * (planner == "fuel")].tolist()),
         "min_thrust_n": request.max_thrust_n * rng.choice([0.35, 1.0]),
-        "min_firing_s": rng.choice([2.0, 300.0]),
+        "min_firing_s": rng.choice([2.0, 60.0, 300.0]),
     }
     request = replace(request, **{k: v for k, v in options.items() if rng.random() < 0.4})
     if request.keep_out_m and rng.random() < 0.3:
         request = replace(request, guess_rtn_n=rng.normal(0, 1e-3, (len(request.slots), 3)))
+    if request.keep_out_m and planner == "fuel" and rng.random() < 0.5:
+        request = made_passive(rng, request)
     if rng.random() < 0.15:
         cap = int(rng.choice([1, 2, 3, 5, 10, 30, 260]))
         request = replace(request, max_iterations=cap, run_to_cap=bool(rng.random() < 0.4))
     return request
 
 
+def made_passive(rng, request):
+    helix_m = np.array([0, 0, 0, 2, 0, 2]) * request.keep_out_m
+    options = {
+        "roe_m": tuple(helix_m),
+        "target_m": tuple(helix_m * [1, 1, 1, 1, 1, rng.choice([-1, 1])]),
+        "safe_from_s": request.end_s / 3,
+        "spread_m_s": 3e-3,
+    }
+    chosen = {key: value for key, value in options.items() if rng.random() < 0.35}
+    return replace(request, passive_s=rng.choice([3e3, 1.5e4]), **chosen)
+
+
 def mutated(rng, request):
     """The request's record and its slots, most often with a number or two made odd."""
-    record, slots = request.record(), request.slot_records(SHAPE)
+    record, slots = request.record(SHAPE), request.slot_records(SHAPE)
     for _ in range(rng.choice([0, 1, 1, 1, 2])):
         if rng.random() < 0.15:
             record.view(np.int32)[rng.choice([0, 2, 3])] = rng.choice([-1, 2, 2**31 - 1])
@@ -101,9 +118,36 @@ def entry_stream(rng, requests, variants):
     return b"".join(part.tobytes() for part in parts)
 
 
+def good_timing(rng):
+    limits = [rng.choice([0.0, value]) for value in (3e-4, 10.0, 20.0, 60.0, 400.0, 500.0, 0.2)]
+    return Timing(rng.choice([0.005, 0.035]), *limits, 5800.0, *rng.choice([0.0, 0.25], 2)).record()
+
+
+def timing_stream(rng, requests):
+    parts = []
+    for request in requests:
+        edges_s = np.sort(rng.uniform(0, request.end_s, 2 * rng.integers(1, 4)))
+        edges_s[[0, -1]] = 0, request.end_s
+        stretches = np.c_[edges_s.reshape(-1, 2), np.ones(len(edges_s) // 2)]
+        asked = replace(request, planner="fuel", slots=stretches, guess_rtn_n=None)
+        if rng.random() < 0.1:
+            asked = replace(asked, planner=request.planner, slots=stretches[: rng.integers(2)])
+        (record, slots), timing = mutated(rng, asked), good_timing(rng)
+        if rng.random() < 0.4:
+            timing.view(np.float64)[rng.integers(len(Timing._fields))] = rng.choice(ODD)
+        parts += [record, timing, slots]
+    return b"".join(part.tobytes() for part in parts)
+
+
 def link_stream(rng, requests, variants):
     """Half of the damage is done under a good CRC, or the parser would never see it."""
     chunks = []
+    for request in requests[: 1 + len(requests) // 20]:
+        whole = replace(request, planner="fuel", guess_rtn_n=None)
+        whole = replace(whole, slots=np.array([[0.0, request.end_s, 1.0]]))
+        asked = protocol.CHOOSE.pack(good_timing(rng), *mutated(rng, whole))
+        cut = asked[: rng.choice([len(asked), len(asked), 40, 100])]
+        chunks.append(frame(Packet(protocol.CHOOSE.apid, True, 0, b"tokn" + cut)))
     for request in requests:
         for sequence in range(variants):
             data = b"\xc0\xdb\0\0" + protocol.REQUEST.pack(*mutated(rng, request))
@@ -126,19 +170,41 @@ def link_stream(rng, requests, variants):
     return b"".join(chunks)
 
 
+def navigation_stream(rng, count):
+    """As `navigation_input` in the harness, most often with a number or two made odd."""
+    rows = []
+    for _ in range(count):
+        chief = Elements(rng.uniform(6.6e6, 8e6), *rng.uniform(-1, 1, 5) * [7, 0.01, 0.01, 3, 7])
+        deputy = chief._replace(u_rad=chief.u_rad + 1e-4, ex=rng.choice([chief.ex, 0.9]))
+        states = [state_from_elements(orbit) for orbit in (chief, deputy)]
+        settings = [200.0, *[1.0] * 6, 1e-4, 0.03, 1e-8, 1e-4, 0.0, rng.choice([0.0, 100.0])]
+        firing = [*np.sort(rng.uniform(-100, 700, 2)), *rng.normal(0, 4e-3, 3)]
+        row = np.r_[*states, chief, rng.normal(0, 300, 6), settings, firing, 600.0, 1.0, 0.1, 1.0]
+        for _ in range(rng.choice([0, 1, 1, 2])):
+            row[rng.integers(len(row))] = rng.choice(ODD)
+        rows.append(row)
+    return np.array(rows).tobytes()
+
+
 def fuzz(harness, seed, count):
     """Returns the statuses that the entry gave, and the link's answers."""
     rng = np.random.default_rng(seed)
     requests = [good_request(rng) for _ in range(count)]
     statuses = feed(harness, "entry", entry_stream(rng, requests, 12)).split()
+    feed(harness, "timing", timing_stream(rng, requests[: count // 4]))
+    feed(harness, "navigation", navigation_stream(rng, 12 * count))
     return [int(s) for s in statuses], feed(harness, "link", link_stream(rng, requests, 2))
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        program = build(Path(scratch), SANITIZERS)
-        stop_s, seed = time.monotonic() + 60 * float(sys.argv[1]), int(time.time())
-        while time.monotonic() < stop_s:
-            seed += 1
-            print(f"seed {seed}", flush=True)
-            fuzz(program, seed, 500)
+def guided(mode, folder):
+    """libFuzzer's command, with short samples in its corpus."""
+    rng = np.random.default_rng(0)
+    for number in range(60):
+        one = [good_request(rng)]
+        streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
+        sample = (*streams, link_stream(rng, one, 1))[MODES.index(mode)]
+        (folder / "corpus" / f"sample-{number}").write_bytes(sample)
+    shutil.rmtree(folder / "c", ignore_errors=True)
+    # OSQP calls its linear solver through pointers of another type.
+    flags = *SANITIZERS, "-fsanitize=fuzzer", "-fno-sanitize=function", f'-DGUIDED="{mode}"'
+    return [build(folder / "c", flags, CLANG), folder / "corpus", "-close_fd_mask=1"]

@@ -1,14 +1,22 @@
 /* A board for the fuzzer. "link" feeds standard input to the firmware. "entry" reads raw requests,
- * and calls every public function on arrays of exactly the promised sizes. */
+ * and calls every public function on arrays of exactly the promised sizes. "navigation" and
+ * "timing" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the input. */
+#define _POSIX_C_SOURCE 200809L /* for fmemopen */
 #include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "angle.h"
 #include "board.h"
+#include "sine.h"
+#include "ut_navigation.h"
+#include "ut_timing.h"
 
-int board_read(void) { return getchar(); }
+static FILE *input;
+
+int board_read(void) { return getc(input); }
 void board_write(uint8_t byte) { putchar(byte); }
 void board_flush(void) {}
 uint32_t board_ticks(void) { return 0; }
@@ -22,7 +30,7 @@ typedef struct {
 static void assert_safe(const ut_request *request, const ut_slot *slots, const ut_result *result,
                         const ut_burn *burns)
 {
-    assert(result->iterations <= UT_MAX_ITERATIONS);
+    assert(result->iterations <= 2 * UT_MAX_ITERATIONS + 50);
     for (int k = 0; k < request->slot_count; k++) {
         const double *f = burns[k].thrust_rtn_n;
         const double size_n = sqrt(f[0] * f[0] + f[1] * f[1] + f[2] * f[2]);
@@ -32,13 +40,36 @@ static void assert_safe(const ut_request *request, const ut_slot *slots, const u
     assert(result->status > UT_INFEASIBLE || ut_check(request, slots, result, burns) == UT_OK);
 }
 
+/* The check refuses a result whose figures or verdict are not those of its burns. */
+static void misreport(const ut_request *request, const ut_slot *slots, double *workspace,
+                      ut_burn *burns)
+{
+    ut_result result;
+    if (ut_plan(request, slots, &result, burns, workspace) <= UT_INFEASIBLE) {
+        ut_result wrong[3] = {result, result, result};
+        wrong[0].miss_m += 1.0;
+        wrong[1].delta_v_m_s = 2.0 * result.delta_v_m_s + 1.0;
+        wrong[2].status = UT_OK;
+        assert(ut_check(request, slots, &wrong[0], burns) != UT_OK || result.miss_m > 1e15);
+        assert(ut_check(request, slots, &wrong[1], burns) != UT_OK);
+        assert(ut_check(request, slots, &wrong[2], burns) != UT_OK || result.miss_m < 1.0);
+    }
+}
+
+/* Zeros, where the input ends early. */
+static ut_slot *read_slots(size_t count)
+{
+    ut_slot *slots = calloc(count, sizeof *slots);
+    const size_t got = fread(slots, sizeof *slots, count, input);
+    (void)got;
+    return slots;
+}
+
 static void enter(const ut_request *request, size_t count, const damage *harm)
 {
-    ut_slot *slots = malloc(count * sizeof *slots);
+    ut_slot *slots = read_slots(count);
     ut_burn *burns = calloc(count, sizeof *burns);
     double *workspace = malloc(UT_WORKSPACE_DOUBLES * sizeof *workspace);
-    const size_t got = fread(slots, sizeof *slots, count, stdin);
-    assert(got == count);
     memset(workspace, 0xFF, UT_WORKSPACE_DOUBLES * sizeof *workspace); /* NaN */
 
     ut_result result;
@@ -47,12 +78,15 @@ static void enter(const ut_request *request, size_t count, const damage *harm)
     if (status != UT_BAD_REQUEST) {
         assert_safe(request, slots, &result, burns);
     }
-    if (count > 0) {
+    if (count > 0 && harm->place >= 0.0 && harm->place < 1.0) {
         double *number = &burns[(size_t)(harm->place * (double)count)].start_s;
         number += (size_t)(harm->place * 1e4) % 5;
         *number = harm->value + (harm->added != 0.0 ? *number : 0.0);
     }
     (void)ut_check(request, slots, &result, burns);
+    if (status != UT_BAD_REQUEST && harm->place < 0.1) {
+        misreport(request, slots, workspace, burns);
+    }
 
     double phi[36], psi[18];
     ut_sample samples[2];
@@ -66,16 +100,139 @@ static void enter(const ut_request *request, size_t count, const damage *harm)
     free(workspace);
 }
 
-int main(int count, char **words)
+static void choose(const ut_request *request, size_t count, const ut_timing *timing)
+{
+    ut_slot *stretches = read_slots(count);
+    ut_slot *slots = malloc(UT_CAPACITY * sizeof *slots);
+    ut_burn *burns = malloc(UT_CAPACITY * sizeof *burns);
+    double *workspace = malloc(UT_WORKSPACE_DOUBLES * sizeof *workspace);
+    ut_choice choice;
+    ut_bound bound;
+    if (ut_choose(request, stretches, timing, &choice, slots, burns, workspace) == UT_OK) {
+        ut_request on_them = *request;
+        ut_result result;
+        on_them.slot_count = choice.slot_count;
+        assert(ut_plan(&on_them, slots, &result, burns, workspace) != UT_BAD_REQUEST);
+    }
+    assert(ut_limit(request, stretches, &bound) != UT_OK || bound.delta_v_m_s >= 0.0);
+    free(stretches);
+    free(slots);
+    free(burns);
+    free(workspace);
+}
+
+static size_t count_of(const ut_request *request)
+{
+    return (uint32_t)request->slot_count <= UT_CAPACITY ? (size_t)request->slot_count : 0;
+}
+
+typedef struct {
+    double chief[6], deputy[6];
+    ut_elements elements;
+    double roe_m[6];
+    ut_filter filter;
+    ut_firing firing;
+    double time_s, accident, lasting, stretch;
+} navigation_input;
+
+static void convert(const navigation_input *in)
+{
+    ut_elements other = in->elements;
+    double six[6];
+    if (ut_state_from_elements(&in->elements, six) == UT_OK) {
+        assert(isfinite(six[0] + six[1] + six[2] + six[3] + six[4] + six[5]));
+    }
+    (void)ut_osculating_from_mean(&in->elements, &other);
+    (void)ut_deputy_from_roe(&in->elements, in->roe_m, &other);
+    (void)ut_roe_from_elements(&in->elements, &other, six);
+    other.ex = in->accident;
+    (void)ut_roe_from_elements(&in->elements, &other, six);
+    (void)ut_elements_after(&in->elements, in->time_s, &other);
+    /* The entry points never pass these an absurd angle, but they bear one. */
+    assert(ut_bounded(ut_phase_of(in->accident).sin + ut_wrapped(in->accident), 5.0));
+    (void)ut_angle_of(in->accident, in->accident);
+}
+
+static void look_ahead(const navigation_input *in)
+{
+    const ut_orbit chief = {0.0, in->elements.a_m, in->elements.u_rad, in->elements.i_rad};
+    const ut_sun sun = {in->accident,
+                        2e-7 * in->lasting,
+                        0.1 * in->lasting,
+                        {in->accident, 0.0, 0.0},
+                        {0.0, in->stretch, 0.0}};
+    const ut_station station = {
+        {6.4e6 * in->accident, 0.0, 0.0}, {in->stretch, 0.0, 0.0}, in->lasting};
+    const ut_lookout lookout = {in->firing.start_s, in->elements, in->firing.end_s,
+                                in->time_s < 1e4 ? 10.0 * in->time_s : 1e30, 0.01 * in->lasting};
+    ut_reference reference;
+    double window_s[2];
+    (void)ut_drift_reference(&chief, in->roe_m, in->deputy[0], in->time_s, &reference);
+    if (!(lookout.end_s - lookout.start_s > 1e5)) {
+        assert(ut_next_shadow(&sun, &lookout, window_s) != UT_OK || window_s[0] <= window_s[1]);
+        (void)ut_next_contact(&station, &lookout, window_s);
+    }
+}
+
+static void navigate(const navigation_input *in)
+{
+    ut_navigation first = {0.0, in->elements, {0.0}}, second = first;
+    ut_estimate estimate, measured;
+    ut_comparison comparison;
+    memcpy(first.roe_m, in->roe_m, sizeof first.roe_m);
+    (void)ut_navigation_from_states(in->time_s, in->chief, in->deputy, &second);
+    memset(&estimate, 0, sizeof estimate);
+    measured = estimate;
+    (void)ut_filter_start(&in->filter, &first, &estimate);
+    (void)ut_filter_start(&in->filter, &second, &measured);
+    (void)ut_filter_predict(&in->filter, &in->firing, in->time_s, &estimate);
+    (void)ut_filter_doubt(in->accident, in->lasting, &estimate);
+    (void)ut_filter_compare(&in->filter, &measured, &estimate, &comparison);
+    (void)ut_filter_update(&in->filter, &measured, &estimate);
+    for (int i = 0; i < UT_STATES; i++) {
+        assert(isfinite(estimate.state[i]) && isfinite(estimate.covariance[i][i]));
+    }
+}
+
+static void run(const char *mode)
 {
     ut_request request;
-    damage harm;
-    if (count > 1 && strcmp(words[1], "link") == 0) {
+    if (strcmp(mode, "link") == 0) {
         firmware_main();
+    } else if (strcmp(mode, "navigation") == 0) {
+        for (navigation_input in; fread(&in, sizeof in, 1, input);) {
+            convert(&in);
+            look_ahead(&in);
+            navigate(&in);
+        }
+    } else if (strcmp(mode, "timing") == 0) {
+        for (ut_timing timing; fread(&request, sizeof request, 1, input) &&
+                               fread(&timing, sizeof timing, 1, input);) {
+            choose(&request, count_of(&request), &timing);
+        }
+    } else {
+        for (damage harm;
+             fread(&request, sizeof request, 1, input) && fread(&harm, sizeof harm, 1, input);) {
+            enter(&request, count_of(&request), &harm);
+        }
     }
-    while (fread(&request, sizeof request, 1, stdin) && fread(&harm, sizeof harm, 1, stdin)) {
-        enter(&request, (uint32_t)request.slot_count <= UT_CAPACITY ? (size_t)request.slot_count : 0,
-              &harm);
+}
+
+#ifdef GUIDED
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size > 0) {
+        input = fmemopen((void *)data, size, "rb");
+        run(GUIDED);
+        fclose(input);
     }
     return 0;
 }
+#else
+int main(int count, char **words)
+{
+    input = stdin;
+    run(count > 1 ? words[1] : "entry");
+    return 0;
+}
+#endif

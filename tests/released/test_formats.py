@@ -16,11 +16,11 @@ from polars.testing import assert_frame_equal
 import ground_sim
 from flight import FlightApp
 from flight.checkpoint import unseal
-from ground_sim.recording import replay
-from ground_sim.scenario.load import load_mission
+from ground_sim.mission.mission import load_mission
+from tests.helpers import cli, cli_json
 
 
-@pytest.fixture(params=["1"])
+@pytest.fixture(params=["1", "2"])
 def stored(request, tmp_path):
     return shutil.copytree(Path(__file__).with_name(request.param), tmp_path / "stored")
 
@@ -44,15 +44,31 @@ def test_a_stored_campaign_is_extended_and_keeps_its_cases(stored):
     assert_frame_equal(now.cases.head(len(then)).select(then.columns), then)
 
 
-def test_a_stored_recording_replays(stored):
-    """Its last bits may differ on another computer, so the commands are compared below."""
-    cycles = json.loads((stored / "summary.json").read_text())["cycles"]
-    assert replay(stored / "recording.utr")["cycles"] == cycles
+def test_a_stored_recording_replays_and_names_its_release(stored):
+    """Both releases certify the same ΔV, but the planner's iterations have changed since."""
+    then = json.loads((stored / "summary.json").read_text())
+    now = cli_json("replay", stored, status=1)
+    assert (now["cycles"], now["recorded_by"]) == (then["cycles"], then.get("release", "0.1.0"))
+    assert now["greatest_difference"]["thrust_mN"] < 0.07  # a hundredth of its thrust
+    assert now["cycles_with_other_events"] == 0
+    assert "Another release made the recording" in now["message"]
+
+
+def test_a_campaign_says_which_releases_flew_it_and_is_found_under_its_old_name(tmp_path):
+    first = Path(__file__).with_name("1")
+    folder = shutil.copytree(first / "campaign", tmp_path / "results/campaign-format-1-0123abcd")
+    count = len(pl.read_parquet(folder / "cases.parquet"))
+    words = "campaign", first / "scenario.toml", "--seed", 1, "--workers", 1, "--runs"
+    assert "from another release, 0.1.0" in cli(*words, count, cwd=tmp_path).stdout
+    summary = cli_json(*words, count + 1, cwd=tmp_path)
+    assert summary["releases"] == {"0.1.0": count, summary["release"]: 1}
+    assert f"different releases: {count} from 0.1.0, 1 from" in summary["message"]
+    assert [*folder.parent.iterdir()] == [folder]
 
 
 def test_a_stored_checkpoint_goes_on_as_recorded(stored):
     """It was taken after the fourth cycle."""
-    *_, cycles = unseal((stored / "recording.utr").read_bytes())
+    cycles = unseal((stored / "recording.utr").read_bytes())[4]
     kernel = load_mission(stored / "scenario.toml").kernel
     app = FlightApp.restore((stored / "checkpoint").read_bytes(), kernel)
     assert app.counters["telecommand_accepted"] == 1

@@ -3,6 +3,8 @@
 
 #define REGISTER(address) (*(volatile uint32_t *)(address))
 #define CPACR REGISTER(0xE000ED88u)
+#define RESET_CONTROL REGISTER(0xE000ED0Cu)
+#define FAULT_STATUS REGISTER(0xE000ED28u)
 #define TIMER_CONTROL REGISTER(0x40000000u)
 #define TIMER_VALUE REGISTER(0x40000004u)
 #define TIMER_RELOAD REGISTER(0x40000008u)
@@ -38,14 +40,27 @@ void reset(void)
     firmware_main();
 }
 
-/* A fault restarts the board, which then answers the host's next attempt. */
-static void restart(void) { REGISTER(0xE000ED0Cu) = 0x05FA0004u; }
+/* A fault is reported, and restarts the board, which then answers the host's next attempt. */
+static __attribute__((used)) void restart(const uint8_t *faulty_stack)
+{
+    const int overflowed = (uintptr_t)faulty_stack < (uintptr_t)board_stack;
+    firmware_report_fault(overflowed ? FIRMWARE_STACK_OVERFLOW : FIRMWARE_TRAP, FAULT_STATUS);
+    RESET_CONTROL = 0x05FA0004u;
+    for (;;) {
+    }
+}
+
+/* The stack may be what failed, so this goes on from its top: the first word of the vectors. */
+static __attribute__((naked)) void fault(void)
+{
+    __asm__ volatile("mov r0, sp\n\tmovs r1, #0\n\tldr sp, [r1]\n\tb restart");
+}
 
 static const struct {
     void *stack;
     void (*handlers[3])(void);
 } vectors __attribute__((section(".vectors"), used)) = {board_stack + BOARD_STACK_BYTES,
-                                                        {reset, restart, restart}};
+                                                        {reset, fault, fault}};
 
 int board_read(void)
 {

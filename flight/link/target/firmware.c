@@ -7,19 +7,33 @@
 
 #define PAINT 0xA5
 #define PAINTERS_BYTES 256 /* left unpainted below the painter's own variable */
+#define GUARD_BYTES 512u   /* must stay unused, since an overflow need not write every byte */
 
 uint8_t board_stack[BOARD_STACK_BYTES] __attribute__((section(".bss.stack"), aligned(16)));
 
 static ut_request request;
 static ut_slot slots[UT_CAPACITY];
+
+/* A frame has been read before a plan begins. */
+static union {
+    uint8_t frame[LINK_FRAME_BYTES];
+    double workspace[UT_WORKSPACE_DOUBLES];
+    ut_burn burns[UT_CAPACITY];
+} scratch;
+
+#if UT_BURNS_MAY_OVERLAY && !UT_WITH_CHOSEN_TIMES
+static ut_burn *const burns = scratch.burns;
+#else
 static ut_burn burns[UT_CAPACITY];
-static double workspace[UT_WORKSPACE_DOUBLES];
+#endif
 
 static __attribute__((noinline)) void paint_stack(void)
 {
     volatile uint8_t *const stack = board_stack;
     const volatile uint8_t here = 0;
     const uintptr_t free_bytes = (uintptr_t)&here - (uintptr_t)board_stack;
+    /* MC/DC: on a host the stack lies elsewhere, so the second limit ends this. Boards take the
+     * first. */
     for (uintptr_t i = PAINTERS_BYTES; i < free_bytes && i < BOARD_STACK_BYTES; i++) {
         stack[i - PAINTERS_BYTES] = PAINT;
     }
@@ -29,6 +43,7 @@ static uint32_t stack_used(void)
 {
     const volatile uint8_t *const stack = board_stack;
     uint32_t unused = 0;
+    /* MC/DC: the top of the stack is always in use, so the limit is only a guard. */
     while (unused < BOARD_STACK_BYTES && stack[unused] == PAINT) {
         unused++;
     }
@@ -42,9 +57,9 @@ static void welcome(uint16_t sequence, const link_token *token)
         .capacity = UT_CAPACITY,
         .n_dir = UT_N_DIR,
         .with_qp = UT_WITH_QP,
-        .with_fuel = UT_WITH_FUEL,
+        .with_fuel = UT_WITH_FUEL + LINK_CHOOSES * UT_WITH_CHOSEN_TIMES,
         .keep_out_rows = UT_KEEP_OUT_ROWS,
-        .with_min_thrust = UT_WITH_MIN_THRUST,
+        .with_min_thrust = UT_WITH_MIN_THRUST + LINK_PASSIVE * UT_WITH_PASSIVE_SAFETY,
         .tick_hz = board_tick_hz(),
     };
     link_begin(LINK_WELCOME, sequence, LINK_TOKEN_BYTES + LINK_IDENTITY_BYTES);
@@ -63,16 +78,65 @@ static bool take_request(link_packet *packet)
     return whole && packet->size == 0u;
 }
 
+void firmware_report_fault(uint32_t cause, uint32_t status)
+{
+    const link_fault fault = {cause, status};
+    link_begin(LINK_FAULT, 0, LINK_FAULT_BYTES);
+    link_put(link_fault_fields, &fault);
+    link_end();
+}
+
+/* False if the stack has overflowed, which it then reports. */
+static bool measure_cost(uint32_t began, link_cost *cost)
+{
+    cost->ticks = board_ticks() - began;
+    cost->stack_bytes = stack_used();
+    /* MC/DC: only a board overflows. A test gives an emulated one too small a stack. */
+    const bool fits = cost->stack_bytes + GUARD_BYTES <= BOARD_STACK_BYTES;
+    if (!fits) {
+        firmware_report_fault(FIRMWARE_STACK_OVERFLOW, 0);
+    }
+    return fits;
+}
+
+#if UT_WITH_CHOSEN_TIMES
+static ut_timing timing;
+static ut_slot chosen[UT_CAPACITY];
+
+static void choose(uint16_t sequence, const link_token *token)
+{
+    ut_choice choice;
+    link_cost cost;
+    paint_stack();
+    const uint32_t began = board_ticks();
+    (void)ut_choose(&request, slots, &timing, &choice, chosen, burns, scratch.workspace);
+    if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
+        return;
+    }
+    link_begin(LINK_CHOSEN, sequence,
+               LINK_TOKEN_BYTES + LINK_COST_BYTES + LINK_CHOICE_BYTES +
+                   (size_t)choice.slot_count * LINK_INTERVAL_BYTES);
+    link_put(link_token_fields, token);
+    link_put(link_cost_fields, &cost);
+    link_put(link_choice_fields, &choice);
+    for (int k = 0; k < choice.slot_count; k++) {
+        link_put(link_interval_fields, &chosen[k]);
+    }
+    link_end();
+}
+#endif
+
 static void plan(uint16_t sequence, const link_token *token)
 {
     ut_result result;
     link_cost cost;
-    memset(burns, 0, sizeof burns);
+    (void)memset(burns, 0, UT_CAPACITY * sizeof *burns);
     paint_stack();
     const uint32_t began = board_ticks();
-    (void)ut_plan(&request, slots, &result, burns, workspace); /* the status is in the result */
-    cost.ticks = board_ticks() - began;
-    cost.stack_bytes = stack_used();
+    (void)ut_plan(&request, slots, &result, burns, scratch.workspace); /* the result has it */
+    if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
+        return;
+    }
 
     link_begin(LINK_PLAN, sequence,
                LINK_TOKEN_BYTES + LINK_COST_BYTES + LINK_RESULT_BYTES +
@@ -101,17 +165,22 @@ static void answer(link_packet *packet)
         welcome(packet->sequence, &token);
     } else if (named && packet->apid == LINK_REQUEST && take_request(packet)) {
         plan(packet->sequence, &token);
+#if UT_WITH_CHOSEN_TIMES
+    } else if (named && packet->apid == LINK_CHOOSE &&
+               link_take(packet, link_timing_fields, &timing) && take_request(packet)) {
+        choose(packet->sequence, &token);
+#endif
     } else {
         refuse(packet->sequence, &token);
     }
 }
 
-void firmware_main(void)
+LINK_SMALL void firmware_main(void)
 {
     static const link_token unknown = {0};
     for (int byte = board_read(); byte >= 0; byte = board_read()) {
         link_packet packet;
-        const link_event event = link_receive((uint8_t)byte, &packet);
+        const link_event event = link_receive((uint8_t)byte, scratch.frame, &packet);
         if (event == LINK_RECEIVED) {
             answer(&packet);
         } else if (event == LINK_DAMAGED) {

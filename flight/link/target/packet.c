@@ -9,8 +9,6 @@ enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };
 enum { HEADER_BYTES = 6, CRC_BYTES = 2, CRC_START = 0xFFFF };
 enum { TELECOMMAND = 0x1000, APID_MASK = 0x07FF, UNSEGMENTED = 0xC000, SEQUENCE_MASK = 0x3FFF };
 
-static uint8_t frame[HEADER_BYTES + LINK_TOKEN_BYTES + LINK_REQUEST_BYTES +
-                     UT_CAPACITY * LINK_SLOT_BYTES + CRC_BYTES];
 static size_t frame_size;
 static bool escaped, overflowed;
 static uint16_t sent_crc;
@@ -33,7 +31,7 @@ static uint64_t number_at(const uint8_t *bytes, size_t width)
     return value;
 }
 
-static bool parse(size_t size, link_packet *packet)
+static bool parse(const uint8_t *frame, size_t size, link_packet *packet)
 {
     uint16_t crc = CRC_START;
     for (size_t i = 0; i < size; i++) {
@@ -50,7 +48,7 @@ static bool parse(size_t size, link_packet *packet)
            number_at(frame + 4, 2) + 1u == size - HEADER_BYTES;
 }
 
-link_event link_receive(uint8_t byte, link_packet *packet)
+link_event link_receive(uint8_t byte, uint8_t *frame, link_packet *packet)
 {
     if (byte == END) {
         const size_t size = frame_size;
@@ -60,9 +58,9 @@ link_event link_receive(uint8_t byte, link_packet *packet)
         if (size == 0u) {
             return LINK_WAITING;
         }
-        return whole && parse(size, packet) ? LINK_RECEIVED : LINK_DAMAGED;
+        return whole && parse(frame, size, packet) ? LINK_RECEIVED : LINK_DAMAGED;
     }
-    if (frame_size == sizeof frame) {
+    if (frame_size == LINK_FRAME_BYTES) {
         overflowed = true;
     } else if (escaped) {
         frame[frame_size++] = byte == ESCAPED_END ? END : ESCAPE;
@@ -94,7 +92,9 @@ bool link_take(link_packet *packet, const link_field *fields, void *record)
 static void put_number(uint64_t value, int width)
 {
     for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) {
-        const uint8_t byte = (uint8_t)(value >> shift);
+        /* By halves, or a 32-bit processor would need its compiler's library. */
+        const uint32_t half = (uint32_t)(shift < 32 ? value : value >> 32);
+        const uint8_t byte = (uint8_t)(half >> (shift % 32));
         sent_crc = crc_with(sent_crc, byte);
         if (byte == END || byte == ESCAPE) {
             board_write(ESCAPE);

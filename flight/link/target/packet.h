@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* Compiles a function for size: flash counts for more than the link's speed. */
+#define LINK_SMALL __attribute__((cold))
+
 /* A number, or an array of them, within a struct. On the wire it is big-endian. */
 typedef struct {
     uint16_t offset;
@@ -21,15 +24,15 @@ typedef struct {
 
 typedef enum { LINK_WAITING, LINK_RECEIVED, LINK_DAMAGED } link_event;
 
-/* Takes one byte of the stream. A received packet is valid until the next call. */
-link_event link_receive(uint8_t byte, link_packet *packet);
+/* Takes one byte of the stream into frame[LINK_FRAME_BYTES], where a received packet then lies. */
+LINK_SMALL link_event link_receive(uint8_t byte, uint8_t *frame, link_packet *packet);
 
 /* Reads a struct from the front of a packet. False if too little is left. */
-bool link_take(link_packet *packet, const link_field *fields, void *record);
+LINK_SMALL bool link_take(link_packet *packet, const link_field *fields, void *record);
 
 /* A packet is sent as it is put together, so it needs no buffer. */
-void link_begin(uint16_t apid, uint16_t sequence, size_t size);
-void link_put(const link_field *fields, const void *record);
-void link_end(void);
+LINK_SMALL void link_begin(uint16_t apid, uint16_t sequence, size_t size);
+LINK_SMALL void link_put(const link_field *fields, const void *record);
+LINK_SMALL void link_end(void);
 
 #endif

@@ -1,0 +1,138 @@
+/* For Eva: calls each public function with any bytes at all, in arrays of the promised sizes.
+ * Counts within their range are tried apart from those outside it, which keeps both exact. */
+#include "__fc_builtin.h"
+#include "ut_guidance.h"
+
+#define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
+#define SAMPLES 3
+
+static ut_request request;
+static ut_slot slots[UT_CAPACITY];
+static ut_burn burns[UT_CAPACITY];
+static double workspace[UT_WORKSPACE_DOUBLES];
+
+#if UT_WITH_QP
+#include "osqp_guard.h"
+
+/* OSQP and its guard are outside the proof. They may leave any thrusts and any verdict. */
+int32_t ut_osqp_solve(ut_problem *problem)
+{
+    ANY(workspace);
+    problem->iterations = problem->osqp_iterations = Frama_C_interval(0, UT_MAX_ITERATIONS);
+    return Frama_C_interval(UT_OK, UT_CHECK_FAILED);
+}
+#endif
+
+static void any_request(int32_t least_count, int32_t most_count)
+{
+    ANY(request);
+    ANY(slots);
+    ANY(burns);
+    ANY(workspace);
+    request.slot_count = Frama_C_interval(least_count, most_count);
+}
+
+#if UT_WITH_CHOSEN_TIMES
+#include "ut_timing.h"
+
+/* Stands in for ut_plan within ut_choose, since that is proven for any request by itself. */
+int32_t any_plan(const ut_request *asked, const ut_slot *on, ut_result *result, ut_burn *plan,
+                 double *scratch)
+{
+    /*@ assert \valid_read(asked) && \valid_read(on + (0 .. UT_CAPACITY - 1)); */
+    /*@ assert plan == &burns[0] && scratch == &workspace[0]; */
+    ANY(*result);
+    ANY(burns);
+    ANY(workspace);
+    return Frama_C_interval(UT_OK, UT_NO_CLEAR_PATH);
+}
+
+static void choose(void)
+{
+    static ut_timing timing;
+    static ut_slot chosen[UT_CAPACITY];
+    ut_choice choice;
+    ut_bound bound;
+    ANY(timing);
+    (void)ut_choose(&request, slots, &timing, &choice, chosen, burns, workspace);
+    (void)ut_limit(&request, slots, &bound);
+}
+#else
+static void choose(void) {}
+#endif
+
+static void guide(int32_t least_count, int32_t most_count)
+{
+    ut_result result;
+    any_request(least_count, most_count);
+    (void)ut_plan(&request, slots, &result, burns, workspace);
+    ANY(result);
+    ANY(burns);
+    (void)ut_check(&request, slots, &result, burns);
+    choose();
+}
+
+static void predict(void)
+{
+    double times_s[SAMPLES], phi[36], psi[18];
+    ut_sample samples[SAMPLES];
+    any_request(INT32_MIN, UT_CAPACITY);
+    ANY(times_s);
+    (void)ut_predict(&request, burns, Frama_C_interval(INT32_MIN, SAMPLES), times_s, samples);
+    (void)ut_matrices(&request.chief, times_s[0], times_s[1], phi, psi);
+}
+
+#ifdef WITH_NAVIGATION
+#include "ut_navigation.h"
+
+static struct {
+    double six[6], other[6], number[2], window_s[2];
+    ut_elements chief, deputy;
+    ut_navigation navigation;
+    ut_orbit orbit;
+    ut_reference reference;
+    ut_sun sun;
+    ut_station station;
+    ut_lookout lookout;
+    ut_filter filter;
+    ut_firing firing;
+    ut_estimate estimate, measured;
+    ut_comparison comparison;
+} n;
+
+#define TRY(call) (ANY(n), (void)(call))
+
+static void navigate(void)
+{
+    TRY(ut_elements_from_state(n.six, &n.chief));
+    TRY(ut_state_from_elements(&n.chief, n.six));
+    TRY(ut_mean_from_osculating(&n.chief, &n.deputy));
+    TRY(ut_osculating_from_mean(&n.chief, &n.deputy));
+    TRY(ut_roe_from_elements(&n.chief, &n.deputy, n.six));
+    TRY(ut_deputy_from_roe(&n.chief, n.six, &n.deputy));
+    TRY(ut_navigation_from_states(n.number[0], n.six, n.other, &n.navigation));
+    TRY(ut_orbit_at(&n.orbit, n.number[0], &n.orbit));
+    TRY(ut_elements_after(&n.chief, n.number[0], &n.deputy));
+    TRY(ut_drift_reference(&n.orbit, n.six, n.number[0], n.number[1], &n.reference));
+    TRY(ut_next_shadow(&n.sun, &n.lookout, n.window_s));
+    TRY(ut_next_contact(&n.station, &n.lookout, n.window_s));
+    TRY(ut_filter_start(&n.filter, &n.navigation, &n.estimate));
+    TRY(ut_filter_predict(&n.filter, &n.firing, n.number[0], &n.estimate));
+    TRY(ut_filter_compare(&n.filter, &n.measured, &n.estimate, &n.comparison));
+    TRY(ut_filter_update(&n.filter, &n.measured, &n.estimate));
+    TRY(ut_filter_doubt(n.number[0], n.number[1], &n.estimate));
+}
+#else
+static void navigate(void) {}
+#endif
+
+int main(void)
+{
+    /*@ widen_hints global:"all", UT_CAPACITY; */
+    guide(INT32_MIN, -1);
+    guide(UT_CAPACITY + 1, INT32_MAX);
+    guide(0, UT_CAPACITY);
+    predict();
+    navigate();
+    return 0;
+}

@@ -1,0 +1,12 @@
+MEMORY {
+    ram (rwx) : ORIGIN = 0x80000000, LENGTH = 8M
+}
+ENTRY(reset)
+SECTIONS {
+    .text : { KEEP(*(.reset)) *(.text* .rodata* .srodata*) } > ram
+    .data : { *(.data* .sdata*) } > ram
+    .stack (NOLOAD) : { *(.bss.stack) stack_top = .; } > ram
+    .bss (NOLOAD) : ALIGN(8) {
+        bss_start = .; *(.sbss* .bss* COMMON) . = ALIGN(8); bss_end = .;
+    } > ram
+}

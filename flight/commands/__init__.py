@@ -1,0 +1,1 @@
+"""What the app commands: a firing, and the slew before it."""

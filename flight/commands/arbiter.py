@@ -1,0 +1,194 @@
+"""Which thrust and attitude apply now. Every limit is enforced here, whatever the plan says."""
+
+import math
+
+from flight.commands import thruster_limits
+from flight.commands.attitude import slew_towards
+from flight.config import Config
+from flight.config.schedule import ROUNDING_S, Interval
+from flight.messages import EventKind, Firing, Slew
+from flight.state import State
+from flight.vectors import norm
+
+NEGLIGIBLE_SHARE = 1e-7  # of the maximum thrust: not worth a slew
+LISTEN_ORBITS = 0.08
+_EASY_ORBITS = 0.23
+_NEGLIGIBLE_M = 0.3  # with chosen times, a firing that moves no element by this is left out
+_NEGLIGIBLE_S = 15.0  # unless it is worth this much of the full thrust
+_ROUNDING = 1e-6
+_BUDGET_SIGMAS = 4.0
+
+
+class Arbiter:
+    def __init__(self, config: Config) -> None:
+        self._craft = craft = config.spacecraft
+        self._planning_s = config.safety_s
+        self._least_lead_s = craft.lead_s
+        if config.schedule.times_chosen:
+            self._least_lead_s = max(craft.settling_s, craft.warm_up_s)
+        self._least_n_s = 0.0
+        if config.schedule.times_chosen and not config.guidance.keep_out_m:
+            self._least_n_s = min(
+                _NEGLIGIBLE_M * math.pi / config.schedule.period_s * craft.mass_kg,
+                min(_NEGLIGIBLE_S, craft.max_firing_s / 4) * craft.max_thrust_n,
+            )
+        self._budget_m_s = config.guidance.delta_v_budget_m_s
+
+    def next_slot(self, state: State) -> int:
+        """The first slot that has not been decided for good and that any slew can still reach."""
+        ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
+        return state.schedule.first_from(ready_s + self._least_lead_s)
+
+    def next_chance(self, state: State) -> tuple[int, float]:
+        """The next slot, and from when a new one would leave time for any turn."""
+        ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
+        free_s = max(ready_s + state.schedule.coast_s, thruster_limits.rested_s(state))
+        return self.next_slot(state), free_s
+
+    def committed(self, state: State) -> bool:
+        """Whether the standing command is under way, and so can only be cut short."""
+        return self._begun(state) and state.clock_s < state.slot_end_s
+
+    def next_cycle_s(self, state: State) -> float | None:
+        """One coast before the next slot. A slot that was decided earlier than that is decided
+        again then, from fresher navigation."""
+        schedule = state.schedule
+        if state.clock_s >= schedule.end_s:
+            return None
+        standing = schedule.first_from(state.slot_end_s) if schedule.times_chosen else 0
+        due_s = map(schedule.cycle_time_s, range(self.next_slot(state), len(schedule.slots)))
+        if standing and state.slew.start_s - state.clock_s < schedule.coast_s:
+            due_s = map(schedule.cycle_time_s, range(standing, len(schedule.slots)))
+        next_s = next((s for s in due_s if s > state.clock_s + ROUNDING_S), schedule.end_s)
+        if not (schedule.times_chosen or state.leg.box_m) or next_s <= 0:
+            return next_s
+        # Few firings would mean few measurements, so it also listens between them.
+        at_ease = state.long_to_go or state.leg.box_m
+        listen_s = (_EASY_ORBITS if at_ease else LISTEN_ORBITS) * schedule.period_s
+        return next_s if next_s < state.clock_s + 1.5 * listen_s else state.clock_s + listen_s
+
+    def advance(self, state: State, time_s: float) -> None:
+        """Brings the clock and the budget to a time, and reports the slots that it has missed."""
+        self.account(state, time_s)
+        state.clock_s = time_s
+        undecided = state.schedule.first_from(state.slot_end_s)
+        if (skipped := self.next_slot(state) - undecided) > 0:
+            state.disturbed = True
+            state.report(EventKind.SLOT_SKIPPED, value=skipped)
+
+    def account(self, state: State, time_s: float) -> None:
+        """Charges the budget for what the standing command fires up to a time."""
+        self._charge(state, state.firing.between(state.clock_s, time_s))
+
+    def restrict(self, state: State) -> None:
+        """Cuts the standing firing short where a hold or a new window forbids it."""
+        now_s, firing = state.clock_s, state.firing
+        ahead = firing.between(now_s, math.inf)
+        stops_s = [
+            max(window.start_s, now_s)
+            for window in state.schedule.windows
+            if window.start_s < ahead.end_s and window.end_s > ahead.start_s
+        ]
+        if not state.may_thrust:
+            stops_s.append(now_s)
+        if ahead.on and stops_s:
+            state.disturbed = True
+            cut = firing.between(firing.start_s, min(stops_s))
+            state.firing = cut if firing.start_s < now_s else self._long_enough(cut)
+
+    def restrict_without_clock(self, state: State) -> None:
+        """Nobody knows how much of what is cut has been fired already, so all of it is charged."""
+        standing = state.firing
+        self.restrict(state)
+        kept_until_s = state.firing.end_s if state.firing.on else state.clock_s
+        self._charge(state, standing.between(max(kept_until_s, state.clock_s), math.inf))
+
+    def decide(self, state: State) -> None:
+        """Makes the standing command that of the next slot, or an idle one if none is left."""
+        now_s, craft, slots = state.clock_s, self._craft, state.schedule.slots
+        index = self.next_slot(state)
+        if state.clock_s >= state.slew.start_s:
+            state.attitude = state.slew.attitude
+        slot = slots[index] if index < len(slots) else Interval(now_s, now_s)
+        earliest_s = now_s + self._planning_s if state.schedule.times_chosen else now_s
+        begin_s = max(now_s, slot.start_s - max(craft.lead_s, craft.slew_s + craft.settling_s))
+        firing = Firing(slot.end_s, slot.end_s)
+        if state.may_thrust:
+            slot, firing = self._next_firing(state, index, slot)
+
+        state.slew = Slew(begin_s, max(slot.start_s, begin_s), state.attitude)
+        if firing.on:
+            slew = slew_towards(
+                firing.thrust_rtn_n, state.attitude, earliest_s, slot.start_s, craft
+            )
+            ready_s = max(slew.end_s + craft.settling_s, earliest_s + craft.warm_up_s)
+            firing = thruster_limits.delayed(state, firing, ready_s, slot)
+            firing = self._affordable(state, thruster_limits.shortened(state, firing, craft))
+            if (firing := self._long_enough(firing)).on:
+                state.slew = slew
+        state.firing, state.slot_end_s = firing, slot.end_s
+        state.committed_s = min(state.slew.start_s, max(begin_s, earliest_s))
+        state.power_on_s = firing.start_s - craft.warm_up_s if craft.warm_up_s else None
+
+    def _next_firing(self, state: State, index: int, slot: Interval) -> tuple[Interval, Firing]:
+        """That of the slot. After an idle one, a coast that is too short for any turn would come
+        too late to decide in, so the slot beyond it is taken now."""
+        firing, schedule = self._saturated(state, self._planned(state, slot)), state.schedule
+        for later in schedule.slots[index + 1 :] if schedule.times_chosen else ():
+            if firing.on or later.start_s - slot.end_s >= schedule.coast_s - ROUNDING_S:
+                break
+            slot, firing = later, self._saturated(state, self._planned(state, later))
+        return slot, firing
+
+    def _charge(self, state: State, fired: Firing) -> None:
+        state.spent_m_s += self._cost_m_s2(state, fired) * (fired.end_s - fired.start_s)
+        thruster_limits.remember(state, fired)
+
+    def _begun(self, state: State) -> bool:
+        return state.clock_s >= min(state.slew.start_s, state.committed_s)
+
+    def _planned(self, state: State, slot: Interval) -> Firing:
+        if (burns := state.burns) is not None:
+            first = burns["end_s"].searchsorted(slot.start_s, "right")
+            if first < len(burns):
+                start_s, end_s, *rest = burns[first : first + 1].view(float).tolist()
+                return Firing(start_s, end_s, tuple(rest[:3])).between(*slot)
+        return Firing(slot.end_s, slot.end_s)
+
+    def _saturated(self, state: State, firing: Firing) -> Firing:
+        least_n, most_n = self._craft.min_thrust_n, self._craft.max_thrust_n
+        size_n = norm(firing.thrust_rtn_n)
+        if not max(NEGLIGIBLE_SHARE * most_n, least_n / 2) < size_n < math.inf:
+            return Firing(firing.end_s, firing.end_s)
+        if size_n * (firing.end_s - firing.start_s) < self._least_n_s:
+            return Firing(firing.end_s, firing.end_s)
+        if size_n > most_n * (1 + _ROUNDING):
+            state.report(EventKind.THRUST_SATURATED, value=size_n / most_n)
+        # A hair inside, so that the norm's own rounding never puts it above the limit.
+        scale = min(max(size_n, least_n * (1 + 1e-15)), most_n * (1 - 1e-15)) / size_n
+        return Firing(firing.start_s, firing.end_s, tuple(scale * f for f in firing.thrust_rtn_n))
+
+    def _affordable(self, state: State, firing: Firing) -> Firing:
+        if not firing.on:
+            return firing
+        left_s = (self._budget_m_s * (1 - _ROUNDING) - state.spent_m_s) / self._cost_m_s2(
+            state, firing
+        )
+        if left_s >= firing.end_s - firing.start_s:
+            return firing
+        state.report(EventKind.BUDGET_REACHED, value=state.spent_m_s)
+        state.disturbed = True
+        return firing.between(firing.start_s, firing.start_s + (left_s if left_s >= 1 else 0.0))
+
+    def _long_enough(self, firing: Firing) -> Firing:
+        shortest_s = self._craft.min_firing_s if self._craft.min_thrust_n else 0.0
+        if firing.end_s - firing.start_s < shortest_s * (1 - _ROUNDING):
+            return Firing(firing.end_s, firing.end_s)
+        return firing
+
+    def _cost_m_s2(self, state: State, firing: Firing) -> float:
+        """The acceleration, for the strongest thruster that the filter still thinks possible."""
+        scale = 1.0
+        if estimate := state.estimate:
+            scale = max(scale, estimate.thrust_scale + _BUDGET_SIGMAS * estimate.thrust_scale_sigma)
+        return scale * norm(firing.thrust_rtn_n) / self._craft.mass_kg

@@ -1,0 +1,192 @@
+"""The spacecraft's limits and the guidance's settings, with their defaults and ranges."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from flight.config.legs import LONGEST_MISSION_S, Leg
+from flight.config.schedule import ROUNDING_S, Schedule
+from flight.config.sky import Sky
+from flight.errors import InputError
+from flight.kernel.shape import PLANNERS, Shape
+from flight.vectors import Vector
+
+LINEAR_M = 500e3  # the greatest δλ at which a model about the chief serves at all
+_NEAR_M = 20e3  # and at which it loses nothing
+_UNLIMITED = "replan_threshold_m", "delta_v_budget_m_s", "navigation_timeout_s", "tolerance_m"
+_RANGES = {  # where they differ from 0 to 1e7
+    "gamma_first_rad": (-1e3, 1e3),
+    "thrust_reserve": (0.0, 1.0),
+    "passive_safety_s": (0.0, 1e6),
+    "max_firing_s": (1.0, math.inf),
+    "max_duty": (1e-3, 1.0),
+    "max_slew_acceleration_rad_s2": (1e-9, math.inf),
+    **dict.fromkeys((*_UNLIMITED, "correction_s"), (0.0, math.inf)),
+}
+
+
+@dataclass(frozen=True)
+class Spacecraft:
+    mass_kg: float
+    max_thrust_n: float
+    max_slew_rate_rad_s: float
+    min_thrust_n: float = 0.0
+    min_firing_s: float = 0.0  # applies with a minimum thrust
+    warm_up_s: float = 0.0  # powered before each firing; it overlaps the slew
+    max_firing_s: float = math.inf
+    max_duty: float = 1.0  # the greatest share of any one orbit
+    max_slew_acceleration_rad_s2: float = math.inf
+    settling_s: float = 0.0  # from the end of a slew to its firing
+
+    def turn_s(self, angle_rad: float) -> float:
+        """The least time for a turn from rest to rest."""
+        rate, accel = self.max_slew_rate_rad_s, self.max_slew_acceleration_rad_s2
+        if angle_rad < rate * rate / accel:
+            return 2 * math.sqrt(angle_rad / accel)
+        return angle_rad / rate + rate / accel
+
+    @property
+    def slew_s(self) -> float:
+        """The time for the longest slew."""
+        return self.turn_s(math.pi)
+
+    @property
+    def lead_s(self) -> float:
+        """The longest time from a command to its firing."""
+        return max(self.slew_s + self.settling_s, self.warm_up_s)
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """The defaults are the paper's."""
+
+    planner: str = "qp"
+    replan_threshold_m: float = 5.0
+    use_filter: bool = False  # plan from the filter's estimate, not from the last measurement
+    gamma_first_rad: float = 0.0
+    thrust_reserve: float = 0.0  # share of the thrust that later burns keep back
+    correction_s: float = 0.0  # final stretch that is kept for corrections
+    keep_out_m: float = 0.0
+    keep_out_margin_m: float = 0.0
+    delta_v_budget_m_s: float = math.inf
+    navigation_timeout_s: float = 6000.0
+    tolerance_m: float = 5.0  # a larger predicted miss is reported as out of reach
+    passive_safety_s: float = 0.0  # if thrust stops for good, the sphere is clear for this long
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """What the filter expects, each as one standard deviation."""
+
+    roe_m: float | Vector = 1.0  # one for all, or six
+    pointing_rad: float = 0.0
+    thrust_scale: float = 0.03
+    drag_m_s2: float = 0.0
+    ripple_share: float = 1e-4  # of the separation: what the J2 map leaves in mean elements
+    radiation_m_s2: float = 0.0  # differential radiation pressure, which is not estimated
+    correlation_s: float = 0.0  # the time constant of the errors in roe_m
+
+    @property
+    def each_roe_m(self) -> Vector:
+        return tuple(self.roe_m) if isinstance(self.roe_m, tuple | list) else (self.roe_m,) * 6
+
+
+@dataclass(frozen=True)
+class Config:
+    schedule: Schedule
+    target_m: Vector
+    spacecraft: Spacecraft
+    guidance: Guidance = field(default_factory=Guidance)
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    legs: tuple[Leg, ...] = ()  # the first is that of the schedule and the target; by default alone
+    sky: Sky | None = None
+
+    def __post_init__(self) -> None:
+        craft, schedule = self.spacecraft, self.schedule
+        positive = craft.mass_kg, craft.max_thrust_n, craft.max_slew_rate_rad_s, schedule.end_s
+        if not all(0 < value < math.inf for value in positive):
+            raise InputError("the mass, thrust, slew rate and end time must be positive and finite")
+        if not 0 <= craft.min_thrust_n <= craft.max_thrust_n:
+            raise InputError("min_thrust_n must be between 0 and max_thrust_n")
+        if len(self.target_m) != 6 or not all(map(math.isfinite, self.target_m)):
+            raise InputError(f"target_m = {self.target_m}: give six finite values")
+        if self.guidance.planner not in PLANNERS:
+            raise InputError(f"planner = {self.guidance.planner!r}: use qp or fuel")
+        self._check_ranges()
+        self._check_legs()
+        if not all(0 <= slot.start_s < slot.end_s <= schedule.end_s for slot in schedule.slots):
+            raise InputError(f"every burn must lie between 0 and the end, {schedule.end_s:g} s")
+        gaps_s = [after.start_s - before.end_s for before, after in pairwise(schedule.slots)]
+        if not min([schedule.coast_s, *gaps_s]) >= craft.lead_s - ROUNDING_S:
+            raise InputError(
+                f"a coast is shorter than the longest slew or the warm-up, {craft.lead_s:g} s"
+            )
+        if (craft.max_duty < 1 or schedule.times_chosen) and not 1e3 <= schedule.period_s <= 1e7:
+            raise InputError("max_duty and chosen times need the orbit's period_s in the schedule")
+        if craft.min_thrust_n and craft.min_firing_s > craft.max_firing_s:
+            raise InputError("min_firing_s exceeds max_firing_s")
+        if self.guidance.passive_safety_s and not (
+            self.guidance.keep_out_m and self.guidance.planner == "fuel"
+        ):
+            raise InputError('passive safety needs a keep-out sphere and planner = "fuel"')
+        if schedule.times_chosen and self.guidance.planner != "fuel":
+            raise InputError('chosen switching times need planner = "fuel"')
+
+    @property
+    def safety_s(self) -> float:
+        """The time that a plan may take: what the longest slew leaves of a coast."""
+        return self.schedule.coast_s - self.spacecraft.lead_s
+
+    @cached_property
+    def itinerary(self) -> tuple[Leg, ...]:
+        return self.legs or (Leg(self.schedule.end_s, self.target_m),)
+
+    @cached_property
+    def keeps(self) -> bool:
+        return any(leg.box_m for leg in self.legs)
+
+    @property
+    def far_m(self) -> float:
+        """Beyond this δλ, the deputy is on a long drift, which knows no sphere."""
+        chooses = self.schedule.times_chosen or self.legs
+        return _NEAR_M if chooses and not self.guidance.keep_out_m else LINEAR_M
+
+    def needs(self, n_dir: int = Shape.n_dir) -> Shape:
+        """The least kernel that can fly this."""
+        burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
+        constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
+        frees = self.keeps or any(leg.free for leg in self.legs)
+        return Shape(
+            burns,
+            n_dir,
+            planners,
+            *constraints,
+            self.schedule.times_chosen or frees,
+            self.guidance.passive_safety_s > 0,
+        )
+
+    def _check_legs(self) -> None:
+        if not (self.legs or self.sky):
+            return
+        ends_s = [leg.end_s for leg in self.itinerary]
+        if ends_s[0] != self.schedule.end_s or ends_s != sorted(set(ends_s)):
+            raise InputError("the first leg must end with the schedule, and each other one later")
+        if not ends_s[-1] <= LONGEST_MISSION_S:
+            raise InputError(f"a mission lasts at most {LONGEST_MISSION_S / 86400:.0f} days")
+        if self.itinerary[0].roe_m not in (None, self.target_m):
+            raise InputError("the first leg's roe_m must be target_m")
+        if not 1e3 <= self.schedule.period_s <= 1e7:
+            raise InputError("legs and a sky need the orbit's period_s in the schedule")
+        if (self.keeps or any(leg.free for leg in self.legs)) and self.guidance.planner != "fuel":
+            raise InputError('keeping and free elements need planner = "fuel"')
+
+    def _check_ranges(self) -> None:
+        values = asdict(self.spacecraft) | asdict(self.guidance) | asdict(self.uncertainty)
+        if len(sigmas_m := self.uncertainty.each_roe_m) != 6:
+            raise InputError(f"roe_m = {self.uncertainty.roe_m}: give one value, or six")
+        del values["roe_m"]
+        for name, value in (*values.items(), *(("roe_m", sigma_m) for sigma_m in sigmas_m)):
+            least, most = _RANGES.get(name, (0.0, 1e7))
+            if name != "planner" and not least <= value <= most:
+                raise InputError(f"{name} = {value}: use {least:g} to {most:g}")

@@ -1,0 +1,214 @@
+"""Algorithm 1's guidance: replan past a threshold, and fall back to the previous plan."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from flight.config import Config
+from flight.config.schedule import ROUNDING_S
+from flight.errors import InputError
+from flight.guidance.escape import Escape
+from flight.guidance.fallbacks import BestPlan, yielding
+from flight.guidance.keeping import Keeper
+from flight.guidance.request import coasted, end_distances_m, request_in_flight
+from flight.guidance.sky_windows import SkyWindows
+from flight.guidance.switching_times import SwitchingTimes
+from flight.kernel import Kernel, Plan, Planner, Request, Status
+from flight.kernel.filter import Estimate
+from flight.kernel.layout import BURN
+from flight.messages import EventKind
+from flight.state import NEVER_S, State
+from flight.vectors import distance, norm
+
+OVER_BUDGET = "over_budget"
+_MOST_SLIP_RAD = 0.08
+_LAID = {
+    "chosen": EventKind.TIMES_CHOSEN,
+    "dense": EventKind.TIMES_CHOSEN,
+    "grid": EventKind.GRID_FALLBACK,
+}
+
+Chance = Callable[[State], tuple[int, float]]  # the next slot, and when a new one could begin
+
+
+class Replanner:
+    def __init__(self, config: Config, kernel: Kernel, planner: Planner) -> None:
+        self._config = config
+        self._guidance = config.guidance
+        self._kernel = kernel
+        self._best = BestPlan(config.guidance, kernel, planner)
+        self._times = SwitchingTimes(config, kernel, planner)
+        self._sky = SkyWindows(config.sky)
+        self._escape = Escape(config, kernel, planner, self._sky)
+        self._keeper = Keeper(config, kernel, self._times, self._sky)
+
+    def guide(self, state: State, estimate: Estimate, chance: Chance) -> None:
+        """Leaves in the state the slots and the plan from which to command."""
+        if self._guidance.passive_safety_s and self._leaves(state, estimate, chance):
+            return
+        if state.leg.box_m:
+            self._keeper.keep(state, *self._problem(state, estimate, chance))
+            self._sky.guard(state, self.request(state, estimate, chance(state)[0]))
+            return
+        self.lay_slots(state, estimate, chance)
+        request = self.request(state, estimate, chance(state)[0])
+        if self._sky.guard(state, request):
+            request = self.request(state, estimate, chance(state)[0])
+        if len(request.slots) == 0:
+            self._last_coast(state, request)
+        elif not (self._can_wait(state, request) or self._plan_stands(state, request)):
+            self._replan(state, request)
+
+    def lay_slots(self, state: State, estimate: Estimate, chance: Chance) -> None:
+        """At the start, and when something has outdated them."""
+        if not self._slots_are_due(state, estimate):
+            return
+        (request, free_s), first = self._problem(state, estimate, chance), state.burns is None
+        schedule = self._sky.foreseen(state, state.schedule, request)
+        ahead = schedule.slot_rows[schedule.first_from(free_s - schedule.coast_s) :]
+        request = request.changed(slots=ahead, guess_rtn_n=None) if self._config.sky else request
+        asked = request if first else yielding(request)
+        best = self._times.in_flight(schedule, asked, free_s, first)
+        if best.plan.status is Status.NO_ANSWER and state.schedule.times_chosen:
+            return
+        state.laid_s, state.laid_a_m = state.clock_s, estimate.chief.a_m
+        if best.source != "kept":
+            state.schedule = replace(best.schedule, windows=state.schedule.windows)
+            state.disturbed = True
+        if kind := _LAID.get(best.source):
+            state.report(kind, value=len(best.schedule.slots))
+
+    def _leaves(self, state: State, estimate: Estimate, chance: Chance) -> bool:
+        """Where no way out is found, it flies on as if there were only the sphere."""
+        request, free_s = self._problem(state, estimate, chance)
+        if not self._escape.is_needed(state, request, free_s):
+            return False
+        if not self._escape.leave(state, request, free_s):
+            state.report(EventKind.KEEP_OUT_THREATENED, Status.NO_CLEAR_PATH)
+            return False
+        self._sky.guard(state, self.request(state, estimate, chance(state)[0]))
+        return True
+
+    def _slots_are_due(self, state: State, estimate: Estimate) -> bool:
+        schedule, since_s = state.schedule, state.clock_s - state.laid_s
+        left_s, period_s = schedule.end_s - state.clock_s, schedule.period_s
+        # What was foreseen of the chief, the drift and the sky ages.
+        aged = left_s > 6 * period_s and since_s > max(8 * period_s, 0.6 * left_s)
+        if not schedule.times_chosen:
+            unlaid = state.laid_s == NEVER_S
+            return (unlaid or aged) if self._config.sky else (unlaid and not schedule.slots)
+        troubled = state.disturbed or state.out_of_reach
+        if state.long_to_go and state.out_of_reach:  # choosing is slow, and would change little
+            troubled = since_s > 0.03 * left_s
+        # The last slots were placed round an orbit whose period is better known by now.
+        slip_rad = 1.5 * (state.laid_a_m / estimate.chief.a_m - 1) * math.tau * left_s / period_s
+        slipped = state.long_to_go and state.laid_a_m > 0 and abs(slip_rad) > _MOST_SLIP_RAD
+        return state.burns is None or troubled or aged or slipped
+
+    def _problem(self, state: State, estimate: Estimate, chance: Chance) -> tuple[Request, float]:
+        first_slot, free_s = chance(state)
+        return self.request(state, estimate, first_slot), max(free_s, 0.0)
+
+    def _can_wait(self, state: State, request: Request) -> bool:
+        idle = request.slots[0, 0] > state.clock_s + state.schedule.coast_s + ROUNDING_S
+        return bool(idle and state.long_to_go and state.burns is not None and not state.disturbed)
+
+    def request(self, state: State, estimate: Estimate, first_slot: int) -> Request:
+        return request_in_flight(self._config, state, estimate, first_slot)
+
+    def _plan_stands(self, state: State, request: Request) -> bool:
+        """Whether the deputy is still within the threshold of the plan in force."""
+        threshold_m = self._guidance.replan_threshold_m
+        if threshold_m and (deviation_m := self._deviation_m(state, request)) < threshold_m:
+            state.report(EventKind.PLAN_KEPT, value=deviation_m)
+            return True
+        return False
+
+    def _last_coast(self, state: State, request: Request) -> None:
+        """With no slot left, there is only the outcome to report."""
+        final_m = coasted(self._kernel, request, request.end_s)
+        self._judge_reach(state, request.miss_m(final_m))
+        self.watch_coast(state)
+
+    def _replan(self, state: State, request: Request) -> None:
+        """Leaves in the state a new plan or, failing that, the previous one."""
+        request = request.changed(passive_s=0.0) if state.coast_unsafe else request
+        plan = self._best.find(state, request)
+        affordable = plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)
+        if state.burns is None and not (plan.reaches and affordable):
+            state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET if plan.reaches else plan.status)
+            self.watch_coast(state)
+            return
+        if plan.status is Status.NO_CLEAR_PATH:
+            state.report(EventKind.KEEP_OUT_THREATENED, plan.status)
+            plan = self._best.last_resort(request)
+        # The paper keeps the old plan when the target is out of reach. After a fault or a
+        # telecommand that plan is worthless, and the closest reachable state is better.
+        if plan.reaches or (plan.flyable and state.disturbed):
+            state.burns = plan.burns
+            state.disturbed &= plan.miss_m > state.tolerance_m(self._guidance)
+            state.report(EventKind.REPLANNED, plan.status, plan.delta_v_m_s)
+        else:
+            state.report(EventKind.REPLAN_FAILED, plan.status)
+            if request.passive_s and plan.status is Status.NO_CLEAR_PATH:  # the coast is safer
+                state.burns, state.disturbed = np.zeros(0, BURN), True
+        self._judge(state, plan)
+
+    def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
+        """The best plan, if it keeps half of the sphere's margin, or of what its ends leave."""
+        request = self.request(state, estimate, first_slot)
+        radius_m, margin_m = request.keep_out_m, request.keep_out_margin_m
+        if radius_m:
+            with suppress(InputError):  # the planner will refuse a state that is out of range
+                room_m = min(end_distances_m(self._kernel, request)) - radius_m
+                kept_m = max(min(margin_m, room_m), 0.0) / 2
+                radius_m, margin_m = radius_m + kept_m, margin_m - kept_m
+        wider = replace(request, keep_out_m=radius_m, keep_out_margin_m=margin_m)
+        return self._best.find(state, wider)
+
+    def foresee(self, state: State, trial: Plan) -> None:
+        """Reports on a trial. It becomes the plan to fall back on, since the old one is void."""
+        if trial.flyable and state.burns is not None:
+            state.burns = trial.burns
+        if trial.status is Status.NO_CLEAR_PATH:
+            state.report(EventKind.KEEP_OUT_THREATENED, trial.status)
+        self._judge(state, trial)
+
+    def watch_coast(self, state: State) -> None:
+        """Reports if the deputy would drift into the sphere with its thruster off."""
+        if self._guidance.keep_out_m and state.estimate:
+            idle = self.request(state, state.estimate, len(state.schedule.slots))
+            idle = idle.changed(passive_s=0.0, end_s=idle.end_s + idle.passive_s)
+            if state.long_to_go:
+                idle = idle.changed(end_s=state.clock_s + 30 * state.schedule.period_s)
+            if self._kernel.plan(idle).status is Status.NO_CLEAR_PATH:
+                state.report(EventKind.KEEP_OUT_THREATENED, "coasting")
+
+    def _deviation_m(self, state: State, request: Request) -> float:
+        """How far from the plan the deputy will be when the next burn starts. It is infinite for
+        a plan that cannot stand."""
+        if state.burns is None or state.disturbed:
+            return math.inf
+        ahead = state.burns[state.burns["start_s"] >= request.slots[0, 0]]
+        impulses_n_s = ahead["thrust_rtn_n"] * (ahead["end_s"] - ahead["start_s"])[:, None]
+        delta_v_m_s = math.fsum(map(norm, impulses_n_s.tolist())) / request.mass_kg
+        if len(ahead) == 0 or delta_v_m_s > state.budget_left_m_s(self._guidance):
+            return math.inf
+        there_m = coasted(self._kernel, request, float(ahead[0]["start_s"]))
+        return distance(there_m, ahead[0]["roe_m"].tolist())
+
+    def _judge(self, state: State, plan: Plan) -> None:
+        if plan.flyable and plan.delta_v_m_s <= state.budget_left_m_s(self._guidance):
+            self._judge_reach(state, plan.miss_m)
+        elif plan.flyable and self._guidance.keep_out_m:
+            state.report(EventKind.KEEP_OUT_THREATENED, OVER_BUDGET)
+
+    def _judge_reach(self, state: State, miss_m: float) -> None:
+        out_of_reach = miss_m > state.tolerance_m(self._guidance)
+        if out_of_reach != state.out_of_reach:
+            state.out_of_reach = out_of_reach
+            kind = EventKind.OUT_OF_REACH if out_of_reach else EventKind.BACK_IN_REACH
+            state.report(kind, value=miss_m)

@@ -1,0 +1,108 @@
+"""States the planning problem for the kernel, and asks it where the deputy coasts to."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flight.config import Config
+from flight.errors import InputError
+from flight.kernel import ChiefOrbit, Kernel, Request
+from flight.kernel.filter import Estimate
+from flight.navigation import thruster_health
+from flight.orbit import Elements
+from flight.state import State
+from flight.vectors import Array, Vector, as_vector, norm
+
+_SIGMAS = 3.0
+_MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
+
+
+def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any) -> Request:
+    """The problem that a configuration states, with all the thrust on offer."""
+    craft, guidance = config.spacecraft, config.guidance
+    stated: dict[str, Any] = {
+        "target_m": config.target_m,
+        "end_s": config.schedule.end_s,
+        "slots": config.schedule.slot_rows,
+        "max_thrust_n": craft.max_thrust_n,
+        "mass_kg": craft.mass_kg,
+        "planner": guidance.planner,
+        "gamma_first_rad": guidance.gamma_first_rad,
+        "keep_out_m": guidance.keep_out_m,
+        "keep_out_margin_m": guidance.keep_out_margin_m,
+        "passive_s": guidance.passive_safety_s,
+        "min_thrust_n": craft.min_thrust_n,
+        "min_firing_s": craft.min_firing_s,
+        "free": config.itinerary[0].free,
+    }
+    stated |= changes
+    far = max(abs(roe_m[1]), abs(stated["target_m"][1])) > config.far_m
+    return Request(chief, roe_m, far=far, **stated)
+
+
+def request_in_flight(config: Config, state: State, estimate: Estimate, first_slot: int) -> Request:
+    """The problem that is left, as the app now believes it to be."""
+    filtered, slots = config.guidance.use_filter, state.schedule.slot_rows[first_slot:]
+    scale = estimate.thrust_scale if filtered or thruster_health.is_faulty(estimate) else 1.0
+    return request_for(
+        config,
+        estimate.chief,
+        estimate.roe_m if filtered else estimate.field("unfiltered_m"),
+        slots=slots,
+        target_m=state.target_m,
+        free=state.leg.free,
+        end_s=max(state.schedule.end_s, state.clock_s),
+        mass_kg=config.spacecraft.mass_kg / scale,
+        drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
+        guess_rtn_n=mean_thrusts_n(state, slots) if config.guidance.keep_out_m else None,
+        **(_spread(config, estimate, slots) if config.guidance.keep_out_m else {}),
+    )
+
+
+def _spread(config: Config, estimate: Estimate, slots: Array) -> dict[str, float]:
+    """How far the filter's covariance, and the error of one more burn, could move the deputy."""
+    a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
+    craft, n = config.spacecraft, math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
+    burn_s = min(float(slots[0, 1] - slots[0, 0]), 0.6 / n) if len(slots) else 0.0
+    share = min(norm((scale, config.uncertainty.pointing_rad)), _MOST_BURN_ERROR)
+    burn_m = share * 2 * craft.max_thrust_n * burn_s / (craft.mass_kg * n)
+    position_m = norm((along_m, a_m, burn_m, max(ex_m, ey_m), max(ix_m, iy_m)))
+    return {
+        "spread_m": min(_SIGMAS * position_m, config.guidance.keep_out_m),
+        "spread_m_s": min(_SIGMAS * 1.5 * n * norm((a_m, burn_m)), 1e3),
+        "spread_m_s2": min(_SIGMAS * 1.5 * drag_m_s2, 1.0),
+    }
+
+
+def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
+    """From the matrices, which unlike `predict` take a state that is out of range."""
+    if request.far:
+        with suppress(InputError):
+            return as_vector(kernel.predict(request, None, [time_s])[0][0])
+    phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)
+    terms = np.column_stack([phi * request.roe_m, psi[:, 1] * request.drag_m_s2])
+    return tuple(map(math.fsum, terms.tolist()))
+
+
+def end_distances_m(kernel: Kernel, request: Request) -> list[float]:
+    """How far the start and the target are from the chief."""
+    final = replace(request, chief=request.chief.at(request.end_s), roe_m=request.target_m)
+    both = (end.changed(target_m=end.roe_m) for end in (request, final))
+    ends = (kernel.predict(end, None, [end.chief.epoch_s])[1] for end in both)
+    return [norm(position_m[0].tolist()) for position_m in ends]
+
+
+def mean_thrusts_n(state: State, slots: Array) -> Array | None:
+    """The mean thrust that the plan in force has in each slot."""
+    if (burns := state.burns) is None:
+        return None
+    starts_s, ends_s = slots[:, :1], slots[:, 1:2]
+    shared_s = np.minimum(ends_s, burns["end_s"]) - np.maximum(starts_s, burns["start_s"])
+    slot, burn = np.nonzero(shared_s > 0)
+    shares = shared_s[slot, burn, None] / (ends_s - starts_s)[slot]
+    guess_rtn_n = np.zeros((len(slots), 3))
+    np.add.at(guess_rtn_n, slot, shares * burns["thrust_rtn_n"][burn])  # in order, unlike BLAS
+    return guess_rtn_n

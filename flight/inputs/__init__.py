@@ -1,0 +1,1 @@
+"""What the app is told in flight, each checked before it counts."""

@@ -1,0 +1,126 @@
+"""Commands from the ground: each is validated first, and a refused one changes nothing."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from flight.config import Guidance
+from flight.config.legs import LONGEST_TRANSFER_S
+from flight.config.schedule import Schedule
+from flight.errors import InputError
+from flight.inputs.measurement import in_range
+from flight.kernel import Plan, Status
+from flight.messages import (
+    Abort,
+    EventKind,
+    Hold,
+    NewEndTime,
+    NewTarget,
+    NewWindow,
+    Resume,
+    Telecommand,
+)
+from flight.state import LATEST_S, NEVER_S, Mode, State
+from flight.vectors import Vector, less, numbers_or_nan
+
+Trial = Callable[[State], Plan | None]  # None while there is no navigation to plan from
+
+
+def _require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise InputError(reason)
+
+
+class Telecommands:
+    def __init__(self, guidance: Guidance, capacity: int, trial: Trial) -> None:
+        self._guidance = guidance
+        self._capacity = capacity
+        self._trial = trial
+
+    def obey(self, state: State, telecommands: Iterable[Telecommand]) -> bool:
+        """Whether any was accepted."""
+        accepted = False
+        for telecommand in telecommands:
+            name = type(telecommand).__name__
+            try:
+                self._apply(state, telecommand)
+            except InputError as refusal:
+                state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
+            else:
+                accepted = state.disturbed = True
+                state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+        return accepted
+
+    def _apply(self, state: State, telecommand: Telecommand) -> None:
+        _require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
+        now_s, schedule = state.clock_s, state.schedule
+        match telecommand:
+            case Abort():
+                state.mode = Mode.ABORTED
+            case Hold():
+                _require(state.mode is Mode.RUNNING, "already holding")
+                state.mode = Mode.HOLDING
+            case Resume():
+                _require(state.mode is Mode.HOLDING, "not holding")
+                state.mode = Mode.RUNNING
+            case NewTarget(roe_m):
+                state.target_m = self._reachable(state, numbers_or_nan(roe_m, 6))
+            case NewWindow(start_s, end_s):
+                start_s, end_s = numbers_or_nan((start_s, end_s), 2)
+                _require(NEVER_S < start_s < end_s < LATEST_S, "it is out of order or range")
+                _require(end_s > now_s, "it has already ended")
+                state.schedule = self._flyable(state, schedule.without([(start_s, end_s)]))
+            case NewEndTime(end_s):
+                (end_s,) = numbers_or_nan([end_s], 1)
+                _require(max(now_s, state.end_s) < end_s < LATEST_S, "it is not a later time")
+                self._extend(state, end_s)
+            case _:
+                raise InputError("unknown telecommand")
+
+    def _extend(self, state: State, end_s: float) -> None:
+        """The last leg takes the extra time."""
+        if not (state.legs and state.legs[-1].box_m):
+            start_s = state.legs[-2].end_s if state.legs[1:] else max(state.clock_s, 0.0)
+            _require(end_s - start_s <= LONGEST_TRANSFER_S, "the transfer would be too long")
+        if len(state.legs) <= 1 and state.leg.box_m:
+            state.schedule = replace(state.schedule, end_s=end_s)
+        elif len(state.legs) <= 1:
+            state.schedule = self._flyable(state, state.schedule.extended(end_s, state.clock_s))
+        if state.legs:
+            state.legs = (*state.legs[:-1], replace(state.legs[-1], end_s=end_s))
+
+    def _reachable(self, state: State, target_m: Vector) -> Vector:
+        _require(in_range(target_m), "not six values in range")
+        if (box_m := state.leg.box_m) and state.estimate:
+            off_m = less(state.estimate.roe_m, target_m, state.leg.free)
+            inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
+            _require(inside, "the deputy would be outside its box; move the box in smaller steps")
+            return target_m
+        plan = self._trial(replace(state, target_m=target_m))
+        if plan is None:
+            raise InputError("there is no navigation yet to check it from")
+        _require(plan.flyable, plan.status)
+        _require(self._affordable(state, plan), "the budget does not cover it")
+        _require(
+            plan.miss_m <= state.tolerance_m(self._guidance),
+            f"the best plan within the limits would miss it by {plan.miss_m:.1f} m",
+        )
+        return target_m
+
+    def _flyable(self, state: State, schedule: Schedule) -> Schedule:
+        """It may put the target out of reach, but not the deputy into the sphere."""
+        left, room = len(schedule.slots) - schedule.first_from(state.clock_s), self._capacity
+        _require(
+            left <= room or schedule.times_chosen,
+            f"{left} burns would remain, and the kernel holds {room}",
+        )
+        plan = self._trial(replace(state, schedule=schedule)) if self._guidance.keep_out_m else None
+        if plan and not (plan.flyable and self._affordable(state, plan)):
+            present = self._trial(state)
+            _require(
+                present is not None and present.status is Status.NO_CLEAR_PATH,  # nothing to lose
+                "no plan within the limits is found to stay outside the keep-out sphere",
+            )
+        return schedule
+
+    def _affordable(self, state: State, plan: Plan) -> bool:
+        return plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)

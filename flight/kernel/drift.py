@@ -1,0 +1,63 @@
+"""Carries a request to the reference orbit of a long drift, and its answers back.
+
+`ut_reference` in `ut_navigation.h` has the relation.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flight.kernel.libraries import computed, navigation
+from flight.kernel.plans import ChiefOrbit, Plan, Request
+from flight.vectors import Array, as_vector
+
+_ALONG = 1
+
+
+class Reference:
+    def __init__(self, request: Request) -> None:
+        self._given, self._epoch_s = request, request.chief.epoch_s
+        along_m = (request.roe_m if _ALONG in request.free else request.target_m)[_ALONG]
+        inputs = request.chief, request.roe_m, along_m, request.end_s - self._epoch_s
+        doubles = computed(navigation().ut_drift_reference, *inputs, count=22)
+        self._orbit = ChiefOrbit(*doubles[:4])
+        self._offset_m, self._rate_m_s, self._scale = np.reshape(doubles[4:], (3, 6))
+
+    @property
+    def height_m(self) -> float:
+        """Above the chief."""
+        return float(self._offset_m[0])
+
+    @property
+    def request(self) -> Request:
+        """The sphere lies round the chief, which is out of its reach."""
+        given = self._given
+        return given.changed(
+            far=False,
+            chief=self._orbit,
+            roe_m=as_vector(self._relative(given.roe_m, self._epoch_s)),
+            target_m=as_vector(self._relative(given.target_m, given.end_s)),
+            keep_out_m=0.0,
+        )
+
+    def restored(self, plan: Plan) -> Plan:
+        burns = plan.burns.copy()
+        burns["roe_m"] = self.about_the_chief(burns["roe_m"], burns["start_s"])
+        final_m = self.about_the_chief(plan.final_roe_m, self._given.end_s)
+        return replace(plan, burns=burns, final_roe_m=as_vector(final_m))
+
+    def about_the_chief(self, roe_m: ArrayLike, times_s: ArrayLike) -> Array:
+        return np.asarray(np.asarray(roe_m) / self._scale + self._offsets_m(times_s))
+
+    def _relative(self, roe_m: ArrayLike, time_s: float) -> Array:
+        return np.asarray(self._scale * (np.asarray(roe_m) - self._offsets_m(time_s)))
+
+    def _offsets_m(self, times_s: ArrayLike) -> Array:
+        since_s = np.subtract(times_s, self._epoch_s)[..., None]
+        return np.asarray(self._offset_m + since_s * self._rate_m_s)
+
+
+def near(request: Request) -> Request:
+    """As the kernel takes it."""
+    return Reference(request).request if request.far else request

@@ -1,0 +1,154 @@
+"""The binding of `ut_guidance.h`: calls a compiled kernel in this process."""
+
+import threading
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flight.errors import InputError
+from flight.kernel import layout
+from flight.kernel.drift import Reference, near
+from flight.kernel.libraries import SHIPPED_DIR, ffi
+from flight.kernel.plans import (
+    STATUSES,
+    ChiefOrbit,
+    Choice,
+    Limit,
+    Plan,
+    Records,
+    Request,
+    Status,
+    Timing,
+)
+from flight.kernel.shape import Shape
+from flight.vectors import Array
+
+
+class Planner(Protocol):
+    """Whatever answers a request: a kernel here, or one on another processor."""
+
+    def plan(self, request: Request) -> Plan: ...
+
+
+@runtime_checkable
+class Chooser(Protocol):
+    """A planner that also chooses switching times."""
+
+    def choose(self, request: Request, timing: Timing) -> Choice: ...
+
+
+class SilentPlanner:
+    """Stands in for a planner that has failed."""
+
+    def plan(self, request: Request) -> Plan:
+        return Plan.failed(Status.NO_ANSWER)
+
+    def choose(self, request: Request, timing: Timing) -> Choice:
+        return Choice(Status.NO_ANSWER)
+
+
+def _pointers(*arrays: Any) -> list[Any]:
+    return [ffi.from_buffer(array) for array in arrays]
+
+
+@cache
+def _open(path: Path) -> tuple[Any, threading.Lock]:
+    """A library has one OSQP workspace however often it is opened, so it has one lock."""
+    return ffi.dlopen(str(path)), threading.Lock()
+
+
+class Kernel:
+    def __init__(self, path: Path, shape: Shape) -> None:
+        self.path, self.shape = path, shape
+        self._library, self._lock = _open(path.resolve())
+        self._workspace = np.empty(shape.workspace_doubles)
+
+    def plan(self, request: Request) -> Plan:
+        if request.far:
+            reference = Reference(request)
+            return reference.restored(self.plan(reference.request))
+        call, result, burns = self._prepare(request)
+        with self._lock:
+            call()
+        return Plan.from_records(result, burns)
+
+    def bare_call(self, request: Request) -> Callable[[], object]:
+        """`ut_plan` with its arguments already converted, for timing. It takes no lock."""
+        return self._prepare(request)[0]
+
+    def _prepare(self, request: Request) -> tuple[Callable[[], object], Records, Records]:
+        result = np.zeros(1, layout.RESULT)
+        burns = np.zeros(len(request.slots), layout.BURN)
+        slots = request.slot_records(self.shape)
+        arrays = request.record(self.shape), slots, result, burns, self._workspace
+        return partial(self._library.ut_plan, *_pointers(*arrays)), result, burns
+
+    def choose(self, request: Request, timing: Timing) -> Choice:
+        """Slots within the request's own, which are the stretches where thrust is allowed."""
+        choice, capacity = np.zeros(1, layout.CHOICE), self.shape.capacity
+        slots, burns = np.zeros(capacity, self.shape.slot), np.zeros(capacity, layout.BURN)
+        inputs = near(request).record(self.shape), request.slot_records(self.shape), timing.record()
+        with self._lock:
+            self._timing().ut_choose(*_pointers(*inputs, choice, slots, burns, self._workspace))
+        return Choice.from_records(choice, slots)
+
+    def limit(self, request: Request) -> Limit | None:
+        """For any steering within the request's slots. None if none reaches the target."""
+        bound = np.zeros(7)
+        arrays = near(request).record(self.shape), request.slot_records(self.shape), bound
+        failed = self._timing().ut_limit(*_pointers(*arrays))
+        return None if failed else Limit(float(bound[0]), tuple(bound[1:].tolist()))
+
+    def _timing(self) -> Any:
+        if not self.shape.chosen_times:
+            raise InputError(f"the kernel {self.shape.name} lacks chosen switching times")
+        return self._library
+
+    def check(self, request: Request, plan: Plan) -> bool:
+        """Whether a plan from elsewhere keeps the request's limits and ends where it says."""
+        if len(plan.burns) != len(request.slots):
+            return False
+        slots = request.slot_records(self.shape)
+        arrays = request.record(self.shape), slots, plan.record(), plan.burns.copy()
+        return STATUSES[self._library.ut_check(*_pointers(*arrays))] is Status.OK
+
+    def predict(
+        self, request: Request, burns: Records | None, times_s: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Relative elements and RTN positions at ascending times, as `burns` are flown.
+        Far from the chief, the position along the track follows the orbit's curve."""
+        if request.far:
+            reference = Reference(request)
+            near_m, positions_m = self.predict(reference.request, burns, times_s)
+            roe_m = reference.about_the_chief(near_m, times_s)
+            positions_m[:, :2] += (roe_m - near_m)[:, :2]
+            return roe_m, positions_m
+        burns = np.zeros(0, layout.BURN) if burns is None else burns
+        times = np.ascontiguousarray(times_s, np.float64)
+        samples = np.empty((len(times), 9))
+        record = request.changed(passive_s=0.0).record(self.shape)
+        record["slot_count"] = len(burns)
+        inputs = _pointers(record, np.ascontiguousarray(burns, layout.BURN))
+        if self._library.ut_predict(*inputs, len(times), *_pointers(times, samples)):
+            raise InputError("cannot predict: the state or a time is out of range")
+        return samples[:, :6], samples[:, 6:]
+
+    def matrices(self, chief: ChiefOrbit, start_s: float, end_s: float) -> tuple[Array, Array]:
+        """Φ and Ψ of roe(end) = Φ roe(start) + Ψ accel_rtn."""
+        phi, psi = np.empty((6, 6)), np.empty((6, 3))
+        orbit, *outputs = _pointers(np.array(chief, np.float64), phi, psi)
+        if self._library.ut_matrices(orbit, start_s, end_s, *outputs):
+            raise InputError(f"cannot propagate from {start_s} s to {end_s} s about {chief}")
+        return phi, psi
+
+
+def load_kernel(shape: Shape) -> Kernel:
+    """A kernel that ships with the package. `codegen.kernel_for` also builds any other."""
+    path = SHIPPED_DIR / shape.library_name
+    if not path.exists():
+        raise InputError(f"no kernel {shape.name} is installed: use codegen.kernel_for to build it")
+    return Kernel(path, shape)

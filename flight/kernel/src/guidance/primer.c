@@ -1,0 +1,197 @@
+#include "primer.h"
+
+#include "symmetric.h"
+#include "target.h"
+#include "ut_timing.h"
+
+#define NARROWING 0.2
+#define LEAST_SMOOTHING 1e-9
+#define MOST_HALVINGS 20
+#define NEGLIGIBLE_M_S 1e-9
+
+/* The smoothed dual at one lambda. */
+typedef struct {
+    double value, residual_m[6];
+    double delta_v_m_s, gap_m_s, most_m_s;
+    ut_symmetric hessian;
+} point;
+
+void ut_steering_begin(ut_steering *steering, const ut_request *request, const ut_slot *stretches)
+{
+    *steering =
+        (ut_steering){request, stretches, ut_model_of(&request->chief), {0.0}, {0.0}, 1.0, 0};
+    double *goal_m = steering->goal_m;
+    for (int i = 0; i < 6; i++) {
+        goal_m[i] = request->roe_m[i];
+    }
+    ut_coast(&steering->model, request->drag_m_s2, request->chief.epoch_s, request->end_s, goal_m);
+    ut_lacking(request, goal_m);
+}
+
+double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit)
+{
+    const double span_s = steering->request->end_s - steering->request->chief.epoch_s;
+    const double step_s = ut_min(2.0 * UT_PI / steering->model.n, 0.5 * span_s) / steps_an_orbit;
+    return ut_max(step_s, span_s / UT_MOST_PRIMER_SAMPLES);
+}
+
+ut_walk ut_walk_begin(const ut_steering *steering, double start_s, double end_s, double step_s)
+{
+    const ut_model *model = &steering->model;
+    /* Eva: a step is at least the whole span over UT_MOST_PRIMER_SAMPLES, and above zero. */
+    const int count = 1 + (int)((end_s - start_s) / step_s);
+    const double even_s = (end_s - start_s) / count, before_s = start_s - even_s;
+    const double u_rad = model->u_rad + model->u_rate * (before_s - model->epoch_s);
+    return (ut_walk){
+        .time_s = before_s,
+        .step_s = even_s,
+        .index = -1,
+        .count = count,
+        .e = ut_phase_of(u_rad + model->e_rate * (steering->request->end_s - before_s)),
+        .u = ut_phase_of(u_rad),
+        .e_step = ut_phase_of((model->u_rate - model->e_rate) * even_s),
+        .u_step = ut_phase_of(model->u_rate * even_s),
+    };
+}
+
+static ut_phase turned(ut_phase a, ut_phase by)
+{
+    return (ut_phase){a.cos * by.cos - a.sin * by.sin, a.sin * by.cos + a.cos * by.sin};
+}
+
+bool ut_walk_next(const ut_steering *steering, ut_walk *walk)
+{
+    walk->time_s += walk->step_s;
+    walk->e = turned(walk->e, walk->e_step);
+    walk->u = turned(walk->u, walk->u_step);
+    const double age_s = steering->request->end_s - walk->time_s;
+    walk->effect = ut_impulse_effect(&steering->model, age_s, walk->e, walk->u);
+    return ++walk->index <= walk->count; /* Eva: every caller stops at the first false. */
+}
+
+double ut_primer_of(const ut_steering *steering, const ut_effect *effect, double *direction)
+{
+    ut_effect_transposed(effect, steering->lambda, direction);
+    const double length = sqrt(ut_dot3(direction, direction)) + 1e-100;
+    for (int axis = 0; axis < 3; axis++) {
+        direction[axis] /= length;
+    }
+    return length;
+}
+
+/* The thrust at one sample is (1 + x / sqrt(x^2 + smoothing^2)) / 2, with x = |primer| - 1. */
+static void add_sample(const ut_steering *steering, const ut_effect *effect, double weight_m_s,
+                       point *at)
+{
+    const double width2 = steering->smoothing * steering->smoothing;
+    double p[3], moved_m[6] = {0.0};
+    ut_effect_transposed(effect, steering->lambda, p);
+    const double square = ut_dot3(p, p), length = sqrt(square + 0.01 * width2), x = length - 1.0;
+    const double root = sqrt(x * x + width2);
+    const double worth = x > 0.0 ? 0.5 * (x + root) : 0.5 * width2 / (root - x);
+    const double level = worth / root;
+    const double alpha = weight_m_s * level / length;
+    const double beta =
+        (0.5 * weight_m_s * width2 / (root * root * root) - alpha) / (length * length);
+    ut_effect_add(effect, p, 1.0, moved_m);
+    at->value -= weight_m_s * worth;
+    at->delta_v_m_s += weight_m_s * level;
+    at->gap_m_s += weight_m_s * (ut_max(x, 0.0) - level * (square / length - 1.0));
+    at->most_m_s += weight_m_s;
+    ut_effect_add_square(effect, alpha, &at->hessian);
+    for (int i = 0; i < 6; i++) {
+        at->residual_m[i] -= alpha * moved_m[i];
+        for (int j = 0; j <= i; j++) {
+            at->hessian.at[UT_AT(i, j)] += beta * moved_m[i] * moved_m[j];
+        }
+    }
+}
+
+/* So that no step moves the multiplier of a free element. */
+static void hold_free(const ut_request *request, point *at)
+{
+    for (int i = 0; i < 6; i++) {
+        for (int j = 0; j < i; j++) {
+            const bool held = ut_is_free(request, i) || ut_is_free(request, j);
+            at->hessian.at[UT_AT(i, j)] = held ? 0.0 : at->hessian.at[UT_AT(i, j)];
+        }
+        at->residual_m[i] = ut_is_free(request, i) ? 0.0 : at->residual_m[i];
+    }
+}
+
+static void evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
+{
+    const ut_request *request = steering->request;
+    at->value = ut_dot(steering->lambda, steering->goal_m, 6);
+    at->delta_v_m_s = at->gap_m_s = at->most_m_s = 0.0;
+    for (int i = 0; i < 6; i++) {
+        at->residual_m[i] = steering->goal_m[i];
+        for (int j = 0; j <= i; j++) {
+            at->hessian.at[UT_AT(i, j)] = i == j ? 1e-9 : 0.0;
+        }
+    }
+    for (int k = 0; k < request->slot_count; k++) {
+        const ut_slot *stretch = &steering->stretches[k];
+        const double accel_m_s2 =
+            thrust_share * stretch->limit * request->max_thrust_n / request->mass_kg;
+        ut_walk walk = ut_walk_begin(steering, stretch->start_s, stretch->end_s, step_s);
+        while (ut_walk_next(steering, &walk)) {
+            const double share = walk.index == 0 || walk.index == walk.count ? 0.5 : 1.0;
+            add_sample(steering, &walk.effect, share * walk.step_s * accel_m_s2, at);
+        }
+    }
+    hold_free(request, at);
+    steering->passes++;
+}
+
+/* Goes along a direction as far as the dual rises well. */
+static void climb(ut_steering *steering, double thrust_share, double step_s,
+                  const double *direction, point *at)
+{
+    const ut_steering start = *steering;
+    const double value = at->value, slope = ut_dot(direction, at->residual_m, 6);
+    double step = 1.0;
+    /* MC/DC: the dual is smooth and concave, so a step soon gains. The limits bound the time. */
+    for (int k = 0; k < MOST_HALVINGS && steering->passes < UT_MOST_PRIMER_PASSES; k++) {
+        for (int i = 0; i < 6; i++) {
+            steering->lambda[i] = start.lambda[i] + step * direction[i];
+        }
+        evaluate(steering, thrust_share, step_s, at);
+        if (at->value >= value + 0.1 * step * slope) {
+            return;
+        }
+        step *= ut_max(0.5 * step * slope / (value + step * slope - at->value), 0.2);
+    }
+}
+
+bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s, double gap_share)
+{
+    point at = {0};
+    bool narrowed = true;
+    /* MC/DC: the gap falls with the smoothing, and ends this. The other limits bound the time. */
+    while (steering->passes < UT_MOST_PRIMER_PASSES) {
+        if (narrowed) {
+            evaluate(steering, thrust_share, step_s, &at);
+        }
+        if (at.value > at.most_m_s) {
+            return false;
+        }
+        double direction[6];
+        for (int i = 0; i < 6; i++) {
+            direction[i] = at.residual_m[i];
+        }
+        ut_factor(&at.hessian, 6);
+        ut_solve(&at.hessian, 6, direction);
+        const double allowed_m_s = gap_share * at.delta_v_m_s + NEGLIGIBLE_M_S;
+        const double to_gain_m_s = ut_dot(direction, at.residual_m, 6);
+        narrowed = to_gain_m_s < 0.3 * at.gap_m_s || to_gain_m_s < 0.1 * allowed_m_s;
+        if (!narrowed) {
+            climb(steering, thrust_share, step_s, direction, &at);
+        } else if (at.gap_m_s <= allowed_m_s || steering->smoothing < LEAST_SMOOTHING) {
+            break;
+        } else {
+            steering->smoothing *= NARROWING;
+        }
+    }
+    return true;
+}

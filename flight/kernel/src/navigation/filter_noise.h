@@ -1,0 +1,27 @@
+/* What the filter expects of a measurement, and of what its linear model leaves out. */
+#ifndef UT_FILTER_NOISE_H
+#define UT_FILTER_NOISE_H
+
+#include "dynamics.h"
+#include "ut_navigation.h"
+
+bool ut_filter_valid(const ut_filter *filter);
+
+/* The separation that model errors grow with. An along-track offset counts for little. */
+double ut_model_size_m(const ut_filter *filter, const double *roe_m);
+
+static inline bool ut_is_far(const ut_filter *filter, const double *roe_m)
+{
+    return filter->far_m > 0.0 && fabs(roe_m[UT_DL]) > filter->far_m;
+}
+
+double ut_measurement_variance_m2(const ut_filter *filter, const double *roe_m, int element);
+
+/* Writes the variance that each state gains over a span of time. */
+void ut_random_walk(const ut_filter *filter, const ut_model *model, const ut_estimate *estimate,
+                    double span_s, double *variances);
+
+/* The standard deviation of a burn on each axis, as a share of its thrust. */
+double ut_thrust_error_share(const ut_filter *filter, const ut_estimate *estimate);
+
+#endif

@@ -1,0 +1,142 @@
+/* The Kalman filter at a measurement. */
+#include "angle.h"
+#include "elements.h"
+#include "filter_noise.h"
+#include "symmetric.h"
+
+/* Added to the spread of a comparison, so that model error is never taken for a fault. */
+#define FLOOR_M 1.0
+#define FLOOR_SHARE 2e-3
+#define LEAST_INFORMATION 1e-9
+
+int32_t ut_filter_start(const ut_filter *filter, const ut_navigation *navigation,
+                        ut_estimate *estimate)
+{
+    const ut_elements *mean = &navigation->chief;
+    const double *roe_m = navigation->roe_m;
+    if (!(ut_filter_valid(filter) && ut_elements_valid(mean) && ut_dot(roe_m, roe_m, 6) <= 6e18)) {
+        return UT_BAD_REQUEST;
+    }
+    const ut_orbit chief = {navigation->time_s, mean->a_m, ut_wrapped(mean->u_rad), mean->i_rad};
+    if (!ut_orbit_valid(&chief)) {
+        return UT_BAD_REQUEST;
+    }
+    *estimate = (ut_estimate){.chief = chief, .eccentricity = sqrt(ut_eccentricity_squared(mean))};
+    for (int i = 0; i < 6; i++) {
+        estimate->state[i] = estimate->unfiltered_m[i] = roe_m[i];
+        estimate->covariance[i][i] = ut_measurement_variance_m2(filter, roe_m, i);
+    }
+    estimate->state[UT_THRUST_SCALE] = 1.0;
+    estimate->covariance[UT_THRUST_SCALE][UT_THRUST_SCALE] =
+        filter->thrust_scale * filter->thrust_scale;
+    estimate->covariance[UT_DRAG][UT_DRAG] = filter->drag_m_s2 * filter->drag_m_s2;
+    return UT_OK;
+}
+
+/* Writes the measurement less its prediction. False if the two cannot be compared. */
+static bool innovation(const ut_filter *filter, const ut_estimate *measured,
+                       const ut_estimate *estimate, double *difference_m)
+{
+    for (int i = 0; i < 6; i++) {
+        difference_m[i] = measured->state[i] - estimate->state[i];
+    }
+    return ut_filter_valid(filter) && ut_orbit_valid(&measured->chief) &&
+           ut_orbit_valid(&estimate->chief) && measured->chief.epoch_s == estimate->chief.epoch_s;
+}
+
+/* The factors of the innovation's covariance. */
+static void factor_spread(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
+                          ut_symmetric *factors)
+{
+    for (int i = 0; i < 6; i++) {
+        for (int j = 0; j <= i; j++) {
+            factors->at[UT_AT(i, j)] = estimate->covariance[i][j];
+        }
+        factors->at[UT_AT(i, i)] +=
+            ut_measurement_variance_m2(filter, estimate->state, i) + floor_m * floor_m;
+    }
+    ut_factor(factors, 6);
+}
+
+static void weigh(const ut_symmetric *factors, const double *x, double *weighted)
+{
+    for (int i = 0; i < 6; i++) {
+        weighted[i] = x[i];
+    }
+    ut_solve(factors, 6, weighted);
+}
+
+int32_t ut_filter_compare(const ut_filter *filter, const ut_estimate *measured,
+                          const ut_estimate *estimate, ut_comparison *comparison)
+{
+    double difference_m[6], weighted[6];
+    ut_symmetric factors = {{0.0}};
+    if (!innovation(filter, measured, estimate, difference_m)) {
+        return UT_BAD_REQUEST;
+    }
+    comparison->chief_a_m = measured->chief.a_m - estimate->chief.a_m;
+    comparison->chief_u_rad = ut_wrapped(measured->chief.u_rad - estimate->chief.u_rad);
+    comparison->chief_i_rad = measured->chief.i_rad - estimate->chief.i_rad;
+    comparison->distance_m = sqrt(ut_dot(difference_m, difference_m, 6));
+
+    const double floor_m = FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate->state);
+    factor_spread(filter, estimate, floor_m, &factors);
+    weigh(&factors, difference_m, weighted);
+    comparison->chi_square = ut_dot(difference_m, weighted, 6);
+
+    factor_spread(filter, estimate, 0.0, &factors);
+    weigh(&factors, estimate->unseen_thrust_m, weighted);
+    const double information = ut_dot(estimate->unseen_thrust_m, weighted, 6);
+    const bool visible = information >= LEAST_INFORMATION;
+    comparison->thrust_error = visible ? ut_dot(difference_m, weighted, 6) / information : 0.0;
+    comparison->thrust_sigmas = visible ? comparison->thrust_error * sqrt(information) : 0.0;
+    return UT_OK;
+}
+
+int32_t ut_filter_update(const ut_filter *filter, const ut_estimate *measured,
+                         ut_estimate *estimate)
+{
+    double difference_m[6], gain[UT_STATES][6], cross[UT_STATES][6];
+    ut_symmetric factors = {{0.0}};
+    if (!innovation(filter, measured, estimate, difference_m)) {
+        return UT_BAD_REQUEST;
+    }
+    factor_spread(filter, estimate, 0.0, &factors);
+    for (int i = 0; i < UT_STATES; i++) {
+        weigh(&factors, estimate->covariance[i], gain[i]);
+        for (int j = 0; j < 6; j++) {
+            cross[i][j] = estimate->covariance[i][j];
+        }
+    }
+    for (int i = 0; i < UT_STATES; i++) {
+        estimate->state[i] += ut_dot(gain[i], difference_m, 6);
+        for (int j = 0; j <= i; j++) {
+            estimate->covariance[i][j] -= ut_dot(gain[i], cross[j], 6);
+            estimate->covariance[j][i] = estimate->covariance[i][j];
+        }
+    }
+    estimate->chief = measured->chief;
+    estimate->eccentricity = measured->eccentricity;
+    for (int i = 0; i < 6; i++) {
+        estimate->unfiltered_m[i] = measured->unfiltered_m[i];
+        estimate->unseen_thrust_m[i] = 0.0;
+    }
+    return UT_OK;
+}
+
+int32_t ut_filter_doubt(double accident, double lasting, ut_estimate *estimate)
+{
+    if (!(ut_within(accident, 0.0, 1e7) && ut_within(lasting, 0.0, 1e7))) {
+        return UT_BAD_REQUEST;
+    }
+    const double *effect_m = estimate->unseen_thrust_m;
+    for (int i = 0; i < 6; i++) {
+        for (int j = 0; j < 6; j++) {
+            estimate->covariance[i][j] += (accident + lasting) * (effect_m[i] * effect_m[j]);
+        }
+        estimate->covariance[i][UT_THRUST_SCALE] += lasting * effect_m[i];
+        estimate->covariance[UT_THRUST_SCALE][i] += lasting * effect_m[i];
+    }
+    estimate->covariance[UT_THRUST_SCALE][UT_THRUST_SCALE] += lasting;
+    return UT_OK;
+}

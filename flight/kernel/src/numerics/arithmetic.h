@@ -1,0 +1,41 @@
+/* Arithmetic that gives the same bits everywhere: only + - * / and sqrt are used. */
+#ifndef UT_ARITHMETIC_H
+#define UT_ARITHMETIC_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define UT_PI 3.14159265358979323846
+
+static inline double ut_min(double a, double b) { return a < b ? a : b; }
+static inline double ut_max(double a, double b) { return a > b ? a : b; }
+
+/* False for NaN. */
+static inline bool ut_within(double x, double low, double high) { return x >= low && x <= high; }
+static inline bool ut_bounded(double x, double size) { return ut_within(x, -size, size); }
+
+static inline double ut_dot3(const double *a, const double *b)
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double ut_dot(const double *a, const double *b, int size)
+{
+    double sum = 0.0;
+    for (int i = 0; i < size; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+static inline double ut_distance6(const double *a, const double *b)
+{
+    double sum = 0.0;
+    for (int i = 0; i < 6; i++) {
+        sum += (a[i] - b[i]) * (a[i] - b[i]);
+    }
+    return sqrt(sum);
+}
+
+#endif

@@ -1,0 +1,116 @@
+/* Mean relative motion about a near-circular chief under J2, in closed form. */
+#ifndef UT_DYNAMICS_H
+#define UT_DYNAMICS_H
+
+#include "sine.h"
+#include "symmetric.h"
+
+enum { UT_DA, UT_DL, UT_EX, UT_EY, UT_IX, UT_IY };
+enum { UT_R, UT_T, UT_N };
+
+/* Rates are in rad/s. */
+typedef struct {
+    double epoch_s, u_rad;
+    double n;      /* Keplerian mean motion */
+    double u_rate; /* of the mean argument of latitude */
+    double e_rate; /* at which the relative eccentricity vector turns */
+    double dl_per_da, dl_per_ix, iy_per_da, iy_per_ix;
+} ut_model;
+
+/* The non-zero entries of a 6x3 matrix from RTN thrust to relative elements. */
+typedef struct {
+    double dl_r, ex_r, ey_r;
+    double da_t, dl_t, ex_t, ey_t, iy_t;
+    double dl_n, ix_n, iy_n;
+} ut_effect;
+
+bool ut_orbit_valid(const ut_orbit *chief);
+
+/* Whether a time is near enough to the epoch for ut_phase_of. */
+static inline bool ut_time_valid(const ut_orbit *chief, double time_s)
+{
+    return ut_bounded(time_s - chief->epoch_s, 1e8);
+}
+
+ut_model ut_model_of(const ut_orbit *chief);
+
+/* The change at seen_s that accel_m_s2, held from start_s to end_s along each axis, causes. */
+ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, double seen_s,
+                       double accel_m_s2);
+
+/* Advances roe_m without thrust. */
+void ut_coast(const ut_model *model, double drag_m_s2, double start_s, double end_s,
+              double *roe_m);
+
+/* The row-major 3x6 matrix from relative elements to the position in RTN. */
+void ut_position_map(const ut_model *model, double time_s, double map[3][6]);
+
+/* The limit of ut_effect_of for an impulse of 1 m/s, age_s before it is seen. `u` is the latitude
+ * then, and `e` is that with the turn of the eccentricity vector since. */
+static inline ut_effect ut_impulse_effect(const ut_model *model, double age_s, ut_phase e,
+                                          ut_phase u)
+{
+    const double g = 1.0 / model->n, ix_integral = age_s * g * u.cos;
+    return (ut_effect){
+        .dl_r = -2.0 * g,
+        .ex_r = g * e.sin,
+        .ey_r = -g * e.cos,
+        .da_t = 2.0 * g,
+        .dl_t = 2.0 * g * age_s * model->dl_per_da,
+        .ex_t = 2.0 * g * e.cos,
+        .ey_t = 2.0 * g * e.sin,
+        .iy_t = 2.0 * g * age_s * model->iy_per_da,
+        .dl_n = model->dl_per_ix * ix_integral,
+        .ix_n = g * u.cos,
+        .iy_n = g * u.sin + model->iy_per_ix * ix_integral,
+    };
+}
+
+/* roe += scale * effect * x */
+static inline void ut_effect_add(const ut_effect *g, const double *x, double scale, double *roe)
+{
+    const double r = scale * x[UT_R], t = scale * x[UT_T], n = scale * x[UT_N];
+    roe[UT_DA] += g->da_t * t;
+    roe[UT_DL] += g->dl_r * r + g->dl_t * t + g->dl_n * n;
+    roe[UT_EX] += g->ex_r * r + g->ex_t * t;
+    roe[UT_EY] += g->ey_r * r + g->ey_t * t;
+    roe[UT_IX] += g->ix_n * n;
+    roe[UT_IY] += g->iy_t * t + g->iy_n * n;
+}
+
+/* sum += scale * g g', on the entries that are not always zero. */
+static inline void ut_effect_add_square(const ut_effect *g, double scale, ut_symmetric *sum)
+{
+    const double dl_r = scale * g->dl_r, ex_r = scale * g->ex_r, ey_r = scale * g->ey_r;
+    const double dl_t = scale * g->dl_t, ex_t = scale * g->ex_t, ey_t = scale * g->ey_t;
+    const double iy_t = scale * g->iy_t, ix_n = scale * g->ix_n, iy_n = scale * g->iy_n;
+    sum->at[UT_AT(UT_DA, UT_DA)] += scale * g->da_t * g->da_t;
+    sum->at[UT_AT(UT_DL, UT_DA)] += dl_t * g->da_t;
+    sum->at[UT_AT(UT_DL, UT_DL)] += dl_r * g->dl_r + dl_t * g->dl_t + scale * g->dl_n * g->dl_n;
+    sum->at[UT_AT(UT_EX, UT_DA)] += ex_t * g->da_t;
+    sum->at[UT_AT(UT_EX, UT_DL)] += ex_r * g->dl_r + ex_t * g->dl_t;
+    sum->at[UT_AT(UT_EX, UT_EX)] += ex_r * g->ex_r + ex_t * g->ex_t;
+    sum->at[UT_AT(UT_EY, UT_DA)] += ey_t * g->da_t;
+    sum->at[UT_AT(UT_EY, UT_DL)] += ey_r * g->dl_r + ey_t * g->dl_t;
+    sum->at[UT_AT(UT_EY, UT_EX)] += ey_r * g->ex_r + ey_t * g->ex_t;
+    sum->at[UT_AT(UT_EY, UT_EY)] += ey_r * g->ey_r + ey_t * g->ey_t;
+    sum->at[UT_AT(UT_IX, UT_DL)] += ix_n * g->dl_n;
+    sum->at[UT_AT(UT_IX, UT_IX)] += ix_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_DA)] += iy_t * g->da_t;
+    sum->at[UT_AT(UT_IY, UT_DL)] += iy_t * g->dl_t + iy_n * g->dl_n;
+    sum->at[UT_AT(UT_IY, UT_EX)] += iy_t * g->ex_t;
+    sum->at[UT_AT(UT_IY, UT_EY)] += iy_t * g->ey_t;
+    sum->at[UT_AT(UT_IY, UT_IX)] += iy_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_IY)] += iy_t * g->iy_t + iy_n * g->iy_n;
+}
+
+/* x = transpose(effect) * y */
+static inline void ut_effect_transposed(const ut_effect *g, const double *y, double *x)
+{
+    x[UT_R] = g->dl_r * y[UT_DL] + g->ex_r * y[UT_EX] + g->ey_r * y[UT_EY];
+    x[UT_T] = (g->da_t * y[UT_DA] + g->dl_t * y[UT_DL]) +
+              (g->ex_t * y[UT_EX] + g->ey_t * y[UT_EY]) + g->iy_t * y[UT_IY];
+    x[UT_N] = g->dl_n * y[UT_DL] + g->ix_n * y[UT_IX] + g->iy_n * y[UT_IY];
+}
+
+#endif

@@ -1,0 +1,14 @@
+/* Sine and cosine. Those of the C libraries differ in their last bits. */
+#ifndef UT_SINE_H
+#define UT_SINE_H
+
+#include "arithmetic.h"
+
+typedef struct {
+    double cos, sin;
+} ut_phase;
+
+/* For |angle| up to 1e6. */
+ut_phase ut_phase_of(double angle_rad);
+
+#endif

@@ -1,0 +1,126 @@
+"""Drives an app that another computer serves, and opens the link again if it drops."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass
+
+from flight.errors import InputError
+from flight.link import app_protocol
+from flight.link.app_protocol import Health, Message, Outcome, Step
+from flight.link.ports import Port
+from flight.link.questions import Asker, ClosedError, DeniedError, UnansweredError
+
+_ATTEMPTS = 12
+_REOPENINGS = 5  # for one question
+
+
+@dataclass(frozen=True)
+class AppPatience:
+    boot_s: float = 20.0
+    silence_s: float = 5.0  # twice, with the question repeated between
+    quiet_s: float = 0.3
+
+
+class RemoteApp:
+    """Close it after use."""
+
+    def __init__(
+        self, open_port: Callable[[], AbstractContextManager[Port]], patience: AppPatience
+    ) -> None:
+        self.restarts: list[str] = []  # the cause of each
+        self._open_port, self._patience = open_port, patience
+        self._opened = ExitStack()
+        self._asker: Asker | None = None
+        self._configuration = ""
+
+    def close(self) -> None:
+        self._asker = None
+        self._opened.close()
+
+    def begin(self, configuration: str) -> None:
+        """Has it begin the mission anew, if its configuration has that checksum."""
+        self._configuration = configuration
+        try:
+            self._ask(app_protocol.BEGIN, b"", app_protocol.IDENTITY)
+        except UnansweredError as error:
+            raise InputError(str(error)) from error
+
+    def step(self, step: Step) -> tuple[Outcome, Health]:
+        """Raises UnansweredError, with the cause, if no command comes."""
+        try:
+            data = app_protocol.pack_step(step)
+            return app_protocol.unpack_command(
+                self._ask(app_protocol.STEP, data, app_protocol.COMMAND)
+            )
+        except InputError as error:
+            raise UnansweredError(str(error)) from error
+
+    def _ask(self, message: Message, data: bytes, answer: Message) -> bytes:
+        causes: list[str] = []
+        while True:
+            fresh = self._asker is None
+            if self._asker is None:
+                port = self._opened.enter_context(self._open_port())
+                self._asker = Asker(port, self._patience.quiet_s)
+            try:
+                if fresh:
+                    self._shake_hands(self._asker)
+                reply = self._patiently(self._asker, message, data, answer)
+            except ClosedError as error:
+                causes.append(str(error))
+                will_not_start = fresh and message is not app_protocol.STEP
+                if len(causes) > _REOPENINGS or (will_not_start and not port.was_killed()):
+                    raise UnansweredError("; then ".join(dict.fromkeys(causes))) from error
+                self.close()
+            else:
+                self._note(causes)
+                return reply
+
+    def _patiently(self, asker: Asker, message: Message, data: bytes, answer: Message) -> bytes:
+        began_s, boots = time.monotonic(), asker.boots
+        wait_s = self._patience.silence_s + (len(data) + 1000) / asker.port.bytes_per_s
+        deadlines_s = (time.monotonic() + wait_s for _ in range(_ATTEMPTS))
+        try:
+            reply = asker.ask(message, data, answer, deadlines_s, silent_attempts=2)
+        except UnansweredError as error:
+            if str(error):
+                raise
+            raise UnansweredError(
+                f"it was silent for {time.monotonic() - began_s:.0f} s"
+            ) from error
+        self._note(["it started again"] * (asker.boots - boots))
+        return reply
+
+    def _shake_hands(self, asker: Asker) -> None:
+        end_s = time.monotonic() + self._patience.boot_s
+        deadlines_s = iter(lambda: min(time.monotonic() + 2.0, end_s), end_s)
+        try:
+            reply = asker.ask(app_protocol.IDENTIFY, b"", app_protocol.IDENTITY, deadlines_s, 1000)
+        except UnansweredError as error:
+            heard = (
+                f"{asker.bytes_heard} bytes came, but no answer" if asker.bytes_heard else "silence"
+            )
+            waited = (
+                f"{heard} for {self._patience.boot_s:.0f} s; does it run python -m flight serve?"
+            )
+            cause = str(error) if isinstance(error, ClosedError | DeniedError) else waited
+            raise type(error)(f"at the handshake: {cause}") from error
+        if (version := int.from_bytes(reply[4:8], "big")) != app_protocol.VERSION:
+            raise InputError(
+                f"it speaks version {version} of the protocol, and this is version "
+                f"{app_protocol.VERSION}; deploy it again"
+            )
+        ((_, _, configuration),) = app_protocol.IDENTITY.rows(reply)
+        if configuration != self._configuration:
+            raise InputError(
+                f"it holds the configuration {configuration[:8]}, and this scenario gives "
+                f"{self._configuration[:8]}; deploy this scenario, with the same --set"
+            )
+
+    def _note(self, causes: list[str]) -> None:
+        for cause in causes:
+            if cause not in self.restarts:
+                logging.getLogger(__name__).warning("the app went on after a break: %s", cause)
+            self.restarts.append(cause)

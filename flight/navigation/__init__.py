@@ -1,0 +1,1 @@
+"""What the app believes of the relative orbit and of its thruster."""

@@ -1,0 +1,22 @@
+"""The chief's orbit, averaged over its measurements.
+
+One measurement can be a kilometre off in the semi-major axis, which in a month is half a radian of
+latitude.
+"""
+
+from flight.orbit import Elements, elements_after
+from flight.state import State
+
+_MEMORY = 100  # measurements: few enough to follow a decay
+
+
+def take_in(state: State, measured: Elements, time_s: float) -> Elements:
+    """The two angles that run are taken as measured."""
+    state.chief_count = min(state.chief_count + 1, _MEMORY)
+    if state.chief and state.chief_count > 1:
+        earlier = elements_after(state.chief, time_s - state.navigated_s)
+        pairs = zip(earlier, measured, strict=True)
+        mean = Elements(*(old + (new - old) / state.chief_count for old, new in pairs))
+        measured = mean._replace(u_rad=measured.u_rad, raan_rad=measured.raan_rad)
+    state.chief = measured
+    return measured

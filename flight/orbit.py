@@ -1,0 +1,87 @@
+"""Orbital elements, their means and relative elements. `ut_navigation.h` has the contract.
+
+A state is a position and a velocity, in an inertial frame whose z axis is the Earth's pole.
+Values that describe no orbit raise InputError.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from flight.errors import InputError
+from flight.kernel.libraries import computed, navigation
+from flight.vectors import Array, Vector, as_vector, norm
+
+_MU_M3_S2 = 3.986004415e14
+
+
+class Elements(NamedTuple):
+    a_m: float
+    u_rad: float  # mean argument of latitude
+    ex: float
+    ey: float
+    i_rad: float
+    raan_rad: float
+
+    @property
+    def eccentricity(self) -> float:
+        return norm((self.ex, self.ey))
+
+    @property
+    def period_s(self) -> float:
+        """The Keplerian period."""
+        return math.tau * math.sqrt(self.a_m * self.a_m * self.a_m / _MU_M3_S2)
+
+
+def elements_from_state(state_eci: Iterable[float]) -> Elements:
+    """Osculating."""
+    return Elements(*computed(navigation().ut_elements_from_state, _six(state_eci), count=6))
+
+
+def state_from_elements(osculating: Elements) -> Array:
+    return np.array(computed(navigation().ut_state_from_elements, _six(osculating), count=6))
+
+
+def mean_from_osculating(osculating: Elements) -> Elements:
+    return Elements(*computed(navigation().ut_mean_from_osculating, _six(osculating), count=6))
+
+
+def osculating_from_mean(mean: Elements) -> Elements:
+    return Elements(*computed(navigation().ut_osculating_from_mean, _six(mean), count=6))
+
+
+def mean_from_state(state_eci: Iterable[float]) -> Elements:
+    return mean_from_osculating(elements_from_state(state_eci))
+
+
+def elements_after(mean: Elements, span_s: float) -> Elements:
+    """Coasting under J2."""
+    return Elements(*computed(navigation().ut_elements_after, _six(mean), span_s, count=6))
+
+
+def roe_from_elements(chief: Elements, deputy: Elements) -> Vector:
+    """a·[δa, δλ, δex, δey, δix, δiy], in metres."""
+    return tuple(computed(navigation().ut_roe_from_elements, _six(chief), _six(deputy), count=6))
+
+
+def deputy_from_roe(chief: Elements, roe_m: Iterable[float]) -> Elements:
+    return Elements(*computed(navigation().ut_deputy_from_roe, _six(chief), _six(roe_m), count=6))
+
+
+def chief_and_roe(
+    chief_eci: Iterable[float], deputy_eci: Iterable[float]
+) -> tuple[Elements, Vector]:
+    """Both are mean."""
+    states = _six(chief_eci), _six(deputy_eci)
+    doubles = computed(navigation().ut_navigation_from_states, 0.0, *states, count=13)
+    return Elements(*doubles[1:7]), tuple(doubles[7:])
+
+
+def _six(values: Iterable[float]) -> Vector:
+    """The C reads six, however many there are."""
+    vector = as_vector(values.tolist() if isinstance(values, np.ndarray) else values)
+    if len(vector) != 6:
+        raise InputError(f"give six values, not {len(vector)}")
+    return vector

@@ -1,0 +1,1 @@
+"""The app as a program on the flight computer: `python -m flight`."""

@@ -1,0 +1,75 @@
+"""The served app's end of the link: its own input and output, or a serial port."""
+
+import os
+import termios
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from flight.errors import InputError
+from flight.link import app_protocol, protocol
+from flight.link.packets import Deframer, Packet, frame
+
+_NO_TOKEN = bytes(4)
+
+
+class Line:
+    def __init__(self, reader: int, writer: int) -> None:
+        self._reader, self._writer = reader, writer
+        self._sending = threading.Lock()
+        self._question: Packet | None = None  # that is being worked on
+
+    def serve(self, answer: Callable[[Packet], Packet]) -> None:
+        """Until the other side has gone."""
+        deframer, done = Deframer(), threading.Event()
+        threading.Thread(target=self._pulse, args=(done,), daemon=True).start()
+        with suppress(OSError):
+            self._send(Packet(app_protocol.READY.apid, False, 0, _NO_TOKEN))
+            while received := os.read(self._reader, 4096):
+                packets = deframer.feed(received)
+                if None in packets:
+                    self._send(Packet(protocol.REFUSAL.apid, False, 0, _NO_TOKEN))
+                for question in (p for p in packets if p and p.to_target):
+                    self._question = question
+                    reply, self._question = answer(question), None
+                    self._send(reply)
+        done.set()
+
+    def _pulse(self, done: threading.Event) -> None:
+        """So that a long cycle can be told from a dead link."""
+        with suppress(OSError):
+            while not done.wait(app_protocol.PULSE_S):
+                if asked := self._question:
+                    token = asked.data[:4].ljust(4, b"\0")
+                    self._send(Packet(app_protocol.WORKING.apid, False, asked.sequence, token))
+
+    def _send(self, packet: Packet) -> None:
+        data = frame(packet)
+        with self._sending:
+            while data:
+                data = data[os.write(self._writer, data) :]
+
+
+def standard_line() -> Line:
+    """Whatever else is printed then goes to the standard error."""
+    writer = os.dup(1)
+    os.dup2(2, 1)
+    return Line(0, writer)
+
+
+def serial_line(address: str) -> Line:
+    """Of PORT or PORT@BAUD: raw, 8N1. It does without pyserial, which the wheel must not need."""
+    device, _, baud = address.partition("@")
+    baud = baud or str(protocol.DEFAULT_BAUD)
+    if not (baud.isdecimal() and (speed := getattr(termios, f"B{baud}", 0))):
+        raise InputError(f"--serial {address}: use a standard baud rate, such as 115200")
+    try:
+        port = os.open(device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        special = termios.tcgetattr(port)[-1]
+        special[termios.VMIN], special[termios.VTIME] = 1, 0
+        control = termios.CS8 | termios.CREAD | termios.CLOCAL
+        termios.tcsetattr(port, termios.TCSANOW, [0, 0, control, 0, speed, speed, special])
+    except (OSError, termios.error) as error:
+        raise InputError(f"cannot open the serial port {device}: {error.args[-1]}") from error
+    os.set_blocking(port, True)
+    return Line(port, port)

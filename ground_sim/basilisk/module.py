@@ -1,0 +1,136 @@
+"""A Basilisk module that flies the app: navigation in, an attitude reference and thrust out."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from Basilisk.architecture import messaging, sysModel
+from scipy.spatial.transform import Rotation
+
+from flight import Event, FlightApp, Measurement, Navigation
+from flight.messages import Firing, Slew, Telecommand
+from flight.vectors import Array, norm
+
+Sensor = Callable[[Navigation], Navigation | None]
+
+
+class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
+    """Add it to a task with a step of `step_s`. The inertial frame has its z axis along the
+    Earth's pole, and the thruster pushes along the body's +x axis.
+
+    The scenario's time zero is at `zero_s` of the simulation: by default, as early as its first
+    cycle allows. `sensor` may add errors to each navigation, or withhold it.
+    """
+
+    def __init__(
+        self,
+        app: FlightApp,
+        step_s: float,
+        zero_s: float | None = None,
+        sensor: Sensor = lambda n: n,
+    ) -> None:
+        super().__init__()
+        self.ModelTag = "unithrust"
+        self.chiefNavInMsg = messaging.NavTransMsgReader()
+        self.deputyNavInMsg = messaging.NavTransMsgReader()
+        self.attRefOutMsg = messaging.AttRefMsg()
+        self.thrForceOutMsg = messaging.THRArrayCmdForceMsg()  # for a firing logic
+        self.cmdForceOutMsg = messaging.CmdForceBodyMsg()  # the same, for extForceTorque
+
+        self.app, self.step_s, self._sensor = app, step_s, sensor
+        self.zero_s = -app.config.schedule.first_cycle_s if zero_s is None else zero_s
+        self.events: list[Event] = []
+        self.firings: dict[float, Firing] = {}  # as far as they have been flown, by their starts
+        self._telecommands: list[Telecommand] = []
+
+    def send(self, telecommand: Telecommand) -> None:
+        """The app gets it at the next step."""
+        self._telecommands.append(telecommand)
+
+    def UpdateState(self, now_ns: int) -> None:  # noqa: N802
+        now_s = now_ns * 1e-9 - self.zero_s
+        deputy = _state(self.deputyNavInMsg, "deputyNavInMsg")
+        self._write_thrust(now_ns, self._fly(now_s, deputy) / self.step_s)
+        self._write_reference(now_ns, now_s, deputy)
+
+    def _fly(self, now_s: float, deputy: Array | None) -> float:
+        """Runs each cycle that falls within this step at its own time. Returns the impulse."""
+        from_s, end_s, impulse_n_s = now_s, now_s + self.step_s, 0.0
+        while True:
+            command = self.app.command
+            due_s = math.inf if command.next_cycle_s is None else max(command.next_cycle_s, from_s)
+            due_s = from_s if self._telecommands else due_s
+            if (part := command.firing.between(from_s, min(due_s, end_s))).on:
+                impulse_n_s += norm(part.thrust_rtn_n) * (part.end_s - part.start_s)
+                self.firings[command.firing.start_s] = command.firing.between(-math.inf, part.end_s)
+            if due_s >= end_s:
+                return impulse_n_s
+            self._cycle(from_s := due_s, now_s, deputy)
+
+    def _cycle(self, time_s: float, measured_s: float, deputy: Array | None) -> None:
+        chief, navigation = _state(self.chiefNavInMsg, "chiefNavInMsg"), None
+        if chief is not None and deputy is not None:
+            navigation = self._sensor(Navigation.from_states(measured_s, chief, deputy))
+        told, self._telecommands = tuple(self._telecommands), []
+        command = self.app.step(Measurement(time_s, navigation, told))
+        self.events += command.events
+
+    def _write_thrust(self, now_ns: int, thrust_n: float) -> None:
+        """The mean over the step."""
+        thrusters, force = (
+            messaging.THRArrayCmdForceMsgPayload(),
+            messaging.CmdForceBodyMsgPayload(),
+        )
+        thrusters.thrForce = [thrust_n]
+        force.forceRequestBody = [thrust_n, 0.0, 0.0]
+        self.thrForceOutMsg.write(thrusters, now_ns, self.moduleID)
+        self.cmdForceOutMsg.write(force, now_ns, self.moduleID)
+
+    def _write_reference(self, now_ns: int, now_s: float, deputy: Array | None) -> None:
+        if deputy is None:
+            return
+        slew = self.app.command.slew
+        from_rtn, orbit_rad_s = rtn_frame(deputy)
+        turned_rad, rate_rad_s, _ = slew.at(now_s)
+        accel_rad_s2 = (slew.at(now_s + self.step_s)[1] - rate_rad_s) / self.step_s
+        to_inertial = Rotation.from_matrix(from_rtn) * _attitude(slew, turned_rad)
+        axis = to_inertial.apply(slew.axis_body)
+        reference = messaging.AttRefMsgPayload()
+        reference.sigma_RN = to_inertial.as_mrp().tolist()
+        reference.omega_RN_N = (orbit_rad_s + rate_rad_s * axis).tolist()
+        reference.domega_RN_N = (
+            accel_rad_s2 * axis + rate_rad_s * _cross(orbit_rad_s, axis)
+        ).tolist()
+        self.attRefOutMsg.write(reference, now_ns, self.moduleID)
+
+
+def rtn_frame(state_eci: Array) -> tuple[Array, Array]:
+    """The matrix from RTN to the inertial frame, and RTN's angular velocity in that frame."""
+    position, momentum = state_eci[:3], _cross(state_eci[:3], state_eci[3:])
+    radial, normal = position / norm(position), momentum / norm(momentum)
+    return np.array([radial, _cross(normal, radial), normal]).T, momentum / (position @ position)
+
+
+def _state(reader: "messaging.NavTransMsgReader", name: str) -> Array | None:
+    """None until the message has been written."""
+    if not reader.isLinked():
+        raise ValueError(f"subscribe {name} to a NavTransMsg")
+    if not reader.isWritten():
+        return None
+    payload = reader()
+    return np.array([*payload.r_BN_N, *payload.v_BN_N])
+
+
+def _attitude(slew: Slew, turned_rad: float) -> Rotation:
+    """From the body to RTN, part of the way through a slew."""
+    w, x, y, z = slew.attitude
+    final = Rotation.from_quat([x, y, z, w])
+    if turned_rad == slew.angle_rad:
+        return final
+    return final * Rotation.from_rotvec((turned_rad - slew.angle_rad) * np.array(slew.axis_body))
+
+
+def _cross(a: Array, b: Array) -> Array:
+    """numpy's own takes longer than all the rest of a step."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])

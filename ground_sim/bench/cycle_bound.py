@@ -1,0 +1,90 @@
+"""The longest that the planner can take in one cycle of the app, on a target.
+
+The loops' limits bound the passes over the slots. What a pass costs is measured, with every slot
+at work and no iteration spared.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from codegen.boards import load_board
+from codegen.random_problems import random_fly_by, random_request
+from flight import InputError
+from flight.guidance import allowance
+from flight.kernel import Request, Shape
+from ground_sim.simulation.processors import Target, connected
+
+DEFAULT_INSTRUCTION_S, DEFAULT_SAFETY_S = 2 / 100e6, 10.0
+_MARGIN = 1.2  # over the dearest pass that is measured here
+_TIMED_ITERATIONS = 40
+_PASSIVE_ITERATIONS, _PLANS_IN_A_CHOICE = 2050, 90  # as in the kernel's headers
+
+
+class CycleBound(NamedTuple):
+    planner: str
+    seconds: float  # on the target's timer, which in an emulator is a nanosecond an instruction
+    firm: bool  # or else an estimate, since a constraint's passes differ with the problem
+
+
+def cycle_bound(target: Target, planner: str) -> CycleBound:
+    shape, pass_s = target.planner.shape, 0.0
+    for request in _dearest(shape, planner):
+        plan = target.planner.plan(request)
+        if target.planner.failures:
+            raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
+        passes = allowance.work(shape.capacity, plan.iterations)
+        pass_s = max(pass_s, target.planner.cost.seconds / passes)
+    seconds = _MARGIN * pass_s * _most_work(shape, planner)
+    return CycleBound(planner, seconds, allowance.is_plain(shape))
+
+
+def on_the_safety_time(board: str, shape: Shape) -> list[str]:
+    """For a build: a sentence for each planner, at the defaults of `unithrust bench`."""
+    emulated = load_board(board)
+    try:
+        emulated.require_tools(to_run=True)
+        if not (emulated.run and (emulated.counts_instructions or emulated.counter)):
+            raise InputError("it has no emulator that counts instructions")
+        with connected(board, shape) as target:
+            bounds = [cycle_bound(target, planner) for planner in shape.planners]
+    except InputError as error:
+        return [f"Whether a cycle fits the safety time is not known: {error}."]
+    return [sentence(b, b.seconds * 1e9 * DEFAULT_INSTRUCTION_S, DEFAULT_SAFETY_S) for b in bounds]
+
+
+def sentence(bound: CycleBound, seconds: float, safety_s: float) -> str:
+    took = f"{'at most' if bound.firm else 'up to about'} {seconds:,.{2 * (seconds < 10)}f} s"
+    verdict = "fits" if seconds <= safety_s else "does NOT fit"
+    return (
+        f"The worst {bound.planner} cycle takes {took}, "
+        f"which {verdict} a safety time of {safety_s:g} s."
+    )
+
+
+def _most_work(shape: Shape, planner: str) -> int:
+    if allowance.is_plain(shape):
+        return allowance.most_work(planner, shape.capacity)
+    plain = allowance.work(shape.capacity, allowance.MOST_ITERATIONS[planner])
+    passive = shape.passive_safety and planner == "fuel"
+    each = allowance.work(shape.capacity, _PASSIVE_ITERATIONS) if passive else plain
+    choosing = (
+        allowance.MOST_CHOICES * _PLANS_IN_A_CHOICE * (shape.chosen_times and planner == "fuel")
+    )
+    return allowance.MOST_PLANS * each + choosing * plain
+
+
+def _dearest(shape: Shape, planner: str) -> list[Request]:
+    """Beyond the edge of what can be reached, every slot fires."""
+    timed = {"run_to_cap": True, "max_iterations": _TIMED_ITERATIONS, "drag_m_s2": 1e-9}
+    requests = [
+        random_request(np.random.default_rng(0), shape.capacity, planner, share, shape.n_dir)
+        for share in (1.02, 3.0)
+    ]
+    requests = [request.changed(**timed) for request in requests]
+    if shape.keep_out and shape.capacity >= 16:
+        fly_by = random_fly_by(np.random.default_rng(0), planner, shape.capacity)
+        passive = shape.passive_safety and planner == "fuel"
+        requests.append(replace(fly_by, passive_s=passive * fly_by.end_s / 3, max_iterations=200))
+    return requests

@@ -1,0 +1,1 @@
+"""Reading and writing on the disk, for every room."""

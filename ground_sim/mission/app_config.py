@@ -1,0 +1,147 @@
+"""What the flight app is told: nominal values and data sheets, never a draw."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from flight import Config, Guidance, Leg, Schedule, Spacecraft, Uncertainty
+from flight.config.schedule import Interval
+from flight.config.settings import LINEAR_M
+from flight.orbit import Elements
+from flight.vectors import as_vector
+from ground_sim.mission import dispersions
+from ground_sim.mission.burn_schedule import build_schedule
+from ground_sim.mission.legs import duration_setting, legs_of, targets_m
+from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
+from ground_sim.mission.world import bodies, initial_roe_m, osculating_chief
+from ground_sim.scenario.schema import Scenario
+
+# `docs/results.md` has the measurements behind the reserves of the fuel planner.
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "qp": {
+        "replan_threshold_m": 5.0,
+        "filter": False,
+        "thrust_reserve": 0.0,
+    },
+    "fuel": {
+        "replan_threshold_m": 0.0,
+        "filter": True,
+        "thrust_reserve": 0.03,
+    },
+}
+_FIXED_SKY_ORBITS, _FIXED_SKY_S = 100, 5e6  # windows fixed beforehand serve: chosen, given times
+_DRIFT_CORRECTION_ORBITS = 0.5  # braking is not linear, and its errors come last
+_FULL_MODEL_SHARE = 1e-3
+_DRAG_SIGMA_SHARE = 0.5  # of the greater of the two satellites' drags
+
+
+def with_defaults(scenario: Scenario) -> Scenario:
+    """Fills in what depends on the planner, and on the length of a drift."""
+    given = scenario.guidance.model_dump(exclude_none=True)
+    orbits_m = scenario.deputy.roe_m, *(leg.roe_m for leg in scenario.named_legs.values())
+    drifts = np.ptp([roe_m[1] for roe_m in orbits_m if roe_m] or [0]) > LINEAR_M
+    if drifts and "correction_orbits" not in scenario.guidance.model_fields_set:
+        given["correction_orbits"] = _DRIFT_CORRECTION_ORBITS
+    guidance = scenario.guidance.model_copy(update=_DEFAULTS[scenario.guidance.planner] | given)
+    return scenario.model_copy(update={"guidance": guidance})
+
+
+def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Config:
+    """`chief` is mean."""
+    period_s, timing = chief.period_s, world.schedule
+    legs, start_m = legs_of(world, period_s), initial_roe_m(world)
+    aims_m = targets_m(legs, start_m)
+    asked_m = (fault.roe_m for fault in world.faults if fault.roe_m)
+    along_m = max(abs(roe_m[1]) for roe_m in (start_m, *aims_m, *asked_m))
+    long_s = _FIXED_SKY_ORBITS * period_s if timing.times_chosen else _FIXED_SKY_S
+    outlasts_windows = bool(world.legs) or along_m > LINEAR_M or legs[-1].end_s > long_s
+    on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
+    for name, leg in world.named_legs.items():  # each must hold a burn, and not too many
+        if world.legs:
+            alone = Leg(leg.seconds(period_s), box_m=as_vector(leg.box_m) if leg.box_m else None)
+            bare = timing.model_copy(update={"no_thrust_s": [], "no_thrust_orbits": []})
+            build_schedule(bare, period_s, spacecraft(world), alone, duration_setting(world, name))
+    return Config(
+        first_schedule(world, period_s),
+        aims_m[0],
+        spacecraft(world),
+        guidance(world, period_s),
+        uncertainty(world, greater_drag_m_s2),
+        legs if world.legs or legs[0].free or along_m > LINEAR_M or on_board else (),
+        sky_for_the_app(world, chief) if on_board else None,
+    )
+
+
+def first_schedule(world: Scenario, period_s: float, sky: Sequence[Interval] = ()) -> Schedule:
+    leg, setting = (
+        legs_of(world, period_s)[0],
+        duration_setting(world, next(iter(world.named_legs))),
+    )
+    windows_s = [*utc_windows(world), *sky]
+    return build_schedule(world.schedule, period_s, spacecraft(world), leg, setting, windows_s)
+
+
+def spacecraft(world: Scenario) -> Spacecraft:
+    deputy = world.deputy
+    return Spacecraft(
+        mass_kg=bodies(world)[1].mass_kg,
+        max_thrust_n=deputy.max_thrust_mN / 1e3,
+        max_slew_rate_rad_s=math.radians(deputy.max_slew_rate_deg_s),
+        min_thrust_n=deputy.min_thrust_mN / 1e3,
+        min_firing_s=deputy.min_firing_s,
+        warm_up_s=deputy.warm_up_s or 0.0,
+        max_firing_s=deputy.max_firing_s or math.inf,
+        max_duty=deputy.max_duty or 1.0,
+        max_slew_acceleration_rad_s2=math.radians(deputy.max_slew_acceleration_deg_s2 or math.inf),
+        settling_s=deputy.settling_s or 0.0,
+    )
+
+
+def guidance(world: Scenario, period_s: float) -> Guidance:
+    chosen = with_defaults(world).guidance
+    margin_m = chosen.keep_out_margin_m
+    return Guidance(
+        planner=chosen.planner,
+        replan_threshold_m=chosen.replan_threshold_m or 0.0,
+        use_filter=bool(chosen.filter),
+        gamma_first_rad=math.radians(chosen.gamma_first_deg),
+        thrust_reserve=chosen.thrust_reserve or 0.0,
+        correction_s=chosen.correction_orbits * period_s,
+        keep_out_m=chosen.keep_out_radius_m,
+        keep_out_margin_m=_keep_out_margin_m(world) if margin_m is None else margin_m,
+        delta_v_budget_m_s=chosen.delta_v_budget_m_s or math.inf,
+        passive_safety_s=(chosen.passive_safety_orbits or 0.0) * period_s,
+        navigation_timeout_s=chosen.navigation_timeout_s,
+        tolerance_m=(world.target.tolerance_m if world.target and not world.legs else None)
+        or Guidance.tolerance_m,
+    )
+
+
+def _keep_out_margin_m(world: Scenario) -> float:
+    """For the model, the navigation, and a plan that is kept while the deputy strays from it."""
+    chosen = with_defaults(world).guidance
+    if not chosen.keep_out_radius_m:
+        return 0.0
+    model_share = 0.01 + 6 * osculating_chief(world).eccentricity
+    navigation_m = 5 * float(np.max(world.errors.roe_sigma_m)) + (chosen.replan_threshold_m or 0.0)
+    return model_share * chosen.keep_out_radius_m + navigation_m
+
+
+def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
+    # A turn about a random axis moves the thrust by 1/√3 of its angle along each cross axis.
+    jitter_rad = math.radians(world.errors.pointing_arcsec / 3600) / math.sqrt(3)
+    misalignment_rad = math.radians(dispersions.spread(world, "truth.misalignment_deg"))
+    drag_m_s2 = world.guidance.drag_sigma_m_s2
+    full, sigma_m = world.truth.model == "full", world.errors.roe_sigma_m
+    chief, deputy = bodies(world)
+    return Uncertainty(
+        roe_m=as_vector(sigma_m) if isinstance(sigma_m, list) else sigma_m,
+        correlation_s=world.errors.correlation_s or 0.0,
+        pointing_rad=math.hypot(jitter_rad, misalignment_rad),
+        thrust_scale=world.guidance.thrust_scale_sigma,
+        drag_m_s2=_DRAG_SIGMA_SHARE * greater_drag_m_s2 if drag_m_s2 is None else drag_m_s2,
+        ripple_share=_FULL_MODEL_SHARE if full else Uncertainty.ripple_share,
+        radiation_m_s2=abs(deputy.radiation_m_s2 - chief.radiation_m_s2) if full else 0.0,
+    )

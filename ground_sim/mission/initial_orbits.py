@@ -1,0 +1,206 @@
+"""From a scenario to its world: brings files and Cartesian states to one epoch and one frame."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import partial
+from itertools import accumulate, chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flight import InputError
+from flight.orbit import Elements, elements_from_state, mean_from_osculating, roe_from_elements
+from flight.vectors import Array
+from ground_sim.astro.frames import gcrf_from, working_from_gcrf
+from ground_sim.astro.offline import earth_orientation, knows_earth_orientation, space_weather
+from ground_sim.astro.times import Epoch, parse_epoch, utc_text
+from ground_sim.mission import model_limits
+from ground_sim.mission.file_facts import check_manoeuvres, completed
+from ground_sim.mission.legs import latest_end_s
+from ground_sim.mission.world import bodies, osculating_chief
+from ground_sim.orbit_files import Orbit, read_orbit
+from ground_sim.orbit_files.ephemeris import Ephemeris
+from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, Coast
+from ground_sim.orbit_files.sgp4_fit import coasted_by_sgp4
+from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
+from ground_sim.scenario.validate import shown
+from ground_sim.truth.forces import Body
+from ground_sim.truth.satellite import FullModel, Satellite, steps
+
+OLD_DAYS = 3.0
+_DOUBTFUL_M = 0.4  # of an interpolation's estimated error, which can be a few times too small
+
+_NO_SOURCE = dict.fromkeys(
+    ("file", "object", "position_m", "velocity_m_s", "frame", "earth_orientation")
+)
+
+
+def resolve(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The world, and warnings about it."""
+    resolver = _Resolver(scenario)
+    world = resolver.world()
+    kept = (*(world.chief.file_warnings or ()), *(world.deputy.file_warnings or ()))
+    return world, [*kept, *resolver.warnings]
+
+
+class _Resolver:
+    def __init__(self, scenario: Scenario) -> None:
+        self.warnings: list[str] = []
+        self._sections: dict[str, Any] = {"chief": scenario.chief, "deputy": scenario.deputy}
+        self._of_files = {role: [*(s.file_warnings or ())] for role, s in self._sections.items()}
+        self._epoch = parse_epoch(scenario.epoch) if scenario.epoch else None
+        self._orbits: dict[str, Orbit] = {}
+        for role, section in self._sections.items():
+            if section.file:
+                orbit = read_orbit(Path(section.file), section.object, self._epoch)
+                self._orbits[role] = orbit
+                with self._about(role) as warnings:
+                    self._sections[role], differences = completed(section, role, orbit)
+                    warnings += [*orbit.warnings, *differences]
+            if role in self._orbits and role == "chief" and self._epoch is None:
+                self._epoch = parse_epoch(utc_text(self._orbits[role].epoch))
+        self._scenario = scenario.model_copy(update=self._sections)
+        self._bodies = dict(zip(self._sections, bodies(self._scenario), strict=True))
+        self._check_epoch()
+
+    def world(self) -> Scenario:
+        scenario = self._scenario
+        chief: dict[str, Any] = {key: getattr(scenario.chief, key) or 0.0 for key in ELEMENT_KEYS}
+        if scenario.chief.a_km is None:
+            a_m, u_rad, ex, ey, i_rad, raan_rad = self._elements("chief")
+            values = a_m / 1e3, math.degrees(u_rad), ex, ey, *map(math.degrees, (i_rad, raan_rad))
+            chief = dict(zip(ELEMENT_KEYS, values, strict=True))
+        chief |= _NO_SOURCE | asdict(self._bodies["chief"])
+        epoch = f"{utc_text(self._epoch)}Z" if self._epoch else None
+        placed = scenario.chief.model_copy(update=chief)
+        world = scenario.model_copy(update={"epoch": epoch, "chief": placed})
+        osculating = osculating_chief(world)
+        model_limits.check_orbit(osculating)
+
+        key, roe_m = "deputy.roe_m", scenario.deputy.roe_m
+        if roe_m is None:
+            key = f"{self._origin('deputy')} gives the relative elements"
+            means = map(mean_from_osculating, (osculating, self._elements("deputy")))
+            roe_m = list(roe_from_elements(*means))
+            if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
+                raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
+        model_limits.check_roe(key, roe_m, osculating)
+        self._check_manoeuvres(mean_from_osculating(osculating).period_s)
+        deputy = scenario.deputy.model_copy(update=_NO_SOURCE | {"roe_m": roe_m})
+        warned = {  # they stay with the numbers, for whoever flies those again
+            role: section.model_copy(update={"file_warnings": self._of_files[role] or None})
+            for role, section in (("chief", placed), ("deputy", deputy))
+        }
+        return world.model_copy(update=warned)
+
+    def _check_epoch(self) -> None:
+        scenario, timing = self._scenario, self._scenario.schedule
+        needs = {
+            'truth.model = "full"': scenario.truth.model == "full",
+            "schedule.no_thrust_in_eclipse = true": timing.no_thrust_in_eclipse,
+            "schedule.no_thrust_in_contact": timing.no_thrust_in_contact,
+            "schedule.no_thrust_utc": timing.no_thrust_utc,
+            "chief.position_m": scenario.chief.position_m,
+            self._origin("deputy"): scenario.deputy.roe_m is None,
+        }
+        for setting, given in needs.items():
+            if given and self._epoch is None:
+                raise InputError(
+                    f"{setting}: this needs a date; add a line such as "
+                    "epoch = 2026-03-18T12:00:00Z above the first section"
+                )
+        if self._epoch and not knows_earth_orientation(self._epoch):
+            self.warnings.append(
+                "the epoch is past the bundled Earth orientation table, whose last values are "
+                "held; Earth-fixed positions may be a few hundred metres off"
+            )
+        if (
+            scenario.truth.model == "full"
+            and self._epoch
+            and self._epoch.mjd() > space_weather().mjd_last_daily_predicted()
+        ):
+            self.warnings.append(
+                "the epoch is past the bundled daily space weather; drag follows a long-range "
+                "forecast, so disperse the drag coefficients"
+            )
+
+    def _origin(self, role: str) -> str:
+        section = self._sections[role]
+        if section.file is None:
+            return f"{role}.position_m = {shown(section.position_m)}"
+        return f'{role}.file = "{section.file}"' + (
+            f" ({section.object})" if section.object else ""
+        )
+
+    @contextmanager
+    def _about(self, role: str) -> Iterator[list[str]]:
+        """Names the satellite's source in each refusal, and in each warning added to the list."""
+        warnings: list[str] = []
+        try:
+            with earth_orientation(self._sections[role].earth_orientation is not False):
+                yield warnings
+        except InputError as error:
+            raise InputError(f"{self._origin(role)}: {error}") from error
+        self._of_files[role] += [f"{self._origin(role)}: {warning}" for warning in warnings]
+
+    def _elements(self, role: str) -> Elements:
+        """Osculating, in the working frame."""
+        with self._about(role) as warnings:
+            state_gcrf = self._state_gcrf(role, warnings)
+            elements = elements_from_state(working_from_gcrf(self._epoch) @ state_gcrf)
+        model_limits.check_orbit(elements, self._origin(role), is_chief=role == "chief")
+        return elements
+
+    def _state_gcrf(self, role: str, warnings: list[str]) -> Array:
+        section = self._sections[role]
+        if role not in self._orbits:
+            state = np.array([*section.position_m, *section.velocity_m_s])
+            return gcrf_from(section.frame, state, self._epoch)
+        orbit = self._orbits[role]
+        age_days = abs(self._epoch - orbit.epoch) / 86400
+        if age_days > OLD_DAYS and not isinstance(orbit, Ephemeris):
+            warnings.append(
+                f"this orbit is {age_days:.1f} days older or newer than the epoch, and may be "
+                "kilometres off; use one from nearer the epoch"
+            )
+        state, error_m = orbit.at(self._epoch, self._coast(role))
+        if error_m > _DOUBTFUL_M:
+            warnings.append(
+                f"between its rows, the elements may be {3 * error_m:.0f} m off; give rows that "
+                "are closer or have more digits, or set epoch to the time of one"
+            )
+        return state
+
+    def _check_manoeuvres(self, period_s: float) -> None:
+        end_s = latest_end_s(self._scenario, period_s)
+        for role, orbit in self._orbits.items():
+            if role == "chief" and self._scenario.chief.virtual:
+                continue  # only its state at the epoch counts
+            with self._about(role) as warnings:
+                section, coast = self._sections[role], self._coast(role)
+                warnings += check_manoeuvres(section, orbit, self._epoch, end_s, coast)
+
+    def _coast(self, role: str) -> Coast:
+        return partial(coasted, self._bodies[role], self._scenario.truth.gravity_degree)
+
+
+def coasted(
+    body: Body,
+    own_degree: int,
+    epoch: Epoch,
+    state: Array,
+    times_s: Sequence[float],
+    degree: int | None = None,
+) -> Array:
+    """A `Coast`. A real satellite feels the full model, whichever truth the scenario flies."""
+    degree = own_degree if degree is None else degree
+    if degree == SGP4:
+        return coasted_by_sgp4(epoch, state, times_s)
+    model = None if degree == J2_ALONE else FullModel(epoch, degree, math.inf)
+    rotation = working_from_gcrf(epoch)
+    legs = [steps(start_s, end_s) for start_s, end_s in pairwise([0.0, *times_s])]
+    path = Satellite(rotation @ state, body, model).path([0.0, *chain(*legs)])
+    return np.asarray(path[list(accumulate(map(len, legs)))] @ rotation)

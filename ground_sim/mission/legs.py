@@ -1,0 +1,57 @@
+"""From the legs' keys to their times, targets and boxes."""
+
+from collections.abc import Iterator
+
+from flight import InputError, Leg
+from flight.config.legs import LONGEST_MISSION_S, LONGEST_TRANSFER_S
+from flight.vectors import Vector, as_vector
+from ground_sim.scenario.fields import DAY_S, ELEMENTS
+from ground_sim.scenario.schema import Scenario
+from ground_sim.scenario.validate import shown
+
+
+def duration_setting(scenario: Scenario, name: str) -> str:
+    leg = scenario.named_legs[name]
+    place, key = "schedule" if name == "target" else name, leg.duration_key or ""
+    return f"{place}.{key} = {shown(getattr(leg, key))}"
+
+
+def ends_s(scenario: Scenario, period_s: float) -> Iterator[float]:
+    end_s = 0.0
+    for name, leg in scenario.named_legs.items():
+        end_s += leg.seconds(period_s)
+        limits_s = {"a mission": (end_s, LONGEST_MISSION_S)}
+        if not leg.box_m:
+            limits_s = {"a transfer": (leg.seconds(period_s), LONGEST_TRANSFER_S)} | limits_s
+        for what, (seconds, most_s) in limits_s.items():
+            if seconds > most_s:
+                raise InputError(
+                    f"{duration_setting(scenario, name)}: this is past the limit of "
+                    f"{most_s / DAY_S:.0f} days for {what}, or {most_s // period_s:.0f} orbits"
+                )
+        yield end_s
+
+
+def latest_end_s(scenario: Scenario, period_s: float) -> float:
+    """With the later ends that its telecommands may set."""
+    asked_s = ((fault.end_orbits or 0.0) * period_s for fault in scenario.faults)
+    return max([*ends_s(scenario, period_s), *(min(s, LONGEST_MISSION_S) for s in asked_s)])
+
+
+def legs_of(world: Scenario, period_s: float) -> tuple[Leg, ...]:
+    """A leg that takes its roe_m from the one before also takes its free elements."""
+    legs: list[Leg] = []
+    for keys, end_s in zip(world.named_legs.values(), ends_s(world, period_s), strict=True):
+        free = tuple(sorted({ELEMENTS.index(name) for name in keys.free or ()}))
+        if legs and keys.free is None and keys.roe_m is None:
+            free = legs[-1].free
+        roe_m, box_m = (as_vector(six) if six else None for six in (keys.roe_m, keys.box_m))
+        legs.append(Leg(end_s, roe_m, box_m, free, keys.tolerance_m))
+    return tuple(legs)
+
+
+def targets_m(legs: tuple[Leg, ...], start_m: Vector) -> list[Vector]:
+    targets = [start_m]
+    for leg in legs:
+        targets.append(leg.roe_m or targets[-1])
+    return targets[1:]

@@ -1,0 +1,192 @@
+"""A scenario worked out: the orbits at the start, the flight app's configuration, its kernel."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from typing import Self
+
+import numpy as np
+
+from codegen import kernel_for
+from flight import Config, InputError, Leg
+from flight.config.chosen_times import GRID_ORBITS
+from flight.config.schedule import Interval
+from flight.guidance.request import request_for
+from flight.guidance.switching_times import Option, SwitchingTimes
+from flight.kernel import ChiefOrbit, Kernel, Request, Shape
+from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
+from flight.orbit import Elements, mean_from_osculating
+from ground_sim.mission import dispersions, model_limits
+from ground_sim.mission.app_config import config_of, first_schedule
+from ground_sim.mission.box_checks import check_boxes
+from ground_sim.mission.initial_orbits import resolve
+from ground_sim.mission.legs import latest_end_s, legs_of
+from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
+from ground_sim.mission.oversights import oversights
+from ground_sim.mission.sphere_checks import check_ends
+from ground_sim.mission.world import drags_m_s2, flown, initial_roe_m, osculating_chief
+from ground_sim.scenario.load import Overrides, read_scenario
+from ground_sim.scenario.schema import Scenario
+from ground_sim.truth.trajectory import positions_at
+
+_STRAY_SHARE = 0.1  # of how far the plan moves the deputy: by which a flight may differ from it
+
+
+@dataclass(frozen=True)
+class Mission:
+    scenario: Scenario
+    world: Scenario  # the same, with both orbits given as numbers; dispersions apply to this
+    config: Config
+    drag_m_s2: float  # along the track, deputy minus chief, from the nominal bodies
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"{scenario!r} is not a scenario; read it with load_scenario first")
+        world, warnings = resolve(scenario)
+        chief = osculating_chief(world)
+        for name, keys in world.named_legs.items():
+            model_limits.check_roe(f"{name}.roe_m", keys.roe_m or [0.0] * 6, chief)
+        for index, fault in enumerate(world.faults):
+            model_limits.check_roe(f"faults[{index}].roe_m", fault.roe_m or [0.0] * 6, chief)
+            if fault.kind == "storm" and world.truth.model != "full":
+                raise InputError(f'faults[{index}]: a storm needs truth.model = "full"')
+        dispersions.check(world)
+
+        mean = mean_from_osculating(chief)
+        drags = drags_m_s2(world, mean)
+        mission = cls(scenario, world, config_of(world, mean, max(drags)), drags[0] - drags[1])
+        check_ends([*world.named_legs], mission.config, mission.request)
+        mission._check_firings_fit()
+        warnings += check_boxes([*world.named_legs], mission.config, mission.request)
+        warnings += oversights(world, mission.config, mission.request, mean.period_s)
+        mission = replace(mission, warnings=tuple(warnings))
+        fixed_now = has_sky_windows(world) and not mission.config.sky
+        return mission._under_the_sky() if fixed_now else mission
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        """As they are judged."""
+        return legs_of(self.world, self.period_s)
+
+    @property
+    def end_s(self) -> float:
+        return self.config.itinerary[-1].end_s
+
+    @property
+    def is_rehearsed(self) -> bool:
+        """Whether only the app can plan it, since it works out its legs or its sky as it goes."""
+        return bool(self.config.sky or self.config.keeps or self.config.legs[1:])
+
+    @cached_property
+    def mean_chief(self) -> Elements:
+        return mean_from_osculating(osculating_chief(self.world))
+
+    @cached_property
+    def period_s(self) -> float:
+        """One orbit, wherever a key counts in orbits."""
+        return self.mean_chief.period_s
+
+    @cached_property
+    def request(self) -> Request:
+        """The open-loop problem of the first leg, from the true state at the start."""
+        mean = self.mean_chief
+        chief = ChiefOrbit(0.0, mean.a_m, mean.u_rad, mean.i_rad)
+        return request_for(self.config, chief, initial_roe_m(self.world), drag_m_s2=self.drag_m_s2)
+
+    @property
+    def needs(self) -> Shape:
+        """The least kernel that holds the schedule, however telecommands change it."""
+        guidance = self.world.guidance
+        least = self.config.needs(guidance.n_dir if guidance.planner == "qp" else Shape.n_dir)
+        return replace(least, capacity=min(self._most_burns(), MAX_BURNS))
+
+    @cached_property
+    def shape(self) -> Shape:
+        needs = self.needs
+        constrained = needs.keep_out or needs.min_thrust
+        if needs.chosen_times:
+            return Shape.choosing(needs.capacity, constrained=constrained)
+        more_starts = needs.keep_out and self.config.guidance.planner == "fuel"
+        return Shape.fitting(
+            needs.capacity, needs.n_dir, constrained=constrained, passive_safety=more_starts
+        )
+
+    @property
+    def kernel(self) -> Kernel:
+        return kernel_for(self.shape)
+
+    def planned(self) -> Option:
+        """The open-loop plan, and the schedule that it is on."""
+        schedule, kernel = self.config.schedule, self.kernel
+        if not schedule.times_chosen:
+            return Option(schedule, kernel.plan(self.request), "given")
+        return SwitchingTimes(self.config, kernel, kernel).for_a_plan(self.request)
+
+    def _most_burns(self) -> int:
+        schedule, faults = self.config.schedule, self.world.faults
+        burns, legs = len(schedule.slots), self.config.itinerary
+        edges_s = [0.0, *(leg.end_s for leg in legs[:-1]), latest_end_s(self.world, self.period_s)]
+        spans_s = np.diff(edges_s)[[not leg.box_m for leg in legs]]
+        orbits = spans_s.max(initial=0.0) / self.period_s
+        if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
+            grid = min(math.ceil(orbits / GRID_ORBITS), CHOOSING_LADDER[-1])
+            return max(grid, burns, len(schedule.windows) + 2)
+        if self.is_rehearsed:
+            pace_orbits = (schedule.last_burn_s + schedule.coast_s) / self.period_s
+            cuts = len(schedule.windows) + len(faults) + orbits * bool(self.config.sky)
+            return max(math.ceil(orbits / pace_orbits + cuts) + 1, burns)
+        for end_orbits in filter(None, (fault.end_orbits for fault in faults)):
+            try:
+                burns = max(burns, len(schedule.extended(end_orbits * self.period_s, 0.0).slots))
+            except InputError:
+                continue  # the app will refuse that telecommand
+        return burns + sum(fault.kind == "new_window" for fault in faults)
+
+    def _check_firings_fit(self) -> None:
+        craft = self.config.spacecraft
+        lengths_s = (slot.end_s - slot.start_s for slot in self.config.schedule.slots)
+        longest_s = max(lengths_s, default=math.inf)
+        if craft.min_thrust_n and craft.min_firing_s > longest_s:
+            raise InputError(
+                f"deputy.min_firing_s = {craft.min_firing_s:g}: the longest burn of the schedule "
+                f"lasts {longest_s:.0f} s; use longer burns"
+                + ", or raise deputy.max_duty"
+                * (craft.max_duty < 1)
+            )
+
+    def _under_the_sky(self) -> Self:
+        """Adds the windows of eclipses and contacts. They depend on the deputy's path, which
+        depends on them: so the plan for those of its coasting path is flown, for the final ones."""
+        end_s = latest_end_s(self.world, self.period_s)
+        coasting = flown(self.world, (), end_s).trajectory
+        first = self._with_windows(sky_windows(self.world, coasting))
+        plan = first.planned().plan
+        if not plan.reaches:
+            return first
+        firings = plan.burns[plan.burns["thrust_rtn_n"].any(axis=1)]
+        path = flown(self.world, firings.tolist(), end_s).trajectory
+        moved_m = np.linalg.norm(
+            positions_at(path.times_s, coasting.times_s, coasting.deputy) - path.deputy[:, :3],
+            axis=1,
+        ).max()
+        asked_m = [fault.roe_m for fault in self.world.faults if fault.roe_m]
+        changed_m = max((2 * math.dist(t, self.config.target_m) for t in asked_m), default=0.0)
+        # Whole firings cannot be trimmed, so their replans may take quite another path.
+        stray_m = moved_m * (1.0 if self.config.spacecraft.min_thrust_n else _STRAY_SHARE)
+        return self._with_windows(sky_windows(self.world, path, stray_m + changed_m))
+
+    def _with_windows(self, windows: list[Interval]) -> Self:
+        schedule = first_schedule(self.world, self.period_s, windows)
+        return replace(self, config=replace(self.config, schedule=schedule))
+
+
+def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Mission:
+    """Of a scenario file or an example, which every refusal names."""
+    scenario = read_scenario(source, overrides)
+    try:
+        return Mission.of(scenario)
+    except ValueError as error:
+        raise InputError(f"{source}: {error}") from error

@@ -1,0 +1,51 @@
+"""Refuses a start or a target that is in the sphere, or that drifts into it too soon."""
+
+import numpy as np
+
+from codegen import kernel_for
+from flight import Config, InputError
+from flight.guidance.request import request_for
+from flight.kernel import Request, Shape
+from flight.vectors import Vector
+from ground_sim.mission.legs import targets_m
+from ground_sim.scenario.validate import shown
+
+_SAMPLES_AN_ORBIT = 2000
+
+
+def check_ends(names: list[str], config: Config, start: Request) -> None:
+    if not start.keep_out_m:
+        return
+    _check("deputy.roe_m", config, start, start.roe_m, 0.0, 0.0)
+    legs = config.itinerary
+    for name, leg, roe_m in zip(names, legs, targets_m(legs, start.roe_m), strict=True):
+        if not set(leg.free) - {5}:  # otherwise the plan decides where it ends
+            kept_s = config.schedule.period_s * bool(leg.box_m)
+            _check(f"{name}.roe_m", config, start, roe_m, leg.end_s, kept_s)
+
+
+def _check(
+    key: str, config: Config, start: Request, roe_m: Vector, at_s: float, kept_s: float
+) -> None:
+    radius_m, setting = start.keep_out_m, f"{key} = {shown([round(x, 1) for x in roe_m])}"
+    span_s = max(start.passive_s, kept_s)
+    after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
+    ends = {"target_m": roe_m, "end_s": at_s + span_s, "drag_m_s2": start.drag_m_s2}
+    coasting = request_for(config, start.chief.at(at_s), roe_m, **ends)
+    distances_m = np.linalg.norm(
+        kernel_for(Shape.fitting(1)).predict(coasting, None, at_s + after_s)[1], axis=1
+    )
+    if (distance_m := distances_m[after_s <= kept_s].min()) < radius_m:
+        raise InputError(
+            f"{setting}: this is {distance_m:.1f} m from the chief, inside "
+            f"guidance.keep_out_radius_m = {radius_m:g}; move it out, or use a smaller sphere"
+        )
+    if distances_m.min() < radius_m:
+        wait_s = after_s[distances_m.argmin()]
+        orbits = wait_s / config.schedule.period_s
+        raise InputError(
+            f"{setting}: this is not passively safe: left to coast, it passes the chief at "
+            f"{distances_m.min():.1f} m after {wait_s:.0f} s ({orbits:.2f} "
+            f"orbits), inside the sphere of {radius_m:g} m; make δe and δi longer and parallel, "
+            "move it along the track, or lower guidance.passive_safety_orbits"
+        )

@@ -1,0 +1,120 @@
+"""Splits a CCSDS orbit message, in KVN or XML, into entries that know their lines.
+
+brahe's reader takes metres for kilometres, passes over unknown keywords and names no line.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.parsers import expat
+
+from flight.errors import InputError
+
+STATE = "STATE"  # the key of an ephemeris line
+SEGMENT = "META_START"
+ORBIT_MESSAGES = ("OMM", "OPM", "OEM")
+OTHER_MESSAGES = ("OCM", "CDM", "APM", "AEM", "ACM", "TDM", "RDM")
+# An OEM or OPM has no keyword for a catalogue number, so our exports give it in a comment.
+NUMBER_COMMENT = "COMMENT NORAD_CAT_ID = "
+
+
+class Entry(NamedTuple):
+    key: str
+    value: str
+    unit: str
+    line: int
+    place: str = "line"  # or "record", in JSON
+
+    def fault(self, reason: object) -> InputError:
+        unit = f" [{self.unit}]" if self.unit else ""
+        subject = "" if self.key == STATE else f"{self.key} = {self.value[:60]}{unit}: "
+        return InputError(f"{self.place} {self.line}: {subject}{reason}")
+
+
+def is_ccsds(text: str) -> bool:
+    return text.lstrip()[:1] == "<" or bool(re.search(r"CCSDS_\w+_VERS", text, re.I))
+
+
+def entries(text: str) -> Iterator[Entry]:
+    """Keys are in upper case. Comments, an ephemeris's covariances and all but the version of
+    other messages are left out."""
+    return iter(_Xml(text).entries) if text.lstrip()[:1] == "<" else _kvn(text)
+
+
+def _kvn(text: str) -> Iterator[Entry]:
+    in_covariance = in_other = False
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.strip()
+        word = line[:16].upper()
+        if word.startswith("CCSDS_") and word[9:14] == "_VERS":
+            in_other = word[6:9] not in ORBIT_MESSAGES
+            yield Entry(word[:14], line.partition("=")[2].strip(), "", number)
+        elif in_other:
+            continue
+        elif line.startswith(NUMBER_COMMENT):
+            yield Entry("NORAD_CAT_ID", line.removeprefix(NUMBER_COMMENT), "", number)
+        elif word in ("COVARIANCE_START", "COVARIANCE_STOP"):
+            in_covariance = word == "COVARIANCE_START"
+        elif not line or in_covariance or word == "META_STOP" or word.startswith("COMMENT"):
+            continue
+        elif word == SEGMENT:
+            yield Entry(SEGMENT, "", "", number)
+        elif "=" in line:
+            key, _, value = (part.strip() for part in line.partition("="))
+            bare, bracket, unit = value.rpartition("[")
+            if bracket and unit.endswith("]") and "NAME" not in key.upper():
+                yield Entry(key.upper(), bare.strip(), unit[:-1].strip(), number)
+            else:
+                yield Entry(key.upper(), value, "", number)
+        else:
+            yield Entry(STATE, line, "", number)
+
+
+class _Xml:
+    """Gives the entries that the same message has in KVN, but an ephemeris's states by key."""
+
+    def __init__(self, text: str) -> None:
+        self.entries: list[Entry] = []
+        self._leaf: Entry | None = None
+        self._text: list[str] = []
+        self._skipped = 0  # the depth within an element that is left out
+        self._blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
+        self._parser = parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        parser.EntityDeclHandler = self._refuse_entity
+        try:
+            parser.Parse(text.strip(), True)
+        except expat.ExpatError as error:
+            reason = expat.ErrorString(error.code)
+            raise InputError(f"line {self._line}: this is not valid XML: {reason}") from error
+
+    @property
+    def _line(self) -> int:
+        return self._parser.CurrentLineNumber + self._blank_lines
+
+    def _refuse_entity(self, *_declaration: object) -> None:
+        raise InputError(f"line {self._line}: the XML declares entities; remove its DOCTYPE")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        key = tag.rpartition(":")[2].upper()
+        self._text.clear()
+        self._leaf = None
+        if self._skipped or key in ("COVARIANCEMATRIX", "COMMENT", "USERDEFINEDPARAMETERS"):
+            self._skipped += 1
+        elif key in ORBIT_MESSAGES + OTHER_MESSAGES:
+            self._skipped = int(key in OTHER_MESSAGES)
+            version = attributes.get("version", "")
+            self.entries.append(Entry(f"CCSDS_{key}_VERS", version, "", self._line))
+        elif key == "SEGMENT":
+            self.entries.append(Entry(SEGMENT, "", "", self._line))
+        else:
+            units = {name.lower(): value for name, value in attributes.items()}.get("units", "")
+            self._leaf = Entry(key, "", units, self._line)
+
+    def _end(self, _tag: str) -> None:
+        if self._skipped:
+            self._skipped -= 1
+        elif self._leaf and (value := "".join(self._text).strip()):
+            self.entries.append(self._leaf._replace(value=value))
+        self._leaf = None

@@ -1,0 +1,113 @@
+"""The burns as a CCSDS OPM, and both trajectories as OEM, in KVN.
+
+brahe's writer rounds a ΔV to 1e-5 m/s and an OPM's velocity to 1 mm/s, which moves a deputy by
+metres. So the lines are written here.
+"""
+
+import math
+import textwrap
+from datetime import UTC, datetime
+
+import numpy as np
+
+from flight.vectors import Array
+from ground_sim.astro.frames import working_from_gcrf
+from ground_sim.astro.times import parse_epoch, utc_text
+from ground_sim.mission.world import bodies, full_model
+from ground_sim.orbit_files.ccsds_keywords import STATE_KEYS
+from ground_sim.orbit_files.ccsds_syntax import NUMBER_COMMENT
+from ground_sim.orbit_files.identity import Identity
+from ground_sim.results.common import Result
+from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2
+
+ORIGINATOR = "ORIGINATOR = UNITHRUST"
+_LEAST_STEP_S = 1e-3
+
+
+def ccsds_files(result: Result) -> dict[str, str]:
+    export = _Export(result)
+    trajectory = result.trajectory
+    return {
+        "plan.opm": export.opm(),
+        "chief.oem": export.oem("chief", trajectory.chief),
+        "deputy.oem": export.oem("deputy", trajectory.deputy),
+    }
+
+
+class _Export:
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self._world = result.record.world
+        self._epoch = parse_epoch(self._world.epoch or "")
+        self._to_working = working_from_gcrf(self._epoch)
+
+    def opm(self) -> str:
+        deputy, full = bodies(self._world)[1], full_model(self._world)
+        state_km = self._result.trajectory.deputy[0] @ self._to_working / 1e3
+        lines = [*self._header("OPM"), *self._metadata("deputy"), "", f"EPOCH = {self._utc(0.0)}"]
+        for key, value in zip(STATE_KEYS, state_km, strict=True):
+            lines.append(f"{key} = {value:.12f} [{'km/s' if 'DOT' in key else 'km'}]")
+        lines += [
+            f"MASS = {deputy.mass_kg:.9f} [kg]",
+            f"SOLAR_RAD_AREA = {deputy.sunlit_m2:.6f} [m**2]",
+            f"SOLAR_RAD_COEFF = {deputy.radiation_coefficient:.6f}",
+            f"DRAG_AREA = {deputy.area_m2:.6f} [m**2]",
+            f"DRAG_COEFF = {deputy.drag_coefficient:.6f}",
+        ]
+        mass_kg = deputy.mass_kg
+        for burn in self._result.burns:
+            duration_s = burn.end_s - burn.start_s
+            impulse_n_s = np.multiply(burn.thrust_rtn_n, duration_s)
+            burnt_kg = math.hypot(*impulse_n_s) / (
+                STANDARD_GRAVITY_M_S2 * self._world.deputy.specific_impulse_s
+            )
+            flown_kg = burnt_kg if full else 0.0  # the j2 model keeps the mass
+            delta_v_km_s = impulse_n_s / (mass_kg - flown_kg / 2) / 1e3
+            mass_kg -= flown_kg
+            lines += [
+                "",
+                "COMMENT Constant thrust, held in the RTN frame as that frame turns",
+                f"MAN_EPOCH_IGNITION = {self._utc(burn.start_s)}",
+                f"MAN_DURATION = {duration_s:.6f} [s]",
+                f"MAN_DELTA_MASS = {-burnt_kg:.9e} [kg]",
+                "MAN_REF_FRAME = RTN",
+                *(f"MAN_DV_{k} = {part:.12e} [km/s]" for k, part in enumerate(delta_v_km_s, 1)),
+            ]
+        return "\n".join(lines) + "\n"
+
+    def oem(self, role: str, states: Array) -> str:
+        times_s = self._result.trajectory.times_s
+        kept = np.diff(times_s, append=math.inf) >= _LEAST_STEP_S
+        times_s, states_km = times_s[kept], states[kept] @ self._to_working / 1e3
+        lines = [*self._header("OEM"), "META_START", *self._metadata(role)]
+        lines += [f"START_TIME = {self._utc(times_s[0])}", f"STOP_TIME = {self._utc(times_s[-1])}"]
+        lines += ["INTERPOLATION = HERMITE", "INTERPOLATION_DEGREE = 5", "META_STOP", ""]
+        for time_s, state in zip(times_s.tolist(), states_km.tolist(), strict=True):
+            numbers = [*(f"{x:.9f}" for x in state[:3]), *(f"{v:.12f}" for v in state[3:])]
+            lines.append(" ".join([self._utc(time_s), *numbers]))
+        return "\n".join(lines) + "\n"
+
+    def _metadata(self, role: str) -> list[str]:
+        satellite = getattr(self._world, role)
+        identity = Identity.of(satellite.name or role.upper(), *(satellite.ids or ()))
+        both = identity.number and identity.designator
+        return [
+            *([f"{NUMBER_COMMENT}{identity.number}"] if both else []),
+            f"OBJECT_NAME = {identity.name}",
+            f"OBJECT_ID = {identity.designator or identity.number or 'UNKNOWN'}",
+            "CENTER_NAME = EARTH",
+            "REF_FRAME = GCRF",
+            "TIME_SYSTEM = UTC",
+        ]
+
+    def _utc(self, time_s: float) -> str:
+        return utc_text(self._epoch + float(time_s))
+
+    def _header(self, kind: str) -> list[str]:
+        """The file leaves without its report, so it takes the verdict and the warnings along."""
+        status, message = self._result.verdict
+        remarks = f"{status}: {message}", *(f"warning: {w}" for w in self._result.mission.warnings)
+        plain = (remark.encode("ascii", "replace").decode() for remark in remarks)
+        comments = [f"COMMENT {line}" for text in plain for line in textwrap.wrap(text, 100)]
+        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S")
+        return [f"CCSDS_{kind}_VERS = 2.0", *comments, f"CREATION_DATE = {now}", ORIGINATOR, ""]

@@ -1,0 +1,26 @@
+"""The unit of time on a report's axes."""
+
+from typing import NamedTuple
+
+from ground_sim.mission.mission import Mission
+from ground_sim.scenario.fields import DAY_S
+
+_LONG_ORBITS = 60
+
+
+class Clock(NamedTuple):
+    unit_s: float
+    unit: str
+
+    @classmethod
+    def of(cls, mission: Mission) -> "Clock":
+        long = mission.end_s > _LONG_ORBITS * mission.period_s
+        return cls(DAY_S, "days") if long else cls(mission.period_s, "orbits")
+
+    @property
+    def long(self) -> bool:
+        return self.unit == "days"
+
+    @property
+    def title(self) -> str:
+        return f"Time ({self.unit})"

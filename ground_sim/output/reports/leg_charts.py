@@ -1,0 +1,65 @@
+"""Charts of a mission's legs, its boxes and what it spends."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ground_sim.output.reports.chart import BLUE, GREEN, GREY, RED, Chart
+from ground_sim.output.reports.clock import Clock
+from ground_sim.output.reports.motion_charts import ELEMENTS
+from ground_sim.output.reports.page import Section, Table
+from ground_sim.results.common import Result
+
+_MOST_BOXES = 3
+
+
+def spending(result: Result) -> Section:
+    clock, legs, end_s = Clock.of(result.mission), result.legs, result.schedule.end_s
+    impulses = [math.hypot(*b.thrust_rtn_n) * (b.end_s - b.start_s) for b in result.burns]
+    spent = np.repeat(np.r_[0, np.cumsum(impulses)], 2) / (sum(impulses) or 1)
+    edges_s = np.r_[0, np.ravel([burn[:2] for burn in result.burns]), end_s]
+    chart = Chart([(clock.title, "ΔV (m/s)")], row_px=240)
+    chart.curve(0, "ΔV spent", edges_s / clock.unit_s, spent * result.delta_v_m_s, GREEN)
+    note = "Keeping is shaded." * (len(legs) > 1 and any(leg.kept for leg in legs))
+    if note:
+        chart.shade(0, [(k.start_s / clock.unit_s, k.end_s / clock.unit_s) for k in legs if k.kept])
+    if (limit_m_s := result.delta_v_limit_m_s) is not None:
+        chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [limit_m_s] * 2, RED, "dash")
+        note += f" In the linear model, the transfers cost at least {limit_m_s:.4f} m/s."
+    rows = [
+        (
+            *(str(k + 1), f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),
+            *(f"{leg.delta_v_m_s:.4f}", str(len(leg.burns)), leg.outcome),
+        )
+        for k, leg in enumerate(legs)
+    ]
+    table = Table(("Leg", clock.title, "ΔV (m/s)", "Firings", "Outcome"), rows)
+    return Section("Cumulative ΔV", note.strip(), chart.figure(), table if legs[1:] else None)
+
+
+def boxes(result: Result) -> Iterator[Section]:
+    """Of the legs of keeping that came nearest to their limits."""
+    kept = [k for k, leg in enumerate(result.legs) if leg.kept]
+    for k in sorted(sorted(kept, key=lambda k: -result.legs[k].box_share)[:_MOST_BOXES]):
+        yield _box(result, k)
+
+
+def _box(result: Result, index: int) -> Section:
+    clock, flown = Clock.of(result.mission), result.legs[index]
+    chart = Chart([(clock.title, f"{element} (m)") for element in ELEMENTS], columns=2, row_px=190)
+    span = np.array([flown.start_s, flown.end_s]) / clock.unit_s
+    for k, half_m in enumerate(flown.leg.box_m or ()):
+        if flown.kept:
+            chart.curve(
+                k,
+                "From the centre",
+                flown.kept.times_s / clock.unit_s,
+                flown.kept.off_m[:, k],
+                BLUE,
+            )
+        chart.line(k, "", span, [0, 0], GREY, "dot")
+        for side_m in () if k in flown.leg.free else (-half_m, half_m):
+            chart.line(k, "Box", span, [side_m] * 2, RED, "dash")
+    title = f"The box of leg {index + 1}" if result.legs[1:] else "The box"
+    return Section(title, f"It {flown.outcome}.", chart.figure())

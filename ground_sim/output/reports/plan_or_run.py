@@ -1,0 +1,32 @@
+"""The report of a plan or a run."""
+
+from ground_sim.output.key_figures import facts
+from ground_sim.output.reports import leg_charts, motion_charts, safety_charts, thrust_charts
+from ground_sim.output.reports.clock import Clock
+from ground_sim.output.reports.page import Page
+from ground_sim.results.common import Result
+from ground_sim.results.run import RunResult
+
+
+def flight_report(result: Result) -> str:
+    only_keeps = len(result.legs) == 1 and result.legs[0].kept
+    sections = [
+        *leg_charts.boxes(result),
+        None if only_keeps else motion_charts.elements(result),
+        leg_charts.spending(result),
+        (thrust_charts.firings if Clock.of(result.mission).long else thrust_charts.thrust)(result),
+        thrust_charts.optimality(result),
+        thrust_charts.timeline(result),
+        thrust_charts.slews(result),
+        thrust_charts.solve_times(result) if isinstance(result, RunResult) else None,
+        motion_charts.relative_orbit(result),
+        None if result.mission.world.chief.virtual else motion_charts.separation(result),
+        safety_charts.failure_fan(result),
+        motion_charts.vectors(result),
+    ]
+    flown = not isinstance(result, RunResult) or result.begun
+    shown = [section for section in sections if section and flown]
+    mission = result.mission
+    return Page(
+        mission.scenario.name, *result.verdict, facts(result), shown, mission.warnings
+    ).html()

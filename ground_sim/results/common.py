@@ -1,0 +1,306 @@
+"""What a plan and a run have in common."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flight import Schedule
+from flight.config.schedule import Interval, merged
+from flight.guidance.request import request_for
+from flight.kernel import ChiefOrbit, Request
+from flight.kernel.plans import Limit
+from flight.orbit import mean_from_state
+from flight.vectors import Array, Vector, as_vector
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.no_thrust_windows import (
+    depths_rad,
+    has_sky_windows,
+    positive_spans,
+    sky_windows,
+)
+from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
+from ground_sim.results.hardware import Usage, broken_limits, usage
+from ground_sim.results.legs import FlownLeg
+from ground_sim.results.limits import limit_of, savings, with_any_steering
+from ground_sim.results.passive_safety import Failure, FailurePaths
+from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
+from ground_sim.truth.trajectory import Trajectory
+
+_SKY_STEP_S = 5.0
+
+
+class Verdict(NamedTuple):
+    status: str
+    message: str
+
+
+class Track(NamedTuple):
+    times_s: Array
+    roe_m: Array
+    position_rtn_m: Array
+
+
+def predicted(mission: Mission, solve: Solve, times_s: Array) -> Track:
+    """A plan in the linear model. Without a plan, the deputy coasts."""
+    burns = solve.plan.burns if solve.plan.flyable else None
+    return Track(times_s, *predict(mission.kernel, solve.request, burns, times_s))
+
+
+@dataclass(frozen=True)
+class Result(ABC):
+    record: Record
+
+    @property
+    def mission(self) -> Mission:
+        return self.record.mission
+
+    @property
+    def burns(self) -> tuple[Burn, ...]:
+        return self.record.burns
+
+    @property
+    def trajectory(self) -> Trajectory:
+        """Both satellites, in the truth."""
+        return self.record.truth.trajectory
+
+    @property
+    @abstractmethod
+    def status(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def verdict(self) -> Verdict: ...
+
+    @property
+    @abstractmethod
+    def delta_v_m_s(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def min_separation_m(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def track(self) -> Track:
+        """The relative motion, with a sample at every switching time."""
+
+    @property
+    @abstractmethod
+    def first_solve(self) -> Solve | None: ...
+
+    @property
+    @abstractmethod
+    def legs(self) -> tuple[FlownLeg, ...]: ...
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]: ...
+
+    @property
+    def is_flown(self) -> bool:
+        """Whether its track is the truth, and not the linear model's."""
+        return isinstance(self.record, RunRecord)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.mission.config.schedule
+
+    @property
+    def target_m(self) -> Vector:
+        return self.mission.config.target_m
+
+    @property
+    def dynamics(self) -> Request:
+        """The open-loop problem, from the true start."""
+        return self.mission.request
+
+    @cached_property
+    def delta_v_lower_bound_m_s(self) -> float | None:
+        """For the fuel planner. It leaves the sphere out, since a plan that avoids it is only a
+        local optimum, and the bound of that plan says nothing of other paths."""
+        on_given_burns = not (self.schedule.times_chosen or self.mission.is_rehearsed)
+        if self.mission.config.guidance.planner != "fuel" or not on_given_burns:
+            return None
+        free = self.mission.kernel.plan(replace(self.dynamics, keep_out_m=0.0, min_thrust_n=0.0))
+        return free.lower_bound_m_s if free.reaches else None
+
+    @property
+    def windows(self) -> Sequence[Interval]:
+        """With the eclipses and contacts that the app works out for itself."""
+        if not self.mission.config.sky:
+            return self.schedule.windows
+        return merged([*self.schedule.windows, *self._true_sky])
+
+    @cached_property
+    def _true_sky(self) -> list[Interval]:
+        return sky_windows(self.record.world, self.trajectory)
+
+    @cached_property
+    def _transfers(self) -> dict[int, tuple[Request, Limit | None]]:
+        """By the leg's index: from the true start to the last target and end, in the
+        scenario's own windows."""
+        config, path, transfers = self.mission.config, self.trajectory, {}
+        for k, flown in enumerate(self.legs):
+            if not flown.kept:
+                chief = mean_from_state(path.chief[path.times_s.searchsorted(flown.start_s - 1e-6)])
+                orbit = ChiefOrbit(flown.start_s, chief.a_m, chief.u_rad, chief.i_rad)
+                ends = {"target_m": flown.target_m, "end_s": flown.end_s, "free": flown.leg.free}
+                request = request_for(
+                    config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends
+                )
+                steered = with_any_steering(config, chief, request)
+                transfers[k] = steered, limit_of(steered)
+        return transfers
+
+    @property
+    def transfer(self) -> Request:
+        """That of `limit`."""
+        return self._transfers[0][0]
+
+    @property
+    def limit(self) -> Limit | None:
+        """Of a mission that is one transfer."""
+        return self._transfers[0][1] if len(self.legs) == 1 and self._transfers else None
+
+    @property
+    def delta_v_limit_m_s(self) -> float | None:
+        """Of all the transfers. None if there is none, or no steering reaches a target."""
+        limits = [limit.delta_v_m_s if limit else math.nan for _, limit in self._transfers.values()]
+        return math.fsum(limits) if limits and not math.isnan(sum(limits)) else None
+
+    def _on_savings(self) -> Iterator[str]:
+        for k, (request, limit) in self._transfers.items():
+            where = f"In leg {k + 1}, " if len(self.legs) > 1 else "Setting "
+            yield from (
+                f"{where}{saving}." for saving in (savings(request, limit) if limit else ())
+            )
+
+    @property
+    def usage(self) -> Usage:
+        return usage(self.record.world, self.burns)
+
+    @property
+    def propellant_kg_a_year(self) -> float | None:
+        """At the rate of the legs of keeping."""
+        kept = [leg for leg in self.legs if leg.kept]
+        used_kg = usage(self.record.world, [b for leg in kept for b in leg.burns]).propellant_kg
+        years = math.fsum(leg.days for leg in kept) / 365.25
+        return used_kg / years if kept else None
+
+    @cached_property
+    def broken_limits(self) -> list[str]:
+        return broken_limits(self.record.world, self.mission.period_s, self.burns)
+
+    @cached_property
+    def passive_safety(self) -> list[Drift]:
+        """For a failure as each burn is due, and then for the final orbit."""
+        kernel, dynamics, period_s = self.mission.kernel, self.dynamics, self.mission.period_s
+        times_s = [*(burn.start_s for burn in self.burns), self.schedule.end_s]
+        columns = [np.interp(times_s, self.track.times_s, part) for part in self.track.roe_m.T]
+        return [
+            drift(kernel, dynamics, period_s, time_s, as_vector(roe_m))
+            for time_s, roe_m in zip(times_s, np.transpose(columns), strict=True)
+        ]
+
+    @property
+    def passive_orbits(self) -> float:
+        return self.mission.world.guidance.passive_safety_orbits or PASSIVE_ORBITS
+
+    @cached_property
+    def failure_paths(self) -> FailurePaths:
+        def roe_at(time_s: float) -> Array:
+            times_s, roe_m, _ = self.track
+            return np.asarray(roe_m[times_s.searchsorted(time_s - 1e-6)])
+
+        horizon_s = self.passive_orbits * self.mission.period_s
+        return FailurePaths(self.record, roe_at, self.schedule.end_s, horizon_s)
+
+    @cached_property
+    def failures(self) -> list[Failure]:
+        """The worst within each piece of each burn. They are worked out only for a sphere."""
+        return self.failure_paths.in_the_model() if self.mission.config.guidance.keep_out_m else []
+
+    @cached_property
+    def worst_failure(self) -> Failure | None:
+        """On the truth, if this is a flight that was promised passive safety."""
+        if self.is_flown and self.mission.config.guidance.passive_safety_s:
+            return self.failure_paths.on_the_truth(self.failures)
+        return min(self.failures, key=lambda failure: failure.distance_m, default=None)
+
+    @property
+    def drifts_in(self) -> bool:
+        worst = self.worst_failure
+        return bool(worst and worst.distance_m < self.mission.config.guidance.keep_out_m)
+
+    @property
+    def after_failure_m(self) -> float:
+        worst = self.worst_failure
+        return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
+
+    def _on_drifting_in(self) -> str:
+        if not (self.drifts_in and (worst := self.worst_failure)):
+            return ""
+        promised = self.mission.config.guidance.passive_safety_s
+        return (
+            f"It is not passively safe: if thrust stopped at {worst.stop_s:.0f} s, it would drift "
+            f"to {worst.distance_m:.1f} m from the chief at {worst.time_s:.0f} s, inside the sphere"
+            + ("." if promised else "; guidance.passive_safety_orbits prevents that.")
+        )
+
+    @cached_property
+    def forbidden_thrust_s(self) -> dict[str, float]:
+        """How long the true deputy thrusts in each place where the scenario forbids it."""
+        if not (self.burns and has_sky_windows(self.record.world)):
+            return {}
+        spans_s = np.array([burn[:2] for burn in self.burns])
+        times_s = np.concatenate(
+            [np.r_[np.arange(on, off, _SKY_STEP_S), off] for on, off in spans_s]
+        )
+        found_s = {}
+        for place, depth_rad in depths_rad(self.record.world, times_s, self.trajectory).items():
+            inside_s = np.reshape([*positive_spans(times_s, depth_rad)], (-1, 1, 2))
+            both_s = np.minimum(inside_s, spans_s)[..., 1] - np.maximum(inside_s, spans_s)[..., 0]
+            found_s[place] = float(np.maximum(both_s, 0).sum())
+        return {place: seconds for place, seconds in found_s.items() if seconds > 0}
+
+    def _on_forbidden_thrust(self) -> str:
+        places = " and ".join(f"{s:.3g} s in {at}" for at, s in self.forbidden_thrust_s.items())
+        return f"It thrusts for {places}: its path is not the one that the windows were found on."
+
+    def _figures(self) -> dict[str, Any]:
+        """The keys of both kinds of summary."""
+        drifts, worst = self.passive_safety, self.worst_failure
+        return {
+            "delta_v_m_s": self.delta_v_m_s,
+            "delta_v_limit_m_s": self.delta_v_limit_m_s,
+            **self.usage._asdict(),
+            "propellant_kg_a_year": self.propellant_kg_a_year,
+            "min_separation_m": self.min_separation_m,
+            "forbidden_thrust_s": math.fsum(self.forbidden_thrust_s.values()),
+            "initial_roe_m": list(self.dynamics.roe_m),
+            "target_roe_m": list(self.target_m),
+            "epoch": self.mission.world.epoch,
+            "period_s": self.mission.period_s,
+            "end_s": self.schedule.end_s,
+            "no_thrust_s": [list(window) for window in self.windows],
+            "legs": [leg.summary() for leg in self.legs],
+            "burns": [
+                {
+                    "start_s": burn.start_s,
+                    "end_s": burn.end_s,
+                    "thrust_rtn_mN": [1e3 * part for part in burn.thrust_rtn_n],
+                }
+                for burn in self.burns
+            ],
+            "passive_safety": {
+                "orbits": self.passive_orbits,
+                "min_separation_m": self.after_failure_m,
+                "worst": worst and {"failure_s": worst.stop_s, "time_s": worst.time_s},
+                "min_cross_track_m": min(drift.min_cross_track_m for drift in drifts),
+                "failures": [drift._asdict() for drift in drifts],
+            },
+        }

@@ -1,0 +1,127 @@
+"""Each leg's figures, and whether it kept its promise."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flight import Leg
+from flight.vectors import Array, Vector, as_vector, less
+from ground_sim.results.wording import counted
+from ground_sim.scenario.fields import DAY_S, ELEMENTS, SYMBOLS
+from ground_sim.simulation.record import Burn
+
+# Without a tolerance, a transfer fails only if it plainly did not arrive.
+_PLAIN_MISS_M, _MOST_PLAIN_MISS_M = 50.0, 2000.0
+_PLAIN_MISS_SHARE = 0.1  # of the distance from the start to the target
+
+
+class Exit(NamedTuple):
+    time_s: float
+    element: int
+
+
+class Kept(NamedTuple):
+    max_excursion_m: Vector
+    rms_excursion_m: Vector
+    exit: Exit | None
+    times_s: Array
+    off_m: Array
+
+    @classmethod
+    def of(cls, leg: Leg, times_s: Array, off_m: Array) -> "Kept":
+        """From the true offsets from the centre."""
+        sizes_m, half_m = np.abs(off_m), np.array(leg.box_m)
+        half_m[list(leg.free)] = math.inf
+        squares_m2 = np.trapezoid(sizes_m**2, times_s, axis=0) / max(np.ptp(times_s), 1e-9)
+        outside = np.argwhere(sizes_m > half_m)
+        first = Exit(float(times_s[outside[0, 0]]), int(outside[0, 1])) if len(outside) else None
+        return cls(
+            as_vector(sizes_m.max(axis=0)), as_vector(np.sqrt(squares_m2)), first, times_s, off_m
+        )
+
+
+@dataclass(frozen=True)
+class FlownLeg:
+    leg: Leg
+    start_s: float
+    end_s: float
+    start_m: Vector
+    target_m: Vector
+    final_m: Vector
+    burns: tuple[Burn, ...]
+    delta_v_m_s: float
+    kept: Kept | None = None
+    cut_short: bool = False  # the flight ended within it
+
+    @property
+    def days(self) -> float:
+        return (self.end_s - self.start_s) / DAY_S
+
+    @property
+    def error_m(self) -> Vector:
+        return less(self.final_m, self.target_m, self.leg.free)
+
+    @property
+    def miss_m(self) -> float:
+        return math.hypot(*self.error_m)
+
+    @property
+    def allowed_miss_m(self) -> float:
+        change_m = math.hypot(*less(self.start_m, self.target_m, self.leg.free))
+        plain_m = min(_PLAIN_MISS_M + _PLAIN_MISS_SHARE * change_m, _MOST_PLAIN_MISS_M)
+        return self.leg.tolerance_m or plain_m
+
+    @property
+    def missed(self) -> bool:
+        return not (self.kept or self.miss_m <= self.allowed_miss_m)
+
+    @property
+    def left_box(self) -> bool:
+        return bool(self.kept and self.kept.exit)
+
+    @property
+    def box_share(self) -> float:
+        """The most that any element took of its box."""
+        pairs = zip(
+            self.kept.max_excursion_m if self.kept else (), self.leg.box_m or (), strict=True
+        )
+        return max(most / half for k, (most, half) in enumerate(pairs) if k not in self.leg.free)
+
+    @property
+    def outcome(self) -> str:
+        """As a sentence's predicate."""
+        if self.cut_short and not self.left_box:
+            return f"was cut short at {self.end_s:.0f} s"
+        if not (self.kept and self.leg.box_m):
+            return f"ended {self.miss_m:.2f} m from the target"
+        most_m, box_m = self.kept.max_excursion_m, self.leg.box_m
+        k = max(set(range(6)) - {*self.leg.free}, key=lambda k: most_m[k] / box_m[k])
+        worst = f"{SYMBOLS[k]} reached {most_m[k]:.1f} m of the {box_m[k]:g} allowed"
+        if not (first := self.kept.exit):
+            return f"kept its box for {counted(self.days, 'day')} ({worst})"
+        left = "began outside" if first.time_s == self.kept.times_s[0] else "left"
+        when = f"{first.time_s:.0f} s (day {first.time_s / DAY_S:.2f})"
+        return f"{left} its box in {SYMBOLS[first.element]} at {when}, and {worst}"
+
+    def summary(self) -> dict[str, Any]:
+        figures: dict[str, Any] = {
+            "kind": "keeping" if self.kept else "transfer",
+            "start_s": self.start_s,
+            "end_s": self.end_s,
+            "delta_v_m_s": self.delta_v_m_s,
+            "firings": len(self.burns),
+            "target_roe_m": list(self.target_m),
+            "final_roe_m": list(self.final_m),
+            "terminal_error_m": list(self.error_m),
+            "free": [ELEMENTS[k] for k in self.leg.free],
+        }
+        if kept := self.kept:
+            figures |= {
+                "max_excursion_m": list(kept.max_excursion_m),
+                "rms_excursion_m": list(kept.rms_excursion_m),
+                "left_box": kept.exit
+                and {"time_s": kept.exit.time_s, "element": ELEMENTS[kept.exit.element]},
+            }
+        return figures

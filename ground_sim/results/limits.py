@@ -1,0 +1,51 @@
+"""The least ΔV of a transfer with any steering, and what a free element would save of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from codegen import kernel_for
+from flight import Config, Schedule
+from flight.config.schedule import rows_of
+from flight.guidance.sky_windows import on_its_way, windows_along
+from flight.kernel import Request, Shape
+from flight.kernel.plans import Limit
+from flight.kernel.shape import CHOOSING_LADDER
+from flight.orbit import Elements
+from ground_sim.scenario.fields import ELEMENTS
+
+_WORTH_SHARE, _WORTH_M_S = 0.1, 0.01
+_UNCHANGED_M = 20.0  # an element that the user moves further is plainly meant to be steered
+
+
+def with_any_steering(config: Config, chief: Elements, request: Request) -> Request:
+    """Its slots are the times that no window forbids. `chief` is mean, at its epoch."""
+    start_s, schedule = request.chief.epoch_s, config.schedule
+    windows = (
+        windows_along(config.sky, on_its_way(chief, request), start_s, request.end_s, 0.0)
+        if config.sky
+        else ()
+    )
+    bare = Schedule(request.end_s, schedule.coast_s, (), schedule.windows).without(windows)
+    stretches = rows_of(bare.stretches(start_s))
+    if (extra := len(stretches) - CHOOSING_LADDER[-1]) > 0:  # without a window, it still holds
+        middle = len(stretches) // 2 - extra // 2
+        stretches[middle, 1] = stretches[middle + extra, 1]
+        stretches = np.delete(stretches, np.s_[middle + 1 : middle + extra + 1], axis=0)
+    return request.changed(keep_out_m=0.0, min_thrust_n=0.0, planner="fuel", slots=stretches)
+
+
+def limit_of(request: Request) -> Limit | None:
+    """None if no steering reaches the target."""
+    return kernel_for(Shape.choosing(len(request.slots))).limit(request)
+
+
+def savings(request: Request, limit: Limit) -> Iterator[str]:
+    """Of holding an element that the transfer was not asked to change."""
+    for k in set(range(2, 6)) - {*request.free}:
+        if abs(request.target_m[k] - request.roe_m[k]) < _UNCHANGED_M:
+            freed = limit_of(request.changed(free=(*request.free, k)))
+            saved_m_s = limit.delta_v_m_s - freed.delta_v_m_s if freed else 0.0
+            if saved_m_s > max(_WORTH_SHARE * limit.delta_v_m_s, _WORTH_M_S):
+                saved = f"{saved_m_s:.2g} m/s ({100 * saved_m_s / limit.delta_v_m_s:.0f} %)"
+                yield f'free = ["{ELEMENTS[k]}"] would save about {saved}'

@@ -1,0 +1,98 @@
+"""What happened in a flight: plain values, with no figure and no verdict."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from flight import Command, Measurement, Schedule
+from flight.kernel import Plan, Request
+from flight.link.app_protocol import Health
+from flight.messages import Slew
+from flight.state import Mode
+from flight.vectors import Vector
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.scenario.schema import Scenario
+from ground_sim.simulation.faults import Incident
+from ground_sim.truth.trajectory import Trajectory
+
+
+class Burn(NamedTuple):
+    start_s: float
+    end_s: float
+    thrust_rtn_n: Vector
+    slew: Slew  # the turn before it, as commanded
+    settled_s: float = -math.inf  # since when the body has truly been at rest
+    powered_s: float = -math.inf  # since when the thruster has had power
+
+
+class Solve(NamedTuple):
+    request: Request
+    plan: Plan
+    seconds: float
+
+
+class Cycle(NamedTuple):
+    measurement: Measurement
+    command: Command
+    true_roe_m: Vector
+    solves: tuple[Solve, ...]
+    choices: tuple[bool, ...] = ()  # of switching times: whether each was answered
+    leg: int = 0
+    target_m: Vector = ()
+    health: Health | None = None  # of an app on another computer
+
+
+class Truth(NamedTuple):
+    trajectory: Trajectory
+    final_roe_m: Vector
+    final_mass_kg: float  # the deputy's
+    delta_v_m_s: float
+
+
+class AppAtEnd(NamedTuple):
+    counters: dict[str, int]
+    mode: Mode
+    schedule: Schedule
+    target_m: Vector
+
+    def ending_at(self, time_s: float) -> "AppAtEnd":
+        """A flight that is cut short before time zero still has a path: of one second."""
+        return self._replace(schedule=replace(self.schedule, end_s=max(time_s, 1.0)))
+
+
+class Served(NamedTuple):
+    """Of an app on another computer."""
+
+    where: str
+    emulated: bool
+    restarts: tuple[str, ...]  # the cause of each
+    failure: str | None  # what ended the flight early
+
+
+@dataclass(frozen=True)
+class Record:
+    mission: Mission
+    world: Scenario  # with this case's draws
+    burns: tuple[Burn, ...]  # those that fire
+    truth: Truth
+
+
+@dataclass(frozen=True)
+class PlanRecord(Record):
+    solve: Solve
+    schedule: Schedule
+    on_the_grid: bool  # for want of better chosen times
+
+
+@dataclass(frozen=True)
+class RunRecord(Record):
+    streams: Streams
+    draws: dict[str, float | list[float]]
+    incidents: tuple[Incident, ...]
+    cycles: tuple[Cycle, ...]
+    app: AppAtEnd
+    handovers_m: tuple[Vector, ...]  # the true relative orbit at the end of each leg but the last
+    target: str | None = None  # the processor that planned
+    target_failures: tuple[str, ...] = ()  # the cause, for each plan that it did not give
+    served: Served | None = None

@@ -1,0 +1,55 @@
+"""The truth in mean relative elements, in which the target is given."""
+
+import numpy as np
+
+from flight import Navigation
+from flight.config.settings import LINEAR_M
+from flight.vectors import Array, Vector, as_vector
+from ground_sim.simulation.record import Truth
+from ground_sim.truth.formation import Formation
+from ground_sim.truth.trajectory import Trajectory
+
+
+def true_navigation(formation: Formation, time_s: float, along_m: float = 0.0) -> Navigation:
+    """`along_m` is a recent δλ, which tells how many turns the deputy is ahead."""
+    return Navigation.from_states(time_s, *formation.states_at(time_s)).unwrapped(along_m)
+
+
+def roe_along(trajectory: Trajectory, along_m: float) -> Array:
+    rows = np.empty((len(trajectory.times_s), 6))
+    for k, pair in enumerate(zip(trajectory.chief, trajectory.deputy, strict=True)):
+        rows[k] = roe_m = Navigation.from_states(0.0, *pair).unwrapped(along_m).roe_m
+        along_m = roe_m[1]
+    return rows
+
+
+def orbit_means(times_s: Array, roe_m: Array, period_s: float) -> Array:
+    """Over the orbit that is centred on each time, or the nearest that the samples cover."""
+    areas = np.diff(times_s)[:, None] * (roe_m[1:] + roe_m[:-1] - 2 * roe_m[0]) / 2
+    integrals = np.cumsum(np.r_[np.zeros((1, 6)), areas], axis=0)
+    span_s = min(period_s, float(np.ptp(times_s)))
+    from_s = np.clip(times_s - span_s / 2, times_s[0], times_s[-1] - span_s)
+    sums = [
+        np.interp(from_s + span_s, times_s, c) - np.interp(from_s, times_s, c) for c in integrals.T
+    ]
+    return np.asarray(roe_m[0] + np.transpose(sums) / span_s)
+
+
+def truth_of(formation: Formation, along_m: float = 0.0) -> Truth:
+    """Of a flight that has ended."""
+    mass_kg, final_m = formation.deputy.body.mass_kg, settled_roe_m(formation, along_m)
+    return Truth(formation.trajectory, final_m, mass_kg, formation.delta_v_m_s)
+
+
+def settled_roe_m(formation: Formation, along_m: float) -> Vector:
+    """A full gravity field leaves a ripple in mean elements, and far from the chief so do J2's
+    terms of second order. It is averaged out over the coasting orbit centred on the present."""
+    now = true_navigation(formation, formation.time_s, along_m)
+    if not formation.chief.full and abs(now.roe_m[1]) <= LINEAR_M:
+        return now.roe_m
+    halves = []
+    for sign in (-1, 1):
+        half = formation.coasting_to(formation.time_s + sign * now.chief.period_s / 2)
+        samples = np.vstack([now.roe_m, roe_along(half, along_m)])
+        halves.append(np.trapezoid(samples, axis=0) / len(half.times_s))
+    return as_vector(np.mean(halves, axis=0))

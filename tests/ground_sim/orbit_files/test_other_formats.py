@@ -1,0 +1,176 @@
+import gzip
+import json
+
+import numpy as np
+import pytest
+
+from flight import Navigation
+from ground_sim import InputError
+from ground_sim.orbit_files import read_orbit
+from ground_sim.orbit_files.burn_detection import detect
+from tests.ground_sim.orbit_files.samples import (
+    BARE,
+    BETWEEN,
+    COAST,
+    FIRST,
+    NAME,
+    NOON,
+    OMM,
+    STATE,
+    STATES,
+    TIMES_S,
+    TLE,
+    as_chief,
+    edited_tle,
+    fixed,
+    kvn,
+    opm,
+    sp3,
+    starlink,
+    state_in,
+    stk,
+    table,
+    written,
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps([BARE]),
+        json.dumps(
+            {key: str(x) for key, x in OMM.items()} | {"TLE_LINE1": FIRST, "DECAY_DATE": None},
+            indent=1,
+        ),
+        json.dumps({"data": [BARE]}),
+        table(BARE),
+        table({f'"{key}"': f'"{x}"' for key, x in OMM.items()} | {"SITE": '"Here, there"'}),
+        "sep=;\nMy list\n" + table({key: str(x).replace(".", ",") for key, x in BARE.items()}, ";"),
+    ],
+    ids=["json", "quoted", "wrapped", "csv", "quoted csv", "semicolons"],
+)
+def test_an_omm_as_json_or_csv_gives_the_state_of_its_tle(tmp_path, text):
+    expected = state_in(written(tmp_path, TLE), NAME, NOON + 5000.0)
+    assert state_in(written(tmp_path, text), NAME, NOON + 5000.0) == pytest.approx(
+        expected, abs=1e-3
+    )
+
+
+EPHEMERIDES = {
+    "stk": stk("CoordinateSystem ICRF"),
+    "stk positions": stk(
+        "CoordinateSystem ICRF", kind="EphemerisTimePos", rows=np.c_[TIMES_S, STATES[:, :3]]
+    ),
+    "stk in km": stk(
+        "DistanceUnit Kilometers", "CoordinateSystem ICRF", rows=np.c_[TIMES_S, STATES / 1e3]
+    ),
+    "stk in minutes": stk(
+        "TimeFormat EpMin", "CoordinateSystem ICRF", rows=np.c_[TIMES_S / 60, STATES]
+    ),
+    "stk fixed by default": stk(rows=np.c_[TIMES_S, [*map(fixed, TIMES_S, STATES)]]),
+    "stk with dates": stk(
+        "TimeFormat UTCG",
+        "CoordinateSystem ICRF",
+        rows=[(f"18 Mar 2026 12:{2 * k:02d}:00.000", *state) for k, state in enumerate(STATES)],
+    ),
+    "sp3": sp3(),
+    "sp3 positions": sp3("UTC", 0, velocities=False),
+    "sp3 of BeiDou": sp3("BDT", 4),
+    "gzipped": gzip.compress(sp3().encode()),
+    "starlink": starlink(),
+}
+
+
+@pytest.mark.parametrize("kind", EPHEMERIDES)
+def test_each_ephemeris_gives_the_orbit_that_was_written(tmp_path, kind):
+    wanted = "L99" if "sp3" in kind or kind == "gzipped" else None
+    found = state_in(written(tmp_path, EPHEMERIDES[kind]), wanted, NOON + 500.0)
+    assert np.linalg.norm(Navigation.from_states(0, BETWEEN, found).roe_m) < 0.1
+
+
+REFUSALS = {
+    "ephemeris type 4 .* SGP4-XP": edited_tle("-4 0  99", "-4 4  99"),
+    "EPHEMERIS_TYPE = 4: .* SGP4-XP": json.dumps([BARE | {"EPHEMERIS_TYPE": 4}]),
+    "MEAN_ELEMENT_THEORY = SGP4-XP": kvn("OMM", **OMM | {"MEAN_ELEMENT_THEORY": "SGP4-XP"}),
+    "BTERM = .* SGP4-XP": table(BARE | {"BTERM": 0.02}),
+    "TIME_SYSTEM = UT1": table(BARE | {"TIME_SYSTEM": "UT1"}),
+    "seconds are gone": table(BARE | {"EPOCH": "2026-03-18 12:00"}),
+    "DECAY_DATE": json.dumps(BARE | {"DECAY_DATE": "2026-03-01"}),
+    "record 1: .* lacks BSTAR": json.dumps(BARE | {"BSTAR": None}),
+    "line 2: it has": table(BARE).rstrip().rpartition(",")[0],
+    "CentralBody = Moon": stk("CentralBody Moon"),
+    "CoordinateSystem = B1950": stk("CoordinateSystem B1950"),
+    "lacks CoordinateSystemEpoch": stk("CoordinateSystem TEMEOfEpoch"),
+    "TimeScale is not supported": stk("TimeScale 60"),
+    "EphemerisLLATimePos is not": stk(kind="EphemerisLLATimePos"),
+    "last line is not END": stk()[:-30],
+    "time system 'GLO'": sp3("GLO"),
+    "coordinate system 'B1950'": sp3(frame="B1950"),
+    "last line is not EOF": sp3()[:-20],
+    "cut short": gzip.compress(opm().encode())[:-9],
+    "zip archive": b"PK\x03\x04",
+}
+
+
+@pytest.mark.parametrize("cause", REFUSALS)
+def test_what_would_change_the_answer_is_refused_by_name(tmp_path, cause):
+    text = REFUSALS[cause]
+    wanted = "L99" if text[:2] == "#d" else NAME if "SYNTHETIC CHIEF" in str(text) else None
+    with pytest.raises(InputError, match=cause):
+        state_in(written(tmp_path, text), wanted)
+
+
+def test_the_limit_of_size_holds_after_unpacking(tmp_path):
+    with pytest.raises(InputError, match=r"once unpacked, .* 64 MB"):
+        read_orbit(written(tmp_path, gzip.compress(bytes(10**6)) * 5000))
+
+
+def test_a_flagged_manoeuvre_is_the_chiefs(tmp_path):
+    with pytest.raises(InputError, match=r"manoeuvre flag, .* 2026-03-18T12:10:00"):
+        as_chief(written(tmp_path, sp3(flagged=6)), ("chief.object", "L99"))
+
+
+def test_public_ephemerides(public_data):
+    folder = public_data / "ephemerides"
+    epoch = read_orbit(folder / "stk_02674_p.e").epoch + 130.0
+    first, *others = (
+        state_in(folder / f"stk_02674_{k}.e", None, epoch) for k in ("p", "pv", "pva")
+    )
+    for other in others:
+        assert np.linalg.norm(Navigation.from_states(0, first, other).roe_m) < 1
+    stella = as_chief(folder / "nsgf.orb.stella.v00.sp3.gz")
+    assert not stella.warnings
+    assert (stella.mean_chief.a_m, stella.mean_chief.i_rad) == pytest.approx(
+        (7.176e6, 1.726), rel=2e-3
+    )
+    gps = read_orbit(folder / "example-c-1.sp3", "G01")
+    assert gps.segments[0].states[0, :3] == pytest.approx([-11044805.8, -10475672.35, 21929418.2])
+    burning = read_orbit(folder / "stk_impulsive_maneuver.e")
+    (found,) = detect(burning, burning.epoch, 600.0, COAST).manoeuvres
+    assert "50 m/s at 2007-01-12T00:05:00" in str(found)
+    for name, cause in {
+        "stk_invalid_coordinate_system.e": "CoordinateSystem = ASDF",
+        "example-c-1.sp3": "26 objects",
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            as_chief(folder / name)
+
+
+def test_other_public_messages_are_read_or_named(public_data):
+    folder = public_data / "other-messages"
+    assert read_orbit(folder / "NDM-opm.xml").body["mass_kg"] == 3000
+    for name, kind in (
+        ("CDMExample1.txt", "CDM"),
+        ("OCMExample2.txt", "OCM"),
+        ("NDM-ocm-apm.xml", "OCM"),
+    ):
+        with pytest.raises(InputError, match=rf"\({kind}\).* OEM"):
+            read_orbit(folder / name)
+
+
+def test_a_combined_message_gives_up_its_orbit(tmp_path):
+    body = "".join("<{0}>{1}</{0}>".format(*line.split(" = ")) for line in opm().splitlines()[1:])
+    attitude = "<apm><OBJECT_NAME>OTHER</OBJECT_NAME><Q1>0.5</Q1></apm>"
+    text = f"<ndm><MESSAGE_ID>1</MESSAGE_ID>{attitude}<opm>{body}</opm><ocm><X>1</X></ocm></ndm>"
+    assert state_in(written(tmp_path, text)) == pytest.approx(STATE)
+    assert "OCM is not read" in as_chief(written(tmp_path, text)).warnings[0]
