@@ -30,9 +30,9 @@ def host_compiler(*extra_flags: str) -> Compiler:
 
 @cache
 def _fastest_compiler() -> Compiler:
-    """Inlines across our files, if this compiler and its linker can."""
-    plain = host_compiler()
-    whole = replace(plain, our_flags=("-flto",), link_flags=(*plain.link_flags, "-flto"))
+    """Inlines across our files and unrolls the 6x6 solves, if this compiler and its linker can."""
+    plain, flags = host_compiler(), ("-flto", "--param=max-completely-peeled-insns=1000")
+    whole = replace(plain, our_flags=flags, link_flags=(*plain.link_flags, *flags))
     with tempfile.TemporaryDirectory() as name:
         Path(name, "trial.c").write_text("int trial(void) { return 0; }\n")
         try:

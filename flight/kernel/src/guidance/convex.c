@@ -9,12 +9,10 @@
 #define FIRST_SHARE 1e-3 /* of the goal: the first miss that is allowed */
 #define CLOSEST_M2 1e-3
 
-void ut_write_plan(const ut_problem *problem, const ut_slot *slots, bool thrusting,
-                   ut_result *result, ut_burn *burns)
+static void write_thrusts(const ut_problem *problem, const ut_slot *slots, bool thrusting,
+                          ut_burn *burns)
 {
     const ut_request *request = problem->request;
-    ut_path path = ut_path_begin(&problem->model, request, burns);
-    double impulse_n_s = 0.0;
     for (int k = 0; k < problem->count; k++) {
         const ut_column *column = &problem->columns[k];
         ut_burn burn = {.start_s = slots[k].start_s, .end_s = slots[k].end_s};
@@ -31,10 +29,24 @@ void ut_write_plan(const ut_problem *problem, const ut_slot *slots, bool thrusti
 #endif
         /* The burns may lie over the columns that are done with, so they are written as bytes. */
         (void)memcpy(&burns[k], &burn, sizeof burn);
-        ut_path_advance(&path, burn.start_s);
-        (void)memcpy(burns[k].roe_m, path.roe_m, sizeof path.roe_m);
+    }
+}
+
+void ut_write_plan(const ut_problem *problem, const ut_slot *slots, bool thrusting,
+                   ut_result *result, ut_burn *burns)
+{
+    const ut_request *request = problem->request;
+    write_thrusts(problem, slots, thrusting, burns);
+    ut_path path = ut_path_begin(&problem->model, request, burns);
+    double impulse_n_s = 0.0;
+    for (int k = 0; k < problem->count; k++) {
+        ut_burn *burn = &burns[k];
+        ut_path_advance(&path, burn->start_s);
+        for (int i = 0; i < 6; i++) {
+            burn->roe_m[i] = path.roe_m[i];
+        }
         impulse_n_s +=
-            sqrt(ut_dot3(burn.thrust_rtn_n, burn.thrust_rtn_n)) * (burn.end_s - burn.start_s);
+            sqrt(ut_dot3(burn->thrust_rtn_n, burn->thrust_rtn_n)) * (burn->end_s - burn->start_s);
     }
     ut_path_advance(&path, request->end_s);
     for (int i = 0; i < 6; i++) {

@@ -30,17 +30,22 @@ static inline void add_square(ut_symmetric *sum, const ut_column *column, double
 #endif
 }
 
-/* sum += scale * (g u)(g u)' */
-static inline void add_outer(ut_symmetric *sum, const ut_column *column, double scale, int rows)
+/* The same, with the derivative of the slot's thrust between the two, scaled by its weight. */
+static inline void add_curvature(ut_symmetric *sum, const ut_column *column, int rows)
 {
-    double v[UT_ROWS] = {0.0};
-    ut_column_add(column, column->u, 1.0, rows, v);
-    for (int i = 0; i < rows; i++) {
-        const double scaled = scale * v[i];
-        for (int j = 0; j <= i; j++) {
-            sum->at[UT_AT(i, j)] += scaled * v[j];
-        }
+    const double alpha = column->weight * column->alpha, beta = column->weight * column->beta;
+    const double *u = column->u;
+    ut_effect_add_curvature(&column->g, alpha, beta, u, sum);
+#if UT_KEEP_OUT_ROWS > 0
+    for (int j = 6; j < rows; j++) {
+        const double *h = column->h[j - 6], along = beta * ut_dot3(u, h);
+        const double x[3] = {alpha * h[0] + along * u[0], alpha * h[1] + along * u[1],
+                             alpha * h[2] + along * u[2]};
+        ut_column_add(column, x, 1.0, j + 1, &sum->at[UT_AT(j, 0)]);
     }
+#else
+    (void)rows;
+#endif
 }
 
 void ut_dual_begin(ut_problem *problem)
@@ -175,9 +180,8 @@ static void newton_direction(const ut_problem *problem, double *direction)
     }
     for (int k = 0; k < problem->count; k++) {
         const ut_column *column = &problem->columns[k];
-        if (column->beta != 0.0) { /* together, each entry is stored once */
-            add_square(&hessian, column, column->weight * column->alpha, rows);
-            add_outer(&hessian, column, column->weight * column->beta, rows);
+        if (column->beta != 0.0) {
+            add_curvature(&hessian, column, rows);
         } else if (column->alpha != 0.0) {
             add_square(&hessian, column, column->weight * column->alpha, rows);
         }

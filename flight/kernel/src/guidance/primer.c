@@ -54,16 +54,11 @@ ut_walk ut_walk_begin(const ut_steering *steering, double start_s, double end_s,
     };
 }
 
-static ut_phase turned(ut_phase a, ut_phase by)
-{
-    return (ut_phase){a.cos * by.cos - a.sin * by.sin, a.sin * by.cos + a.cos * by.sin};
-}
-
 bool ut_walk_next(const ut_steering *steering, ut_walk *walk)
 {
     walk->time_s += walk->step_s;
-    walk->e = turned(walk->e, walk->e_step);
-    walk->u = turned(walk->u, walk->u_step);
+    walk->e = ut_turned(walk->e, walk->e_step);
+    walk->u = ut_turned(walk->u, walk->u_step);
     const double age_s = steering->request->end_s - walk->time_s;
     walk->effect = ut_impulse_effect(&steering->model, age_s, walk->e, walk->u);
     return ++walk->index <= walk->count; /* Eva: every caller stops at the first false. */
@@ -84,7 +79,7 @@ static void add_sample(const ut_steering *steering, const ut_effect *effect, dou
                        point *at)
 {
     const double width2 = steering->smoothing * steering->smoothing;
-    double p[3], moved_m[6] = {0.0};
+    double p[3];
     ut_effect_transposed(effect, steering->lambda, p);
     const double square = ut_dot3(p, p), length = sqrt(square + 0.01 * width2), x = length - 1.0;
     const double root = sqrt(x * x + width2);
@@ -93,18 +88,12 @@ static void add_sample(const ut_steering *steering, const ut_effect *effect, dou
     const double alpha = weight_m_s * level / length;
     const double beta =
         (0.5 * weight_m_s * width2 / (root * root * root) - alpha) / (length * length);
-    ut_effect_add(effect, p, 1.0, moved_m);
     at->value -= weight_m_s * worth;
     at->delta_v_m_s += weight_m_s * level;
     at->gap_m_s += weight_m_s * (ut_max(x, 0.0) - level * (square / length - 1.0));
     at->most_m_s += weight_m_s;
-    ut_effect_add_square(effect, alpha, &at->hessian);
-    for (int i = 0; i < 6; i++) {
-        at->residual_m[i] -= alpha * moved_m[i];
-        for (int j = 0; j <= i; j++) {
-            at->hessian.at[UT_AT(i, j)] += beta * moved_m[i] * moved_m[j];
-        }
-    }
+    ut_effect_add(effect, p, -alpha, at->residual_m);
+    ut_effect_add_curvature(effect, alpha, beta, p, &at->hessian);
 }
 
 /* So that no step moves the multiplier of a free element. */

@@ -41,10 +41,10 @@ typedef struct {
 
 typedef struct {
     const ut_request *request;
-    ut_model model;
     ut_column *columns;
     int count;
     int rows;
+    ut_model model;
     double goal[UT_ROWS];
     double softness;  /* a miss costs miss^2 / (2 softness); 0 forbids it */
     double most_cost; /* no plan costs more, so a dual value above it proves infeasibility */

@@ -23,6 +23,8 @@ ut_model ut_model_of(const ut_orbit *chief)
         .n = n,
         .u_rate = n + kappa * (p + q),
         .e_rate = kappa * q,
+        .per_u_rate = 1.0 / (n + kappa * (p + q)),
+        .per_e_sweep_rate = 1.0 / (n + kappa * p),
         .dl_per_da = -(1.5 * n + 7.0 * kappa * p),
         .dl_per_ix = -7.0 * kappa * s,
         .iy_per_da = 3.5 * kappa * s,
@@ -41,21 +43,21 @@ ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, doub
 {
     const double half_s = 0.5 * (end_s - start_s);
     const double age_s = seen_s - (start_s + half_s);
-    const double u_rad = latitude_rad(model, start_s + half_s);
     const double gain = 2.0 * accel_m_s2 / model->n;
     const double secular = 2.0 * gain * half_s;
 
-    const double e_sweep_rate = model->u_rate - model->e_rate;
-    const double e_size = gain * ut_phase_of(e_sweep_rate * half_s).sin / e_sweep_rate;
-    const ut_phase e = ut_phase_of(u_rad + model->e_rate * age_s);
-
-    const double per_rate = 1.0 / model->u_rate;
     const ut_phase sweep = ut_phase_of(model->u_rate * half_s);
-    const ut_phase u = ut_phase_of(u_rad);
-    const double i_size = gain * sweep.sin * per_rate;
+    const ut_phase u = ut_phase_of(latitude_rad(model, start_s + half_s));
+
+    /* The eccentricity vector turns slowly, and small angles are cheap. */
+    const ut_phase e = ut_turned(u, ut_phase_of(model->e_rate * age_s));
+    const ut_phase e_sweep = ut_turned(sweep, ut_phase_of(-model->e_rate * half_s));
+    const double e_size = gain * e_sweep.sin * model->per_e_sweep_rate;
+
+    const double i_size = gain * sweep.sin * model->per_u_rate;
     /* The integral of dix over time, which is what J2 turns into drift. */
     const double ix_integral = age_s * i_size * u.cos +
-                               u.sin * (i_size - gain * half_s * sweep.cos) * per_rate;
+                               u.sin * (i_size - gain * half_s * sweep.cos) * model->per_u_rate;
     return (ut_effect){
         .dl_r = -secular,
         .ex_r = e_size * e.sin,

@@ -14,6 +14,7 @@ typedef struct {
     double n;      /* Keplerian mean motion */
     double u_rate; /* of the mean argument of latitude */
     double e_rate; /* at which the relative eccentricity vector turns */
+    double per_u_rate, per_e_sweep_rate; /* one over u_rate, and over u_rate - e_rate */
     double dl_per_da, dl_per_ix, iy_per_da, iy_per_ix;
 } ut_model;
 
@@ -102,6 +103,50 @@ static inline void ut_effect_add_square(const ut_effect *g, double scale, ut_sym
     sum->at[UT_AT(UT_IY, UT_EY)] += iy_t * g->ey_t;
     sum->at[UT_AT(UT_IY, UT_IX)] += iy_n * g->ix_n;
     sum->at[UT_AT(UT_IY, UT_IY)] += iy_t * g->iy_t + iy_n * g->iy_n;
+}
+
+/* sum += g m g', where m = alpha I + beta u u'. Each row of g m is used while it is at hand. */
+static inline void ut_effect_add_curvature(const ut_effect *g, double alpha, double beta,
+                                           const double *u, ut_symmetric *sum)
+{
+    const double beta_r = beta * u[UT_R], beta_t = beta * u[UT_T];
+    const double rr = alpha + beta_r * u[UT_R], rt = beta_r * u[UT_T], rn = beta_r * u[UT_N];
+    const double tt = alpha + beta_t * u[UT_T], tn = beta_t * u[UT_N];
+    const double nn = alpha + beta * u[UT_N] * u[UT_N];
+
+    const double dl_r = g->dl_r * rr + g->dl_t * rt + g->dl_n * rn;
+    const double dl_t = g->dl_r * rt + g->dl_t * tt + g->dl_n * tn;
+    const double dl_n = g->dl_r * rn + g->dl_t * tn + g->dl_n * nn;
+    sum->at[UT_AT(UT_DL, UT_DA)] += dl_t * g->da_t;
+    sum->at[UT_AT(UT_DL, UT_DL)] += dl_r * g->dl_r + dl_t * g->dl_t + dl_n * g->dl_n;
+    sum->at[UT_AT(UT_EX, UT_DL)] += dl_r * g->ex_r + dl_t * g->ex_t;
+    sum->at[UT_AT(UT_EY, UT_DL)] += dl_r * g->ey_r + dl_t * g->ey_t;
+    sum->at[UT_AT(UT_IX, UT_DL)] += dl_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_DL)] += dl_t * g->iy_t + dl_n * g->iy_n;
+
+    const double ex_r = g->ex_r * rr + g->ex_t * rt, ex_t = g->ex_r * rt + g->ex_t * tt;
+    const double ex_n = g->ex_r * rn + g->ex_t * tn;
+    sum->at[UT_AT(UT_EX, UT_DA)] += ex_t * g->da_t;
+    sum->at[UT_AT(UT_EX, UT_EX)] += ex_r * g->ex_r + ex_t * g->ex_t;
+    sum->at[UT_AT(UT_EY, UT_EX)] += ex_r * g->ey_r + ex_t * g->ey_t;
+    sum->at[UT_AT(UT_IX, UT_EX)] += ex_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_EX)] += ex_t * g->iy_t + ex_n * g->iy_n;
+
+    const double ey_r = g->ey_r * rr + g->ey_t * rt, ey_t = g->ey_r * rt + g->ey_t * tt;
+    const double ey_n = g->ey_r * rn + g->ey_t * tn;
+    sum->at[UT_AT(UT_EY, UT_DA)] += ey_t * g->da_t;
+    sum->at[UT_AT(UT_EY, UT_EY)] += ey_r * g->ey_r + ey_t * g->ey_t;
+    sum->at[UT_AT(UT_IX, UT_EY)] += ey_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_EY)] += ey_t * g->iy_t + ey_n * g->iy_n;
+
+    const double iy_t = g->iy_t * tt + g->iy_n * tn, iy_n = g->iy_t * tn + g->iy_n * nn;
+    sum->at[UT_AT(UT_IY, UT_DA)] += iy_t * g->da_t;
+    sum->at[UT_AT(UT_IY, UT_IX)] += iy_n * g->ix_n;
+    sum->at[UT_AT(UT_IY, UT_IY)] += iy_t * g->iy_t + iy_n * g->iy_n;
+
+    sum->at[UT_AT(UT_DA, UT_DA)] += g->da_t * tt * g->da_t;
+    sum->at[UT_AT(UT_IX, UT_DA)] += g->da_t * tn * g->ix_n;
+    sum->at[UT_AT(UT_IX, UT_IX)] += g->ix_n * nn * g->ix_n;
 }
 
 /* x = transpose(effect) * y */

@@ -5,7 +5,7 @@
 #define HALF_PI_LOW 6.077100506506192e-11
 
 /* Taylor series, for |x| <= pi/4. Paired terms shorten the chain of dependent operations. */
-static inline ut_phase near_zero(double x)
+static ut_phase near_zero(double x)
 {
     const double x2 = x * x;
     const double x4 = x2 * x2;
@@ -20,10 +20,20 @@ static inline ut_phase near_zero(double x)
     return (ut_phase){1.0 + x2 * even, x + x * x2 * odd};
 }
 
+/* Their first terms give every digit for |x| <= 0.03, which is as far as J2 turns in hours. */
+static ut_phase very_near_zero(double x)
+{
+    const double x2 = x * x;
+    const double x4 = x2 * x2;
+    const double odd = (-1.0 / 6.0 + x2 * (1.0 / 120.0)) - x4 * (1.0 / 5040.0);
+    const double even = (-1.0 / 2.0 + x2 * (1.0 / 24.0)) - x4 * (1.0 / 720.0);
+    return (ut_phase){1.0 + x2 * even, x + x * x2 * odd};
+}
+
 ut_phase ut_phase_of(double angle_rad)
 {
-    if (ut_bounded(angle_rad, 0.785)) {
-        return near_zero(angle_rad);
+    if (fabs(angle_rad) <= 0.03) {
+        return very_near_zero(angle_rad);
     }
     if (!(angle_rad > -1e9 && angle_rad < 1e9)) { /* its quarter turns would not fit an integer */
         return (ut_phase){1.0, 0.0};
