@@ -16,12 +16,12 @@ from flight.kernel import Request, Shape, layout
 from flight.kernel.shape import PLANNERS
 from ground_sim.bench.peers import PEERS, Peer
 from ground_sim.bench.problems import PAPER_CASES, SHARES, SIZES, paper_request, random_requests
-from ground_sim.bench.timing import Judge, Timing, time_kernel
+from ground_sim.bench.timing import Judge, Timer, Timing, kernel_timer, side_by_side
 from ground_sim.results.header import header
 
 KERNEL = "unithrust"
 PEER_BURNS = 32  # the size of the random problems that the peers get too
-_PAPER_REPEATS = 9
+_PAPER_ROUNDS = 9
 
 Row = dict[str, Any]
 
@@ -35,12 +35,12 @@ def benchmark(problems: int, say: Callable[[str], None]) -> dict[str, Any]:
         for name in PAPER_CASES:
             say(f"{planner}: {name}")
             peers = [p for p in PEERS if p.planner == planner and p.name not in absent]
-            paper += _rows(name, [paper_request(name, planner)], peers, _PAPER_REPEATS, absent)
+            paper += _rows(name, [paper_request(name, planner)], peers, _PAPER_ROUNDS, absent)
         for burns in SIZES:
             say(f"{planner}: random problems of {burns} burns")
             rivals = [peer for peer in peers if not peer.paper_only and burns == PEER_BURNS]
             for name, requests in random_requests(planner, burns, problems).items():
-                random += _rows(name, requests, rivals, 3, absent)
+                random += _rows(name, requests, rivals, 1, absent)
     wrong = sum(row["inaccurate"] for row in paper + random if row["solver"] == KERNEL)
     verdict = ("inaccurate", f"{wrong} of the kernel's answers failed the accuracy check.")
     return {
@@ -58,19 +58,28 @@ def benchmark(problems: int, say: Callable[[str], None]) -> dict[str, Any]:
 
 
 def _rows(
-    name: str, requests: list[Request], peers: Sequence[Peer], repeats: int, absent: dict[str, str]
+    name: str, requests: list[Request], peers: Sequence[Peer], rounds: int, absent: dict[str, str]
 ) -> list[Row]:
-    judges = [Judge(request) for request in requests] if peers else []
-    timings = {
-        KERNEL: [time_kernel(r, judges[k] if judges else None) for k, r in enumerate(requests)]
-    }
+    timings = [side_by_side(_timers(request, peers, absent), rounds) for request in requests]
+    common = {"planner": requests[0].planner, "problems": name, "burns": len(requests[0].slots)}
+    return [
+        common | {"solver": solver} | _statistics([each[solver] for each in timings])
+        for solver in timings[-1]
+    ]
+
+
+def _timers(request: Request, peers: Sequence[Peer], absent: dict[str, str]) -> dict[str, Timer]:
+    if not peers:
+        return {KERNEL: kernel_timer(request, None)}
+    judge = Judge(request)
+    timers = {KERNEL: kernel_timer(request, judge)}
     for peer in peers:
         try:
-            timings[peer.name] = [peer.time(judge, repeats) for judge in judges]
+            if peer.name not in absent:
+                timers[peer.name] = peer.timer(judge)
         except (InputError, ImportError) as error:
             absent[peer.name] = f"it could not be built: {str(error)[-200:]}"
-    common = {"planner": requests[0].planner, "problems": name, "burns": len(requests[0].slots)}
-    return [common | {"solver": solver} | _statistics(each) for solver, each in timings.items()]
+    return timers
 
 
 def _statistics(timings: list[Timing]) -> Row:

@@ -15,7 +15,7 @@ from codegen.reference.problems import Shooting
 from flight.kernel import Shape
 from flight.vectors import Array
 from ground_sim.bench import cvxpygen_peer
-from ground_sim.bench.timing import Judge, Timing
+from ground_sim.bench.timing import Judge, Timer, Timing
 
 Attempt = Callable[[float], tuple[float, int, Array | None]]  # seconds, iterations, thrusts
 
@@ -41,17 +41,21 @@ class Peer:
     def installed(self) -> bool:
         return find_spec(self.module) is not None
 
-    def time(self, judge: Judge, repeats: int) -> Timing:
+    def timer(self, judge: Judge) -> Timer:
         """At the loosest tolerance that gives an accurate answer, which flatters the peer."""
         attempt = self.prepare(judge)
         for tolerance in _TOLERANCES:
             seconds, iterations, shares = attempt(tolerance)
             if judge.accepts(shares):
-                times_s = [seconds, *(attempt(tolerance)[0] for _ in range(repeats - 1))]
-                return Timing(statistics.median(times_s), iterations, True)
+                return partial(_time_again, attempt, tolerance, iterations)
             if iterations >= _MOST_ITERATIONS:
                 break
-        return Timing(seconds, iterations, False)
+        return partial(Timing, seconds, iterations, False)
+
+
+def _time_again(attempt: Attempt, tolerance: float, iterations: int) -> Timing:
+    """Three times in a row, so that the peer's caches are warm too."""
+    return Timing(statistics.median(attempt(tolerance)[0] for _ in range(3)), iterations, True)
 
 
 def _attempt(

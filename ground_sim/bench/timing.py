@@ -2,7 +2,8 @@
 
 import statistics
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +21,9 @@ class Timing:
     seconds: float
     iterations: int
     accurate: bool
+
+
+Timer = Callable[[], Timing]
 
 
 class Judge:
@@ -48,17 +52,30 @@ class Judge:
         )
 
 
-def time_kernel(request: Request, judge: Judge | None) -> Timing:
+def kernel_timer(request: Request, judge: Judge | None) -> Timer:
     """The median of many calls of `ut_plan`: assembly, solve, prediction and check. Without a
     judge, an answer counts if the kernel decided it, and so checked it."""
     kernel = kernel_for(Shape.fitting(len(request.slots)))
     plan, call = kernel.plan(request), kernel.bare_call(request)
+    shares = plan.burns["thrust_rtn_n"] / request.max_thrust_n if plan.status is Status.OK else None
+    accurate = plan.flyable and (judge is None or judge.accepts(shares))
+    return lambda: Timing(_median_s(call), plan.iterations, accurate)
+
+
+def side_by_side(timers: dict[str, Timer], rounds: int) -> dict[str, Timing]:
+    """The solvers take turns, so that a machine whose speed drifts slows them all alike."""
+    taken = [{name: timer() for name, timer in timers.items()} for _ in range(rounds)]
+    return {
+        name: replace(timing, seconds=statistics.median(each[name].seconds for each in taken))
+        for name, timing in taken[0].items()
+    }
+
+
+def _median_s(call: Callable[[], object]) -> float:
     times_s: list[float] = []
     stop_s = time.perf_counter() + _KERNEL_S
     while len(times_s) < 3 or time.perf_counter() < stop_s:
         began_s = time.perf_counter()
         call()
         times_s.append(time.perf_counter() - began_s)
-    shares = plan.burns["thrust_rtn_n"] / request.max_thrust_n if plan.status is Status.OK else None
-    accurate = plan.flyable and (judge is None or judge.accepts(shares))
-    return Timing(statistics.median(times_s), plan.iterations, accurate)
+    return statistics.median(times_s)
