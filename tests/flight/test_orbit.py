@@ -1,13 +1,14 @@
 import json
 import math
 
+import cffi
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from flight import InputError, Navigation
-from flight.kernel.libraries import navigation
+from flight.kernel.libraries import NAVIGATION_LIBRARY, navigation
 from flight.orbit import (
     Elements,
     deputy_from_roe,
@@ -52,6 +53,14 @@ def test_state_agrees_with_brahe_on_an_eccentric_retrograde_orbit():
     expected = brahe.state_koe_to_eci(np.array(classical), brahe.AngleFormat.RADIANS)
     assert state_from_elements(from_classical(*classical)) == pytest.approx(expected, abs=1e-5)
     assert rtn_from_eci(expected) == pytest.approx(brahe.rotation_eci_to_rtn(expected))
+
+
+@given(st.floats(-0.04, 0.04) | st.floats(-1e6, 1e6))
+def test_the_sine_and_cosine_are_within_a_few_last_bits(angle):
+    ffi = cffi.FFI()
+    ffi.cdef("typedef struct { double cos, sin; } ut_phase; ut_phase ut_phase_of(double);")
+    phase = ffi.dlopen(str(NAVIGATION_LIBRARY)).ut_phase_of(angle)
+    assert (phase.cos, phase.sin) == pytest.approx((math.cos(angle), math.sin(angle)), abs=3e-16)
 
 
 @given(st.floats(-1e9, 1e9), st.floats(-1e9, 1e9))
