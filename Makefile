@@ -11,7 +11,7 @@ run: .venv/run  ## Fly the paper's benchmark, and write its report
 test: .venv/dev  ## The tests
 	$(BIN)/pytest -n auto --dist worksteal -m 'not slow'
 
-test-slow: .venv/dev  ## The rest: whole bundles, long flights on emulators, Basilisk, sanitizers
+test-slow: .venv/dev  ## The rest: bundles, other boards, killed workers, Basilisk, sanitizers
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 acceptance: .venv/dev  ## The tests at their full numbers of problems and seeds, with their figures

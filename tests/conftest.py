@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 ROOT = Path(__file__).parents[1]
 os.environ.setdefault("UNITHRUST_CACHE", str(ROOT / "build" / "cache"))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command compiles the package again
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

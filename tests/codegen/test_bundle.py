@@ -161,6 +161,7 @@ def test_the_example_goes_from_states_to_a_plan_with_the_hosts_bits(tmp_path):
         assert example_bits(tmp_path / "bundle", name, tmp_path / name) == host
 
 
+@pytest.mark.slow
 def test_guidance_alone_is_no_larger_than_it_was_released(tmp_path):
     need_board("cortex-m7")
     options = "--planners", "fuel", "--guidance-only", "--target", "cortex-m7"

@@ -29,6 +29,7 @@ def test_the_same_shape_gives_the_same_bytes(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_two_processes_build_a_new_shape_once(tmp_path):
     log = tmp_path / "links"
     compiler = tmp_path / "cc"
@@ -58,6 +59,7 @@ def test_verification_catches_a_wrong_kernel():
 
 
 @pytest.mark.parametrize("n_dir", samples([3], [3, 4, 5, 8, 13, 64]))
+@pytest.mark.slow
 def test_other_shapes_build_without_warnings_and_agree_with_cvxpy(tmp_path, n_dir):
     for capacity in samples([16], [1, 2, 7, 16, 100]):
         shape, path = (

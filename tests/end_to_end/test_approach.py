@@ -128,6 +128,7 @@ HARSH = [
 ]
 
 
+@pytest.mark.slow
 def test_harsh_faults_enter_only_past_the_horizon_or_with_a_lasting_bias():
     """A bias cannot be told from the truth, and this one is larger than the margin."""
     errors = "dispersions.truth.thrust_scale.sigma=0.03", "errors.pointing_arcsec=1800"

@@ -65,6 +65,7 @@ def test_the_readme_shows_the_real_output():
     assert shown in cli("run", "out-of-plane-chosen").stdout
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_work(tmp_path):
     script = "".join(re.findall(r"```sh\n(.*?)```", PAGES["tutorial.md"], re.S))
     path = f"{Path(UNITHRUST).parent}{os.pathsep}{os.environ['PATH']}"

@@ -31,6 +31,7 @@ def test_every_name_argument_flag_and_key_is_still_there():
 
 
 @pytest.mark.parametrize("program", [*HERE.glob("*/program.c")], ids=lambda path: path.parent.name)
+@pytest.mark.slow
 def test_a_c_program_builds_as_it_did_and_prints_the_same(tmp_path, program):
     options = "--capacity", 8, "--planners", "fuel", "--keep-out", "--min-thrust"
     cli("codegen", *options, "--out", tmp_path)

@@ -82,6 +82,7 @@ def started(folder, *more):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_two_workers_stopped_and_resumed_give_the_same(tmp_path, alone, stop):
     with started(tmp_path, "--workers", 2) as process:
         workers = children(process.pid)
@@ -97,6 +98,7 @@ def test_two_workers_stopped_and_resumed_give_the_same(tmp_path, alone, stop):
     assert resumed.join(kept, "case", "semi").equals(kept)  # the very timings: none was run again
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_loses_nothing(tmp_path, alone):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
@@ -107,6 +109,7 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path, alone):
     assert_same(tmp_path, alone)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_though_a_worker_is_killed(tmp_path, alone):
     from distributed import LocalCluster
 

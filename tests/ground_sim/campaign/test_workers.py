@@ -75,6 +75,7 @@ def test_a_case_that_raises_or_kills_its_worker_is_a_visible_crash():
     assert "worker died" in crashes[3] and "ZeroDivision" in crashes[6]
 
 
+@pytest.mark.slow
 def test_a_sound_case_survives_two_accidents(tmp_path):
     def task(case):
         if case == 1 and len(deaths := list(tmp_path.iterdir())) < 2:
@@ -85,6 +86,7 @@ def test_a_sound_case_survives_two_accidents(tmp_path):
     assert not run(task, [], count=4)
 
 
+@pytest.mark.slow
 def test_workers_that_always_die_or_lack_memory_blame_no_case():
     def starved(case):
         raise MemoryError
@@ -96,11 +98,13 @@ def test_workers_that_always_die_or_lack_memory_blame_no_case():
         assert not rows
 
 
+@pytest.mark.slow
 def test_on_dask_a_case_that_kills_every_worker_is_the_only_crash(cluster):
     cluster.add_worker("--nanny")
     assert list(run(killing(3), [], cluster.address, count=6)) == [3]
 
 
+@pytest.mark.slow
 def test_without_nannies_it_stops_and_names_that_case(cluster, monkeypatch):
     monkeypatch.setattr(dask_pool, "NO_WORKERS_S", 8.0)
     for _ in range(2):
@@ -113,6 +117,7 @@ def test_without_nannies_it_stops_and_names_that_case(cluster, monkeypatch):
     ]
 
 
+@pytest.mark.slow
 def test_no_workers_and_then_one_of_another_release(cluster, tmp_path, monkeypatch, caplog):
     with monkeypatch.context() as patched, pytest.raises(InputError, match="has no workers"):
         patched.setattr(dask_pool, "NO_WORKERS_S", 0.5)
@@ -128,6 +133,7 @@ def test_no_workers_and_then_one_of_another_release(cluster, tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.slow
 def test_a_scheduler_that_goes_away_is_named(cluster, stop, monkeypatch):
     monkeypatch.setattr(dask_pool, "ANSWER_S", 4.0)
     cluster.add_worker("--no-nanny")

@@ -65,6 +65,7 @@ def test_an_infeasible_plans_report_says_so(browser, tmp_path):
     assert opened(browser, save(result, tmp_path)).inner_text("#verdict").startswith("INFEASIBLE")
 
 
+@pytest.mark.slow
 def test_a_campaigns_report_and_a_studys(browser, tmp_path):
     run_campaign(load_scenario("dispersed"), 6, workers=1, out=tmp_path / "campaign")
     page = opened(browser, tmp_path / "campaign")

@@ -115,6 +115,7 @@ TICKS = "uint32_t board_ticks(void) {"
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_trap_is_reported_with_its_cause(tmp_path, name, change, cause):
     need_board(name)
     done = cli(
@@ -130,6 +131,7 @@ def test_a_trap_is_reported_with_its_cause(tmp_path, name, change, cause):
     assert cause in done.stdout and cause in done.stderr
 
 
+@pytest.mark.slow
 def test_a_target_that_hangs_is_not_a_planner_that_found_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(processors, "_EMULATED_S", 1.0)
     folder = changed_board(

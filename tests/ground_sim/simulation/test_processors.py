@@ -30,7 +30,11 @@ from tests.helpers import (
 BARE_METAL = ["cortex-m7", "cortex-m4", "leon3", "riscv64"]
 
 
-@pytest.mark.parametrize("target", [*BARE_METAL, "arm-linux"])
+def only_first_quick(first, *others):
+    return [first, *(pytest.param(other, marks=pytest.mark.slow) for other in others)]
+
+
+@pytest.mark.parametrize("target", only_first_quick(*BARE_METAL, "arm-linux"))
 def test_both_planners_give_the_hosts_bits(target):
     need_board(target)
     for name in samples(["out-of-plane"], [*PAPER_CASES, "out-of-plane-fuel", "fly-by"]):
@@ -39,6 +43,7 @@ def test_both_planners_give_the_hosts_bits(target):
 
 
 @pytest.mark.parametrize("planner", ["qp", "fuel"])
+@pytest.mark.slow
 def test_the_m7_gives_the_hosts_bits_with_both_constraints(planner):
     need_board("cortex-m7")
     sets = f"guidance.planner={planner}", "deputy.min_thrust_mN=3", "schedule.burn_orbits=0.25"
@@ -52,7 +57,7 @@ def test_chosen_times_have_the_hosts_bits(target):
     assert_same_bits(target, "real-hardware", "schedule.duration_orbits=8")
 
 
-@pytest.mark.parametrize("target", BARE_METAL)
+@pytest.mark.parametrize("target", only_first_quick(*BARE_METAL))
 def test_the_image_has_no_heap_and_no_stdio(target):
     names = symbols(firmware_for(need_board(target), Shape(32)))
     assert {"ut_plan", "osqp_solve"} <= set(names)
@@ -119,6 +124,7 @@ def test_hardware_behind_a_command_reports_its_own_timer():
     )
 
 
+@pytest.mark.slow
 def test_a_new_board_is_only_a_folder_and_names_what_it_lacks(tmp_path):
     folder = shutil.copytree(BOARDS_DIR / "host", tmp_path / "mine")
     assert_same_bits(str(folder), "out-of-plane")
@@ -156,6 +162,7 @@ def test_the_emulator_does_not_outlive_the_command(stop):
 
 
 @pytest.mark.parametrize("target", ["leon3", "arm-linux"])
+@pytest.mark.slow
 def test_other_emulators_count_instructions_too(target):
     need_board(target)
     shape, request = Shape(32), paper_request("rendezvous", "fuel")
