@@ -156,6 +156,7 @@ void ut_polytope_project(const ut_polytope *polytope, double limit, const double
         return;
     }
     const double tolerance = ON_FACE + 1e-15 * sqrt(square);
+    /* MC/DC: the method ends by itself. The limit stops a cycle that rounding has caused. */
     for (int pivot = 0; pivot < MOST_PIVOTS; pivot++) {
         int side;
         double sign;
