@@ -162,11 +162,17 @@ def test_the_example_goes_from_states_to_a_plan_with_the_hosts_bits(tmp_path):
 
 
 @pytest.mark.slow
-def test_guidance_alone_is_no_larger_than_it_was_released(tmp_path):
+@pytest.mark.parametrize(
+    ("planners", "flash_bytes", "ram_bytes"),
+    [("fuel", 12_496, 10_456), ("qp", 115_536, 122_648), ("qp,fuel", 117_848, 122_648)],
+)
+def test_guidance_alone_is_no_larger_than_it_was_released(
+    tmp_path, planners, flash_bytes, ram_bytes
+):
     need_board("cortex-m7")
-    options = "--planners", "fuel", "--guidance-only", "--target", "cortex-m7"
+    options = "--planners", planners, "--guidance-only", "--target", "cortex-m7"
     manifest = cli_json("codegen", "--capacity", 32, *options, "--out", tmp_path)
     assert not [name for name in manifest["files"] if "navigation" in name or "filter" in name]
-    assert manifest["sizes"]["flash_bytes"] <= 12_496
-    assert manifest["sizes"]["static_ram_bytes"] <= 10_456
+    assert manifest["sizes"]["flash_bytes"] <= flash_bytes
+    assert manifest["sizes"]["static_ram_bytes"] <= ram_bytes
     assert "status 0" in shell("make -j2 all test CFLAGS=-O0 && ./example", tmp_path)

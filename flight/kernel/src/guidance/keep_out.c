@@ -121,10 +121,8 @@ static void face_guess(const ut_problem *problem, const ut_slot *slots, double t
     guess.time_s = time_s;
     ut_coast(&problem->model, request->drag_m_s2, request->chief.epoch_s, time_s, guess.roe_m);
     for (int k = 0; k < problem->count && slots[k].start_s < time_s; k++) {
-        const ut_effect effect =
-            ut_effect_of(&problem->model, slots[k].start_s, ut_min(slots[k].end_s, time_s), time_s,
-                         1.0 / request->mass_kg);
-        ut_effect_add(&effect, slots[k].guess_rtn_n, 1.0, guess.roe_m);
+        ut_add_push(&problem->model, slots[k].start_s, ut_min(slots[k].end_s, time_s), time_s,
+                    1.0 / request->mass_kg, slots[k].guess_rtn_n, guess.roe_m);
     }
     ut_path_position(&guess, position_m);
     const double distance_m = sqrt(ut_dot3(position_m, position_m));

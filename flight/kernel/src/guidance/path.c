@@ -19,9 +19,8 @@ void ut_path_advance(ut_path *path, double time_s)
         const double start_s = ut_max(burn->start_s, path->time_s);
         const double end_s = ut_min(burn->end_s, time_s);
         if (end_s > start_s && ut_dot3(burn->thrust_rtn_n, burn->thrust_rtn_n) > 0.0) {
-            const ut_effect effect =
-                ut_effect_of(path->model, start_s, end_s, time_s, 1.0 / request->mass_kg);
-            ut_effect_add(&effect, burn->thrust_rtn_n, 1.0, path->roe_m);
+            ut_add_push(path->model, start_s, end_s, time_s, 1.0 / request->mass_kg,
+                        burn->thrust_rtn_n, path->roe_m);
         }
         if (burn->end_s > time_s) {
             break;

@@ -80,10 +80,11 @@ static void drop_face(ut_projection *projection, int face)
 {
     /*@ assert 0 <= face < projection->count <= 3; */ /* Eva: add_face found it among them. */
     projection->count--;
-    for (int i = face; i < projection->count; i++) {
-        projection->side[i] = projection->side[i + 1];
-        projection->sign[i] = projection->sign[i + 1];
-        projection->multiplier[i] = projection->multiplier[i + 1];
+    for (int i = 0; i < 2; i++) { /* a fixed count, or the compiler links memmove for it */
+        const int from = i < face ? i : i + 1;
+        projection->side[i] = projection->side[from];
+        projection->sign[i] = projection->sign[from];
+        projection->multiplier[i] = projection->multiplier[from];
     }
 }
 

@@ -13,7 +13,7 @@ static inline double ut_max(double a, double b) { return a > b ? a : b; }
 
 /* False for NaN. */
 static inline bool ut_within(double x, double low, double high) { return x >= low && x <= high; }
-static inline bool ut_bounded(double x, double size) { return ut_within(x, -size, size); }
+static inline bool ut_bounded(double x, double size) { return fabs(x) <= size; }
 
 static inline double ut_dot3(const double *a, const double *b)
 {

@@ -73,6 +73,13 @@ ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, doub
     };
 }
 
+void ut_add_push(const ut_model *model, double start_s, double end_s, double seen_s, double scale,
+                 const double *x, double *roe_m)
+{
+    const ut_effect effect = ut_effect_of(model, start_s, end_s, seen_s, scale);
+    ut_effect_add(&effect, x, 1.0, roe_m);
+}
+
 void ut_coast(const ut_model *model, double drag_m_s2, double start_s, double end_s, double *roe_m)
 {
     const double span_s = end_s - start_s;
@@ -84,8 +91,7 @@ void ut_coast(const ut_model *model, double drag_m_s2, double start_s, double en
     roe_m[UT_EY] = turn.sin * ex + turn.cos * ey;
     if (drag_m_s2 != 0.0) {
         static const double along_track[3] = {0.0, 1.0, 0.0};
-        const ut_effect effect = ut_effect_of(model, start_s, end_s, end_s, drag_m_s2);
-        ut_effect_add(&effect, along_track, 1.0, roe_m);
+        ut_add_push(model, start_s, end_s, end_s, drag_m_s2, along_track, roe_m);
     }
 }
 

@@ -39,6 +39,10 @@ ut_model ut_model_of(const ut_orbit *chief);
 ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, double seen_s,
                        double accel_m_s2);
 
+/* Adds that change to roe_m, for an acceleration of scale * x. */
+void ut_add_push(const ut_model *model, double start_s, double end_s, double seen_s, double scale,
+                 const double *x, double *roe_m);
+
 /* Advances roe_m without thrust. */
 void ut_coast(const ut_model *model, double drag_m_s2, double start_s, double end_s,
               double *roe_m);

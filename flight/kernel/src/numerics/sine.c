@@ -32,7 +32,7 @@ static ut_phase very_near_zero(double x)
 
 ut_phase ut_phase_of(double angle_rad)
 {
-    if (fabs(angle_rad) <= 0.03) {
+    if (ut_bounded(angle_rad, 0.03)) {
         return very_near_zero(angle_rad);
     }
     if (!(angle_rad > -1e9 && angle_rad < 1e9)) { /* its quarter turns would not fit an integer */
