@@ -5,6 +5,7 @@ at work and no iteration spared.
 """
 
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from ground_sim.simulation.processors import Target, connected
 
 DEFAULT_INSTRUCTION_S, DEFAULT_SAFETY_S = 2 / 100e6, 10.0
 _MARGIN = 1.2  # over the dearest pass that is measured here
-_TIMED_ITERATIONS = 40
+_TIMED_ITERATIONS = 1, 40
 _PASSIVE_ITERATIONS, _PLANS_IN_A_CHOICE = 2050, 90  # as in the kernel's headers
 
 
@@ -34,7 +35,8 @@ def cycle_bound(target: Target, planner: str) -> CycleBound:
         plan = target.planner.plan(request)
         if target.planner.failures:
             raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
-        passes = allowance.work(shape.capacity, plan.iterations)
+        slots = shape.capacity if planner == "qp" else len(request.slots)  # OSQP takes all
+        passes = allowance.work(slots, plan.iterations)
         pass_s = max(pass_s, target.planner.cost.seconds / passes)
     seconds = _MARGIN * pass_s * _most_work(shape, planner)
     return CycleBound(planner, seconds, allowance.is_plain(shape))
@@ -76,13 +78,14 @@ def _most_work(shape: Shape, planner: str) -> int:
 
 
 def _dearest(shape: Shape, planner: str) -> list[Request]:
-    """Beyond the edge of what can be reached, every slot fires."""
-    timed = {"run_to_cap": True, "max_iterations": _TIMED_ITERATIONS, "drag_m_s2": 1e-9}
+    """Beyond the edge of what can be reached, every slot fires. A plan's cost is linear in its
+    slots and in its iterations, so a pass is dearest with few or with many of each."""
     requests = [
-        random_request(np.random.default_rng(0), shape.capacity, planner, share, shape.n_dir)
-        for share in (1.02, 3.0)
+        random_request(np.random.default_rng(0), slots, planner, share, shape.n_dir).changed(
+            run_to_cap=True, max_iterations=iterations, drag_m_s2=1e-9
+        )
+        for slots, iterations, share in product((1, shape.capacity), _TIMED_ITERATIONS, (1.02, 3.0))
     ]
-    requests = [request.changed(**timed) for request in requests]
     if shape.keep_out and shape.capacity >= 16:
         fly_by = random_fly_by(np.random.default_rng(0), planner, shape.capacity)
         passive = shape.passive_safety and planner == "fuel"
