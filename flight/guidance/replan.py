@@ -10,6 +10,7 @@ import numpy as np
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S
 from flight.errors import InputError
+from flight.guidance import recovery
 from flight.guidance.escape import Escape
 from flight.guidance.fallbacks import BestPlan, yielding
 from flight.guidance.keeping import Keeper
@@ -20,6 +21,7 @@ from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.kernel.filter import Estimate
 from flight.kernel.layout import BURN
 from flight.messages import EventKind
+from flight.navigation import thruster_health
 from flight.state import NEVER_S, State
 from flight.vectors import distance, norm
 
@@ -47,8 +49,16 @@ class Replanner:
 
     def guide(self, state: State, estimate: Estimate, chance: Chance) -> None:
         """Leaves in the state the slots and the plan from which to command."""
-        if self._guidance.passive_safety_s and self._leaves(state, estimate, chance):
+        passive = self._guidance.passive_safety_s
+        if passive and self._leaves(state, estimate, chance):
             return
+        self._pursue(state, estimate, chance)
+        if passive and thruster_health.is_faulty(estimate) and estimate.thrust_scale < 1:
+            request = self.request(state, estimate, chance(state)[0])
+            recovery.guard(state, self._kernel, request, self._config.spacecraft.mass_kg)
+
+    def _pursue(self, state: State, estimate: Estimate, chance: Chance) -> None:
+        """The leg's own aim: its box, or its target."""
         if state.leg.box_m:
             self._keeper.keep(state, *self._problem(state, estimate, chance))
             self._sky.guard(state, self.request(state, estimate, chance(state)[0]))

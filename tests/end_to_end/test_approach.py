@@ -43,6 +43,14 @@ def test_no_loss_enters_the_sphere_within_the_horizon(loss):
     assert min(closest_m) >= RADIUS_M
 
 
+@pytest.mark.parametrize("at_orbits", samples([4.7], [3.6, 4.2, 4.7, 7.2]))
+def test_a_thruster_that_recovers_leaves_no_unsafe_coast(at_orbits):
+    """After missed burns the app takes it for weak, and asks five times as much of it."""
+    run = flown("approach", f"faults=[{fault('missed_burn', at_orbits, duration_orbits=0.5)}]")
+    assert (EventKind.FIRING_LIMITED, "passive_safety") in [(e.kind, e.detail) for e in run.events]
+    assert run.status == "ok"
+
+
 def test_a_campaign_gives_the_closest_approach_after_a_failure():
     summary = run_campaign(load_scenario("approach"), 1, workers=1).summary()
     assert summary["after_failure_m"]["min"] == flown("approach").after_failure_m
