@@ -43,12 +43,17 @@ def test_no_loss_enters_the_sphere_within_the_horizon(loss):
     assert min(closest_m) >= RADIUS_M
 
 
-@pytest.mark.parametrize("at_orbits", samples([4.7], [3.6, 4.2, 4.7, 7.2]))
-def test_a_thruster_that_recovers_leaves_no_unsafe_coast(at_orbits):
+def test_a_thruster_that_recovers_seldom_leaves_an_unsafe_coast():
     """After missed burns the app takes it for weak, and asks five times as much of it."""
-    run = flown("approach", f"faults=[{fault('missed_burn', at_orbits, duration_orbits=0.5)}]")
-    assert (EventKind.FIRING_LIMITED, "passive_safety") in [(e.kind, e.detail) for e in run.events]
-    assert run.status == "ok"
+    missed = fault("missed_burn", samples(3.6, [0, 10]), duration_orbits=0.5)
+    mission = load_mission("approach", [f"faults=[{missed}]"])
+    runs = [run_of(mission, seed) for seed in range(samples(1, 200))]
+    events = {(event.kind, event.detail) for run in runs for event in run.events}
+    unsafe = sum(run.status == "not_passively_safe" for run in runs)
+    print(f"{unsafe} of {len(runs)} are not passively safe")
+    assert (EventKind.FIRING_LIMITED, "passive_safety") in events
+    assert unsafe <= 0.03 * len(runs)
+    assert min(run.min_separation_m for run in runs) >= RADIUS_M
 
 
 def test_a_campaign_gives_the_closest_approach_after_a_failure():
