@@ -19,6 +19,11 @@ def work(slots: int, iterations: int) -> int:
     return (iterations + _SETTING_UP) * (slots + _ALGEBRA_SLOTS)
 
 
+def worked_slots(request: Request, capacity: int) -> int:
+    """OSQP takes all the slots of its kernel, however few the request has."""
+    return capacity if request.planner == "qp" else len(request.slots)
+
+
 def most_work(planner: str, slots: int) -> int:
     """Of all the plans of a cycle."""
     if planner == "fuel" and slots <= _SMALL_BURNS:
@@ -45,7 +50,7 @@ class Allowance:
 
     def plan(self, request: Request) -> Plan:
         self._plans -= 1
-        slots = self._capacity if request.planner == "qp" else len(request.slots)  # OSQP takes all
+        slots = worked_slots(request, self._capacity)
         cap = self._work // (slots + _ALGEBRA_SLOTS) - _SETTING_UP
         if self._plans < 0 or cap < 1:
             return Plan.failed(Status.ITERATION_LIMIT)

@@ -35,8 +35,7 @@ def cycle_bound(target: Target, planner: str) -> CycleBound:
         plan = target.planner.plan(request)
         if target.planner.failures:
             raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
-        slots = shape.capacity if planner == "qp" else len(request.slots)  # OSQP takes all
-        passes = allowance.work(slots, plan.iterations)
+        passes = allowance.work(allowance.worked_slots(request, shape.capacity), plan.iterations)
         pass_s = max(pass_s, target.planner.cost.seconds / passes)
     seconds = _MARGIN * pass_s * _most_work(shape, planner)
     return CycleBound(planner, seconds, allowance.is_plain(shape))
