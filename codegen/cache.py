@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -24,11 +25,12 @@ def digest_of(paths: Iterable[Path]) -> str:
 
 @cache
 def kernel_digest() -> str:
-    """Changes whenever the kernel's C, or the way it is generated, does."""
+    """Changes whenever the kernel's C, the way it is generated, or the kind of computer does."""
     here = Path(__file__).parent
     names = "osqp_pattern", "sources", "compiler", "library"
     generators = [here / f"{name}.py" for name in names]
-    return digest_of([*KERNEL_DIR.rglob("*.[ch]"), *generators])
+    computer = f"{sys.platform}-{platform.machine()}-{sys.maxsize.bit_length() + 1}"
+    return f"{computer}-{digest_of([*KERNEL_DIR.rglob('*.[ch]'), *generators])}"
 
 
 def cached(name: str, build: Callable[[Path], None]) -> Path:
@@ -37,7 +39,7 @@ def cached(name: str, build: Callable[[Path], None]) -> Path:
     The lock spares a second process the work. The rename means that nobody sees half a file.
     """
     root = Path(os.environ.get("UNITHRUST_CACHE") or user_cache_path("unithrust"))
-    path = root.absolute() / f"{platform.machine()}-{kernel_digest()}" / name
+    path = root.absolute() / kernel_digest() / name
     if path.exists():
         return path
     try:

@@ -87,7 +87,10 @@ def build_ladder() -> None:
 def kernel_for(shape: Shape) -> Kernel:
     """The shipped kernel of that shape, or else one that is built on first use and cached."""
     if not _ladder_is_current():
-        raise BuildError("the kernel's C has changed since it was built: install unithrust again")
+        raise BuildError(
+            "the kernel was built from other C, or for another kind of computer: install "
+            "unithrust again"
+        )
     if shape in SHIPPED:
         return load_kernel(shape)
     return Kernel(cached(shape.library_name, partial(_build_verified, shape)), shape)

@@ -89,7 +89,9 @@ def _place(library: str) -> str:
 
 
 def _compiler_of(library: bytes) -> str:
-    """As it signed its work."""
+    """As it signed its work. Only an ELF file has a place for that."""
+    if not library.startswith(b"\x7fELF"):
+        return "unknown"
     comment = ELFFile(io.BytesIO(library)).get_section_by_name(".comment")
     return " ".join(comment.data().decode().replace("\0", " ").split()) if comment else "unknown"
 

@@ -4,11 +4,12 @@ import argparse
 import os
 import sys
 import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
 from flight.errors import InputError
 from flight.service import deployment, files
-from flight.service.line import serial_line, standard_line
+from flight.service.line import LineLostError, serial_line, standard_line
 from flight.service.served_app import ServedApp
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -52,16 +53,27 @@ def serve(config: Path | None, checkpoint: Path | None, serial: str | None, lock
             f"{checkpoint} is missing, and --locked never begins anew; for a new mission, run "
             "python -m flight begin first"
         )
-    line = standard_line() if serial is None else serial_line(serial)
+    line = standard_line() if serial is None else None  # before a file can take a closed one's place
     with files.exclusively(checkpoint):
+        line = line or serial_line(serial or "")
         app = ServedApp(deployed, checkpoint, locked=locked)
         if sys.stderr.isatty():
-            where = serial or "the standard input and output"
-            print(
-                f"Serving on {where}, at cycle {app.next_cycle} of {checkpoint}.", file=sys.stderr
+            _say(f"Serving on {line.name}, at cycle {app.next_cycle} of {checkpoint}.")
+        try:
+            line.serve(app.answer)
+        except LineLostError as error:
+            _say(
+                f"error: lost the line on {line.name}: {error}; serve again to go on from cycle "
+                f"{app.next_cycle} of {checkpoint}"
             )
-        line.serve(app.answer)
+            return FAILED
+    _say(f"The host closed the line before cycle {app.next_cycle} of {checkpoint}.")
     return 0
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # the standard error may have gone with the line
+        print(text, file=sys.stderr, flush=True)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -98,7 +110,7 @@ def main() -> int:
     try:
         return int(arguments.pop("function")(**arguments))
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        _say(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

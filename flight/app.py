@@ -113,6 +113,14 @@ class FlightApp:
                 return app
         raise InputError("this is not a checkpoint of the flight app")
 
+    def rewind(self, saved: bytes) -> None:
+        """Takes this app back to one of its own checkpoints."""
+        match checkpoint.unseal(saved):
+            case (Config() as config, State() as state, *_) if config == self.config:
+                self._state = state
+            case _:
+                raise InputError("this is not a checkpoint of this configuration")
+
     def _look_ahead(self, obeyed: bool) -> None:
         """Warns at once, though this cycle commands no new burn."""
         state = self._state

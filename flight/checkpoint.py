@@ -134,6 +134,8 @@ def _is_a(hint: Any, value: Any) -> bool:
     if hint is float:
         return isinstance(value, float) or (isinstance(value, int) and value.bit_length() < 64)
     origin, inner = get_origin(hint), get_args(hint)
+    if aliased := getattr(origin or hint, "__value__", None):  # as NDArray is, from numpy 2.5 on
+        return _is_a(aliased, value)
     if origin in (UnionType, Union):
         return any(_is_a(option, value) for option in inner)
     if origin is tuple:

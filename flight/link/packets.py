@@ -8,6 +8,8 @@ END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE = b"\xc0", b"\xdb", b"\xdb\xdc", b"\xdb
 SEQUENCES = 1 << 14
 _HEADER, _CRC = 6, 2
 _TELECOMMAND, _APID, _UNSEGMENTED = 0x1000, 0x7FF, 0xC000  # the other bits of a header are zero
+_SECONDARY_HEADER = 0x0800
+_OUR_APIDS = range(0x100, 0x120)
 _LONGEST = _HEADER + 65536
 
 
@@ -39,14 +41,29 @@ class Deframer:
         self._open = b""
 
     def feed(self, data: bytes) -> list[Packet | None]:
-        """The packets that the data completes, with None for each damaged one."""
+        """The packets that the data completes, with None for each damaged one. Foreign telemetry
+        is left out."""
         *frames, rest = (self._open + data).split(END)
         self._open = rest[: 2 * _LONGEST]
-        return [_packet(content) for content in frames if content]
+        bodies = (f.replace(ESCAPED_END, END).replace(ESCAPED_ESCAPE, ESCAPE) for f in frames if f)
+        return [packet for body in bodies if (packet := _packet(body)) or not _is_foreign(body)]
+
+    @property
+    def within_a_frame(self) -> bool:
+        return bool(self._open)
 
 
-def _packet(content: bytes) -> Packet | None:
-    body = content.replace(ESCAPED_END, END).replace(ESCAPED_ESCAPE, ESCAPE)
+def _is_foreign(body: bytes) -> bool:
+    """Whether it is whole telemetry that no end of our links sends. It need not have a CRC."""
+    if len(body) <= _HEADER:
+        return False
+    identity, count, length = struct.unpack_from(">3H", body)
+    is_telemetry = identity & ~(_APID | _SECONDARY_HEADER) == 0
+    like_ours = identity in _OUR_APIDS and count & _UNSEGMENTED == _UNSEGMENTED
+    return is_telemetry and length + 1 == len(body) - _HEADER and not like_ours
+
+
+def _packet(body: bytes) -> Packet | None:
     if not _HEADER + _CRC <= len(body) <= _LONGEST or crc16(body) != 0:
         return None
     identity, count = struct.unpack_from(">2H", body)

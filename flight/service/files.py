@@ -34,7 +34,7 @@ def read(path: Path) -> bytes:
 
 def replace(path: Path, content: bytes) -> None:
     """A kill or a loss of power leaves the old content or the new."""
-    staged = beside(path, "new")
+    path, staged = _behind_links(path), beside(path, "new")
     with staged.open("wb") as file:
         file.write(content)
         file.flush()
@@ -48,7 +48,12 @@ def replace(path: Path, content: bytes) -> None:
 
 
 def beside(path: Path, suffix: str) -> Path:
-    return Path(f"{path}.{suffix}")
+    return Path(f"{_behind_links(path)}.{suffix}")
+
+
+def _behind_links(path: Path) -> Path:
+    """A symbolic link stays one, and shares its lock with the file that it names."""
+    return Path(os.path.realpath(path))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from flight import Event, FlightApp, Measurement, Navigation
 from flight.messages import Firing, Slew, Telecommand
 from flight.vectors import Array, norm
+from ground_sim.basilisk.navigation import Feed, Fix, navigation_of
 
 Sensor = Callable[[Navigation], Navigation | None]
 
@@ -39,23 +40,42 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
 
         self.app, self.step_s, self._sensor = app, step_s, sensor
         self.zero_s = -app.config.schedule.first_cycle_s if zero_s is None else zero_s
+        self._telecommands: list[Telecommand] = []
+        self._zero_follows_reset, self._reset_s = zero_s is None, 0.0
+        self._at_start: bytes | None = None  # the app's checkpoint, once it has been stepped
+        self._forget()
+
+    def _forget(self) -> None:
         self.events: list[Event] = []
         self.firings: dict[float, Firing] = {}  # as far as they have been flown, by their starts
-        self._telecommands: list[Telecommand] = []
+        self._chief, self._deputy = Feed("chiefNavInMsg"), Feed("deputyNavInMsg")
 
     def send(self, telecommand: Telecommand) -> None:
         """The app gets it at the next step."""
         self._telecommands.append(telecommand)
 
-    def UpdateState(self, now_ns: int) -> None:  # noqa: N802
-        now_s = now_ns * 1e-9 - self.zero_s
-        deputy = _state(self.deputyNavInMsg, "deputyNavInMsg")
-        self._write_thrust(now_ns, self._fly(now_s, deputy) / self.step_s)
-        self._write_reference(now_ns, now_s, deputy)
+    def Reset(self, now_ns: int) -> None:  # noqa: N802
+        """Begins the mission anew, with the app as it was before the first step."""
+        if self._at_start:
+            self.app.rewind(self._at_start)
+        if self._zero_follows_reset:
+            self.zero_s += now_ns * 1e-9 - self._reset_s
+        self._at_start, self._reset_s = None, now_ns * 1e-9
+        self._forget()
+        self._write_thrust(now_ns, 0.0)
 
-    def _fly(self, now_s: float, deputy: Array | None) -> float:
+    def UpdateState(self, now_ns: int) -> None:  # noqa: N802
+        self._at_start = self._at_start or self.app.checkpoint()
+        chief = self._chief.read(self.chiefNavInMsg, now_ns * 1e-9)
+        deputy = self._deputy.read(self.deputyNavInMsg, now_ns * 1e-9)
+        self._write_thrust(now_ns, self._fly(now_ns, chief, deputy) / self.step_s)
+        if deputy:
+            self._write_reference(now_ns, deputy)
+
+    def _fly(self, now_ns: int, chief: Fix | None, deputy: Fix | None) -> float:
         """Runs each cycle that falls within this step at its own time. Returns the impulse."""
-        from_s, end_s, impulse_n_s = now_s, now_s + self.step_s, 0.0
+        from_s = now_ns * 1e-9 - self.zero_s
+        end_s, impulse_n_s = from_s + self.step_s, 0.0
         while True:
             command = self.app.command
             due_s = math.inf if command.next_cycle_s is None else max(command.next_cycle_s, from_s)
@@ -65,12 +85,12 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
                 self.firings[command.firing.start_s] = command.firing.between(-math.inf, part.end_s)
             if due_s >= end_s:
                 return impulse_n_s
-            self._cycle(from_s := due_s, now_s, deputy)
+            navigation = None
+            if chief and deputy:
+                navigation = self._sensor(navigation_of(chief, deputy, now_ns * 1e-9, self.zero_s))
+            self._cycle(from_s := due_s, navigation)
 
-    def _cycle(self, time_s: float, measured_s: float, deputy: Array | None) -> None:
-        chief, navigation = _state(self.chiefNavInMsg, "chiefNavInMsg"), None
-        if chief is not None and deputy is not None:
-            navigation = self._sensor(Navigation.from_states(measured_s, chief, deputy))
+    def _cycle(self, time_s: float, navigation: Navigation | None) -> None:
         told, self._telecommands = tuple(self._telecommands), []
         command = self.app.step(Measurement(time_s, navigation, told))
         self.events += command.events
@@ -86,11 +106,14 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
         self.thrForceOutMsg.write(thrusters, now_ns, self.moduleID)
         self.cmdForceOutMsg.write(force, now_ns, self.moduleID)
 
-    def _write_reference(self, now_ns: int, now_s: float, deputy: Array | None) -> None:
-        if deputy is None:
+    def _write_reference(self, now_ns: int, deputy: Fix) -> None:
+        """RTN has turned on since the fix."""
+        if not norm(_cross(deputy.state_eci[:3], deputy.state_eci[3:])) > 0:  # it gives no frame
             return
-        slew = self.app.command.slew
-        from_rtn, orbit_rad_s = rtn_frame(deputy)
+        slew, now_s = self.app.command.slew, now_ns * 1e-9 - self.zero_s
+        from_rtn, orbit_rad_s = rtn_frame(deputy.state_eci)
+        if age_s := now_ns * 1e-9 - deputy.time_s:
+            from_rtn = Rotation.from_rotvec(age_s * orbit_rad_s).as_matrix() @ from_rtn
         turned_rad, rate_rad_s, _ = slew.at(now_s)
         accel_rad_s2 = (slew.at(now_s + self.step_s)[1] - rate_rad_s) / self.step_s
         to_inertial = Rotation.from_matrix(from_rtn) * _attitude(slew, turned_rad)
@@ -109,16 +132,6 @@ def rtn_frame(state_eci: Array) -> tuple[Array, Array]:
     position, momentum = state_eci[:3], _cross(state_eci[:3], state_eci[3:])
     radial, normal = position / norm(position), momentum / norm(momentum)
     return np.array([radial, _cross(normal, radial), normal]).T, momentum / (position @ position)
-
-
-def _state(reader: "messaging.NavTransMsgReader", name: str) -> Array | None:
-    """None until the message has been written."""
-    if not reader.isLinked():
-        raise ValueError(f"subscribe {name} to a NavTransMsg")
-    if not reader.isWritten():
-        return None
-    payload = reader()
-    return np.array([*payload.r_BN_N, *payload.v_BN_N])
 
 
 def _attitude(slew: Slew, turned_rad: float) -> Rotation:

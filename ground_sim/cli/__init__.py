@@ -9,6 +9,7 @@ import logging
 import os
 import signal
 import sys
+from contextlib import suppress
 
 import typer
 
@@ -64,13 +65,28 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
+        _run()
+    except OSError as error:
+        cause = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
+        with suppress(OSError):
+            print(f"error: {cause}", file=sys.stderr, flush=True)
+        for stream in 1, 2:  # or Python tries them again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # or the exit spends a quarter of a second on them
+
+
+def _run() -> None:
+    try:
         app(prog_name="unithrust")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         if "--json" in sys.argv:
             print(json.dumps({"status": "bad_input", "message": str(error)}))
         sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
     finally:
-        gc.freeze()  # or the exit spends a quarter of a second on them
+        if sys.stdout:
+            sys.stdout.flush()  # a full disk shows only here

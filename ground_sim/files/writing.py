@@ -32,7 +32,8 @@ def into(folder: Path) -> Iterator[None]:
 
 def write_together(folder: Path, files: Mapping[str, str | bytes]) -> None:
     """Every file is whole and on the disk before any takes its place."""
-    staged = {name: folder / f".{name}.{os.getpid()}.tmp" for name in files}
+    places = {name: Path(os.path.realpath(folder / name)) for name in files}  # a link stays one
+    staged = {name: at.with_name(f".{at.name}.{os.getpid()}.tmp") for name, at in places.items()}
     with into(folder):
         try:
             for name, content in files.items():
@@ -43,7 +44,7 @@ def write_together(folder: Path, files: Mapping[str, str | bytes]) -> None:
                     file.flush()
                     os.fsync(file.fileno())
             for name, path in staged.items():
-                path.replace(folder / name)
+                path.replace(places[name])
         finally:
             for path in staged.values():
                 path.unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from codegen.compiler import BuildError
 from codegen.library import compile_library, host_compiler
 from codegen.sources import write_sources
 from codegen.verify import verify
+from codegen.wheel import flight_wheel
 from flight.kernel import Kernel, Shape
 from tests.helpers import cli, samples
 
@@ -50,6 +51,20 @@ def test_a_shipped_shape_needs_no_compiler_and_another_says_so(tmp_path):
     cli("plan", "fly-by", env=environment)
     done = cli("plan", "rendezvous", "--set", "guidance.n_dir=9", env=environment, status=2)
     assert "no-such-compiler is needed" in done.stderr
+
+
+def test_kernels_of_another_architecture_are_not_taken_for_this_ones():
+    script = "import platform; platform.machine = lambda: 'riscv128'\n"
+    script += "import codegen, flight.kernel as k; codegen.kernel_for(k.Shape.fitting(1))"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "for another kind of computer" in done.stderr
+
+
+def test_a_library_that_is_not_elf_can_be_deployed(monkeypatch):
+    shape, mach_o = Shape.fitting(1), b"\xcf\xfa\xed\xfe" + bytes(60)
+    library = {f"flight/kernel/lib/{shape.library_name}": mach_o}
+    monkeypatch.setattr("codegen.wheel._libraries", lambda *_: library)
+    assert flight_wheel(shape, None, {}).manifest["compiler"] == "unknown"
 
 
 def test_verification_catches_a_wrong_kernel():

@@ -2,6 +2,7 @@ import pytest
 
 from flight import FlightApp, InputError
 from flight.checkpoint import seal
+from ground_sim import flight_app, load_scenario
 from tests.flight.faults import app_after, fault, with_faults
 from tests.helpers import flown
 
@@ -29,3 +30,11 @@ def test_a_damaged_checkpoint_is_refused(nominal):
     for damaged in [b"", saved[:-1], saved + b" ", seal((1, 2)), *flipped]:
         with pytest.raises(InputError):
             FlightApp.restore(damaged, kernel)
+
+
+def test_an_app_rewinds_only_to_a_checkpoint_of_its_own_configuration(nominal):
+    app = app_after(9, nominal)
+    app.rewind(app_after(5, nominal).checkpoint())
+    assert app.step(nominal.cycles[5].measurement) == nominal.cycles[5].command
+    with pytest.raises(InputError, match="not a checkpoint of this configuration"):
+        app.rewind(flight_app(load_scenario("rendezvous")).checkpoint())

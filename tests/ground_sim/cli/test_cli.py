@@ -1,11 +1,13 @@
 import json
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
 from ground_sim import load_scenario, save, simulate
-from tests.helpers import FUEL, cli, cli_json, flown
+from tests.helpers import FUEL, UNITHRUST, cli, cli_json, flown
 
 
 def test_a_run_prints_what_it_saves_and_its_summary_flies_again(tmp_path):
@@ -57,3 +59,11 @@ def test_bad_arguments_are_status_2(tmp_path, words, cause):
 def test_a_stored_result_flies_again_with_its_own_seed(tmp_path):
     run = simulate(load_scenario("rendezvous"), np.int64(5), case=2)
     assert cli_json("run", save(run, tmp_path) / "summary.json")["burns"] == run.summary()["burns"]
+
+
+@pytest.mark.parametrize("words", [("plan", "minimal", "--json"), ("example", "minimal")])
+def test_a_full_standard_output_is_an_error_and_no_traceback(words):
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([UNITHRUST, *words], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr == "error: cannot write the output: No space left on device\n"
