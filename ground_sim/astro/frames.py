@@ -10,6 +10,7 @@ import numpy as np
 
 from flight.errors import InputError
 from flight.vectors import Array
+from ground_sim.astro.earth_orientation import oriented_at
 from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import Epoch
 
@@ -30,7 +31,8 @@ def gcrf_from(frame: str, state: Array, epoch: Epoch) -> Array:
         return state
     if frame == "EME2000":
         return np.asarray(brahe.state_eme2000_to_gcrf(state))
-    return np.asarray(getattr(brahe, f"state_{frame.lower()}_to_gcrf")(epoch, state))
+    with oriented_at(epoch):
+        return np.asarray(getattr(brahe, f"state_{frame.lower()}_to_gcrf")(epoch, state))
 
 
 def working_from_gcrf(epoch: Epoch) -> Array:

@@ -1,30 +1,44 @@
-"""The Earth's shadow and the ground stations, as a satellite sees them.
+"""The shadows of the Earth and the Moon, and the ground stations, as a satellite sees them.
 
 Times are seconds from an epoch, and positions are in that epoch's working frame.
 """
+
+from collections.abc import Callable
+from typing import Any
 
 import erfa
 import numpy as np
 
 from flight.vectors import Array
 from ground_sim.astro.earth import RADIUS_M, RATE_RAD_S
+from ground_sim.astro.earth_orientation import oriented_at
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe
 from ground_sim.astro.times import Epoch
 
-_SUN_RADIUS_M = 6.957e8
+_SUN_RADIUS_M, _MOON_RADIUS_M = 6.957e8, 1.7374e6
 _SUN_AU3_DAY2 = 2.959131e-4  # the gravitational parameter, with the Earth's and the Moon's
 _SIDEREAL_YEAR_S = 365.256363 * 86400
 _SUN_STEP_S = 6 * 3600.0  # a chord this long turns the Sun by less than 1e-8 rad
+_MOON_STEP_S = 600.0  # and one this long moves the Moon by less than 200 m
 
 
 def sun_m(epoch: Epoch, times_s: Array) -> Array:
     """Geometric. The analytic Sun of brahe is a tenth of a degree off, which moves a shadow's
     edge by seconds."""
-    nodes_s = np.arange(times_s.min(), times_s.max() + 2 * _SUN_STEP_S, _SUN_STEP_S)
+    return -_sampled_m(lambda *date: erfa.epv00(*date)[0], _SUN_STEP_S, epoch, times_s)
+
+
+def moon_m(epoch: Epoch, times_s: Array) -> Array:
+    """Geometric, and good to about 30 km."""
+    return _sampled_m(erfa.moon98, _MOON_STEP_S, epoch, times_s)
+
+
+def _sampled_m(model: Callable[..., Any], step_s: float, epoch: Epoch, times_s: Array) -> Array:
+    nodes_s = np.arange(times_s.min(), times_s.max() + 2 * step_s, step_s)
     days = epoch.mjd_as_time_system(brahe.TimeSystem.TT) + nodes_s / erfa.DAYSEC
-    suns_m = working_from_gcrf(epoch)[:3, :3] @ (-erfa.DAU * erfa.epv00(erfa.DJM0, days)[0]["p"].T)
-    return np.array([np.interp(times_s, nodes_s, part_m) for part_m in suns_m]).T
+    nodes_m = working_from_gcrf(epoch)[:3, :3] @ (erfa.DAU * model(erfa.DJM0, days)["p"].T)
+    return np.array([np.interp(times_s, nodes_s, part_m) for part_m in nodes_m]).T
 
 
 def sun_ellipse(epoch: Epoch) -> list[float]:
@@ -43,10 +57,20 @@ def sun_ellipse(epoch: Epoch) -> list[float]:
 
 def shadow_depth_rad(epoch: Epoch, times_s: Array, positions_m: Array) -> Array:
     """The angle by which the Earth's disc overlaps the Sun's: positive from the penumbra on."""
-    to_sun_m = sun_m(epoch, times_s) - positions_m
-    to_earth, to_sun = np.linalg.norm(positions_m, axis=1), np.linalg.norm(to_sun_m, axis=1)
-    cosine = -np.sum(positions_m * to_sun_m, axis=1) / (to_earth * to_sun)
-    radii_rad = np.arcsin(RADIUS_M / to_earth) + np.arcsin(_SUN_RADIUS_M / to_sun)
+    return _overlap_rad(-positions_m, RADIUS_M, sun_m(epoch, times_s) - positions_m)
+
+
+def moon_shadow_depth_rad(epoch: Epoch, times_s: Array, positions_m: Array) -> Array:
+    """The same for the Moon's disc. `positions_m` may hold several positions for each time, along
+    a first axis."""
+    to_moon_m, to_sun_m = (body(epoch, times_s) - positions_m for body in (moon_m, sun_m))
+    return _overlap_rad(to_moon_m, _MOON_RADIUS_M, to_sun_m)
+
+
+def _overlap_rad(to_body_m: Array, radius_m: float, to_sun_m: Array) -> Array:
+    to_body, to_sun = np.linalg.norm(to_body_m, axis=-1), np.linalg.norm(to_sun_m, axis=-1)
+    cosine = np.sum(to_body_m * to_sun_m, axis=-1) / (to_body * to_sun)
+    radii_rad = np.arcsin(radius_m / to_body) + np.arcsin(_SUN_RADIUS_M / to_sun)
     return np.asarray(radii_rad - np.arccos(np.clip(cosine, -1, 1)))
 
 
@@ -64,11 +88,10 @@ def elevation_rad(
 
 def site_at(epoch: Epoch, site: tuple[float, float, float]) -> tuple[Array, Array]:
     """Its position, and its zenith."""
+    with oriented_at(epoch):
+        to_working = working_from_gcrf(epoch)[:3, :3] @ brahe.rotation_itrf_to_gcrf(epoch)
     foot_m, site_m, top_m = (
-        working_from_gcrf(epoch)[:3, :3]
-        @ brahe.position_itrf_to_gcrf(
-            epoch, brahe.position_geodetic_to_ecef([*site[:2], h], brahe.AngleFormat.DEGREES)
-        )
+        to_working @ brahe.position_geodetic_to_ecef([*site[:2], h], brahe.AngleFormat.DEGREES)
         for h in (0.0, site[2], 1e3)
     )
     return site_m, (top_m - foot_m) / 1e3

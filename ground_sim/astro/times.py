@@ -9,7 +9,8 @@ from ground_sim.astro.offline import brahe
 
 Epoch = Any  # a brahe.Epoch. Differences are in SI seconds, leap seconds included.
 
-TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS")
+TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS", "TDB")
+MJD_ZERO = date(1858, 11, 17)
 FIRST_YEAR, LAST_YEAR = 1973, 2099
 
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
@@ -23,7 +24,7 @@ _DATES = (
     r"(?P<month>[A-Z]{3,9}) (?P<day>\d\d?),? (?P<year>\d{4})",
 )
 _TIME = r"(?:(?:T|,? )(?P<hour>\d\d?):?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d*)?))?)?"
-_ZONE = r" ?(?P<zone>Z|UTC|TAI|TT|GPS|[+-]\d\d(?::?\d\d)?)?"
+_ZONE = r" ?(?P<zone>Z|UTC|TAI|TT|GPS|TDB|[+-]\d\d(?::?\d\d)?)?"
 _SPELLINGS = [re.compile(day + _TIME + _ZONE, re.ASCII) for day in _DATES]
 
 
@@ -88,3 +89,7 @@ def utc_text(epoch: Epoch) -> str:
     return "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}.{:06d}".format(
         *minute, int(second), int(nanosecond / 1000)
     )
+
+
+def date_text(mjd: float) -> str:
+    return (MJD_ZERO + timedelta(int(mjd))).isoformat()

@@ -37,6 +37,8 @@ def _truth_values(world: Scenario) -> dict[str, Any]:
 def check(world: Scenario) -> None:
     values = _truth_values(world)
     for key, dispersion in world.dispersions.items():
+        if key in ("truth.f107", "truth.ap") and key not in values:
+            raise InputError(f"dispersions.{key}: this is added to {key}, so give that too")
         if key not in values:
             close = get_close_matches(key, values, 1, cutoff=0.8)
             advice = f"did you mean {close[0]}?" if close else f"use one of {', '.join(values)}"

@@ -14,8 +14,8 @@ import numpy as np
 from flight import InputError
 from flight.orbit import Elements, elements_from_state, mean_from_osculating, roe_from_elements
 from flight.vectors import Array
+from ground_sim.astro.earth_orientation import earth_orientation
 from ground_sim.astro.frames import gcrf_from, working_from_gcrf
-from ground_sim.astro.offline import earth_orientation, knows_earth_orientation, space_weather
 from ground_sim.astro.times import Epoch, parse_epoch, utc_text
 from ground_sim.mission import model_limits
 from ground_sim.mission.file_facts import check_manoeuvres, completed
@@ -40,15 +40,12 @@ _NO_SOURCE = dict.fromkeys(
 
 def resolve(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """The world, and warnings about it."""
-    resolver = _Resolver(scenario)
-    world = resolver.world()
-    kept = (*(world.chief.file_warnings or ()), *(world.deputy.file_warnings or ()))
-    return world, [*kept, *resolver.warnings]
+    world = _Resolver(scenario).world()
+    return world, [*(world.chief.file_warnings or ()), *(world.deputy.file_warnings or ())]
 
 
 class _Resolver:
     def __init__(self, scenario: Scenario) -> None:
-        self.warnings: list[str] = []
         self._sections: dict[str, Any] = {"chief": scenario.chief, "deputy": scenario.deputy}
         self._of_files = {role: [*(s.file_warnings or ())] for role, s in self._sections.items()}
         self._epoch = parse_epoch(scenario.epoch) if scenario.epoch else None
@@ -112,20 +109,6 @@ class _Resolver:
                     f"{setting}: this needs a date; add a line such as "
                     "epoch = 2026-03-18T12:00:00Z above the first section"
                 )
-        if self._epoch and not knows_earth_orientation(self._epoch):
-            self.warnings.append(
-                "the epoch is past the bundled Earth orientation table, whose last values are "
-                "held; Earth-fixed positions may be a few hundred metres off"
-            )
-        if (
-            scenario.truth.model == "full"
-            and self._epoch
-            and self._epoch.mjd() > space_weather().mjd_last_daily_predicted()
-        ):
-            self.warnings.append(
-                "the epoch is past the bundled daily space weather; drag follows a long-range "
-                "forecast, so disperse the drag coefficients"
-            )
 
     def _origin(self, role: str) -> str:
         section = self._sections[role]

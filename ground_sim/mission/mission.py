@@ -25,6 +25,7 @@ from ground_sim.mission.legs import latest_end_s, legs_of
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
 from ground_sim.mission.oversights import oversights
 from ground_sim.mission.sphere_checks import check_ends
+from ground_sim.mission.table_checks import table_warnings
 from ground_sim.mission.world import drags_m_s2, flown, initial_roe_m, osculating_chief
 from ground_sim.scenario.load import Overrides, read_scenario
 from ground_sim.scenario.schema import Scenario
@@ -60,6 +61,7 @@ class Mission:
         mission = cls(scenario, world, config_of(world, mean, max(drags)), drags[0] - drags[1])
         check_ends([*world.named_legs], mission.config, mission.request)
         mission._check_firings_fit()
+        warnings += table_warnings(world, latest_end_s(world, mean.period_s))
         warnings += check_boxes([*world.named_legs], mission.config, mission.request)
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
         mission = replace(mission, warnings=tuple(warnings))

@@ -14,6 +14,7 @@ from flight.orbit import (
     state_from_elements,
 )
 from flight.vectors import Vector, as_vector
+from ground_sim.astro.space_weather import FixedActivity
 from ground_sim.astro.times import parse_epoch
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.truth.forces import Body, mean_drag_m_s2
@@ -48,8 +49,9 @@ def bodies(scenario: Scenario) -> tuple[Body, Body]:
 def full_model(world: Scenario) -> FullModel | None:
     if world.truth.model != "full" or world.epoch is None:
         return None
-    epoch = parse_epoch(world.epoch)
-    return FullModel(epoch, world.truth.gravity_degree, world.deputy.specific_impulse_s)
+    epoch, truth = parse_epoch(world.epoch), world.truth
+    activity = FixedActivity(truth.f107, truth.ap)
+    return FullModel(epoch, truth.gravity_degree, world.deputy.specific_impulse_s, activity)
 
 
 def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
@@ -80,4 +82,4 @@ def drags_m_s2(world: Scenario, orbit: Elements) -> list[float]:
         return [0.0, 0.0]
     latitudes_rad = np.linspace(-np.pi, np.pi, _DRAG_SAMPLES, endpoint=False)
     states = [state_from_elements(orbit._replace(u_rad=u_rad)) for u_rad in latitudes_rad]
-    return [mean_drag_m_s2(body, states, full.epoch) for body in bodies(world)]
+    return [mean_drag_m_s2(body, states, full.epoch, full.activity) for body in bodies(world)]

@@ -204,6 +204,17 @@ class Truth(Section):
         default=1.0, ge=0, le=3, description="1.02 means 2 % above the command"
     )
     misalignment_deg: Annotated[list[Angle], Field(min_length=2, max_length=2)] = [0.0, 0.0]
+    f107: float | None = Field(
+        default=None, ge=50, le=350, description="in solar flux units: 70 is a solar minimum"
+    )
+    ap: float | None = Field(default=None, ge=0, le=400, description="this is Ap, not Kp")
+
+    @model_validator(mode="after")
+    def _has_air(self) -> Self:
+        for key in "f107", "ap":
+            if getattr(self, key) is not None and self.model != "full":
+                raise ValueError(f'{key} has an effect only with model = "full"; add that')
+        return self
 
 
 class Dispersion(Section):

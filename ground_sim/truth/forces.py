@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from flight.vectors import Array
+from ground_sim.astro.earth_orientation import oriented_at
 from ground_sim.astro.frames import working_from_gcrf
-from ground_sim.astro.offline import brahe, space_weather
+from ground_sim.astro.offline import brahe
+from ground_sim.astro.space_weather import FixedActivity, weather_at
 from ground_sim.astro.times import Epoch
 
 _SUNLIGHT_N_M2 = 4.56e-6
@@ -46,7 +48,6 @@ def full_forces(body: Body, degree: int) -> Any:
     Of degree 0, a point mass alone."""
     if degree == 0:
         return brahe.ForceModelConfig.two_body()
-    space_weather()
     value = brahe.ParameterSource.value
     area = value(body.area_m2)
     return brahe.ForceModelConfig(
@@ -65,12 +66,15 @@ def full_forces(body: Body, degree: int) -> Any:
     )
 
 
-def mean_drag_m_s2(body: Body, states: Sequence[Array], epoch: Epoch) -> float:
+def mean_drag_m_s2(
+    body: Body, states: Sequence[Array], epoch: Epoch, activity: FixedActivity
+) -> float:
     """The size of a body's drag, averaged over states in the working frame."""
-    space_weather()
     to_gcrf = working_from_gcrf(epoch).T
     pressures = []
-    for working in states:
-        state = brahe.state_gcrf_to_itrf(epoch, to_gcrf @ working)  # the air turns with the Earth
-        pressures.append(0.5 * brahe.density_nrlmsise00(epoch, state[:3]) * state[3:] @ state[3:])
+    with weather_at(epoch, activity), oriented_at(epoch):
+        for working in states:
+            state = brahe.state_gcrf_to_itrf(epoch, to_gcrf @ working)  # the air turns too
+            density = brahe.density_nrlmsise00(epoch, state[:3])
+            pressures.append(0.5 * density * state[3:] @ state[3:])
     return float(np.mean(pressures)) * body.drag_coefficient * body.area_m2 / body.mass_kg

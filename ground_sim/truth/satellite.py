@@ -1,8 +1,10 @@
 """One satellite, propagated numerically by brahe, with thrust held in its RTN frame."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,10 @@ import numpy as np
 from flight.errors import InputError
 from flight.vectors import Array, Vector
 from ground_sim.astro.earth import RADIUS_M
+from ground_sim.astro.earth_orientation import oriented_at
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe
+from ground_sim.astro.space_weather import FixedActivity, weather_at
 from ground_sim.astro.times import Epoch, parse_epoch
 from ground_sim.truth.forces import Body, full_forces, j2_forces
 
@@ -54,6 +58,13 @@ class FullModel:
     epoch: Epoch
     gravity_degree: int
     specific_impulse_s: float
+    activity: FixedActivity = field(default_factory=FixedActivity)
+
+    @contextmanager
+    def environment(self, time_s: float) -> Iterator[None]:
+        """The space weather and the Earth's orientation of that time, held for one step."""
+        with weather_at(now := self.epoch + time_s, self.activity), oriented_at(now):
+            yield
 
 
 class Satellite:
@@ -78,13 +89,16 @@ class Satellite:
         forces = full_forces(body, full.gravity_degree) if full else j2_forces()
         thrust = Thrust(tuple(f / body.mass_kg for f in thrust_rtn_n)) if thrust_rtn_n else None
         start = self.state if self._to_working is None else self.state @ self._to_working
-        propagator = brahe.NumericalOrbitPropagator(
-            epoch + self.time_s, start, _SETTINGS, forces, control_input=thrust
-        )
+        environment: Any = full.environment if full else nullcontext
+        with environment(self.time_s):
+            propagator = brahe.NumericalOrbitPropagator(
+                epoch + self.time_s, start, _SETTINGS, forces, control_input=thrust
+            )
         propagator.set_trajectory_mode(brahe.TrajectoryMode.DISABLED)
         rows = []
-        for time_s in times_s:
-            propagator.propagate_to(epoch + time_s)
+        for before_s, time_s in pairwise([self.time_s, *times_s]):
+            with environment((before_s + time_s) / 2):
+                propagator.propagate_to(epoch + time_s)
             rows.append(state := propagator.current_state())
             if not math.hypot(*state.tolist()[:3]) > _REENTRY_M:
                 raise InputError(

@@ -5,7 +5,8 @@ from sgp4 import exporter
 from sgp4.api import Satrec
 
 from ground_sim import InputError
-from ground_sim.astro.offline import brahe, earth_orientation
+from ground_sim.astro.earth_orientation import earth_orientation
+from ground_sim.astro.offline import brahe
 from ground_sim.mission.mission import load_mission
 from ground_sim.orbit_files import read_orbit
 from ground_sim.scenario.examples import EXAMPLES_DIR
