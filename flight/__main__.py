@@ -53,7 +53,9 @@ def serve(config: Path | None, checkpoint: Path | None, serial: str | None, lock
             f"{checkpoint} is missing, and --locked never begins anew; for a new mission, run "
             "python -m flight begin first"
         )
-    line = standard_line() if serial is None else None  # before a file can take a closed one's place
+    line = (
+        standard_line() if serial is None else None
+    )  # before a file can take a closed one's place
     with files.exclusively(checkpoint):
         line = line or serial_line(serial or "")
         app = ServedApp(deployed, checkpoint, locked=locked)

@@ -30,7 +30,7 @@ _SPELLINGS = [re.compile(day + _TIME + _ZONE, re.ASCII) for day in _DATES]
 
 def parse_epoch(text: str, time_system: str | None = None) -> Epoch:
     """A date in the given time system. With none given, the date's own suffix or else UTC."""
-    spelt = " ".join(text.upper().split())
+    spelt = zero_padded(" ".join(text.upper().split()))
     match = next(filter(None, (spelling.fullmatch(spelt) for spelling in _SPELLINGS)), None)
     if match is None:
         ambiguous = re.match(r"\d\d?[-/.]\d\d?[-/.]\d+", spelt)
@@ -44,6 +44,11 @@ def parse_epoch(text: str, time_system: str | None = None) -> Epoch:
         return _epoch(match.groupdict(), zone, system)
     except (ValueError, OverflowError) as error:
         raise InputError(f"there is no such date: {error}") from error
+
+
+def zero_padded(text: str) -> str:
+    """Fortran writes 11:05:03.0 as `11: 5: 3.0`."""
+    return re.sub(r"(?<=\d): ?(?=\d(?!\d))", ":0", text)
 
 
 def _epoch(parts: dict[str, Any], zone: str, system: str) -> Epoch:

@@ -25,6 +25,7 @@ from ground_sim.orbit_files import Orbit, read_orbit
 from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, Coast
 from ground_sim.orbit_files.sgp4_fit import coasted_by_sgp4
+from ground_sim.orbit_files.velocity_check import check_velocities
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.scenario.validate import shown
 from ground_sim.truth.forces import Body
@@ -144,7 +145,9 @@ class _Resolver:
             return gcrf_from(section.frame, state, self._epoch)
         orbit = self._orbits[role]
         age_days = abs(self._epoch - orbit.epoch) / 86400
-        if age_days > OLD_DAYS and not isinstance(orbit, Ephemeris):
+        if isinstance(orbit, Ephemeris):
+            warnings += check_velocities(orbit, self._epoch, self._coast(role))
+        elif age_days > OLD_DAYS:
             warnings.append(
                 f"this orbit is {age_days:.1f} days older or newer than the epoch, and may be "
                 "kilometres off; use one from nearer the epoch"

@@ -7,12 +7,22 @@ from pathlib import Path
 from flight.errors import InputError
 from ground_sim.astro.times import Epoch, utc_text
 from ground_sim.files.reading import read_text
-from ground_sim.orbit_files import ccsds, omm_tables, sp3, starlink, stk, tle
+from ground_sim.orbit_files import (
+    ccsds,
+    cpf,
+    earth_explorer,
+    launcher,
+    omm_tables,
+    sp3,
+    starlink,
+    stk,
+    tle,
+)
 from ground_sim.orbit_files.ccsds_syntax import entries, is_ccsds
 from ground_sim.orbit_files.orbits import SAME_TIME_S, MeanElements, Orbit
 
 LIMIT_MB = 64
-_COMMENT = re.compile(r"\s*(<?COMMENT|<!--|#|/\*)", re.I)
+_COMMENT = re.compile(r"\s*(<?COMMENT|<!--|#|/\*|00 )", re.I)
 
 __all__ = ["Orbit", "read_orbit"]
 
@@ -36,6 +46,12 @@ def _records(text: str, wanted: str | None, file_name: str) -> list[Orbit]:
         return [stk.read(text, wanted or file_name.removesuffix(".gz").rsplit(".", 1)[0])]
     if starlink.recognises(start):
         return [starlink.read(text, wanted, file_name)]
+    if earth_explorer.recognises(start):
+        return [earth_explorer.read(text, wanted)]
+    if cpf.recognises(start):
+        return [cpf.read(text, wanted)]
+    if launcher.recognises(start):
+        return launcher.read(text, wanted)
     if omm_tables.recognises(start):
         return ccsds.read(omm_tables.entries(text), wanted)
     if is_ccsds(start):

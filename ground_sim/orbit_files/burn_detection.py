@@ -9,7 +9,14 @@ import numpy as np
 from flight.errors import InputError
 from ground_sim.astro.earth import RADIUS_M
 from ground_sim.astro.times import Epoch
-from ground_sim.orbit_files.coasting import Rows, Step, best_degree, steps_of
+from ground_sim.orbit_files.coasting import (
+    NO_ORBIT,
+    NO_ORBIT_M_S2,
+    Rows,
+    Step,
+    best_degree,
+    steps_of,
+)
 from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.orbits import J2_ALONE, SAME_TIME_S, TWO_BODY, Coast, Manoeuvre
 
@@ -24,7 +31,6 @@ _STEADY_M_S2, _STEADY_S = 5e-6, 5000.0
 _SMALL_FORCES_M_S2 = 1e-6  # radiation pressure, the Sun and the Moon
 _LASTING_TIMES = 4.0  # of the noise of one step: a wrong gravity field adds up to that
 _UNKNOWN_FORCES_M_S2 = 1e-3
-_NO_ORBIT_M_S2 = 0.05
 
 
 class Detected(NamedTuple):
@@ -89,10 +95,8 @@ def _noise_m_s(steps: list[Step]) -> float:
     """The change in a step that the file's forces and its rounding can explain."""
     sizes_m_s = np.array([np.linalg.norm(step.change_rtn_m_s) for step in steps])
     spans_s = np.array([step.span_s for step in steps])
-    if len(steps) and np.median(sizes_m_s / spans_s) > _NO_ORBIT_M_S2:
-        raise InputError(
-            "its rows do not follow an orbit; check its frame, its units and its times"
-        )
+    if len(steps) and np.median(sizes_m_s / spans_s) > NO_ORBIT_M_S2:
+        raise InputError(NO_ORBIT)
     if len(steps) < _FEWEST_STEPS:
         return _UNKNOWN_FORCES_M_S2 * float(spans_s.max(initial=0.0))
     return _NOISE_TIMES * float(np.quantile(sizes_m_s[spans_s >= np.median(spans_s) / 2], 0.25))

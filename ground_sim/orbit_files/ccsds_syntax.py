@@ -106,11 +106,11 @@ class _Xml:
             self._skipped = int(key in OTHER_MESSAGES)
             version = attributes.get("version", "")
             self.entries.append(Entry(f"CCSDS_{key}_VERS", version, "", self._line))
-        elif key == "SEGMENT":
+        elif key in ("SEGMENT", "OSV"):  # the second is a row of an Earth Explorer file
             self.entries.append(Entry(SEGMENT, "", "", self._line))
         else:
-            units = {name.lower(): value for name, value in attributes.items()}.get("units", "")
-            self._leaf = Entry(key, "", units, self._line)
+            units = (x for name, x in attributes.items() if name.lower() in ("units", "unit"))
+            self._leaf = Entry(key, "", next(units, ""), self._line)
 
     def _end(self, _tag: str) -> None:
         if self._skipped:

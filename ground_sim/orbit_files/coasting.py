@@ -20,6 +20,8 @@ from ground_sim.astro.times import Epoch
 from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, TWO_BODY, Coast
 
 MOST_SPAN_RAD = 7.0  # of the orbit, between rows that are compared
+NO_ORBIT_M_S2 = 0.05  # that coasting leaves unexplained
+NO_ORBIT = "its rows do not follow an orbit; check its frame, its units and its times"
 
 _USUAL_DEGREES = (J2_ALONE, SGP4, TWO_BODY, 20, 4, 8, 12, 30, 50, 70, 120)
 _OTHER_DEGREES = range(2, 51)

@@ -10,10 +10,13 @@ from flight.errors import InputError
 from flight.vectors import Array
 from ground_sim.astro.times import Epoch, utc_text
 from ground_sim.orbit_files.coasting import Rows
+from ground_sim.orbit_files.identity import Identity
 from ground_sim.orbit_files.interpolation import NODES, interpolated
 from ground_sim.orbit_files.orbits import SAME_TIME_S, Coast, Frame, Located, Orbit
 
 _AGREEMENT_M = 10.0  # of segments that overlap
+
+Row = tuple[int, Epoch, list[float]]  # its line in the file, its time and its state
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,8 @@ class Ephemeris(Orbit):
 
     segments: Sequence[Segment]
 
-    def at(self, epoch: Epoch, coast: Coast) -> Located:
+    def covering(self, epoch: Epoch) -> list[Segment]:
+        """At a shared edge, the one that goes on holds."""
         time_s = epoch - self.epoch
         covering = [
             s for s in self.segments if s.start_s - SAME_TIME_S <= time_s <= s.end_s + SAME_TIME_S
@@ -57,9 +61,10 @@ class Ephemeris(Orbit):
                 f"it covers {spans} UTC, and is not extrapolated to {utc_text(epoch)}; "
                 "set epoch within it"
             )
-        # At a shared edge, the one that goes on holds.
-        going_on = [s for s in covering if s.end_s > time_s + SAME_TIME_S] or covering[-1:]
-        *others, last = (segment.at(self.epoch, time_s, coast) for segment in going_on)
+        return [s for s in covering if s.end_s > time_s + SAME_TIME_S] or covering[-1:]
+
+    def at(self, epoch: Epoch, coast: Coast) -> Located:
+        *others, last = (s.at(self.epoch, epoch - self.epoch, coast) for s in self.covering(epoch))
         for other in others:
             if (apart_m := np.linalg.norm((other.state_gcrf - last.state_gcrf)[:3])) > _AGREEMENT_M:
                 raise InputError(
@@ -67,6 +72,15 @@ class Ephemeris(Orbit):
                     "keep one or, if they are two objects, give each a name of its own"
                 )
         return last
+
+
+def ephemeris_of(
+    identity: Identity, frame: Frame, rows: Sequence[Row], warnings: Sequence[str] = ()
+) -> Ephemeris:
+    lines, epochs, states = zip(*rows, strict=True)
+    times_s = np.array([epoch - epochs[0] for epoch in epochs])
+    segments = segments_of(frame, times_s, np.array(states), lines)
+    return Ephemeris(identity, epochs[0], segments, warnings=warnings)
 
 
 def segments_of(

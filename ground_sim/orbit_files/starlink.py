@@ -2,13 +2,11 @@
 
 import re
 
-import numpy as np
-
 from flight.errors import InputError
 from ground_sim.astro.times import parse_epoch
 from ground_sim.orbit_files.ccsds_keywords import number
 from ground_sim.orbit_files.ccsds_syntax import STATE, Entry
-from ground_sim.orbit_files.ephemeris import Ephemeris, segments_of
+from ground_sim.orbit_files.ephemeris import Ephemeris, Row, ephemeris_of
 from ground_sim.orbit_files.identity import Identity, choose
 from ground_sim.orbit_files.orbits import Frame
 
@@ -28,20 +26,17 @@ def read(text: str, wanted: str | None, file_name: str) -> Ephemeris:
             raise InputError(f"its name gives the frame {named[1]}; Starlink's MEME is supported")
         identity = Identity.of(named[3], named[2])
         choose([identity], wanted)
-    epochs, states, lines = [], [], []
+    rows: list[Row] = []
     for line_number, line in enumerate(text.split("\n"), 1):
         words, row = line.split(), Entry(STATE, line, "", line_number)
         if words and (time := _TIME.fullmatch(words[0])):  # the others are headings and covariances
             if len(words) != 7:
                 raise row.fault("a row of a Starlink ephemeris has a time and then six numbers")
             try:
-                epochs.append(parse_epoch("{}-{}T{}:{}:{}".format(*time.groups())))
+                epoch = parse_epoch("{}-{}T{}:{}:{}".format(*time.groups()))
             except InputError as error:
                 raise row.fault(error) from error
-            states.append([1e3 * number(word, row) for word in words[1:]])
-            lines.append(line_number)
-    if not epochs:
+            rows.append((line_number, epoch, [1e3 * number(word, row) for word in words[1:]]))
+    if not rows:
         raise InputError("this Starlink ephemeris has no states")
-    times_s = np.array([epoch - epochs[0] for epoch in epochs])
-    segments = segments_of(Frame("EME2000"), times_s, np.array(states), lines)
-    return Ephemeris(identity, epochs[0], segments)
+    return ephemeris_of(identity, Frame("EME2000"), rows)

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from flight.errors import InputError
-from ground_sim.astro.times import Epoch, parse_epoch
+from ground_sim.astro.times import Epoch, parse_epoch, zero_padded
 from ground_sim.orbit_files.ccsds_keywords import number
 from ground_sim.orbit_files.ccsds_syntax import STATE, Entry
 from ground_sim.orbit_files.ephemeris import Ephemeris, segments_of
@@ -20,6 +20,7 @@ _COLUMNS = {"EPHEMERISTIMEPOS": 3, "EPHEMERISTIMEPOSVEL": 6, "EPHEMERISTIMEPOSVE
 _FRAMES = {
     **{"Fixed": "ITRF", "ICRF": "GCRF", "Inertial": "GCRF", "J2000": "EME2000"},
     **{"TrueOfDate": "TOD", "TEMEOfDate": "TEME", "TrueOfEpoch": "TOD", "TEMEOfEpoch": "TEME"},
+    **{name: name for name in ("TEME", "ITRF", "GCRF", "EME2000")},  # as other tools write it
 }
 _UNITS_M = {"Meters": 1.0, "m": 1.0, "Kilometers": 1e3, "km": 1e3, "Feet": 0.3048}
 _UNITS_S = {"EpSec": 1.0, "EpMin": 60.0, "EpHr": 3600.0, "UTCG": 0.0, "ISO-YMD": 0.0}  # 0: dates
@@ -123,7 +124,7 @@ class _File:
 
 def _entries(text: str) -> Iterator[Entry]:
     for line_number, raw in enumerate(text.split("\n"), 1):
-        line = " ".join(raw.partition("#")[0].replace('"', " ").split())
+        line = zero_padded(" ".join(raw.partition("#")[0].replace('"', " ").split()))
         if line[:1].isalpha():
             key, _, value = line.partition(" ")
             yield Entry(key, value, "", line_number)

@@ -32,7 +32,8 @@ def read(text: str, wanted: str | None) -> list[Orbit]:
             raise InputError(f"line {line[0]}: the first line of this TLE is missing or damaged")
     if not identities:
         raise InputError(
-            "this is not a TLE, a CCSDS OMM, OPM or OEM, nor an STK, SP3 or Starlink ephemeris"
+            "this is not a TLE, a CCSDS OMM, OPM or OEM, a launcher's YAML, nor an ephemeris of "
+            "STK, SP3, CPF, Earth Explorer or Starlink"
         )
     records: list[Orbit] = [_elements(identities[k], *pairs[k]) for k in choose(identities, wanted)]
     refuse_nameless(records)

@@ -22,6 +22,8 @@ from flight.service import deployment
 from flight.service.served_app import ServedApp
 from ground_sim.mission.mission import load_mission
 from ground_sim.orbit_files import read_orbit
+from ground_sim.orbit_files.ephemeris import Ephemeris
+from ground_sim.orbit_files.velocity_check import check_velocities
 from ground_sim.simulation.deployment import configuration_of
 from tests.ground_sim.orbit_files import samples as s
 from tests.helpers import run_of
@@ -45,6 +47,8 @@ def orbit_file(data):
     for wanted in None, s.NAME, "L99":
         with suppress(InputError):
             orbit = read_orbit(_FILE, wanted)
+            if isinstance(orbit, Ephemeris):
+                check_velocities(orbit, orbit.epoch + 30.0, s.COAST)
             assert np.isfinite(orbit.at(orbit.epoch + 30.0, s.COAST).state_gcrf).all()
             return
     raise InputError("refused")
@@ -170,6 +174,9 @@ PARSERS = {
     ),
     "sp3": (orbit_file, lambda: [s.sp3(), s.sp3(velocities=False)]),
     "starlink": (orbit_file, lambda: [s.starlink()]),
+    "earth-explorer": (orbit_file, lambda: [s.earth_explorer()]),
+    "cpf": (orbit_file, lambda: [s.cpf(), s.cpf(2, velocities=True)]),
+    "launcher": (orbit_file, lambda: [s.launcher("only"), s.launcher(s.NAME, "other")]),
     "checkpoint": (checkpoint, checkpoint_samples),
     "configuration": (configuration, configuration_samples),
     "app-packets": (app_packets, app_packet_samples),

@@ -112,7 +112,12 @@ def test_a_checkpoint_stays_behind_its_link_and_shares_its_lock(serve, tmp_path)
 
 @pytest.mark.parametrize(
     ("identity", "flags", "with_crc"),
-    [(0x0842, 0xC000, True), (0x0913, 0xC000, True), (0x0042, 0x4000, True), (0x842, 0xC000, False)],
+    [
+        (0x0842, 0xC000, True),
+        (0x0913, 0xC000, True),
+        (0x0042, 0x4000, True),
+        (0x842, 0xC000, False),
+    ],
 )
 def test_foreign_telemetry_gets_no_answer(serve, identity, flags, with_crc):
     body = struct.pack(">3H", identity, flags | 5, 9) + b"telemetr"

@@ -35,7 +35,9 @@ class Loop:
 
     def __init__(self, every_s=(1, 1), **of_the_chief):
         mission, self.seen = load_mission("out-of-plane"), []
-        self.module = FlightAppModule(FlightApp(mission.config, mission.kernel), 1.0, None, self.see)
+        self.module = FlightAppModule(
+            FlightApp(mission.config, mission.kernel), 1.0, None, self.see
+        )
         self.formation = formation_of(mission.world)
         self.receivers = Receiver(self.state_of(0), **of_the_chief), Receiver(self.state_of(1))
         self.module.chiefNavInMsg.subscribeTo(self.receivers[0].message)

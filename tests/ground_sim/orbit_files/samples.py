@@ -125,3 +125,50 @@ def starlink():
     for k, state in enumerate(map(brahe.state_gcrf_to_eme2000, STATES)):
         lines += [f"202607712{2 * k:02d}00.000 " + " ".join(map(str, state / 1e3)), "1e-07 " * 7]
     return "\n".join(lines)
+
+
+def earth_explorer(frame="EARTH_FIXED", unit="m", quality="NOMINAL"):
+    rows = []
+    for time_s, state in zip(TIMES_S, map(fixed, TIMES_S, STATES), strict=True):
+        parts = "".join(
+            f'<{key} unit="{unit}{"/s" * (key[0] == "V")}">{x / 1e3 ** (unit == "km"):+.9f}</{key}>'
+            for key, x in zip(("X", "Y", "Z", "VX", "VY", "VZ"), state, strict=True)
+        )
+        utc = f"<UTC>UTC={utc_text(NOON + time_s)}</UTC><Absolute_Orbit>+7</Absolute_Orbit>"
+        rows.append(f"<OSV>{utc}{parts}<Quality>{quality}</Quality></OSV>")
+    header = f"<Mission>Synthetic-1A</Mission><Ref_Frame>{frame}</Ref_Frame>"
+    return "\n".join(
+        [
+            '<?xml version="1.0"?>\n<Earth_Explorer_File>',
+            f'<Earth_Explorer_Header>{header}</Earth_Explorer_Header><List_of_OSVs count="12">',
+            *rows,
+            "</List_of_OSVs></Earth_Explorer_File>\n",
+        ]
+    )
+
+
+def cpf(frame=0, velocities=False, direction=0):
+    lines = ["H1 CPF  1  TST 2026  3 18 10  5771 synthetic", "00 A comment"]
+    span = "2026  3 18 12  0  0 2026  3 18 12 22  0"
+    lines += [f"H2  2690001 9001    99001 {span}   120 1 1  {frame} 0 0", "H9"]
+    states = map(brahe.state_gcrf_to_eme2000, STATES) if frame else map(fixed, TIMES_S, STATES)
+    for time_s, state in zip(TIMES_S, states, strict=True):
+        position = " ".join(f"{x:17.3f}" for x in state[:3])
+        lines.append(f"10 {direction} 61117 {43200 + time_s:13.6f}  0 {position}")
+        lines += ["20 0 " + " ".join(f"{x:.6f}" for x in state[3:])] * velocities
+    return "\n".join([*lines, "99\n"])
+
+
+def launcher(*names):
+    """Each is released two minutes after the one before."""
+    lines = [
+        "# Released in order",
+        "header:",
+        "  launch_date: 2026-03-18T11:00:00Z",
+        "deployments:",
+    ]
+    for name, time_s, state in zip(names, TIMES_S, map(fixed, TIMES_S, STATES), strict=False):
+        lines += [f"- name: {name}", f"  date: {utc_text(NOON + time_s)}Z"]
+        lines += [f"  r_ecef_m: [{', '.join(f'{x:+.4f}' for x in state[:3])}]"]
+        lines += ["  v_ecef_m_per_s:", *(f"    - {x:+.7f}" for x in state[3:])]
+    return "\n".join(lines)

@@ -1,13 +1,17 @@
 import gzip
 import json
+import re
 
+import erfa
 import numpy as np
 import pytest
 
 from flight import Navigation
 from ground_sim import InputError
+from ground_sim.astro.offline import brahe
 from ground_sim.orbit_files import read_orbit
 from ground_sim.orbit_files.burn_detection import detect
+from ground_sim.orbit_files.velocity_check import check_velocities
 from tests.ground_sim.orbit_files.samples import (
     BARE,
     BETWEEN,
@@ -21,9 +25,13 @@ from tests.ground_sim.orbit_files.samples import (
     TIMES_S,
     TLE,
     as_chief,
+    cpf,
+    earth_explorer,
     edited_tle,
     fixed,
     kvn,
+    launcher,
+    oem,
     opm,
     sp3,
     starlink,
@@ -78,14 +86,86 @@ EPHEMERIDES = {
     "sp3 of BeiDou": sp3("BDT", 4),
     "gzipped": gzip.compress(sp3().encode()),
     "starlink": starlink(),
+    "stk with padded times": stk(
+        "TimeFormat UTCG",
+        "CoordinateSystem ICRF",
+        rows=[(f"18 Mar 2026 12:{2 * k:2d}: 0.000", *state) for k, state in enumerate(STATES)],
+    ),
+    "stk with a padded epoch": stk("CoordinateSystem ICRF").replace(":00:00.000", ": 0: 0.000"),
+    "stk in TEME": stk(
+        "CoordinateSystem TEME",
+        rows=[
+            (t, *brahe.state_gcrf_to_teme(NOON + t, state))
+            for t, state in zip(TIMES_S, STATES, strict=True)
+        ],
+    ),
+    "sp3 with a minute of 60": sp3().replace("*  2026  3 18 12  0", "*  2026  3 18 11 60"),
+    "sp3 without EOF": sp3().removesuffix("EOF\n"),
+    "earth explorer": earth_explorer(),
+    "earth explorer in km": earth_explorer(unit="km").replace("_Explorer_", "_Observation_"),
+    "cpf": cpf(),
+    "cpf in J2000, with velocities": cpf(2, velocities=True),
+    "launcher": launcher("only"),
 }
 
 
 @pytest.mark.parametrize("kind", EPHEMERIDES)
 def test_each_ephemeris_gives_the_orbit_that_was_written(tmp_path, kind):
     wanted = "L99" if "sp3" in kind or kind == "gzipped" else None
-    found = state_in(written(tmp_path, EPHEMERIDES[kind]), wanted, NOON + 500.0)
+    found = state_in(path := written(tmp_path, EPHEMERIDES[kind]), wanted, NOON + 500.0)
     assert np.linalg.norm(Navigation.from_states(0, BETWEEN, found).roe_m) < 0.1
+    assert not read_orbit(path, wanted).warnings
+
+
+def in_other_units(text, factor):
+    def scaled(record):
+        return "VL99" + "".join(f"{factor * float(x):14.7f}" for x in record[0].split()[1:])
+
+    return re.sub("VL99.*", scaled, text)
+
+
+DOUBTS = {
+    "velocities are in m/s": in_other_units(sp3(), 0.1),
+    "velocities are in km/s": in_other_units(sp3(), 1e-4),
+    "names no frame": sp3(frame="UNDEF"),
+    "names no time system": sp3("ccc"),
+    "ends after 12 of its 12 epochs and has no EOF": sp3()[:-20],
+    "ends after 11 of its 12 epochs": sp3().rpartition("*")[0],
+    "lacks its last record": cpf()[:-9],
+    "the reflector's": cpf().replace("  0 0 0\n", "  0 0 1\n"),
+    "12 of its rows, from 2026-03-18T12:00:00 .* DEGRADED-X": earth_explorer(quality="DEGRADED-X"),
+    "ballistic_coef_kg_per_m2 is not used": launcher("only") + "\n  ballistic_coef_kg_per_m2: 50",
+}
+
+
+@pytest.mark.parametrize("doubt", DOUBTS)
+def test_a_file_that_bends_its_format_is_read_with_a_warning(tmp_path, doubt):
+    path, wanted = written(tmp_path, DOUBTS[doubt]), "L99" if "PL99" in DOUBTS[doubt] else None
+    found = state_in(path, wanted, NOON + 500.0)
+    assert np.linalg.norm(Navigation.from_states(0, BETWEEN, found).roe_m) < 0.3
+    (warning,) = read_orbit(path, wanted).warnings
+    assert re.search(doubt, warning)
+
+
+def test_each_of_a_launchers_payloads_has_its_own_time(tmp_path):
+    path = written(tmp_path, launcher("first", "second", "007"))
+    assert read_orbit(path, "007").epoch - NOON == 240
+    assert state_in(path, "Second", NOON + 500.0) == pytest.approx(BETWEEN, abs=0.01)
+
+
+def test_barycentric_time_is_not_taken_for_terrestrial(tmp_path):
+    """They differ by 1.6 ms in March, or 12 m along the track."""
+    tt_s = 69.184 + erfa.dtdb(erfa.DJM0, 61117.5, 0.0, 0.0, 0.0, 0.0)
+    text = oem(TIMES_S, STATES, NOON + tt_s, TIME_SYSTEM="TDB")
+    assert state_in(written(tmp_path, text), None, NOON + 500.0) == pytest.approx(BETWEEN, abs=0.1)
+
+
+def test_public_dialects_of_sp3(public_data):
+    lageos = read_orbit(public_data / "sp3-dialects/issue895-minutes-increment.sp3")
+    assert set(np.diff(lageos.segments[0].times_s).round(6)) == {120}
+    assert check_velocities(lageos, lageos.epoch + 3600.0, COAST) == []
+    beidou = state_in(public_data / "sp3-dialects/undef-frame.sp3", "C01")
+    assert np.linalg.norm(beidou[3:]) == pytest.approx(3075, abs=3)  # geostationary
 
 
 REFUSALS = {
@@ -106,7 +186,18 @@ REFUSALS = {
     "last line is not END": stk()[:-30],
     "time system 'GLO'": sp3("GLO"),
     "coordinate system 'B1950'": sp3(frame="B1950"),
-    "last line is not EOF": sp3()[:-20],
+    "time of day is out of range": sp3().replace("18 12  2", "18 12 62"),
+    "REF_FRAME = BAR_MEAN_2000": earth_explorer("BAR_MEAN_2000"),
+    r"X = .* \[ft\]: this unit": earth_explorer(unit="ft"),
+    "line 4: this OSV lacks VZ": earth_explorer().replace("VZ", "VW", 2),
+    "has no OSV": earth_explorer().replace("OSV>", "Attitude>"),
+    "corrected for light time": cpf(direction=1),
+    "reference frame of 0, 1 or 2": cpf(3),
+    "a second prediction": cpf() * 2,
+    r"2 objects \(a, b\)": launcher("a", "b"),
+    "lacks v_ecef_m_per_s": launcher("a").partition("  v_")[0],
+    "not valid YAML": launcher("a").replace("]", ""),
+    "date is given twice": launcher("a") + "\n  date: 2026-01-01",
     "cut short": gzip.compress(opm().encode())[:-9],
     "zip archive": b"PK\x03\x04",
 }
@@ -138,6 +229,8 @@ def test_public_ephemerides(public_data):
     )
     for other in others:
         assert np.linalg.norm(Navigation.from_states(0, first, other).roe_m) < 1
+    by_sgp4 = read_orbit(folder / "stk_02674_pv.e")
+    assert check_velocities(by_sgp4, epoch, COAST) == []
     stella = as_chief(folder / "nsgf.orb.stella.v00.sp3.gz")
     assert not stella.warnings
     assert (stella.mean_chief.a_m, stella.mean_chief.i_rad) == pytest.approx(
