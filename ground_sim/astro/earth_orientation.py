@@ -47,7 +47,8 @@ def _before_a_leap(epoch: Epoch) -> Any:
 @lru_cache(maxsize=64)
 def _leap_s(mjd: int) -> int:
     """At the end of a day."""
-    return int(round(EARTH_ORIENTATION.get_ut1_utc(mjd + 1) - EARTH_ORIENTATION.get_ut1_utc(mjd)))
+    before_s, after_s = (float(EARTH_ORIENTATION.get_ut1_utc(day)) for day in (mjd, mjd + 1))
+    return round(after_s - before_s)
 
 
 @contextmanager

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import NamedTuple, Self
 
+from anyascii import anyascii
+
 from flight.errors import InputError
 
 _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # A0000 is 100000
@@ -31,7 +33,9 @@ class Identity(NamedTuple):
         return self.name if _real(self.name) else self.number or self.designator or "one unnamed"
 
     def answers_to(self, wanted: str) -> bool:
-        return _plain(wanted) == _plain(self.name) or _canonical(wanted) in filter(None, self[1:])
+        """A CCSDS file has a name such as Ørsted in ASCII."""
+        named = _plain(self.name) in (_plain(wanted), _plain(anyascii(wanted)))
+        return named or _canonical(wanted) in filter(None, self[1:])
 
     def differs_from(self, other: "Identity", wanted: str | None) -> bool:
         """A placeholder proves nothing. A name may change, if the user goes by a real number."""

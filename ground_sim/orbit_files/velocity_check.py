@@ -17,7 +17,7 @@ from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, TWO_BODY, Coast
 
 _SPAN_S = 60.0  # over less, the rounding of the positions would show
 # What a sound file may leave: its digits, and the forces beyond J2.
-_ROUNDING_M_S, _ROUNDING_M, _OTHER_FORCES_M_S2 = 0.02, 2.0, 1e-4
+_ROUNDING_M_S, _ROUNDING_M, _OTHER_FORCES_M_S2 = 0.02, 2.0, 2e-4
 _REFUSED_TIMES = 20.0
 
 

@@ -5,10 +5,14 @@ metres. So the lines are written here.
 """
 
 import math
+import re
 import textwrap
+from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
+from anyascii import anyascii
 
 from flight.vectors import Array
 from ground_sim.astro.frames import working_from_gcrf
@@ -19,9 +23,15 @@ from ground_sim.orbit_files.ccsds_syntax import NUMBER_COMMENT
 from ground_sim.orbit_files.identity import Identity
 from ground_sim.results.common import Result
 from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2
+from ground_sim.truth.trajectory import states_at
 
 ORIGINATOR = "ORIGINATOR = UNITHRUST"
-_LEAST_STEP_S = 1e-3
+_MOST_STEP_S = 60.0
+_LEAST_ROWS = 6  # Orekit takes a row for each coefficient of the declared degree
+_GENTLE_M_S2 = 5e-5  # interpolation across a switch of this much costs at most 2 cm
+_SHORTEST_SEGMENT_S = 0.05
+_ROW = "{}" + " {:.9f}" * 3 + " {:.12f}" * 3
+_LONGEST_LINE = 254  # that the standard allows
 
 
 def ccsds_files(result: Result) -> dict[str, str]:
@@ -29,9 +39,33 @@ def ccsds_files(result: Result) -> dict[str, str]:
     trajectory = result.trajectory
     return {
         "plan.opm": export.opm(),
-        "chief.oem": export.oem("chief", trajectory.chief),
-        "deputy.oem": export.oem("deputy", trajectory.deputy),
+        "chief.oem": export.oem("chief", trajectory.chief, []),
+        "deputy.oem": export.oem("deputy", trajectory.deputy, _strong_switches_s(result)),
     }
+
+
+def _strong_switches_s(result: Result) -> list[float]:
+    """The times across which no polynomial follows the deputy."""
+    gentle_n = _GENTLE_M_S2 * result.record.truth.final_mass_kg
+    strong = (burn for burn in result.burns if math.hypot(*burn.thrust_rtn_n) > gentle_n)
+    return [time_s for burn in strong for time_s in (burn.start_s, burn.end_s)]
+
+
+def _segment_times_s(switches_s: list[float], end_s: float) -> Iterator[Array]:
+    """Evenly spaced, since close rows beside far ones amplify rounding, and on the microseconds
+    that are written."""
+    edges_s = [0.0]
+    for time_s in switches_s:
+        if edges_s[-1] + _SHORTEST_SEGMENT_S < time_s < end_s - _SHORTEST_SEGMENT_S:
+            edges_s.append(time_s)
+    for from_s, to_s in pairwise([*edges_s, end_s]):
+        rows = max(math.ceil((to_s - from_s) / _MOST_STEP_S) + 1, _LEAST_ROWS)
+        yield np.linspace(from_s, to_s, rows).round(6)
+
+
+def _ascii(text: str) -> str:
+    """Other letters are transliterated, as Ø to O."""
+    return " ".join(re.sub("[^ -~]", " ", anyascii(text)).split())
 
 
 class _Export:
@@ -75,30 +109,33 @@ class _Export:
             ]
         return "\n".join(lines) + "\n"
 
-    def oem(self, role: str, states: Array) -> str:
-        times_s = self._result.trajectory.times_s
-        kept = np.diff(times_s, append=math.inf) >= _LEAST_STEP_S
-        times_s, states_km = times_s[kept], states[kept] @ self._to_working / 1e3
-        lines = [*self._header("OEM"), "META_START", *self._metadata(role)]
-        lines += [f"START_TIME = {self._utc(times_s[0])}", f"STOP_TIME = {self._utc(times_s[-1])}"]
-        lines += ["INTERPOLATION = HERMITE", "INTERPOLATION_DEGREE = 5", "META_STOP", ""]
-        for time_s, state in zip(times_s.tolist(), states_km.tolist(), strict=True):
-            numbers = [*(f"{x:.9f}" for x in state[:3]), *(f"{v:.12f}" for v in state[3:])]
-            lines.append(" ".join([self._utc(time_s), *numbers]))
-        return "\n".join(lines) + "\n"
+    def oem(self, role: str, states: Array, switches_s: list[float]) -> str:
+        """A new segment begins at each switch."""
+        nodes_s, lines = self._result.trajectory.times_s, self._header("OEM")
+        segments_s = list(_segment_times_s(switches_s, float(nodes_s[-1])))
+        states_km = states_at(np.concatenate(segments_s), nodes_s, states) @ self._to_working / 1e3
+        rows, metadata = iter(states_km), self._metadata(role)
+        for times_s in segments_s:
+            lines += ["META_START", *metadata, f"START_TIME = {self._utc(times_s[0])}"]
+            lines += [f"STOP_TIME = {self._utc(times_s[-1])}", "INTERPOLATION = HERMITE"]
+            lines += ["INTERPOLATION_DEGREE = 5", "META_STOP", ""]
+            lines += [_ROW.format(self._utc(time_s), *next(rows).tolist()) for time_s in times_s]
+            lines.append("")
+        return "\n".join(lines)
 
     def _metadata(self, role: str) -> list[str]:
         satellite = getattr(self._world, role)
         identity = Identity.of(satellite.name or role.upper(), *(satellite.ids or ()))
         both = identity.number and identity.designator
-        return [
+        lines = [
             *([f"{NUMBER_COMMENT}{identity.number}"] if both else []),
-            f"OBJECT_NAME = {identity.name}",
-            f"OBJECT_ID = {identity.designator or identity.number or 'UNKNOWN'}",
+            f"OBJECT_NAME = {_ascii(identity.name) or role.upper()}",
+            f"OBJECT_ID = {_ascii(identity.designator or identity.number) or 'UNKNOWN'}",
             "CENTER_NAME = EARTH",
             "REF_FRAME = GCRF",
             "TIME_SYSTEM = UTC",
         ]
+        return [_ascii(line)[:_LONGEST_LINE] for line in lines]
 
     def _utc(self, time_s: float) -> str:
         return utc_text(self._epoch + float(time_s))
@@ -107,7 +144,7 @@ class _Export:
         """The file leaves without its report, so it takes the verdict and the warnings along."""
         status, message = self._result.verdict
         remarks = f"{status}: {message}", *(f"warning: {w}" for w in self._result.mission.warnings)
-        plain = (remark.encode("ascii", "replace").decode() for remark in remarks)
+        plain = (_ascii(remark.replace("δ", "d").replace("λ", "lambda")) for remark in remarks)
         comments = [f"COMMENT {line}" for text in plain for line in textwrap.wrap(text, 100)]
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S")
         return [f"CCSDS_{kind}_VERS = 2.0", *comments, f"CREATION_DATE = {now}", ORIGINATOR, ""]
