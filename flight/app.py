@@ -32,7 +32,7 @@ class FlightApp:
         if lack := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
             raise InputError(f"the kernel {kernel.shape.name} lacks {lack}")
         self.config = config
-        self._telecommands = Telecommands(config.guidance, kernel.shape.capacity, self._trial)
+        self._telecommands = Telecommands(config, kernel.shape.capacity, self._trial)
         self._estimator = Estimator(config)
         self._allowance = Allowance(config, kernel, planner or kernel)
         self._replanner = Replanner(config, kernel, self._allowance)

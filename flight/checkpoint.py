@@ -34,7 +34,7 @@ _TYPES: dict[str, Any] = {
         *(messages.Measurement, messages.Navigation, messages.Abort, messages.Hold),
         *(messages.Resume, messages.NewTarget, messages.NewWindow, messages.NewEndTime),
         *(schedule.Schedule, schedule.Interval, state.State, state.Mode),
-        *(ChiefOrbit, Elements, Status, Leg, Sky, state.Round),
+        *(ChiefOrbit, Elements, Status, Leg, Sky, state.Round, state.Spending),
     )
 }
 

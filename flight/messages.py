@@ -102,6 +102,7 @@ class EventKind(StrEnum):
     FIRING_LIMITED = "firing_limited"
     THRUST_SATURATED = "thrust_saturated"
     BUDGET_REACHED = "budget_reached"
+    OVERSPENT = "overspent"
     SLOT_SKIPPED = "slot_skipped"
     CLOCK_REJECTED = "clock_rejected"
     NAVIGATION_MISSING = "navigation_missing"

@@ -32,6 +32,16 @@ class Round(NamedTuple):
     shares: Vector  # of the box, which each element was expected to reach
 
 
+class Spending(NamedTuple):
+    """A leg's ΔV since its first plan, or since the plan that followed a telecommand."""
+
+    time_s: float  # up to which it is counted
+    charged_m_s: float  # to the budget by then
+    planned_m_s: float
+    upkeep_m_s2: float  # by which the plan of station keeping grows
+    spent_m_s: float = 0.0
+
+
 @dataclass
 class State:
     schedule: Schedule
@@ -63,6 +73,8 @@ class State:
     coast_unsafe: bool = False
     safe_by_s: float = NEVER_S  # when the burns that leave an unsafe coast end
     round: Round | None = None
+    spending: Spending | None = None
+    overspent: bool = False  # until a Resume
 
     # The standing command
     firing: Firing = field(default_factory=lambda: Firing(NEVER_S, NEVER_S))
@@ -81,6 +93,22 @@ class State:
     @property
     def may_thrust(self) -> bool:
         return self.mode is Mode.RUNNING and self.estimate is not None and not self.navigation_lost
+
+    @property
+    def rested_s(self) -> float:
+        """From when the thruster may fire again."""
+        return self.fired[-1].end_s + self.schedule.rest_s if self.fired else NEVER_S
+
+    @property
+    def held_attitude(self) -> Vector:
+        """From which a new slew would start."""
+        return self.slew.attitude if self.clock_s >= self.slew.start_s else self.attitude
+
+    @property
+    def thrust_axis(self) -> Vector:
+        """The body's +x axis in RTN, at that attitude."""
+        w, x, y, z = self.held_attitude
+        return 1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)
 
     @property
     def leg(self) -> Leg:

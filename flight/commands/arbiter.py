@@ -42,7 +42,7 @@ class Arbiter:
     def next_chance(self, state: State) -> tuple[int, float]:
         """The next slot, and from when a new one would leave time for any turn."""
         ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
-        free_s = max(ready_s + state.schedule.coast_s, thruster_limits.rested_s(state))
+        free_s = max(ready_s + state.schedule.coast_s, state.rested_s)
         return self.next_slot(state), free_s
 
     def committed(self, state: State) -> bool:
@@ -107,8 +107,7 @@ class Arbiter:
         """Makes the standing command that of the next slot, or an idle one if none is left."""
         now_s, craft, slots = state.clock_s, self._craft, state.schedule.slots
         index = self.next_slot(state)
-        if state.clock_s >= state.slew.start_s:
-            state.attitude = state.slew.attitude
+        state.attitude = state.held_attitude
         slot = slots[index] if index < len(slots) else Interval(now_s, now_s)
         earliest_s = now_s + self._planning_s if state.schedule.times_chosen else now_s
         begin_s = max(now_s, slot.start_s - max(craft.lead_s, craft.slew_s + craft.settling_s))

@@ -1,11 +1,9 @@
 """What the thruster's own limits leave of a firing: its length, its duty and its rest."""
 
-from collections.abc import Sequence
-
 from flight.config import Spacecraft
-from flight.config.schedule import ROUNDING_S, Interval
+from flight.config.schedule import ROUNDING_S, Interval, duty_ends_s
 from flight.messages import EventKind, Firing
-from flight.state import NEVER_S, State
+from flight.state import State
 
 _NOTICED_S = 0.01
 
@@ -22,14 +20,9 @@ def remember(state: State, firing: Firing) -> None:
     state.fired = (*recent, Interval(start_s, end_s))
 
 
-def rested_s(state: State) -> float:
-    """From when the thruster may fire again."""
-    return state.fired[-1].end_s + state.schedule.rest_s if state.fired else NEVER_S
-
-
 def delayed(state: State, firing: Firing, ready_s: float, slot: Interval) -> Firing:
     """Until the body and the thruster are ready. It keeps its length if its slot has the room."""
-    late_s = max(ready_s, rested_s(state)) - firing.start_s
+    late_s = max(ready_s, state.rested_s) - firing.start_s
     if not firing.on or late_s <= ROUNDING_S:
         return firing
     moved = Firing(firing.start_s + late_s, firing.end_s + late_s, firing.thrust_rtn_n)
@@ -41,19 +34,9 @@ def shortened(state: State, firing: Firing, craft: Spacecraft) -> Firing:
         cut = firing.between(firing.start_s, firing.start_s + craft.max_firing_s)
         firing = _reported(state, firing, cut, "max_firing_s")
     if firing.on and craft.max_duty < 1:
-        end_s = _duty_ends_s(state.fired, firing.start_s, craft.max_duty, state.schedule.period_s)
+        end_s = duty_ends_s(state.fired, firing.start_s, craft.max_duty, state.schedule.period_s)
         firing = _reported(state, firing, firing.between(firing.start_s, end_s), "max_duty")
     return firing
-
-
-def _duty_ends_s(fired: Sequence[Interval], start_s: float, duty: float, period_s: float) -> float:
-    """An orbit that ends within the firing must reach back far enough to hold its rest."""
-    lacking_s, time_s = (1 - duty) * period_s, start_s
-    for past in reversed(fired):
-        if time_s - past.end_s >= lacking_s:
-            break
-        lacking_s, time_s = lacking_s - max(time_s - past.end_s, 0.0), past.start_s
-    return time_s - lacking_s + period_s
 
 
 def _reported(state: State, asked: Firing, allowed: Firing, reason: str) -> Firing:

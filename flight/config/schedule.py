@@ -50,6 +50,17 @@ def _busiest_s(slots: Sequence[Interval], period_s: float) -> float:
     return busiest_s
 
 
+def duty_ends_s(fired: Sequence[Interval], start_s: float, duty: float, period_s: float) -> float:
+    """The latest end of a firing after those. An orbit that ends within the firing must reach back
+    far enough to hold its rest."""
+    lacking_s, time_s = (1 - duty) * period_s, start_s
+    for past in reversed(fired):
+        if time_s - past.end_s >= lacking_s:
+            break
+        lacking_s, time_s = lacking_s - max(time_s - past.end_s, 0.0), past.start_s
+    return time_s - lacking_s + period_s
+
+
 def rows_of(intervals: Sequence[Sequence[float]]) -> Array:
     """As the slots of a request, with all the thrust on offer."""
     return np.array([(*interval, 1.0) for interval in intervals]).reshape(-1, 3)
@@ -114,16 +125,18 @@ class Schedule:
         slots = tuple(piece for slot in self.slots for piece in self._cut(slot, added))
         return replace(self, slots=slots, windows=merged(self.windows + added))
 
-    def extended(self, end_s: float, now_s: float) -> Self:
-        """Adds slots of the last burn length up to a later end."""
+    def extended(self, end_s: float, now_s: float, max_duty: float = 1.0) -> Self:
+        """Adds slots of the last burn length up to a later end, shortened to the duty."""
         if self.times_chosen:
             return replace(self, end_s=end_s)
         free_s = max(now_s, self.slots[-1].end_s if self.slots else -self.coast_s) + self.coast_s
-        return replace(self, end_s=end_s)._filled(free_s, [Phase(end_s, self.last_burn_s)])
+        longer = replace(self, end_s=end_s)._filled(free_s, [Phase(end_s, self.last_burn_s)])
+        added = replace(longer, slots=longer.slots[len(self.slots) :]).within_duty(max_duty)
+        return replace(longer, slots=self.slots + added.slots)
 
     def laid_anew(self, now_s: float, max_duty: float) -> Self:
         """With slots of the last burn length in place of its own, from one coast after a time."""
-        return replace(self, slots=()).extended(self.end_s, now_s).within_duty(max_duty)
+        return replace(self, slots=()).extended(self.end_s, now_s, max_duty)
 
     @property
     def first_cycle_s(self) -> float:

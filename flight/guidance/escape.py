@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flight.config import Config
-from flight.config.chosen_times import on_a_grid
 from flight.guidance.sky_windows import SkyWindows
+from flight.guidance.switching_times import Start, SwitchingTimes
 from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.messages import EventKind
 from flight.state import State
@@ -18,13 +17,10 @@ _ALL = tuple(range(6))
 
 
 class Escape:
-    def __init__(self, config: Config, kernel: Kernel, planner: Planner, sky: SkyWindows) -> None:
-        self._craft, self._kernel, self._planner, self._sky = (
-            config.spacecraft,
-            kernel,
-            planner,
-            sky,
-        )
+    def __init__(
+        self, kernel: Kernel, planner: Planner, times: SwitchingTimes, sky: SkyWindows
+    ) -> None:
+        self._kernel, self._planner, self._times, self._sky = kernel, planner, times, sky
 
     def is_needed(self, state: State, request: Request, free_s: float) -> bool:
         """Whether a failure before the next firing could begin would enter the sphere."""
@@ -48,12 +44,8 @@ class Escape:
                 end_s=min(free_s + _GRID_ORBITS * schedule.period_s, schedule.end_s),
                 slots=(),
             )
-            grid = on_a_grid(
-                self._sky.foreseen(state, window, request),
-                self._craft,
-                free_s,
-                self._kernel.shape.capacity,
-            )
+            foreseen = self._sky.foreseen(state, window, request)
+            grid = self._times.grid(foreseen, Start(free_s, state.fired))
             schedule, request = (
                 replace(schedule, slots=grid.slots),
                 request.changed(slots=grid.slot_rows),

@@ -17,7 +17,7 @@ from flight.errors import InputError
 from flight.guidance.box import PLANNED, SLACK, TRIGGER, Box
 from flight.guidance.fallbacks import yielding
 from flight.guidance.sky_windows import SkyWindows
-from flight.guidance.switching_times import Option, SwitchingTimes
+from flight.guidance.switching_times import Option, Start, SwitchingTimes
 from flight.kernel import Kernel, Request, Status
 from flight.messages import EventKind
 from flight.state import Round, State
@@ -131,7 +131,7 @@ class Keeper:
             end_s = min(free_s + orbits * period_s, last_s)
             window = replace(state.schedule, end_s=end_s, slots=())
             foreseen = self._sky.foreseen(state, window, request)
-            option = self._times.for_keeping(foreseen, request, free_s)
+            option = self._times.for_keeping(foreseen, request, Start(free_s, state.fired))
             plan, offered_m_s = option.plan, self._accel_m_s2(request) * (end_s - free_s)
             at_ease = plan.delta_v_m_s <= _BUSY_SHARE * offered_m_s
             arrives = plan.flyable and plan.miss_m <= SLACK * min(state.leg.box_m or ())

@@ -17,6 +17,6 @@ def advance_legs(state: State, count: int) -> None:
         state.schedule = replace(schedule, end_s=leg.end_s, slots=())
         state.target_m = leg.roe_m or state.target_m
         state.burns, state.round, state.laid_s = np.zeros(0, BURN), None, NEVER_S
-        state.disturbed, state.out_of_reach = True, False
+        state.disturbed, state.out_of_reach, state.spending = True, False, None
         kind = "keeping" if leg.box_m else "transfer"
         state.report(EventKind.LEG_BEGUN, kind, count - len(state.legs))

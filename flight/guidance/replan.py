@@ -7,23 +7,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from flight.config import Config
+from flight.config import Config, Schedule
 from flight.config.schedule import ROUNDING_S
 from flight.errors import InputError
 from flight.guidance import recovery
 from flight.guidance.escape import Escape
 from flight.guidance.fallbacks import BestPlan, yielding
 from flight.guidance.keeping import Keeper
-from flight.guidance.request import coasted, end_distances_m, request_in_flight
+from flight.guidance.request import (
+    coasted,
+    delta_v_m_s,
+    end_distances_m,
+    mean_thrusts_n,
+    request_in_flight,
+)
 from flight.guidance.sky_windows import SkyWindows
-from flight.guidance.switching_times import SwitchingTimes
+from flight.guidance.slot_limits import SlotLimits
+from flight.guidance.spending import SpendingWatch
+from flight.guidance.switching_times import Start, SwitchingTimes
 from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.kernel.filter import Estimate
 from flight.kernel.layout import BURN
 from flight.messages import EventKind
 from flight.navigation import thruster_health
 from flight.state import NEVER_S, State
-from flight.vectors import distance, norm
+from flight.vectors import distance
 
 OVER_BUDGET = "over_budget"
 _MOST_SLIP_RAD = 0.08
@@ -44,18 +52,31 @@ class Replanner:
         self._best = BestPlan(config.guidance, kernel, planner)
         self._times = SwitchingTimes(config, kernel, planner)
         self._sky = SkyWindows(config.sky)
-        self._escape = Escape(config, kernel, planner, self._sky)
+        self._limits = SlotLimits(config)
+        self._spending = SpendingWatch(config, kernel)
+        self._escape = Escape(kernel, planner, self._times, self._sky)
         self._keeper = Keeper(config, kernel, self._times, self._sky)
 
     def guide(self, state: State, estimate: Estimate, chance: Chance) -> None:
         """Leaves in the state the slots and the plan from which to command."""
         passive = self._guidance.passive_safety_s
+        self._spending.update(state, estimate)
         if passive and self._leaves(state, estimate, chance):
             return
+        if self._gives_up(state):
+            state.burns, state.disturbed = np.zeros(0, BURN), True
+            return
         self._pursue(state, estimate, chance)
+        if not state.spending and any(e.kind is EventKind.REPLANNED for e in state.events):
+            self._spending.begin(state, self.request(state, estimate, chance(state)[0]))
         if passive and thruster_health.is_faulty(estimate) and estimate.thrust_scale < 1:
             request = self.request(state, estimate, chance(state)[0])
             recovery.guard(state, self._kernel, request, self._config.spacecraft.mass_kg)
+
+    def _gives_up(self, state: State) -> bool:
+        """Once it has overspent, it thrusts only for the sphere's sake. A budget overrules that."""
+        unbounded = self._guidance.delta_v_budget_m_s == math.inf
+        return state.overspent and unbounded and not self._coast_enters(state)
 
     def _pursue(self, state: State, estimate: Estimate, chance: Chance) -> None:
         """The leg's own aim: its box, or its target."""
@@ -74,6 +95,8 @@ class Replanner:
 
     def lay_slots(self, state: State, estimate: Estimate, chance: Chance) -> None:
         """At the start, and when something has outdated them."""
+        if state.disturbed or state.burns is None:
+            state.schedule = self._limits.after(state.fired, state.schedule, chance(state)[0])
         if not self._slots_are_due(state, estimate):
             return
         (request, free_s), first = self._problem(state, estimate, chance), state.burns is None
@@ -81,7 +104,7 @@ class Replanner:
         ahead = schedule.slot_rows[schedule.first_from(free_s - schedule.coast_s) :]
         request = request.changed(slots=ahead, guess_rtn_n=None) if self._config.sky else request
         asked = request if first else yielding(request)
-        best = self._times.in_flight(schedule, asked, free_s, first)
+        best = self._times.in_flight(schedule, asked, Start(free_s, state.fired), first)
         if best.plan.status is Status.NO_ANSWER and state.schedule.times_chosen:
             return
         state.laid_s, state.laid_a_m = state.clock_s, estimate.chief.a_m
@@ -146,7 +169,7 @@ class Replanner:
     def _replan(self, state: State, request: Request) -> None:
         """Leaves in the state a new plan or, failing that, the previous one."""
         request = request.changed(passive_s=0.0) if state.coast_unsafe else request
-        plan = self._best.find(state, request)
+        request, plan = self._with_time_to_turn(state, request)
         affordable = plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)
         if state.burns is None and not (plan.reaches and affordable):
             state.report(EventKind.NO_FIRST_PLAN, OVER_BUDGET if plan.reaches else plan.status)
@@ -166,6 +189,24 @@ class Replanner:
             if request.passive_s and plan.status is Status.NO_CLEAR_PATH:  # the coast is safer
                 state.burns, state.disturbed = np.zeros(0, BURN), True
         self._judge(state, plan)
+
+    def _with_time_to_turn(self, state: State, request: Request) -> tuple[Request, Plan]:
+        """The best plan, and its request on the slots that its turns leave."""
+        done = len(state.schedule.slots) - len(request.slots)
+
+        def on(schedule: Schedule) -> Request:
+            slots = schedule.slot_rows[done:]
+            guess_rtn_n = mean_thrusts_n(state, slots) if request.keep_out_m else None
+            return request.changed(slots=slots, guess_rtn_n=guess_rtn_n)
+
+        plan = self._best.find(state, request)
+        schedule, plan = self._limits.with_time_to_turn(
+            state, state.schedule, plan, lambda cut: self._best.find(state, on(cut))
+        )
+        if schedule is state.schedule:
+            return request, plan
+        state.schedule = schedule
+        return on(schedule), plan
 
     def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
         """The best plan, if it keeps half of the sphere's margin, or of what its ends leave."""
@@ -189,13 +230,17 @@ class Replanner:
 
     def watch_coast(self, state: State) -> None:
         """Reports if the deputy would drift into the sphere with its thruster off."""
-        if self._guidance.keep_out_m and state.estimate:
-            idle = self.request(state, state.estimate, len(state.schedule.slots))
-            idle = idle.changed(passive_s=0.0, end_s=idle.end_s + idle.passive_s)
-            if state.long_to_go:
-                idle = idle.changed(end_s=state.clock_s + 30 * state.schedule.period_s)
-            if self._kernel.plan(idle).status is Status.NO_CLEAR_PATH:
-                state.report(EventKind.KEEP_OUT_THREATENED, "coasting")
+        if self._coast_enters(state):
+            state.report(EventKind.KEEP_OUT_THREATENED, "coasting")
+
+    def _coast_enters(self, state: State) -> bool:
+        if not (self._guidance.keep_out_m and state.estimate):
+            return False
+        idle = self.request(state, state.estimate, len(state.schedule.slots))
+        idle = idle.changed(passive_s=0.0, end_s=idle.end_s + idle.passive_s)
+        if state.long_to_go:
+            idle = idle.changed(end_s=state.clock_s + 30 * state.schedule.period_s)
+        return self._kernel.plan(idle).status is Status.NO_CLEAR_PATH
 
     def _deviation_m(self, state: State, request: Request) -> float:
         """How far from the plan the deputy will be when the next burn starts. It is infinite for
@@ -203,9 +248,7 @@ class Replanner:
         if state.burns is None or state.disturbed:
             return math.inf
         ahead = state.burns[state.burns["start_s"] >= request.slots[0, 0]]
-        impulses_n_s = ahead["thrust_rtn_n"] * (ahead["end_s"] - ahead["start_s"])[:, None]
-        delta_v_m_s = math.fsum(map(norm, impulses_n_s.tolist())) / request.mass_kg
-        if len(ahead) == 0 or delta_v_m_s > state.budget_left_m_s(self._guidance):
+        if len(ahead) == 0 or delta_v_m_s(ahead, request) > state.budget_left_m_s(self._guidance):
             return math.inf
         there_m = coasted(self._kernel, request, float(ahead[0]["start_s"]))
         return distance(there_m, ahead[0]["roe_m"].tolist())

@@ -11,6 +11,7 @@ from flight.config import Config
 from flight.errors import InputError
 from flight.kernel import ChiefOrbit, Kernel, Request
 from flight.kernel.filter import Estimate
+from flight.kernel.plans import Records
 from flight.navigation import thruster_health
 from flight.orbit import Elements
 from flight.state import State
@@ -93,6 +94,11 @@ def end_distances_m(kernel: Kernel, request: Request) -> list[float]:
     both = (end.changed(target_m=end.roe_m) for end in (request, final))
     ends = (kernel.predict(end, None, [end.chief.epoch_s])[1] for end in both)
     return [norm(position_m[0].tolist()) for position_m in ends]
+
+
+def delta_v_m_s(burns: Records, request: Request) -> float:
+    impulses_n_s = burns["thrust_rtn_n"] * (burns["end_s"] - burns["start_s"])[:, None]
+    return math.fsum(map(norm, impulses_n_s.tolist())) / request.mass_kg
 
 
 def mean_thrusts_n(state: State, slots: Array) -> Array | None:

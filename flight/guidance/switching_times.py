@@ -11,6 +11,7 @@ from flight.config.chosen_times import on_a_grid
 from flight.config.schedule import Interval, rows_of
 from flight.errors import InputError
 from flight.guidance.fallbacks import CORRECTION_SHARE
+from flight.guidance.slot_limits import SlotLimits
 from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.kernel.guidance import Chooser
 from flight.kernel.plans import Timing
@@ -43,6 +44,11 @@ class Reserves(NamedTuple):
 _NO_RESERVES = Reserves(1.0, 0.0)
 
 
+class Start(NamedTuple):
+    time_s: float  # no new slot begins earlier
+    fired: tuple[Interval, ...] = ()  # the firings before it that count towards the duty
+
+
 class Option(NamedTuple):
     schedule: Schedule
     plan: Plan
@@ -67,46 +73,47 @@ class SwitchingTimes:
         self._config, self._capacity = config, kernel.shape.capacity
         self._kernel, self._planner = kernel, planner
         self._chooser = planner if isinstance(planner, Chooser) else kernel
+        self._limits = SlotLimits(config)
 
     def for_a_plan(self, request: Request) -> Option:
         """From the start, with all the thrust and no spare slots."""
         schedule = self._config.schedule
         grid = self._option(schedule, request, "grid")
-        chosen = self._chosen(schedule, request, 0.0, _NO_RESERVES, self._timing)
+        chosen = self._chosen(schedule, request, Start(0.0), _NO_RESERVES, self._timing)
         return chosen if chosen and chosen.cost <= grid.cost else grid
 
-    def in_flight(
-        self, schedule: Schedule, request: Request, start_s: float, first: bool
-    ) -> Option:
-        """From a time on. `request` has the slots in force, which stay unless others are better."""
+    def in_flight(self, schedule: Schedule, request: Request, start: Start, first: bool) -> Option:
+        """`request` has the slots in force, which stay unless others are better."""
         if not schedule.times_chosen:
-            return self._given(schedule, request, start_s)
+            return self._given(schedule, request, start)
         options = [] if first else [Option(schedule, self._planner.plan(request), "kept")]
         if request.passive_s and options and options[0].arrives:  # a search costs too much
             return options[0]
         roomy = self._timing._replace(spare_orbits=SPARE_ORBITS)
         for reserves in self._reserves(request):
-            if chosen := self._chosen(schedule, request, start_s, reserves, roomy):
+            if chosen := self._chosen(schedule, request, start, reserves, roomy):
                 options.append(chosen)
                 if chosen.arrives:
                     break
-        grid = on_a_grid(schedule, self._config.spacecraft, start_s, self._capacity)
-        best, *others = *options, self._option(grid, request, "grid")
+        best, *others = *options, self._option(self.grid(schedule, start), request, "grid")
         for other in others:
             best = other if other.cost < _BETTER_SHARE * best.cost else best
         return best
 
-    def for_keeping(self, schedule: Schedule, request: Request, start_s: float) -> Option:
-        """From a time to the schedule's end, which is before the request's. None are spare."""
+    def for_keeping(self, schedule: Schedule, request: Request, start: Start) -> Option:
+        """Up to the schedule's end, which is before the request's. None are spare."""
         if not schedule.times_chosen:
-            return self._given(schedule, request, start_s)
+            return self._given(schedule, request, start)
         sparing = self._timing._replace(firing_share=_FIRING_SHARE)
-        chosen = self._chosen(schedule, request, start_s, _NO_RESERVES, sparing)
+        chosen = self._chosen(schedule, request, start, _NO_RESERVES, sparing)
         if chosen and chosen.arrives:
             return chosen
-        slots = on_a_grid(schedule, self._config.spacecraft, start_s, self._capacity)
-        grid = self._option(slots, request, "grid")
+        grid = self._option(self.grid(schedule, start), request, "grid")
         return chosen if chosen and chosen.cost <= grid.cost else grid
+
+    def grid(self, schedule: Schedule, start: Start) -> Schedule:
+        laid = on_a_grid(schedule, self._config.spacecraft, start.time_s, self._capacity)
+        return self._limits.after(start.fired, laid)
 
     def _reserves(self, request: Request) -> Iterable[Reserves]:
         """From the most cautious to none. A drift ends gently in its spare slots."""
@@ -114,22 +121,24 @@ class SwitchingTimes:
         share, final_s = 1 - guidance.thrust_reserve, 0.0 if request.far else guidance.correction_s
         return dict.fromkeys((Reserves(share, final_s), Reserves(share, 0.0), _NO_RESERVES))
 
-    def _given(self, schedule: Schedule, request: Request, start_s: float) -> Option:
+    def _given(self, schedule: Schedule, request: Request, start: Start) -> Option:
+        max_duty = self._config.spacecraft.max_duty
         try:
-            laid = schedule.laid_anew(start_s - schedule.coast_s, self._config.spacecraft.max_duty)
+            laid = schedule.laid_anew(start.time_s - schedule.coast_s, max_duty)
         except InputError:
-            laid = on_a_grid(schedule, self._config.spacecraft, start_s, self._capacity)
-        return self._option(replace(laid, slots=laid.slots[: self._capacity]), request, "given")
+            return self._option(self.grid(schedule, start), request, "given")
+        laid = replace(laid, slots=laid.slots[: self._capacity])
+        return self._option(self._limits.after(start.fired, laid), request, "given")
 
     def _chosen(
         self,
         schedule: Schedule,
         request: Request,
-        start_s: float,
+        start: Start,
         reserves: Reserves,
         timing: Timing,
     ) -> Option | None:
-        free = schedule.stretches(start_s)
+        free = schedule.stretches(start.time_s)
         room = self._capacity - (reserves.correction_s > 0)
         if (half := room // 2) * 2 < len(free):  # a drift fires at its two ends
             free = free[:half] + free[-half:]
@@ -138,6 +147,7 @@ class SwitchingTimes:
         if status is not Status.OK:
             return None
         chosen = replace(schedule, slots=tuple(map(Interval._make, slots_s)))
+        chosen = self._limits.after(start.fired, chosen)
         if not request.passive_s or request.far:
             return self._option(chosen, request, "chosen")
         # The coasts fit the plan that knows no sphere, so only that one will do.

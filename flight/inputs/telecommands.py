@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from flight.config import Guidance
+from flight.config import Config
 from flight.config.legs import LONGEST_TRANSFER_S
 from flight.config.schedule import Schedule
 from flight.errors import InputError
@@ -31,8 +31,8 @@ def _require(condition: bool, reason: str) -> None:
 
 
 class Telecommands:
-    def __init__(self, guidance: Guidance, capacity: int, trial: Trial) -> None:
-        self._guidance = guidance
+    def __init__(self, config: Config, capacity: int, trial: Trial) -> None:
+        self._guidance, self._max_duty = config.guidance, config.spacecraft.max_duty
         self._capacity = capacity
         self._trial = trial
 
@@ -47,6 +47,7 @@ class Telecommands:
                 state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
             else:
                 accepted = state.disturbed = True
+                state.spending = None
                 state.report(EventKind.TELECOMMAND_ACCEPTED, name)
         return accepted
 
@@ -60,8 +61,8 @@ class Telecommands:
                 _require(state.mode is Mode.RUNNING, "already holding")
                 state.mode = Mode.HOLDING
             case Resume():
-                _require(state.mode is Mode.HOLDING, "not holding")
-                state.mode = Mode.RUNNING
+                _require(state.mode is Mode.HOLDING or state.overspent, "not holding")
+                state.mode, state.overspent = Mode.RUNNING, False
             case NewTarget(roe_m):
                 state.target_m = self._reachable(state, numbers_or_nan(roe_m, 6))
             case NewWindow(start_s, end_s):
@@ -84,7 +85,8 @@ class Telecommands:
         if len(state.legs) <= 1 and state.leg.box_m:
             state.schedule = replace(state.schedule, end_s=end_s)
         elif len(state.legs) <= 1:
-            state.schedule = self._flyable(state, state.schedule.extended(end_s, state.clock_s))
+            longer = state.schedule.extended(end_s, state.clock_s, self._max_duty)
+            state.schedule = self._flyable(state, longer)
         if state.legs:
             state.legs = (*state.legs[:-1], replace(state.legs[-1], end_s=end_s))
 

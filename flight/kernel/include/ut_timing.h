@@ -42,7 +42,8 @@ typedef struct {
 /* Chooses slots within stretches[slot_count], and returns choice->status. Give the slots to
  * ut_plan: without spare ones, its plan leaves each turn its time and keeps the hardware's limits.
  * With passive safety, the sphere is left out of the choice.
- * With spares, or from another state, the caller must hold the plan to those.
+ * With spares too, the slots keep to the duty and the longest firing, whatever is planned on them.
+ * The caller must check another plan's turns, and count the firings before the first stretch.
  * Writes *choice and slots[UT_CAPACITY]. burns[UT_CAPACITY] and the workspace are scratch.
  * It makes at most UT_MOST_CHOICE_PLANS plans, and UT_MOST_PRIMER_PASSES passes over at most
  * UT_MOST_PRIMER_SAMPLES times and the stretches' ends. */

@@ -8,7 +8,8 @@
 #define LONGEST_ORBITS 0.5
 #define SHORTEST_ORBITS 0.005
 #define SPARE_ORBITS 0.04
-#define SPARSE_SHARE 0.12 /* of the time to go: early spares would only chase the noise */
+#define SPARE_DUTY_SHARE 0.125 /* so that four spares an orbit take at most half of the duty */
+#define SPARSE_SHARE 0.12      /* of the time to go: early spares would only chase the noise */
 
 static double angle_between(const double *a, const double *b)
 {
@@ -29,10 +30,14 @@ static double coast_s(const ut_timing *timing, double angle_rad)
     return ut_max(timing->safety_s + lead_s, timing->rest_s) + 1e-3;
 }
 
+static double duty_of(const ut_timing *timing)
+{
+    return timing->max_duty > 0.0 ? timing->max_duty : 1.0;
+}
+
 static double longest_s(const ut_timing *timing)
 {
-    const double duty = timing->max_duty > 0.0 ? timing->max_duty : 1.0;
-    const double most_s = ut_min(LONGEST_ORBITS, duty) * timing->period_s;
+    const double most_s = ut_min(LONGEST_ORBITS, duty_of(timing)) * timing->period_s;
     return timing->max_firing_s > 0.0 ? ut_min(most_s, timing->max_firing_s) : most_s;
 }
 
@@ -213,27 +218,44 @@ static void insert(ut_layout *layout, int place, ut_slot slot)
     layout->slots[place] = slot;
 }
 
+/* How long a slot from a time could be open within the duty, if it came before the next. The
+ * busiest period starts as some slot does. */
+static double duty_left_s(const ut_layout *layout, int next, double start_s)
+{
+    const double period_s = layout->timing->period_s;
+    double busiest_s = open_s(layout, next, start_s, start_s + period_s);
+    for (int k = next - 1; k >= 0 && layout->slots[k].start_s + period_s > start_s; k--) {
+        const double from_s = layout->slots[k].start_s;
+        busiest_s = ut_max(busiest_s, open_s(layout, k, from_s, from_s + period_s));
+    }
+    return 0.999 * duty_of(layout->timing) * period_s - busiest_s;
+}
+
 /* From the end backwards, since the last corrections need room most. */
 void ut_layout_spares(ut_layout *layout, double spacing_orbits)
 {
     const ut_request *request = layout->steering->request;
     const double period_s = layout->timing->period_s, gap_s = coast_s(layout->timing, UT_PI);
-    const double slot_s = ut_min(ut_max(SPARE_ORBITS * period_s, 3.0 * least_firing_s(layout)),
+    const double spare_orbits = ut_min(SPARE_ORBITS, SPARE_DUTY_SHARE * duty_of(layout->timing));
+    const double slot_s = ut_min(ut_max(spare_orbits * period_s, 3.0 * least_firing_s(layout)),
                                  longest_s(layout->timing));
     int next = layout->count; /* the first slot after the time in hand */
     double end_s = request->end_s;
     for (int k = request->slot_count - 1; k >= 0 && slot_s >= least_firing_s(layout); k--) {
         const ut_slot *stretch = &layout->steering->stretches[k];
         end_s = ut_min(end_s, stretch->end_s);
-        /* Bounded: each turn adds a slot or passes one. */
+        /* Bounded: each turn passes a slot, or goes back by a second or more. */
         /* MC/DC: the capacity guards the array against more spares than fit. */
         while (end_s - slot_s >= stretch->start_s && layout->count < UT_CAPACITY) {
             if (next > 0 && layout->slots[next - 1].end_s + gap_s > end_s - slot_s) {
                 end_s = ut_min(end_s, layout->slots[--next].start_s - gap_s);
                 continue;
             }
-            insert(layout, next,
-                   (ut_slot){.start_s = end_s - slot_s, .end_s = end_s, .limit = stretch->limit});
+            const ut_slot spare = {
+                .start_s = end_s - slot_s, .end_s = end_s, .limit = stretch->limit};
+            if (duty_left_s(layout, next, spare.start_s) >= slot_s) {
+                insert(layout, next, spare);
+            }
             const double even_s =
                 (end_s - request->chief.epoch_s) / (UT_CAPACITY + 1 - layout->count);
             const bool late = end_s > request->end_s - 2.0 * period_s;
