@@ -31,7 +31,7 @@ def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "
 def plan(scenario: "Scenario") -> "PlanResult | Rehearsal":
     """Plans a scenario once, without errors or faults."""
     from ground_sim.mission.mission import Mission
-    from ground_sim.results.rehearsal import plan_of
+    from ground_sim.results.plan import plan_of
 
     return plan_of(Mission.of(scenario))
 

@@ -11,7 +11,7 @@ from flight.state import Spending, State
 from flight.vectors import norm
 
 MOST_TIMES = 3.0
-_SMALL_M_S = 0.1  # corrections may take this much more, however small the plan
+SMALL_M_S = 0.1  # corrections may take this much more, however small the plan
 _SMALL_FIRINGS = 10  # and so many of the minimum impulse bit
 _NOISE_S = 86400.0  # station keeping may undo one standard deviation of navigation in this time
 
@@ -21,7 +21,7 @@ class SpendingWatch:
         self._kernel, self._sigma = kernel, config.uncertainty
         craft = config.spacecraft
         least_m_s = craft.min_thrust_n * craft.min_firing_s / craft.mass_kg
-        self._slack_m_s = _SMALL_M_S + _SMALL_FIRINGS * least_m_s
+        self._slack_m_s = SMALL_M_S + _SMALL_FIRINGS * least_m_s
 
     def begin(self, state: State, request: Request) -> None:
         """From a plan that has just been made."""

@@ -95,12 +95,12 @@ class Telecommands:
         if (box_m := state.leg.box_m) and state.estimate:
             off_m = less(state.estimate.roe_m, target_m, state.leg.free)
             inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
-            _require(inside, "the deputy would be outside its box; move the box in smaller steps")
+            _require(inside, "the deputy would be outside its box")
             return target_m
         plan = self._trial(replace(state, target_m=target_m))
         if plan is None:
             raise InputError("there is no navigation yet to check it from")
-        _require(plan.flyable, plan.status)
+        _require(plan.flyable, f"no plan leads there ({plan.status})")
         _require(self._affordable(state, plan), "the budget does not cover it")
         _require(
             plan.miss_m <= state.tolerance_m(self._guidance),

@@ -13,12 +13,18 @@ from ground_sim.campaign.batches import Row
 from ground_sim.mission import dispersions
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
+from ground_sim.results.common import NEAR_MISS_M
 from ground_sim.results.run import RunResult
 from ground_sim.simulation.closed_loop import fly
 from ground_sim.truth.formation import ChiefArcs
 
 DRAW = "draw:"
 ERROR_SAMPLES = 41  # at even times from the start to the nominal end
+_SEARCHED = 20  # the search for a near miss takes as long as the flight
+_NEAR_MISS = (
+    f"A loss of thrust would pass within {NEAR_MISS_M:g} m of the chief (no sphere is set, so only "
+    f"the first {_SEARCHED} runs are searched)"
+)
 
 
 def drawn(mission: Mission, seed: int, case: int) -> Row:
@@ -52,7 +58,7 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         "replans": run.replans,
         **run.usage._asdict(),
         "box_share": max((leg.box_share for leg in run.legs if leg.kept), default=None),
-        "remarks": run.remarks,
+        "remarks": run.remarks + [_NEAR_MISS] * bool(case < _SEARCHED and run.near_miss),
         "faults_struck": sum(incident.spent for incident in run.incidents),
         "solve_max_s": max(math.fsum(s.seconds for s in cycle.solves) for cycle in run.cycles),
         "error_m": np.interp(

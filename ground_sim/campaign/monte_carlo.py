@@ -107,6 +107,7 @@ class Campaign:
             f"{self.runs - self.failures} of {self.runs} runs keep every limit, and "
             f"{demand}. The success rate is at least {percent:.2f} %, at "
             f"{100 * CONFIDENCE:.0f} % confidence.{other_releases(self.cases)}"
+            + "".join(f" {sentence}" for sentence in self.mission.cautions)
             + "".join(f" {words}, in {counted(n, 'run')}." for words, n in self.remarks.items()),
         )
 

@@ -37,8 +37,8 @@ def example(name: Annotated[str | None, Argument()] = None, json: Json = False) 
 
 
 def plan(source: Source, sets: Sets = None, out: Out = None, json: Json = False) -> None:
-    """Plan the manoeuvre once, in open loop."""
-    from ground_sim.results.rehearsal import plan_of
+    """Plan the manoeuvre, and check that it can be flown without errors."""
+    from ground_sim.results.plan import plan_of
 
     mission = load(source, sets)
     with terminal.flight_progress(mission.end_s) as progress:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from flight.config.schedule import Interval
 from flight.config.settings import LINEAR_M
 from flight.orbit import Elements
 from flight.vectors import as_vector
+from ground_sim.astro.times import parse_epoch
 from ground_sim.mission import dispersions
 from ground_sim.mission.burn_schedule import build_schedule
-from ground_sim.mission.legs import duration_setting, legs_of, targets_m
+from ground_sim.mission.legs import duration_setting, latest_end_s, legs_of, targets_m
+from ground_sim.mission.moon_windows import moon_windows
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
 from ground_sim.mission.world import bodies, initial_roe_m, osculating_chief
 from ground_sim.scenario.schema import Scenario
@@ -53,8 +55,8 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     period_s, timing = chief.period_s, world.schedule
     legs, start_m = legs_of(world, period_s), initial_roe_m(world)
     aims_m = targets_m(legs, start_m)
-    asked_m = (fault.roe_m for fault in world.faults if fault.roe_m)
-    along_m = max(abs(roe_m[1]) for roe_m in (start_m, *aims_m, *asked_m))
+    orbits_m = [start_m, *aims_m, *(as_vector(f.roe_m) for f in world.faults if f.roe_m)]
+    along_m = max(abs(roe_m[1]) for roe_m in orbits_m)
     long_s = _FIXED_SKY_ORBITS * period_s if timing.times_chosen else _FIXED_SKY_S
     outlasts_windows = bool(world.legs) or along_m > LINEAR_M or legs[-1].end_s > long_s
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
@@ -63,8 +65,12 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
             alone = Leg(leg.seconds(period_s), box_m=as_vector(leg.box_m) if leg.box_m else None)
             bare = timing.model_copy(update={"no_thrust_s": [], "no_thrust_orbits": []})
             build_schedule(bare, period_s, spacecraft(world), alone, duration_setting(world, name))
+    moon: list[Interval] = []
+    if on_board and timing.no_thrust_in_eclipse:
+        epoch, end_s = parse_epoch(world.epoch or ""), latest_end_s(world, period_s)
+        moon += moon_windows(epoch, end_s, chief, orbits_m, greater_drag_m_s2)
     return Config(
-        first_schedule(world, period_s),
+        first_schedule(world, period_s, moon),
         aims_m[0],
         spacecraft(world),
         guidance(world, period_s),
@@ -101,7 +107,6 @@ def spacecraft(world: Scenario) -> Spacecraft:
 
 def guidance(world: Scenario, period_s: float) -> Guidance:
     chosen = with_defaults(world).guidance
-    margin_m = chosen.keep_out_margin_m
     return Guidance(
         planner=chosen.planner,
         replan_threshold_m=chosen.replan_threshold_m or 0.0,
@@ -110,7 +115,7 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
         thrust_reserve=chosen.thrust_reserve or 0.0,
         correction_s=chosen.correction_orbits * period_s,
         keep_out_m=chosen.keep_out_radius_m,
-        keep_out_margin_m=_keep_out_margin_m(world) if margin_m is None else margin_m,
+        keep_out_margin_m=keep_out_margin(world).size_m,
         delta_v_budget_m_s=chosen.delta_v_budget_m_s or math.inf,
         passive_safety_s=(chosen.passive_safety_orbits or 0.0) * period_s,
         navigation_timeout_s=chosen.navigation_timeout_s,
@@ -119,14 +124,27 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
     )
 
 
-def _keep_out_margin_m(world: Scenario) -> float:
+class Margin(NamedTuple):
+    size_m: float
+    origin: str
+
+
+def keep_out_margin(world: Scenario) -> Margin:
     """For the model, the navigation, and a plan that is kept while the deputy strays from it."""
     chosen = with_defaults(world).guidance
-    if not chosen.keep_out_radius_m:
-        return 0.0
-    model_share = 0.01 + 6 * osculating_chief(world).eccentricity
-    navigation_m = 5 * float(np.max(world.errors.roe_sigma_m)) + (chosen.replan_threshold_m or 0.0)
-    return model_share * chosen.keep_out_radius_m + navigation_m
+    if chosen.keep_out_margin_m is not None or not chosen.keep_out_radius_m:
+        return Margin(chosen.keep_out_margin_m or 0.0, "guidance.keep_out_margin_m")
+    model_m = (0.01 + 6 * osculating_chief(world).eccentricity) * chosen.keep_out_radius_m
+    noise_m = 5 * float(np.max(world.errors.roe_sigma_m))
+    threshold_m = chosen.replan_threshold_m or 0.0
+    parts_m = {
+        "five times the greatest errors.roe_sigma_m": noise_m,
+        "guidance.replan_threshold_m": threshold_m,
+        "the model's error": model_m,
+    }
+    parts = ", ".join(f"{part_m:.1f} m for {name}" for name, part_m in parts_m.items() if part_m)
+    origin = f"the default of guidance.keep_out_margin_m: {parts}"
+    return Margin(model_m + (noise_m + threshold_m), origin)
 
 
 def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:

@@ -41,6 +41,7 @@ class Mission:
     config: Config
     drag_m_s2: float  # along the track, deputy minus chief, from the nominal bodies
     warnings: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()  # sentences for every verdict
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -59,12 +60,12 @@ class Mission:
         mean = mean_from_osculating(chief)
         drags = drags_m_s2(world, mean)
         mission = cls(scenario, world, config_of(world, mean, max(drags)), drags[0] - drags[1])
-        check_ends([*world.named_legs], mission.config, mission.request)
+        cautions = tuple(check_ends(world, mission.config, mission.request))
         mission._check_firings_fit()
         warnings += table_warnings(world, latest_end_s(world, mean.period_s))
         warnings += check_boxes([*world.named_legs], mission.config, mission.request)
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
-        mission = replace(mission, warnings=tuple(warnings))
+        mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
         fixed_now = has_sky_windows(world) and not mission.config.sky
         return mission._under_the_sky() if fixed_now else mission
 
@@ -165,19 +166,21 @@ class Mission:
         end_s = latest_end_s(self.world, self.period_s)
         coasting = flown(self.world, (), end_s).trajectory
         first = self._with_windows(sky_windows(self.world, coasting))
+        asked_m = [fault.roe_m for fault in self.world.faults if fault.roe_m]
+        changed_m = max((2 * math.dist(t, self.config.target_m) for t in asked_m), default=0.0)
         plan = first.planned().plan
-        if not plan.reaches:
-            return first
+        if not plan.reaches:  # the app may still find one, and its path is unknown
+            stray_m = 2 * math.dist(self.request.roe_m, self.config.target_m)
+            return self._with_windows(sky_windows(self.world, coasting, stray_m + changed_m))
         firings = plan.burns[plan.burns["thrust_rtn_n"].any(axis=1)]
         path = flown(self.world, firings.tolist(), end_s).trajectory
         moved_m = np.linalg.norm(
             positions_at(path.times_s, coasting.times_s, coasting.deputy) - path.deputy[:, :3],
             axis=1,
         ).max()
-        asked_m = [fault.roe_m for fault in self.world.faults if fault.roe_m]
-        changed_m = max((2 * math.dist(t, self.config.target_m) for t in asked_m), default=0.0)
-        # Whole firings cannot be trimmed, so their replans may take quite another path.
-        stray_m = moved_m * (1.0 if self.config.spacecraft.min_thrust_n else _STRAY_SHARE)
+        # Replans may take quite another path: with whole firings, round a sphere, or after a fault.
+        loose = self.request.min_thrust_n or self.request.keep_out_m or self.world.faults
+        stray_m = moved_m * (1.0 if loose else _STRAY_SHARE)
         return self._with_windows(sky_windows(self.world, path, stray_m + changed_m))
 
     def _with_windows(self, windows: list[Interval]) -> Self:

@@ -9,7 +9,13 @@ from flight import Sky
 from flight.config.schedule import Interval
 from flight.orbit import Elements
 from flight.vectors import Array, as_vector
-from ground_sim.astro.sky import elevation_rad, shadow_depth_rad, site_at, sun_ellipse
+from ground_sim.astro.sky import (
+    elevation_rad,
+    moon_shadow_depth_rad,
+    shadow_depth_rad,
+    site_at,
+    sun_ellipse,
+)
 from ground_sim.astro.times import parse_epoch
 from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.trajectory import Trajectory, positions_at
@@ -35,6 +41,7 @@ def depths_rad(world: Scenario, times_s: Array, path: Trajectory) -> dict[str, A
     positions_m, depths = positions_at(times_s, path.times_s, path.deputy), {}
     if timing.no_thrust_in_eclipse:
         depths["the Earth's shadow"] = shadow_depth_rad(epoch, times_s, positions_m)
+        depths["the Moon's shadow"] = moon_shadow_depth_rad(epoch, times_s, positions_m)
     for k, station in enumerate(timing.no_thrust_in_contact):
         site = station.longitude_deg, station.latitude_deg, station.altitude_m
         name = " ".join(filter(None, (f"contact with station {k}", station.name)))

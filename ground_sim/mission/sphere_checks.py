@@ -1,4 +1,7 @@
-"""Refuses a start or a target that is in the sphere, or that drifts into it too soon."""
+"""Refuses a start or a target that is in the sphere, that drifts into it too soon, or that the
+sphere's margin swallows."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -7,27 +10,47 @@ from flight import Config, InputError
 from flight.guidance.request import request_for
 from flight.kernel import Request, Shape
 from flight.vectors import Vector
+from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.legs import targets_m
+from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
 
 _SAMPLES_AN_ORBIT = 2000
 
 
-def check_ends(names: list[str], config: Config, start: Request) -> None:
+def check_ends(world: Scenario, config: Config, start: Request) -> Iterator[str]:
+    """Yields a sentence for the verdict on each target that lies within the margin."""
     if not start.keep_out_m:
         return
-    _check("deputy.roe_m", config, start, start.roe_m, 0.0, 0.0)
-    legs = config.itinerary
-    for name, leg, roe_m in zip(names, legs, targets_m(legs, start.roe_m), strict=True):
-        if not set(leg.free) - {5}:  # otherwise the plan decides where it ends
-            kept_s = config.schedule.period_s * bool(leg.box_m)
-            _check(f"{name}.roe_m", config, start, roe_m, leg.end_s, kept_s)
+    _clear_by_m("deputy.roe_m", config, start, start.roe_m, 0.0, 0.0)
+    legs, (margin_m, origin) = config.itinerary, keep_out_margin(world)
+    for name, leg, roe_m in zip(world.named_legs, legs, targets_m(legs, start.roe_m), strict=True):
+        if set(leg.free) - {5}:  # the plan decides where it ends
+            continue
+        key, kept_s = f"{name}.roe_m", config.schedule.period_s * bool(leg.box_m)
+        distance_m = _clear_by_m(key, config, start, roe_m, leg.end_s, kept_s)
+        comes = f"comes within {distance_m:.1f} m of the chief"
+        margin = (
+            f"margin of {margin_m:.1f} m beyond the sphere of {start.keep_out_m:g} m ({origin})"
+        )
+        if distance_m < margin_m / 2:  # nearer than 2.5 standard deviations, by default
+            raise InputError(
+                f"{_setting(key, roe_m)}: this {comes}, so the keep-out {margin} swallows it; move "
+                "it out, or make the margin smaller"
+            )
+        if distance_m < start.keep_out_m + margin_m:
+            yield f"The orbit of {key} {comes}, inside the {margin}, so the margin cannot hold."
 
 
-def _check(
+def _setting(key: str, roe_m: Vector) -> str:
+    return f"{key} = {shown([round(x, 1) for x in roe_m])}"
+
+
+def _clear_by_m(
     key: str, config: Config, start: Request, roe_m: Vector, at_s: float, kept_s: float
-) -> None:
-    radius_m, setting = start.keep_out_m, f"{key} = {shown([round(x, 1) for x in roe_m])}"
+) -> float:
+    """Its least distance from the chief, for as long as the sphere must hold."""
+    radius_m, setting = start.keep_out_m, _setting(key, roe_m)
     span_s = max(start.passive_s, kept_s)
     after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
     ends = {"target_m": roe_m, "end_s": at_s + span_s, "drag_m_s2": start.drag_m_s2}
@@ -49,3 +72,4 @@ def _check(
             f"orbits), inside the sphere of {radius_m:g} m; make δe and δi longer and parallel, "
             "move it along the track, or lower guidance.passive_safety_orbits"
         )
+    return float(distances_m.min())

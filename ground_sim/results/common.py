@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -26,11 +26,12 @@ from ground_sim.mission.no_thrust_windows import (
 from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
 from ground_sim.results.hardware import Usage, broken_limits, usage
 from ground_sim.results.legs import FlownLeg
-from ground_sim.results.limits import limit_of, savings, with_any_steering
+from ground_sim.results.limits import limit_of, with_any_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
 
+NEAR_MISS_M = 50.0  # where no sphere says what is too near
 _SKY_STEP_S = 5.0
 
 
@@ -140,7 +141,7 @@ class Result(ABC):
         return sky_windows(self.record.world, self.trajectory)
 
     @cached_property
-    def _transfers(self) -> dict[int, tuple[Request, Limit | None]]:
+    def transfers(self) -> dict[int, tuple[Request, Limit | None]]:
         """By the leg's index: from the true start to the last target and end, in the
         scenario's own windows."""
         config, path, transfers = self.mission.config, self.trajectory, {}
@@ -159,25 +160,18 @@ class Result(ABC):
     @property
     def transfer(self) -> Request:
         """That of `limit`."""
-        return self._transfers[0][0]
+        return self.transfers[0][0]
 
     @property
     def limit(self) -> Limit | None:
         """Of a mission that is one transfer."""
-        return self._transfers[0][1] if len(self.legs) == 1 and self._transfers else None
+        return self.transfers[0][1] if len(self.legs) == 1 and self.transfers else None
 
     @property
     def delta_v_limit_m_s(self) -> float | None:
         """Of all the transfers. None if there is none, or no steering reaches a target."""
-        limits = [limit.delta_v_m_s if limit else math.nan for _, limit in self._transfers.values()]
+        limits = [limit.delta_v_m_s if limit else math.nan for _, limit in self.transfers.values()]
         return math.fsum(limits) if limits and not math.isnan(sum(limits)) else None
-
-    def _on_savings(self) -> Iterator[str]:
-        for k, (request, limit) in self._transfers.items():
-            where = f"In leg {k + 1}, " if len(self.legs) > 1 else "Setting "
-            yield from (
-                f"{where}{saving}." for saving in (savings(request, limit) if limit else ())
-            )
 
     @property
     def usage(self) -> Usage:
@@ -238,18 +232,25 @@ class Result(ABC):
 
     @property
     def after_failure_m(self) -> float:
-        worst = self.worst_failure
+        worst = self.worst_failure or self.near_miss
         return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
 
-    def _on_drifting_in(self) -> str:
-        if not (self.drifts_in and (worst := self.worst_failure)):
-            return ""
-        promised = self.mission.config.guidance.passive_safety_s
-        return (
-            f"It is not passively safe: if thrust stopped at {worst.stop_s:.0f} s, it would drift "
-            f"to {worst.distance_m:.1f} m from the chief at {worst.time_s:.0f} s, inside the sphere"
-            + ("." if promised else "; guidance.passive_safety_orbits prevents that.")
-        )
+    @cached_property
+    def near_miss(self) -> Failure | None:
+        """The worst failure, if it comes near a real chief that has no sphere."""
+        if self.mission.config.guidance.keep_out_m or self.mission.world.chief.virtual:
+            return None
+        # A failure within a burn leaves a path no further than this from that of one before it.
+        reach_s = (3 * self.passive_orbits + 1) * self.mission.period_s
+        mass_kg = self.mission.config.spacecraft.mass_kg
+        near = {
+            k
+            for k, (burn, before) in enumerate(zip(self.burns, self.passive_safety, strict=False))
+            if before.min_separation_m < NEAR_MISS_M + reach_s * burn.impulse_n_s / mass_kg
+        }
+        failures = self.failure_paths.in_the_model(near | {k - 1 for k in near})
+        worst = min(failures, key=lambda failure: failure.distance_m)
+        return worst if worst.distance_m < NEAR_MISS_M else None
 
     @cached_property
     def forbidden_thrust_s(self) -> dict[str, float]:
@@ -267,13 +268,9 @@ class Result(ABC):
             found_s[place] = float(np.maximum(both_s, 0).sum())
         return {place: seconds for place, seconds in found_s.items() if seconds > 0}
 
-    def _on_forbidden_thrust(self) -> str:
-        places = " and ".join(f"{s:.3g} s in {at}" for at, s in self.forbidden_thrust_s.items())
-        return f"It thrusts for {places}: its path is not the one that the windows were found on."
-
     def _figures(self) -> dict[str, Any]:
         """The keys of both kinds of summary."""
-        drifts, worst = self.passive_safety, self.worst_failure
+        drifts, worst = self.passive_safety, self.worst_failure or self.near_miss
         return {
             "delta_v_m_s": self.delta_v_m_s,
             "delta_v_limit_m_s": self.delta_v_limit_m_s,

@@ -54,6 +54,11 @@ class FlownLeg:
     delta_v_m_s: float
     kept: Kept | None = None
     cut_short: bool = False  # the flight ended within it
+    name: str = "target"  # its place in the scenario, as for --set
+
+    @property
+    def place(self) -> str:
+        return "in the leg of [target]" if self.name == "target" else f"in {self.name}"
 
     @property
     def days(self) -> float:
@@ -107,6 +112,7 @@ class FlownLeg:
 
     def summary(self) -> dict[str, Any]:
         figures: dict[str, Any] = {
+            "name": self.name,
             "kind": "keeping" if self.kept else "transfer",
             "start_s": self.start_s,
             "end_s": self.end_s,

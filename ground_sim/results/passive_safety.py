@@ -4,7 +4,7 @@ The linear model finds the worst failures from the flight's own states. In a run
 then flown through the truth.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -51,9 +51,11 @@ class FailurePaths:
     end_s: float
     horizon_s: float
 
-    def in_the_model(self) -> list[Failure]:
-        """The worst of each piece."""
-        return [self._worst(piece, self._modelled) for piece in self._pieces()]
+    def in_the_model(self, burns: Container[int] | None = None) -> list[Failure]:
+        """The worst of each piece: of the start, of the last burn, and of those burns or all."""
+        ends = -1, len(self.record.burns) - 1
+        pieces = (p for p in self._pieces() if burns is None or p.burn in burns or p.burn in ends)
+        return [self._worst(piece, self._modelled) for piece in pieces]
 
     def on_the_truth(self, modelled: list[Failure]) -> Failure:
         """The worst of all."""

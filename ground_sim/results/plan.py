@@ -11,11 +11,16 @@ import numpy as np
 from flight import Schedule
 from flight.kernel import Status
 from flight.vectors import Array, Vector, as_vector, less
-from ground_sim.results.advice import over_budget, why_no_plan
+from ground_sim.mission.mission import Mission
+from ground_sim.results import cautions
+from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
 from ground_sim.results.common import Result, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg
+from ground_sim.results.rehearsal import Rehearsal, succeeds_without_errors
+from ground_sim.simulation.closed_loop import Progress, rehearse
+from ground_sim.simulation.open_loop import plan_once
 from ground_sim.simulation.record import PlanRecord, Solve
 
 _TRACK_SAMPLES_AN_ORBIT = 72
@@ -26,6 +31,7 @@ class PlanResult(Result):
     """If it is infeasible, its burns lead to the closest reachable state."""
 
     record: PlanRecord
+    closed_loop: Rehearsal | None = None
 
     @property
     def solve(self) -> Solve:
@@ -37,6 +43,12 @@ class PlanResult(Result):
 
     @property
     def status(self) -> str:
+        if self._open_loop_status == "ok" and self.closed_loop:
+            return self.closed_loop.status
+        return self._open_loop_status
+
+    @property
+    def _open_loop_status(self) -> str:
         if not self.solve.plan.reaches:
             return self.solve.plan.status.value
         guidance = self.mission.config.guidance
@@ -50,20 +62,22 @@ class PlanResult(Result):
 
     @cached_property
     def verdict(self) -> Verdict:
-        if not self.solve.plan.reaches:
-            message = why_no_plan(self.mission, self.dynamics.roe_m, self.solve.plan)
-        elif self.status == "over_budget":
-            message = over_budget(self.mission, self.delta_v_m_s)
-        elif self.solve.plan.status is Status.OK:
-            message = f"The plan reaches the target for {self.delta_v_m_s:.4f} m/s."
-        else:
-            message = (
-                f"The plan ends {self.miss_m:.2f} m from the target, for {self.delta_v_m_s:.4f} "
-                "m/s: the minimum thrust and the shortest firing allow no finer one."
+        plan, cost = self.solve.plan, f"{self.delta_v_m_s:.4f} m/s"
+        if not plan.reaches or self._open_loop_status == "over_budget":
+            reason = Advisor(self.mission, succeeds_without_errors).why_not(plan)
+            return Verdict(self.status, " ".join([reason, *self.mission.cautions]))
+        outcome = f"The plan reaches the target for {cost}"
+        if plan.status is not Status.OK:
+            outcome = (
+                f"The plan ends {self.miss_m:.2f} m from the target, for {cost}: the minimum "
+                "thrust and the shortest firing allow no finer one"
             )
-        if self.solve.plan.reaches:
-            message = " ".join([message.removesuffix(".") + self._on_the_truth(), *self._doubts()])
-        return Verdict(self.status, message)
+        if self.closed_loop and self.status != self._open_loop_status:
+            failure = self.closed_loop.verdict.message
+            return Verdict(
+                self.status, f"{outcome}, but the closed loop fails without errors. {failure}"
+            )
+        return Verdict(self.status, " ".join([outcome + self._on_the_truth(), *self._doubts()]))
 
     @property
     def open_loop_error_m(self) -> Vector:
@@ -73,11 +87,11 @@ class PlanResult(Result):
     def _on_the_truth(self) -> str:
         """The end of the verdict's first sentence."""
         error_m = math.hypot(*self.open_loop_error_m)
-        if error_m <= self.mission.config.guidance.tolerance_m or self.status == "over_budget":
+        if error_m <= self.mission.config.guidance.tolerance_m:
             return "."
+        needs = ", so it needs the closed loop (unithrust run)" * (self.status == "ok")
         return (
-            f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off, so it "
-            "needs the closed loop (unithrust run)."
+            f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off{needs}."
         )
 
     def _doubts(self) -> Iterator[str]:
@@ -92,9 +106,9 @@ class PlanResult(Result):
         if self.broken_limits:
             yield f"It passes {' and '.join(self.broken_limits)}."
         if self.forbidden_thrust_s:
-            yield self._on_forbidden_thrust()
-        yield from filter(None, [self._on_drifting_in()])
-        yield from self._on_savings()
+            yield cautions.on_forbidden_thrust(self)
+        yield from cautions.on_safety(self)
+        yield from cautions.on_cost(self)
 
     @property
     def delta_v_m_s(self) -> float:
@@ -112,7 +126,8 @@ class PlanResult(Result):
     def legs(self) -> tuple[FlownLeg, ...]:
         leg, start_m = self.mission.legs[0], self.dynamics.roe_m
         ends_m = start_m, self.target_m, self.final_roe_m
-        return (FlownLeg(leg, 0.0, leg.end_s, *ends_m, self.burns, self.delta_v_m_s),)
+        name, spent = next(iter(self.mission.world.named_legs)), (self.burns, self.delta_v_m_s)
+        return (FlownLeg(leg, 0.0, leg.end_s, *ends_m, *spent, name=name),)
 
     @cached_property
     def min_separation_m(self) -> float:
@@ -145,3 +160,13 @@ class PlanResult(Result):
         count = 2 + min(int(samples_an_orbit * end_s / self.mission.period_s), 10**6)
         switches_s = [time_s for burn in self.burns for time_s in (burn.start_s, burn.end_s)]
         return np.union1d(np.linspace(0, end_s, count), switches_s)
+
+
+def plan_of(mission: Mission, progress: Progress = lambda _: None) -> PlanResult | Rehearsal:
+    """Whether a mission can be flown is for the app to say, so it is always flown without errors
+    too. That flight is the plan where there is no open-loop one."""
+    flown = Rehearsal(rehearse(mission, progress))
+    if mission.is_rehearsed:
+        return flown
+    result = PlanResult(plan_once(mission), flown)
+    return flown if flown.status == "ok" != result.status else result

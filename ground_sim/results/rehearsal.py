@@ -8,10 +8,8 @@ from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.results.common import Verdict
 from ground_sim.results.header import header, inputs
-from ground_sim.results.plan import PlanResult
 from ground_sim.results.run import RunResult
-from ground_sim.simulation.closed_loop import Progress, rehearse
-from ground_sim.simulation.open_loop import plan_once
+from ground_sim.simulation.closed_loop import rehearse
 
 
 @dataclass(frozen=True)
@@ -20,9 +18,12 @@ class Rehearsal(RunResult):
 
     @cached_property
     def verdict(self) -> Verdict:
-        status, message = RunResult(self.record).verdict
+        status, message = super().verdict
         caveat = " That is with perfect sensors and thrust; `unithrust run` adds their errors."
         return Verdict(status, message + caveat * (status == "ok"))
+
+    def _succeeds_instead(self, changed: Mission) -> bool:
+        return succeeds_without_errors(changed)
 
     @property
     def final_roe_m(self) -> Vector:
@@ -50,7 +51,5 @@ class Rehearsal(RunResult):
         }
 
 
-def plan_of(mission: Mission, progress: Progress = lambda _: None) -> PlanResult | Rehearsal:
-    if mission.is_rehearsed:
-        return Rehearsal(rehearse(mission, progress))
-    return PlanResult(plan_once(mission))
+def succeeds_without_errors(mission: Mission) -> bool:
+    return RunResult(rehearse(mission)).status == "ok"

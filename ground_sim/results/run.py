@@ -18,26 +18,21 @@ from flight.state import Mode
 from flight.vectors import Vector
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.times import parse_epoch
-from ground_sim.results.advice import over_budget, why_no_plan
+from ground_sim.mission.mission import Mission
+from ground_sim.results import cautions, troubles
+from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg, Kept
 from ground_sim.results.served import Service
+from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.faults import Incident
 from ground_sim.simulation.record import Cycle, RunRecord, Solve
 from ground_sim.simulation.true_elements import orbit_means, roe_along
 
 _DRIFTS_IN = "Not passively safe (see guidance.passive_safety_orbits)"
 _MOST_TOLD = 4  # legs, in a verdict
-_TROUBLES = {
-    EventKind.TELECOMMAND_REFUSED: "Telecommands refused",
-    EventKind.KEEP_OUT_THREATENED: "Warnings of the keep-out sphere",
-    EventKind.COAST_UNSAFE: "Warnings that the coast is not passively safe",
-    EventKind.NAVIGATION_LOST: "Losses of navigation",
-    EventKind.BOX_THREATENED: "Warnings that the box would not hold",
-    EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
-}
 
 
 @dataclass(frozen=True)
@@ -87,16 +82,16 @@ class RunResult(Result):
             self.schedule.end_s,
         )
         aims_m = {cycle.leg: cycle.target_m for cycle in self.cycles}
-        impulses_n_s = [math.hypot(*b.thrust_rtn_n) * (b.end_s - b.start_s) for b in self.burns]
+        impulses_n_s = [burn.impulse_n_s for burn in self.burns]
         per_impulse = self.delta_v_m_s / (math.fsum(impulses_n_s) or 1.0)
-        legs = []
+        legs, names = [], [*self.mission.world.named_legs]
         for k, span_s in enumerate(pairwise(edges_s)):
             own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
             spent = self.burns[own], per_impulse * math.fsum(impulses_n_s[own])
             kept = self._kept(k, *span_s) if itinerary[k].box_m else None
             states = states_m[k], aims_m[k], states_m[k + 1]
             cut = self.cut_short and k == len(record.handovers_m)
-            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, kept, cut))
+            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, kept, cut, names[k]))
         return tuple(legs)
 
     def _kept(self, index: int, start_s: float, end_s: float) -> Kept:
@@ -121,7 +116,7 @@ class RunResult(Result):
             return "app_failed"
         if self._refusal and (missed or not self.begun):
             return _status_of(self._refusal.plan)
-        cut = EventKind.BUDGET_REACHED in self.counters
+        cut = EventKind.BUDGET_REACHED in self.counters or self._gave_up
         left_box = any(leg.left_box for leg in self.legs)
         starved = cut and (left_box or self._short_of_a_target)
         failures = {
@@ -136,32 +131,40 @@ class RunResult(Result):
         }
         return next((status for status, failed in failures.items() if failed), "ok")
 
+    @property
+    def _gave_up(self) -> bool:
+        unbudgeted = self.mission.world.guidance.delta_v_budget_m_s is None
+        return unbudgeted and EventKind.OVERSPENT in self.counters
+
     @cached_property
     def verdict(self) -> Verdict:
         if self._refusal and self.status == _status_of(self._refusal.plan):
             return Verdict(self.status, self._why_not_flown(self._refusal.plan))
         served = self.service.sentences if self.service else []
+        on_the_way = troubles.sentences(self.record, self._short_of_a_target)
         if self.cut_short:
-            return Verdict(self.status, " ".join([*served, f"It used {self.delta_v_m_s:.4f} m/s."]))
+            used = f"It used {self.delta_v_m_s:.4f} m/s."
+            return Verdict(self.status, " ".join([*served, used, *on_the_way]))
         guidance = self.mission.config.guidance
         remarks = {
             "ok": self._on_the_tolerance(),
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
             f"the sphere of {guidance.keep_out_m:g} m.",
-            "forbidden_thrust": self._on_forbidden_thrust(),
+            "forbidden_thrust": cautions.on_forbidden_thrust(self),
             "limit_broken": f"It passed {' and '.join(self.broken_limits)}.",
             "target_failed": self._on_the_target(),
             "aborted": "The manoeuvre was aborted.",
-            "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice.",
+            "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice."
+            * (not self._gave_up),
             "missed_target": self._on_the_miss(),
         }
         sentences = (
             self._outcome(),
             remarks.get(self.status, ""),
             *served,
-            self._on_drifting_in() * (self.status != "keep_out_violated"),
-            *(f"{words}: {count}." for words, count in self._troubles().items()),
-            *self._on_savings(),
+            *cautions.on_safety(self),
+            *on_the_way,
+            *cautions.on_cost(self),
         )
         return Verdict(self.status, " ".join(filter(None, sentences)))
 
@@ -169,9 +172,9 @@ class RunResult(Result):
         legs, cost = self.legs, f"{self.delta_v_m_s:.4f} m/s"
         if len(legs) == 1:
             return f"{legs[0].outcome[0].upper()}{legs[0].outcome[1:]}, for {cost}."
-        failed = [k for k, leg in enumerate(legs) if leg.missed or leg.left_box]
-        told = range(len(legs)) if len(legs) <= _MOST_TOLD else failed[:_MOST_TOLD]
-        each = "".join(f" Leg {k + 1} {legs[k].outcome}." for k in told)
+        failed = [leg for leg in legs if leg.missed or leg.left_box]
+        told = legs if len(legs) <= _MOST_TOLD else failed[:_MOST_TOLD]
+        each = "".join(f" {leg.place.capitalize()} it {leg.outcome}." for leg in told)
         return f"Flew {len(legs)} legs for {cost}.{each}"
 
     def _on_the_tolerance(self) -> str:
@@ -181,7 +184,7 @@ class RunResult(Result):
         return "No tolerance is set." * any(leg.miss_m > Guidance.tolerance_m for leg in unjudged)
 
     def _on_the_miss(self) -> str:
-        places = [f" in leg {k + 1}" * (len(self.legs) > 1) for k in range(len(self.legs))]
+        places = [f" {leg.place}" * (len(self.legs) > 1) for leg in self.legs]
         missed = ((leg, place) for leg, place in zip(self.legs, places, strict=True) if leg.missed)
         return " ".join(f"At most {leg.allowed_miss_m:.4g} m is allowed{at}." for leg, at in missed)
 
@@ -196,34 +199,19 @@ class RunResult(Result):
         return f"The target failed to give {len(failures)} of {solves} plans: {causes}."
 
     def _why_not_flown(self, plan: Plan) -> str:
-        if plan.reaches:
-            reason = over_budget(self.mission, plan.delta_v_m_s)
-        else:
-            reason = why_no_plan(self.mission, self.dynamics.roe_m, plan)
+        advisor = Advisor(self.mission, self._succeeds_instead, self.record.draws)
+        reason = " ".join([advisor.why_not(plan), *self.mission.cautions])
         if self.min_separation_m < self.mission.config.guidance.keep_out_m:
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
         return reason
 
+    def _succeeds_instead(self, changed: Mission) -> bool:
+        return RunResult(fly(changed, self.record.streams, changed.kernel)).status == "ok"
+
     @property
     def remarks(self) -> list[str]:
         unasked = not self.mission.config.guidance.passive_safety_s and self.drifts_in
-        return [*self._troubles(), *[_DRIFTS_IN] * unasked]
-
-    def _troubles(self) -> dict[str, int]:
-        """What a good ending must not hide."""
-        counts = {words: self.counters.get(kind, 0) for kind, words in _TROUBLES.items()}
-        silent = sum(event.detail == Status.NO_ANSWER for event in self.events)
-        counts["Replans that the planner did not answer in time"] = silent
-        lost, regained = (
-            self.counters.get(k, 0) for k in (EventKind.OUT_OF_REACH, EventKind.BACK_IN_REACH)
-        )
-        counts["Warnings, never lifted, that the target is out of reach"] = (
-            lost - regained
-        ) * self._short_of_a_target
-        craft = self.mission.config.spacecraft
-        short = sum(b.end_s - b.start_s < craft.min_firing_s - 1e-3 for b in self.burns)
-        counts["Firings cut to less than deputy.min_firing_s"] = short * bool(craft.min_thrust_n)
-        return {words: count for words, count in counts.items() if count}
+        return [*troubles.counts(self.record, self._short_of_a_target), *[_DRIFTS_IN] * unasked]
 
     @property
     def schedule(self) -> Schedule:
@@ -259,7 +247,7 @@ class RunResult(Result):
 
     @property
     def events(self) -> list[Event]:
-        return [event for cycle in self.cycles for event in cycle.command.events]
+        return self.record.events
 
     @cached_property
     def track(self) -> Track:

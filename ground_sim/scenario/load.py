@@ -87,7 +87,8 @@ def with_overrides(table: dict[str, Any], overrides: Overrides) -> dict[str, Any
     table = _lower_keys(table)
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
     for key, value in pairs:
-        *sections, last = (_spelt(part) for part in key.strip().split("."))
+        dotted = re.sub(r"\[(\d+)\]", r".\1", key.strip())  # legs[0], as messages write it
+        *sections, last = map(_spelt, dotted.split("."))
         holder: Any = table
         try:
             for part in sections:

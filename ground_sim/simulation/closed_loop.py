@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from flight import Command, EventKind, Measurement
+from flight import Command, EventKind, FlightApp, Measurement
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Planner, Status
 from flight.vectors import Vector
@@ -82,6 +82,14 @@ def rehearse(
     nominal = {"errors": Errors(), "dispersions": {}, "faults": [], "truth": truth}
     ideal = replace(mission, world=mission.world.model_copy(update=nominal))
     return replace(fly(ideal, Streams(0), mission.kernel, None, progress, relay), mission=mission)
+
+
+def has_a_first_plan(mission: Mission, draws: dict[str, float | list[float]]) -> bool:
+    """From perfect navigation. Only the first cycle is run."""
+    world, time_s = dispersions.applied(mission.world, draws), mission.config.schedule.first_cycle_s
+    navigation = true_navigation(Formation(*satellites(world)), time_s, initial_roe_m(world)[1])
+    command = FlightApp(mission.config, mission.kernel).step(Measurement(time_s, navigation))
+    return all(event.kind is not EventKind.NO_FIRST_PLAN for event in command.events)
 
 
 def _hopeless(first: Command) -> bool:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from flight import Command, Measurement, Schedule
+from flight import Command, Event, Measurement, Schedule
 from flight.kernel import Plan, Request
 from flight.link.app_protocol import Health
 from flight.messages import Slew
@@ -24,6 +24,10 @@ class Burn(NamedTuple):
     slew: Slew  # the turn before it, as commanded
     settled_s: float = -math.inf  # since when the body has truly been at rest
     powered_s: float = -math.inf  # since when the thruster has had power
+
+    @property
+    def impulse_n_s(self) -> float:
+        return math.hypot(*self.thrust_rtn_n) * (self.end_s - self.start_s)
 
 
 class Solve(NamedTuple):
@@ -96,3 +100,7 @@ class RunRecord(Record):
     target: str | None = None  # the processor that planned
     target_failures: tuple[str, ...] = ()  # the cause, for each plan that it did not give
     served: Served | None = None
+
+    @property
+    def events(self) -> list[Event]:
+        return [event for cycle in self.cycles for event in cycle.command.events]

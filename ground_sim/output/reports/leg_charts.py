@@ -61,5 +61,5 @@ def _box(result: Result, index: int) -> Section:
         chart.line(k, "", span, [0, 0], GREY, "dot")
         for side_m in () if k in flown.leg.free else (-half_m, half_m):
             chart.line(k, "Box", span, [side_m] * 2, RED, "dash")
-    title = f"The box of leg {index + 1}" if result.legs[1:] else "The box"
+    title = f"The box of {flown.name}" if result.legs[1:] else "The box"
     return Section(title, f"It {flown.outcome}.", chart.figure())

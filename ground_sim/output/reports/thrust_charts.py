@@ -120,11 +120,11 @@ def timeline(result: Result) -> Section:
     several = len(result.legs) > 1
     bars = {
         **{
-            f"leg {k + 1}: {'keeping' if leg.kept else 'transfer'}": (
+            f"{leg.name}: {'keeping' if leg.kept else 'transfer'}": (
                 [(leg.start_s, leg.end_s)],
                 BLUE,
             )
-            for k, leg in enumerate(result.legs if several else ())
+            for leg in (result.legs if several else ())
         },
         "thruster on": (_spans_s(result), GREEN),
         "no-thrust window": (np.multiply(_windows(result), unit_s).tolist(), GREY),

@@ -31,7 +31,7 @@ def test_what_the_budget_cannot_pay_for_is_not_begun():
     far = fault("new_target", 1, roe_m=[0, 0, 273, 0, 480, 120])
     assert not of_kind(with_faults(far), EventKind.TELECOMMAND_REFUSED)
     limited = with_faults(far, sets=["guidance.delta_v_budget_m_s=0.52"])
-    assert "Telecommands refused: 1." in limited.verdict.message
+    assert "NewTarget at 5604 s was refused: the best plan" in limited.verdict.message
 
 
 def test_a_budget_that_suffices_is_not_felt(nominal):

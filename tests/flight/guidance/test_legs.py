@@ -48,7 +48,7 @@ def test_a_leg_that_misses_fails_the_mission_though_the_last_arrives():
     run = run_of(mission_with(*pause, legs=LEGS[1:], target__tolerance_m=5))
     assert run.terminal_error_norm_m < 3
     assert run.status == "missed_target"
-    assert "in leg 1" in run.verdict.message
+    assert "allowed in the leg of [target]" in run.verdict.message
 
 
 def test_telecommands_reach_across_legs():
@@ -84,7 +84,7 @@ def test_a_mission_is_planned_saved_flown_again_and_campaigned(tmp_path):
     assert (summary["kind"], summary["status"], len(summary["legs"])) == ("plan", "ok", 3)
     assert (folder / "plan.opm").read_text().count("MAN_DURATION") == summary["firings"]
     assert all(
-        words in (folder / "report.html").read_text() for words in ("The box of leg 2", "a year")
+        words in (folder / "report.html").read_text() for words in ("The box of legs[0]", "a year")
     )
     campaign = run_campaign(load_scenario(folder / "summary.json"), 2, workers=1)
     assert campaign.delta_v_m_s["p50"] == pytest.approx(planned.delta_v_m_s, rel=0.02)
@@ -110,7 +110,7 @@ def test_a_box_that_was_never_entered_is_told_by_its_worst_element():
     kept = run.summary()["legs"][1]
     shares = [m / half for m, half in zip(kept["max_excursion_m"], LEGS[0]["box_m"], strict=True)]
     assert (kept["left_box"]["element"], shares.index(max(shares))) == ("a", 1)
-    assert "Leg 2 began outside its box in δa" in run.verdict.message
+    assert "In legs[0] it began outside its box in δa" in run.verdict.message
     assert f"δλ reached {kept['max_excursion_m'][1]:.1f} m of the 100" in run.verdict.message
 
 

@@ -1,0 +1,56 @@
+"""The Moon's shadow, for a mission whose app works out only the Earth's.
+
+Its path is not known beforehand. So a window lasts while the shadow touches any part of the chief's
+orbit in which the deputy could be by then.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from flight.config.schedule import Interval
+from flight.orbit import Elements, elements_after, state_from_elements
+from flight.vectors import Array, Vector
+from ground_sim.astro.rtn import rtn_from_eci
+from ground_sim.astro.sky import moon_shadow_depth_rad
+from ground_sim.astro.times import Epoch
+from ground_sim.mission.no_thrust_windows import MARGIN_RAD, positive_spans
+
+_MOON_M = 3.5e8  # at its nearest
+_SEARCH_STEP_S, _STEP_S, _PLACES = 1800.0, 10.0, 73
+_SEARCH_RAD = 0.01  # more than the shadow moves in one step of the search
+_ASIDE_M = 50e3  # for the ripple of J2, and the gaps between the places
+# How far the prediction may be off: a share of the way flown, a share of the node's drift, and so
+# many times the drag of the epoch.
+_WAY_SHARE, _NODE_RAD_S, _DRAG_TIMES = 1e-4, 1e-8, 3.0
+
+
+def moon_windows(
+    epoch: Epoch, end_s: float, chief: Elements, orbits_m: Sequence[Vector], drag_m_s2: float
+) -> Iterator[Interval]:
+    """`chief` is mean, and `orbits_m` are the relative orbits that the deputy visits."""
+    coarse_s = np.arange(0.0, end_s + _SEARCH_STEP_S, _SEARCH_STEP_S)
+    at_the_centre_rad = moon_shadow_depth_rad(epoch, coarse_s, np.zeros(3))
+    sizes_m = np.abs(orbits_m).max(axis=0)
+    aside_m = _ASIDE_M + 2 * chief.a_m * chief.eccentricity + 2 * sizes_m[[0, 2, 3, 4, 5]].sum()
+    alongs_m = [roe_m[1] for roe_m in orbits_m]
+    for near in positive_spans(coarse_s, at_the_centre_rad + chief.a_m / _MOON_M + _SEARCH_RAD):
+        times_s = np.arange(near.start_s, near.end_s + _STEP_S, _STEP_S)
+        way_m = math.tau * chief.a_m * near.end_s / chief.period_s
+        doubt_m = _WAY_SHARE * way_m + _DRAG_TIMES * 1.5 * drag_m_s2 * near.end_s**2
+        first_rad = (min(alongs_m) - doubt_m) / chief.a_m
+        last_rad = min((max(alongs_m) + doubt_m) / chief.a_m, first_rad + math.tau)
+        places_m = _places_m(chief, times_s, np.linspace(first_rad, last_rad, _PLACES))
+        margin_rad = MARGIN_RAD + (aside_m + _NODE_RAD_S * near.end_s * chief.a_m) / _MOON_M
+        depth_rad = moon_shadow_depth_rad(epoch, times_s, places_m).max(axis=0)
+        yield from positive_spans(times_s, depth_rad + margin_rad)
+
+
+def _places_m(chief: Elements, times_s: Array, aheads_rad: Array) -> Array:
+    """For each angle ahead of the chief, the position at each time."""
+    states = np.array([state_from_elements(elements_after(chief, t)) for t in times_s.tolist()])
+    axes = rtn_from_eci(states)
+    directions = np.multiply.outer(np.cos(aheads_rad), axes[:, 0])
+    directions += np.multiply.outer(np.sin(aheads_rad), axes[:, 1])
+    return np.asarray(chief.a_m * directions)

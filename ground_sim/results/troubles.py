@@ -1,0 +1,44 @@
+"""What went wrong on the way, and what a good ending must not hide."""
+
+from collections.abc import Iterator
+
+from flight import EventKind
+from flight.kernel import Status
+from ground_sim.simulation.record import RunRecord
+
+REFUSED, OVERSPENT = "Telecommands refused", "Legs that spent several times their plan"
+_COUNTED = {
+    EventKind.TELECOMMAND_REFUSED: REFUSED,
+    EventKind.OVERSPENT: OVERSPENT,
+    EventKind.KEEP_OUT_THREATENED: "Warnings of the keep-out sphere",
+    EventKind.COAST_UNSAFE: "Warnings that the coast is not passively safe",
+    EventKind.NAVIGATION_LOST: "Losses of navigation",
+    EventKind.BOX_THREATENED: "Warnings that the box would not hold",
+    EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
+}
+
+
+def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
+    counters, craft = record.app.counters, record.mission.config.spacecraft
+    found = {words: counters.get(kind, 0) for kind, words in _COUNTED.items()}
+    silent = sum(event.detail == Status.NO_ANSWER for event in record.events)
+    found["Replans that the planner did not answer in time"] = silent
+    lost = counters.get(EventKind.OUT_OF_REACH, 0) - counters.get(EventKind.BACK_IN_REACH, 0)
+    found["Warnings, never lifted, that the target is out of reach"] = lost * short_of_a_target
+    short = sum(b.end_s - b.start_s < craft.min_firing_s - 1e-3 for b in record.burns)
+    found["Firings cut to less than deputy.min_firing_s"] = short * bool(craft.min_thrust_n)
+    return {words: count for words, count in found.items() if count}
+
+
+def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
+    budgeted = record.mission.world.guidance.delta_v_budget_m_s is not None
+    for event in record.events:
+        if event.kind is EventKind.TELECOMMAND_REFUSED:
+            name, _, reason = event.detail.partition(": ")
+            yield f"The telecommand {name} at {event.time_s:.0f} s was refused: {reason}."
+        elif event.kind is EventKind.OVERSPENT:
+            then = "its budget let it go on" if budgeted else "it stopped there"
+            yield f"By {event.time_s:.0f} s a leg had spent {event.detail}, and {then}."
+    for words, count in counts(record, short_of_a_target).items():
+        if words not in (REFUSED, OVERSPENT):
+            yield f"{words}: {count}."
