@@ -36,7 +36,7 @@ class Spending(NamedTuple):
     """A leg's ΔV since its first plan, or since the plan that followed a telecommand."""
 
     time_s: float  # up to which it is counted
-    charged_m_s: float  # to the budget by then
+    commanded_m_s: float  # in the whole mission by then
     planned_m_s: float
     upkeep_m_s2: float  # by which the plan of station keeping grows
     spent_m_s: float = 0.0
@@ -82,7 +82,8 @@ class State:
     attitude: Vector = ALONG_TRACK  # from which that slew starts
     committed_s: float = math.inf  # from when it stands, if that is before its slew
     slot_end_s: float = NEVER_S
-    spent_m_s: float = 0.0
+    spent_m_s: float = 0.0  # as charged to the budget
+    commanded_m_s: float = 0.0
     fired: tuple[Interval, ...] = ()  # within the last orbit, and at least the latest
     power_on_s: float | None = None
 

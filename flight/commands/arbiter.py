@@ -140,7 +140,9 @@ class Arbiter:
         return slot, firing
 
     def _charge(self, state: State, fired: Firing) -> None:
-        state.spent_m_s += self._cost_m_s2(state, fired) * (fired.end_s - fired.start_s)
+        length_s = fired.end_s - fired.start_s
+        state.spent_m_s += self._cost_m_s2(state, fired) * length_s
+        state.commanded_m_s += norm(fired.thrust_rtn_n) / self._craft.mass_kg * length_s
         thruster_limits.remember(state, fired)
 
     def _begun(self, state: State) -> bool:

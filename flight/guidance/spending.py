@@ -29,7 +29,7 @@ class SpendingWatch:
             return
         planned_m_s = delta_v_m_s(burns, request)
         upkeep_m_s2 = self._keeping_m_s2(state, request) if state.leg.box_m else 0.0
-        state.spending = Spending(state.clock_s, state.spent_m_s, planned_m_s, upkeep_m_s2)
+        state.spending = Spending(state.clock_s, state.commanded_m_s, planned_m_s, upkeep_m_s2)
 
     def update(self, state: State, estimate: Estimate) -> None:
         """The plan grows by the disturbances that it could not foresee. What a weak thruster did
@@ -38,10 +38,11 @@ class SpendingWatch:
             return
         forces_m_s2 = abs(estimate.drag_m_s2) + self._sigma.drag_m_s2 + self._sigma.radiation_m_s2
         added_m_s = (forces_m_s2 + before.upkeep_m_s2) * (state.clock_s - before.time_s)
-        delivered_m_s = (state.spent_m_s - before.charged_m_s) * min(estimate.thrust_scale, 1.0)
+        scale = min(max(estimate.raw_thrust_scale, 0.0), estimate.thrust_scale)
+        delivered_m_s = scale * (state.commanded_m_s - before.commanded_m_s)
         state.spending = now = before._replace(
             time_s=state.clock_s,
-            charged_m_s=state.spent_m_s,
+            commanded_m_s=state.commanded_m_s,
             planned_m_s=before.planned_m_s + added_m_s,
             spent_m_s=before.spent_m_s + delivered_m_s,
         )

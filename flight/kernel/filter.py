@@ -58,8 +58,13 @@ class Estimate:
         return self.field("state")[:6]
 
     @property
+    def raw_thrust_scale(self) -> float:
+        return float(self.doubles[_SCALE])
+
+    @property
     def thrust_scale(self) -> float:
-        return min(max(float(self.doubles[_SCALE]), _SCALE_RANGE[0]), _SCALE_RANGE[1])
+        """Within the range that can be planned with."""
+        return min(max(self.raw_thrust_scale, _SCALE_RANGE[0]), _SCALE_RANGE[1])
 
     @property
     def thrust_scale_sigma(self) -> float:
@@ -77,7 +82,7 @@ class Estimate:
 
     def delivered(self, comparison: "Comparison") -> float:
         """The share of the commanded thrust that would explain a measurement."""
-        return float(self.doubles[_SCALE]) + comparison.thrust_error
+        return self.raw_thrust_scale + comparison.thrust_error
 
     def about(self, a_m: float, i_rad: float) -> "Estimate":
         """With better values of the chief's orbit."""
