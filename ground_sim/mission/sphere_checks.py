@@ -35,8 +35,8 @@ def check_ends(world: Scenario, config: Config, start: Request) -> Iterator[str]
         )
         if distance_m < margin_m / 2:  # nearer than 2.5 standard deviations, by default
             raise InputError(
-                f"{_setting(key, roe_m)}: this {comes}, so the keep-out {margin} swallows it; move "
-                "it out, or make the margin smaller"
+                f"{_setting(key, roe_m)}: this {comes}, so the keep-out {margin} swallows it; a "
+                "target must stay at least half of the margin from the chief"
             )
         if distance_m < start.keep_out_m + margin_m:
             yield f"The orbit of {key} {comes}, inside the {margin}, so the margin cannot hold."

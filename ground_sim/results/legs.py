@@ -8,7 +8,7 @@ import numpy as np
 
 from flight import Leg
 from flight.vectors import Array, Vector, as_vector, less
-from ground_sim.results.wording import counted
+from ground_sim.results.wording import counted, place_of
 from ground_sim.scenario.fields import DAY_S, ELEMENTS, SYMBOLS
 from ground_sim.simulation.record import Burn
 
@@ -58,7 +58,7 @@ class FlownLeg:
 
     @property
     def place(self) -> str:
-        return "in the leg of [target]" if self.name == "target" else f"in {self.name}"
+        return place_of(self.name)
 
     @property
     def days(self) -> float:

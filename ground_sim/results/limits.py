@@ -48,4 +48,4 @@ def savings(request: Request, limit: Limit) -> Iterator[str]:
             saved_m_s = limit.delta_v_m_s - freed.delta_v_m_s if freed else 0.0
             if saved_m_s > max(_WORTH_SHARE * limit.delta_v_m_s, _WORTH_M_S):
                 saved = f"{saved_m_s:.2g} m/s ({100 * saved_m_s / limit.delta_v_m_s:.0f} %)"
-                yield f'free = ["{ELEMENTS[k]}"] would save about {saved}'
+                yield f'free = ["{ELEMENTS[k]}"] would save {saved} of the lower bound on ΔV'

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from flight import EventKind
 from flight.kernel import Status
+from ground_sim.results.wording import place_of
 from ground_sim.simulation.record import RunRecord
 
 REFUSED, OVERSPENT = "Telecommands refused", "Legs that spent several times their plan"
@@ -32,13 +33,15 @@ def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
 
 def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
     budgeted = record.mission.world.guidance.delta_v_budget_m_s is not None
-    for event in record.events:
+    names = [*record.mission.world.named_legs]
+    for leg, event in ((c.leg, event) for c in record.cycles for event in c.command.events):
         if event.kind is EventKind.TELECOMMAND_REFUSED:
             name, _, reason = event.detail.partition(": ")
             yield f"The telecommand {name} at {event.time_s:.0f} s was refused: {reason}."
         elif event.kind is EventKind.OVERSPENT:
             then = "its budget let it go on" if budgeted else "it stopped there"
-            yield f"By {event.time_s:.0f} s a leg had spent {event.detail}, and {then}."
+            where = f" {place_of(names[leg])}" * (len(names) > 1)
+            yield f"By {event.time_s:.0f} s it had spent {event.detail}{where}, and {then}."
     for words, count in counts(record, short_of_a_target).items():
         if words not in (REFUSED, OVERSPENT):
             yield f"{words}: {count}."

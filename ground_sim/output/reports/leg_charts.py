@@ -1,6 +1,5 @@
 """Charts of a mission's legs, its boxes and what it spends."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +15,7 @@ _MOST_BOXES = 3
 
 def spending(result: Result) -> Section:
     clock, legs, end_s = Clock.of(result.mission), result.legs, result.schedule.end_s
-    impulses = [math.hypot(*b.thrust_rtn_n) * (b.end_s - b.start_s) for b in result.burns]
+    impulses = [burn.impulse_n_s for burn in result.burns]
     spent = np.repeat(np.r_[0, np.cumsum(impulses)], 2) / (sum(impulses) or 1)
     edges_s = np.r_[0, np.ravel([burn[:2] for burn in result.burns]), end_s]
     chart = Chart([(clock.title, "ΔV (m/s)")], row_px=240)
@@ -29,10 +28,10 @@ def spending(result: Result) -> Section:
         note += f" In the linear model, the transfers cost at least {limit_m_s:.4f} m/s."
     rows = [
         (
-            *(str(k + 1), f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),
+            *(leg.name, f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),
             *(f"{leg.delta_v_m_s:.4f}", str(len(leg.burns)), leg.outcome),
         )
-        for k, leg in enumerate(legs)
+        for leg in legs
     ]
     table = Table(("Leg", clock.title, "ΔV (m/s)", "Firings", "Outcome"), rows)
     return Section("Cumulative ΔV", note.strip(), chart.figure(), table if legs[1:] else None)
