@@ -53,9 +53,9 @@ def serve(config: Path | None, checkpoint: Path | None, serial: str | None, lock
             f"{checkpoint} is missing, and --locked never begins anew; for a new mission, run "
             "python -m flight begin first"
         )
-    line = (
-        standard_line() if serial is None else None
-    )  # before a file can take a closed one's place
+    # A closed standard stream must be found before the lock's file takes its number. A port must
+    # not be touched until that lock is held.
+    line = standard_line() if serial is None else None
     with files.exclusively(checkpoint):
         line = line or serial_line(serial or "")
         app = ServedApp(deployed, checkpoint, locked=locked)

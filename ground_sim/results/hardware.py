@@ -21,7 +21,7 @@ class Usage(NamedTuple):
 
 
 def usage(world: Scenario, burns: Sequence[Burn]) -> Usage:
-    impulse_n_s = math.fsum(math.hypot(*b.thrust_rtn_n) * (b.end_s - b.start_s) for b in burns)
+    impulse_n_s = math.fsum(burn.impulse_n_s for burn in burns)
     exhaust_m_s = STANDARD_GRAVITY_M_S2 * world.deputy.specific_impulse_s
     hours = math.fsum(burn.end_s - burn.start_s for burn in burns) / 3600
     return Usage(impulse_n_s / exhaust_m_s, hours, len(burns))
