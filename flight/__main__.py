@@ -2,10 +2,12 @@
 
 import argparse
 import os
+import signal
 import sys
 import sysconfig
 from contextlib import suppress
 from pathlib import Path
+from types import FrameType
 
 from flight.errors import InputError
 from flight.service import deployment, files
@@ -61,7 +63,13 @@ def serve(config: Path | None, checkpoint: Path | None, serial: str | None, lock
         app = ServedApp(deployed, checkpoint, locked=locked)
         if sys.stderr.isatty():
             _say(f"Serving on {line.name}, at cycle {app.next_cycle} of {checkpoint}.")
+        if line.is_cooked:
+            _say(
+                "warning: this terminal alters packets; give --serial, or run stty raw -echo first"
+            )
         try:
+            if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # nohup has it ignored
+                signal.signal(signal.SIGHUP, _hang_up)
             line.serve(app.answer)
         except LineLostError as error:
             _say(
@@ -71,6 +79,18 @@ def serve(config: Path | None, checkpoint: Path | None, serial: str | None, lock
             return FAILED
     _say(f"The host closed the line before cycle {app.next_cycle} of {checkpoint}.")
     return 0
+
+
+def _hang_up(*_: object) -> None:
+    raise LineLostError("its terminal hung up")
+
+
+def _terminate(number: int, _: FrameType | None) -> None:
+    """It then dies of the signal, which is how a supervisor knows that it obeyed."""
+    with suppress(OSError):
+        os.write(2, f"Stopped by {signal.Signals(number).name}.\n".encode())
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def _say(text: str) -> None:
@@ -109,12 +129,20 @@ def _prefer_the_wheel() -> None:
 def main() -> int:
     _prefer_the_wheel()
     arguments = vars(_parser().parse_args())
+    signal.signal(signal.SIGTERM, _terminate)
     try:
-        return int(arguments.pop("function")(**arguments))
+        status = int(arguments.pop("function")(**arguments))
+        print(end="", flush=True)  # a full disk shows only here
+        return status
     except InputError as error:
         _say(f"error: {error}")
         return BAD_INPUT
+    except OSError as error:
+        _say(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries it again as it exits
+        return BAD_INPUT
     except KeyboardInterrupt:
+        _say("Stopped by SIGINT.")
         return INTERRUPTED
 
 

@@ -4,7 +4,7 @@ import fcntl
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flight.errors import InputError
@@ -20,7 +20,8 @@ def naming(path: Path) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from error
+        link = f", which is {_behind_links(path)}" * (_behind_links(path) != path.absolute())
+        raise InputError(f"{path}{link}: {error.strerror or error}") from error
 
 
 def read(path: Path) -> bytes:
@@ -60,7 +61,7 @@ def _behind_links(path: Path) -> Path:
 def exclusively(path: Path) -> Iterator[None]:
     """The lock ends with the process, however that ends."""
     with naming(path):
-        if path.exists():
+        with suppress(FileNotFoundError):
             read(path)  # so that what is no checkpoint gets no lock beside it
         lock = beside(path, "lock").open("ab")
     with lock:

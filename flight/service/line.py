@@ -26,6 +26,13 @@ class Line:
         self._sending = threading.Lock()
         self._question: Packet | None = None  # that is being worked on
 
+    @property
+    def is_cooked(self) -> bool:
+        """Whether it is a terminal that edits or echoes lines."""
+        with suppress(termios.error):
+            return bool(termios.tcgetattr(self._reader)[3] & (termios.ICANON | termios.ECHO))
+        return False
+
     def serve(self, answer: Callable[[Packet], Packet]) -> None:
         """Returns when the host closes its pipe between packets. Raises LineLostError on any other
         ending: a serial line has no orderly one."""

@@ -52,7 +52,7 @@ class ServedApp:
             self._begin()
         else:
             raise InputError(
-                f"APID {question.apid:#x} is no question to the app; it is not a --target"
+                f"APID {question.apid:#x} is no question to the app; use --app, not --target"
             )
         identity = app_protocol.VERSION, self.next_cycle, self._deployment.checksum
         return app_protocol.IDENTITY, app_protocol.IDENTITY.of(identity)

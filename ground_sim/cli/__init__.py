@@ -16,7 +16,7 @@ import typer
 from flight import InputError
 from ground_sim.cli import bench, bundle, campaigns, deploy, plan_and_run
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
 app = typer.Typer(
     help="Guidance for a small satellite with one fixed electric thruster.",
@@ -68,11 +68,12 @@ def main() -> None:
         _run()
     except OSError as error:
         cause = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
+        unread = isinstance(error, BrokenPipeError)  # as after `| head`, which needs no message
         with suppress(OSError):
-            print(f"error: {cause}", file=sys.stderr, flush=True)
+            print("" if unread else f"error: {cause}\n", end="", file=sys.stderr, flush=True)
         for stream in 1, 2:  # or Python tries them again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        sys.exit(BAD_INPUT)
+        sys.exit(BROKEN_PIPE if unread else BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:
@@ -87,6 +88,10 @@ def _run() -> None:
         if "--json" in sys.argv:
             print(json.dumps({"status": "bad_input", "message": str(error)}))
         sys.exit(BAD_INPUT)
+    except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # typer and rich give it the status 1
+            raise ending.__context__ from None
+        raise
     finally:
         if sys.stdout:
             sys.stdout.flush()  # a full disk shows only here

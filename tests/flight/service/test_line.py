@@ -2,11 +2,13 @@
 
 import os
 import select
+import signal
 import struct
 import subprocess
 import sys
 import termios
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -72,6 +74,46 @@ def test_a_host_that_no_longer_listens_fails_it(serve):
         status, said = ending(app)
     assert status == 1
     assert "Broken pipe" in said
+
+
+@pytest.mark.parametrize(
+    ("number", "status", "words"),
+    [
+        (signal.SIGHUP, 1, "its terminal hung up"),
+        (signal.SIGTERM, -signal.SIGTERM, "Stopped by SIGTERM"),
+        (signal.SIGINT, 130, "Stopped by SIGINT"),
+    ],
+)
+def test_it_says_which_signal_ended_it(serve, number, status, words):
+    with serve(preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as app:
+        assert next_apid(app.stdout.fileno()) == READY.apid
+        app.send_signal(number)
+        found, said = ending(app)
+    assert found == status
+    assert words in said
+
+
+def test_a_terminal_that_edits_lines_is_named(serve):
+    host, port = os.openpty()
+    with serve(stdin=port) as app:
+        assert b"this terminal alters packets" in app.stderr.readline()
+    os.close(host), os.close(port)
+
+
+@pytest.mark.parametrize(("target", "cause"), [("gone/state", "gone/state: No"), ("link", "links")])
+def test_a_link_that_leads_nowhere_is_refused_and_kept(serve, tmp_path, target, cause):
+    (tmp_path / "link").symlink_to(target)
+    with serve("--checkpoint", "link") as app:
+        status, said = ending(app)
+    assert (status, cause in said, (tmp_path / "link").is_symlink()) == (2, True, True)
+
+
+def test_a_full_standard_output_is_an_error(serve, tmp_path):
+    command = [sys.executable, "-m", "flight", "begin", "--config", "c"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, cwd=tmp_path, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr == "error: cannot write the output: No space left on device\n"
 
 
 def test_it_waits_on_an_input_that_does_not_block(serve):

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 from pathlib import Path
 
@@ -67,3 +68,12 @@ def test_a_full_standard_output_is_an_error_and_no_traceback(words):
         done = subprocess.run([UNITHRUST, *words], stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 2
     assert done.stderr == "error: cannot write the output: No space left on device\n"
+
+
+@pytest.mark.parametrize("words", [("plan", "minimal"), ("example", "minimal")])
+def test_a_reader_that_has_gone_is_not_taken_for_a_verdict(words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([UNITHRUST, *words], stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, "")
