@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -15,9 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_GZIP = b"\x1f\x8b"
+_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_TAR, _TAR_OFFSET = b"ustar", 257
 _OTHER_ARCHIVES = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet",
+    _GZIP: "gzipped twice",
+    _ZIP: "a spreadsheet, or a zip archive of other than one file",
     b"\x1f\x9d": "a Unix .Z archive",
     b"BZh91AY": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
@@ -27,26 +30,48 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
-    """Unpacked, if it is gzipped. The limit holds before and after."""
+    """Unpacked, if it is gzipped or zipped. The limit holds before and after."""
     most = limit_mb * 1_000_000
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
-    packed = data.startswith(_GZIP) and len(data) <= most
+    packed = data.startswith((_GZIP, _ZIP)) and len(data) <= most
     if packed:
+        kind, unpack = ("gzip", _gunzipped) if data.startswith(_GZIP) else ("zip", _unzipped)
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most + 1)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path}: this gzip file is damaged or cut short: {error}") from error
+            data = unpack(data, most + 1)
+        except (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile) as error:
+            raise InputError(
+                f"{path}: this {kind} file is damaged or cut short: {error}"
+            ) from error
+        except RuntimeError as error:  # a password, or a method that Python lacks
+            raise InputError(f"{path}: unpack this {kind} file first: {error}") from error
     if len(data) > most:
         unpacked = ", once unpacked," * packed
         raise InputError(f"{path}: the file{unpacked} is larger than the limit of {limit_mb} MB")
-    for mark, kind in (_OTHER_ARCHIVES | {_GZIP: "gzipped twice"}).items():
-        if data.startswith(mark):
-            raise InputError(f"{path}: this is {kind}; give the plain text, or gzip of it")
+    archives = [kind for mark, kind in _OTHER_ARCHIVES.items() if data.startswith(mark)]
+    archives += ["a tar archive"] * data.startswith((_TAR + b"\0", _TAR + b"  \0"), _TAR_OFFSET)
+    if archives:
+        raise InputError(f"{path}: this is {archives[0]}; give the plain text, or gzip of it")
     return data
+
+
+def _gunzipped(data: bytes, size: int) -> bytes:
+    return gzip.GzipFile(fileobj=io.BytesIO(data)).read(size)
+
+
+def _unzipped(data: bytes, size: int) -> bytes:
+    """Its only file, or else itself. macOS adds a folder of its own."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    files = [f for f in archive.infolist() if not f.filename.endswith("/")]
+    files = [f for f in files if not f.filename.startswith("__MACOSX/")]
+    if len(files) != 1:
+        return data
+    if files[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError("it is not deflated")  # the others unpack without a limit
+    return archive.open(files[0]).read(size)
 
 
 def read_text(path: Path, limit_mb: int, comment: re.Pattern[str]) -> str:

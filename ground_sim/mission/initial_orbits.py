@@ -146,7 +146,9 @@ class _Resolver:
         orbit = self._orbits[role]
         age_days = abs(self._epoch - orbit.epoch) / 86400
         if isinstance(orbit, Ephemeris):
-            warnings += check_velocities(orbit, self._epoch, self._coast(role))
+            if doubts := check_velocities(orbit, self._epoch, self._coast(role)):
+                warnings += doubts
+                self._orbits[role] = orbit.without_velocities()  # or their error looks like thrust
         elif age_days > OLD_DAYS:
             warnings.append(
                 f"this orbit is {age_days:.1f} days older or newer than the epoch, and may be "

@@ -43,7 +43,7 @@ def _records(text: str, wanted: str | None, file_name: str) -> list[Orbit]:
     if sp3.recognises(start):
         return [sp3.read(text, wanted)]
     if stk.recognises(start):
-        return [stk.read(text, wanted or file_name.removesuffix(".gz").rsplit(".", 1)[0])]
+        return [stk.read(text, wanted or re.sub(r"\.(gz|zip)$", "", file_name).rsplit(".", 1)[0])]
     if starlink.recognises(start):
         return [starlink.read(text, wanted, file_name)]
     if earth_explorer.recognises(start):

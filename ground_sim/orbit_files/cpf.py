@@ -8,7 +8,7 @@ from ground_sim.astro.times import Epoch, date_text, parse_epoch
 from ground_sim.orbit_files.ccsds_keywords import number
 from ground_sim.orbit_files.ccsds_syntax import STATE, Entry
 from ground_sim.orbit_files.ephemeris import Ephemeris, Row, ephemeris_of
-from ground_sim.orbit_files.identity import Identity, choose
+from ground_sim.orbit_files.identity import Identity, choose, designator_of_ilrs
 from ground_sim.orbit_files.orbits import Frame
 
 _FRAMES = {"0": "ITRF", "1": "TOD", "2": "EME2000"}
@@ -44,7 +44,7 @@ def read(text: str, wanted: str | None) -> Ephemeris:
     if len(second_words) <= _H2_FOR_THE_REFLECTOR or second_words[_H2_FRAME] not in _FRAMES:
         raise headers["H2"].fault("this H2 record lacks a reference frame of 0, 1 or 2")
     name = "".join(first[9:10] if first[2:3] == ["1"] else first[10:11])
-    identity = Identity.of(name, second_words[3])
+    identity = Identity.of(name, second_words[3], designator_of_ilrs(second_words[1]))
     choose([identity], wanted)
     doubts = {
         "it lacks its last record, 99, as if cut short; its last line is not used": not ended,

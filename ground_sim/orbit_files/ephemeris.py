@@ -1,7 +1,7 @@
 """A table of states, in segments."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -34,6 +34,9 @@ class Segment:
         states = np.array([self.frame.to_gcrf(state, epoch + time_s) for state, time_s in pairs])
         return Rows(epoch, times_s, states[:, :3] if np.isnan(given).any() else states)
 
+    def without_velocities(self) -> "Segment":
+        return replace(self, states=self.states * np.repeat([1.0, np.nan], 3))
+
     def at(self, epoch: Epoch, time_s: float, coast: Coast) -> Located:
         after = int(np.searchsorted(self.times_s, time_s))
         near = range(max(after - NODES, 0), min(after + NODES, len(self.times_s)))
@@ -45,6 +48,9 @@ class Ephemeris(Orbit):
     """Its epoch is that of the first state that may be used."""
 
     segments: Sequence[Segment]
+
+    def without_velocities(self) -> "Ephemeris":
+        return replace(self, segments=[segment.without_velocities() for segment in self.segments])
 
     def covering(self, epoch: Epoch) -> list[Segment]:
         """At a shared edge, the one that goes on holds."""

@@ -53,6 +53,15 @@ class Identity(NamedTuple):
         return [text for text in (self.designator, self.number) if text and text != "UNKNOWN"]
 
 
+def designator_of_ilrs(identifier: str) -> str:
+    """1600201 is 2016-002A. Pieces are lettered without I and O, from A to Z and then from AA."""
+    match = re.fullmatch(r"([0-9]{5})(0[1-9]|[1-9][0-9])", identifier.zfill(7))
+    if not match:
+        return ""
+    first, last = divmod(int(match[2]) - 1, len(_ALPHA_5))
+    return _canonical(f"{match[1]}{_ALPHA_5[first - 1] * (first > 0)}{_ALPHA_5[last]}")
+
+
 def choose(identities: Sequence[Identity], wanted: str | None) -> list[int]:
     """The indices of the records of the one object that `wanted` names."""
     distinct = list(dict.fromkeys(identities))

@@ -21,10 +21,25 @@ _GOOD_ENOUGH_M = 0.3
 
 
 def interpolated(rows: Rows, time_s: float, coast: Coast) -> Located:
+    best = best_estimate(rows, time_s, coast)
+    if best.error_m > MOST_ERROR_M:
+        before = _row_before(rows, time_s)
+        gap_s = rows.times_s[before + 1] - rows.times_s[before]
+        advice = "give rows that are closer or have more digits"
+        advice += ", or set epoch to the time of one" * rows.has_velocities
+        raise InputError(
+            f"its rows, {gap_s:.0f} s apart here, are too sparse to interpolate to a metre, or "
+            f"rounding or a manoeuvre or a wrong frame breaks them; {advice}"
+        )
+    return best
+
+
+def best_estimate(rows: Rows, time_s: float, coast: Coast) -> Located:
+    """However large its error."""
     nearest = int(np.abs(rows.times_s - time_s).argmin())
     if rows.has_velocities and abs(rows.times_s[nearest] - time_s) < SAME_TIME_S:
         return Located(rows.states[nearest])
-    before = min(max(int(np.searchsorted(rows.times_s, time_s)) - 1, 0), len(rows.times_s) - 2)
+    before = _row_before(rows, time_s)
     best = Located(rows.states[nearest], math.inf)
     if before >= 0 and rows.can_join(before):
         fitting = best_degree([rows.part(slice(max(before - 1, 0), before + 4))], coast)
@@ -32,16 +47,11 @@ def interpolated(rows: Rows, time_s: float, coast: Coast) -> Located:
             if best.error_m > _GOOD_ENOUGH_M:
                 candidates = [best, *_candidates(rows, before, time_s, coast, degree)]
                 best = min(candidates, key=lambda located: located.error_m)
-    if best.error_m > MOST_ERROR_M:
-        gap_s = rows.times_s[before + 1] - rows.times_s[before]
-        advice = (
-            "give rows that are closer" + ", or set epoch to the time of one" * rows.has_velocities
-        )
-        raise InputError(
-            f"its rows, {gap_s:.0f} s apart here, are too sparse to interpolate to a metre, or a "
-            f"manoeuvre or a wrong frame breaks them; {advice}"
-        )
     return best
+
+
+def _row_before(rows: Rows, time_s: float) -> int:
+    return min(max(int(np.searchsorted(rows.times_s, time_s)) - 1, 0), len(rows.times_s) - 2)
 
 
 def _candidates(

@@ -15,6 +15,7 @@ from ground_sim.orbit_files.orbits import Frame, Orbit, StateVector, refuse_name
 
 LIMIT_KB = 500
 _BALLISTIC = "ballistic_coef_kg_per_m2"
+_WITH_A_WEEKDAY = re.compile(r"-[A-Za-z]{3,9}-(\d\d)-(\d\d)-")  # 2026-03-18-Wed-12-00-00
 
 
 def recognises(text: str) -> bool:
@@ -43,7 +44,7 @@ def read(text: str, wanted: str | None) -> list[Orbit]:
 def _state_vector(node: Any, identity: Identity) -> Orbit:
     date = _entry(node, "date")
     try:
-        epoch = parse_epoch(date.value)
+        epoch = parse_epoch(_WITH_A_WEEKDAY.sub(r"T\1:\2:", date.value))
     except InputError as error:
         raise date.fault(error) from error
     state = []

@@ -1,5 +1,7 @@
 """Synthetic orbit files, and ways to read them."""
 
+import io
+import zipfile
 from functools import partial
 
 import numpy as np
@@ -172,3 +174,13 @@ def launcher(*names):
         lines += [f"  r_ecef_m: [{', '.join(f'{x:+.4f}' for x in state[:3])}]"]
         lines += ["  v_ecef_m_per_s:", *(f"    - {x:+.7f}" for x in state[3:])]
     return "\n".join(lines)
+
+
+def zipped(*texts, method=zipfile.ZIP_DEFLATED):
+    """As macOS does it."""
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", method) as archive:
+        archive.mkdir("orbits")
+        for k, text in enumerate(texts):
+            archive.writestr(f"orbits/{k}", text)
+            archive.writestr(f"__MACOSX/orbits/._{k}", "attributes")
+    return packed.getvalue()

@@ -1,6 +1,8 @@
 import gzip
 import json
 import re
+import tarfile
+import zipfile
 
 import erfa
 import numpy as np
@@ -39,6 +41,7 @@ from tests.ground_sim.orbit_files.samples import (
     stk,
     table,
     written,
+    zipped,
 )
 
 
@@ -106,6 +109,8 @@ EPHEMERIDES = {
     "cpf": cpf(),
     "cpf in J2000, with velocities": cpf(2, velocities=True),
     "launcher": launcher("only"),
+    "launcher with weekdays": re.sub(r"T(..):(..):(.*)Z", r"-Wed-\1-\2-\3", launcher("only")),
+    "zipped": zipped(earth_explorer()),
 }
 
 
@@ -199,7 +204,10 @@ REFUSALS = {
     "not valid YAML": launcher("a").replace("]", ""),
     "date is given twice": launcher("a") + "\n  date: 2026-01-01",
     "cut short": gzip.compress(opm().encode())[:-9],
-    "zip archive": b"PK\x03\x04",
+    "zip file is damaged": zipped(opm())[:-30],
+    "zip archive of other than one file": zipped(opm(), opm()),
+    "unpack this zip file first": zipped(opm(), method=zipfile.ZIP_BZIP2),
+    "tar archive": gzip.compress(tarfile.TarInfo("orbit.EOF").tobuf()),
 }
 
 
@@ -211,7 +219,23 @@ def test_what_would_change_the_answer_is_refused_by_name(tmp_path, cause):
         state_in(written(tmp_path, text), wanted)
 
 
+@pytest.mark.parametrize(
+    ("ilrs", "designator"),
+    [
+        ("1600201", "2016-002A"),
+        ("1801410", "2018-014K"),
+        ("0502325", "05023AA"),
+        ("502301", "05023A"),
+    ],
+)
+def test_a_cpf_answers_to_its_designator(tmp_path, ilrs, designator):
+    path = written(tmp_path, cpf().replace("2690001", ilrs))
+    assert read_orbit(path, designator).identity.number == "99001"
+
+
 def test_the_limit_of_size_holds_after_unpacking(tmp_path):
+    with pytest.raises(InputError, match=r"once unpacked, .* 64 MB"):
+        read_orbit(written(tmp_path, zipped(bytes(65 * 10**6))))
     with pytest.raises(InputError, match=r"once unpacked, .* 64 MB"):
         read_orbit(written(tmp_path, gzip.compress(bytes(10**6)) * 5000))
 

@@ -48,6 +48,40 @@ def test_a_small_mismatch_is_a_warning_with_its_size(tmp_path):
     assert "by 0.29 m/s, so the elements may be 526 m off" in warning
 
 
+@pytest.mark.parametrize("step_s", [300.0, 900.0])
+def test_sparse_rows_do_not_hide_one(tmp_path, step_s):
+    times_s = step_s * np.arange(8)
+    states = COAST(NOON, STATE, times_s.tolist(), 4) * np.repeat([1, 1 + 5e-6], 3)
+    orbit = read_orbit(written(tmp_path, oem(times_s, states)))
+    (warning,) = check_velocities(orbit, NOON + 3 * step_s, COAST)
+    assert "by 0.038 m/s" in warning
+
+
+def test_velocities_with_too_few_digits_are_told(tmp_path):
+    times_s = 60.0 * np.arange(8)
+    states = COAST(NOON, STATE, times_s.tolist()).round(2)
+    (warning,) = check_velocities(read_orbit(written(tmp_path, oem(times_s, states))), NOON, COAST)
+    assert "rounded to 0.01 m/s" in warning
+
+
+def test_wrong_velocities_are_not_taken_for_thrust(tmp_path):
+    times_s = 120.0 * np.arange(60)
+    states = COAST(NOON, STATE, times_s.tolist(), J2_ALONE) * np.repeat([1, 1 + 5e-5], 3)
+    (warning,) = as_chief(written(tmp_path, oem(times_s, states))).warnings
+    assert "its velocities differ from those of its positions by 0.3" in warning
+
+
+@settings(max_examples=samples(8, 300))
+@given(st.sampled_from([30.0, 300.0, 900.0]), st.floats(0, 0.2), st.integers(0, 7), st.booleans())
+def test_nor_are_burns_taken_for_wrong_velocities(tmp_path_factory, step_s, burn_m_s, row, up):
+    times_s, burn_s = step_s * np.arange(8), 3.4 * step_s
+    *before, state = COAST(NOON, STATE, [*times_s[:4], burn_s], J2_ALONE)
+    state[3:] += burn_m_s * (way := state[:3] if up else state[3:]) / np.linalg.norm(way)
+    after = COAST(NOON + burn_s, state, (times_s[4:] - burn_s).tolist(), J2_ALONE)
+    path = written(tmp_path_factory.mktemp("burn"), oem(times_s, np.r_[before, after]))
+    assert check_velocities(read_orbit(path), NOON + times_s[row], COAST) == []
+
+
 @settings(max_examples=samples(25, 500))
 @given(
     st.sampled_from([1.0, 10.0, 60.0, 300.0, 900.0, 5400.0]),
