@@ -102,9 +102,10 @@ class Telecommands:
             raise InputError("there is no navigation yet to check it from")
         _require(plan.flyable, f"no plan leads there ({plan.status})")
         _require(self._affordable(state, plan), "the budget does not cover it")
+        clear = " and outside the keep-out sphere" * bool(self._guidance.keep_out_m)
         _require(
             plan.miss_m <= state.tolerance_m(self._guidance),
-            f"the best plan within the limits would miss it by {plan.miss_m:.1f} m",
+            f"the best plan within the limits{clear} would miss it by {plan.miss_m:.1f} m",
         )
         return target_m
 

@@ -12,7 +12,7 @@ from scipy.special import betaincinv
 from codegen import kernel_for
 from flight import InputError
 from ground_sim.campaign import cases
-from ground_sim.campaign.batches import Pool
+from ground_sim.campaign.batches import CRASHED, Pool
 from ground_sim.campaign.resume import (
     Job,
     Progress,
@@ -107,9 +107,18 @@ class Campaign:
             f"{self.runs - self.failures} of {self.runs} runs keep every limit, and "
             f"{demand}. The success rate is at least {percent:.2f} %, at "
             f"{100 * CONFIDENCE:.0f} % confidence.{other_releases(self.cases)}"
+            + self._on_crashes()
             + "".join(f" {sentence}" for sentence in self.mission.cautions)
             + "".join(f" {words}, in {counted(n, 'run')}." for words, n in self.remarks.items()),
         )
+
+    def _on_crashes(self) -> str:
+        crashed = self.cases.filter(pl.col("status") == CRASHED).sort("case")
+        if crashed.is_empty():
+            return ""
+        case, message = crashed["case"][0], crashed["message"][0]
+        cause = message.removeprefix("InputError: ").rstrip(".")
+        return f" {counted(len(crashed), 'run')} could not be flown. In case {case}, {cause}."
 
     @property
     def remarks(self) -> dict[str, int]:

@@ -93,7 +93,7 @@ def applied(world: Scenario, draws: dict[str, float | list[float]]) -> Scenario:
     try:
         return validated(table)
     except InputError as error:
-        raise InputError(f"a dispersion drew {error}") from error
+        raise InputError(f"a dispersion is too wide for its key, and drew {error}") from error
 
 
 def _offset(dispersion: Dispersion, shape: tuple[int, ...], rng: np.random.Generator) -> Any:

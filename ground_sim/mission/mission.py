@@ -153,11 +153,14 @@ class Mission:
         lengths_s = (slot.end_s - slot.start_s for slot in self.config.schedule.slots)
         longest_s = max(lengths_s, default=math.inf)
         if craft.min_thrust_n and craft.min_firing_s > longest_s:
+            advice = "use longer burns"
+            if self.config.schedule.times_chosen:
+                advice = "allow more time outside the no-thrust windows"
+            elif craft.max_duty < 1:
+                advice += ", and fewer (schedule.coast_s), since deputy.max_duty shortens them"
             raise InputError(
                 f"deputy.min_firing_s = {craft.min_firing_s:g}: the longest burn of the schedule "
-                f"lasts {longest_s:.0f} s; use longer burns"
-                + ", or raise deputy.max_duty"
-                * (craft.max_duty < 1)
+                f"lasts {longest_s:.0f} s; {advice}"
             )
 
     def _under_the_sky(self) -> Self:

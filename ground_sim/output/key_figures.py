@@ -64,9 +64,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         rows.append(("Open-loop error", f"{math.hypot(*result.open_loop_error_m):.2f} m"))
     if mission.world.chief.virtual:
         return rows
-    drifts = result.passive_safety
-    separation_m = result.after_failure_m
-    cross_track_m = min(drift.min_cross_track_m for drift in drifts)
+    separation_m, cross_track_m = result.after_failure_m, result.cross_track_after_failure_m
     return [
         *rows,
         ("Closest approach", f"{result.min_separation_m:.1f} m"),

@@ -44,7 +44,9 @@ class Advisor:
         remedies = [*self._shorter_burns()] or [*self._remedies(plan)]
         if not remedies:
             return f"{self._cause(plan)} None of the changes that were tried makes it succeed."
-        return f"{self._cause(plan)} It needs {' or '.join(remedies)}."
+        # The search for a clear path is local, so less may do there.
+        verb = "succeeds with" if plan.status is Status.NO_CLEAR_PATH else "needs"
+        return f"{self._cause(plan)} It {verb} {' or '.join(remedies)}."
 
     def _cause(self, plan: Plan) -> str:
         guidance, world = self.mission.config.guidance, self.mission.world
@@ -58,7 +60,8 @@ class Advisor:
             return (
                 "No plan was found that stays outside the keep-out sphere"
                 + ", and is passively safe" * bool(guidance.passive_safety_s)
-                + f". Its margin is {margin_m:.1f} m ({origin})."
+                + "."
+                + f" Its margin is {margin_m:.1f} m ({origin})." * (not self.mission.cautions)
             )
         whose = f" of {next(iter(world.named_legs))}" * (world.target is None)
         missed = f"The target{whose} is out of reach by {plan.miss_m:.1f} m."

@@ -192,8 +192,10 @@ class Result(ABC):
     @cached_property
     def passive_safety(self) -> list[Drift]:
         """For a failure as each burn is due, and then for the final orbit."""
+        return self._drifts([*(burn.start_s for burn in self.burns), self.schedule.end_s])
+
+    def _drifts(self, times_s: list[float]) -> list[Drift]:
         kernel, dynamics, period_s = self.mission.kernel, self.dynamics, self.mission.period_s
-        times_s = [*(burn.start_s for burn in self.burns), self.schedule.end_s]
         columns = [np.interp(times_s, self.track.times_s, part) for part in self.track.roe_m.T]
         return [
             drift(kernel, dynamics, period_s, time_s, as_vector(roe_m))
@@ -234,6 +236,13 @@ class Result(ABC):
     def after_failure_m(self) -> float:
         worst = self.worst_failure or self.near_miss
         return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
+
+    @property
+    def cross_track_after_failure_m(self) -> float:
+        """By radial and normal distance alone, over the same failures as `after_failure_m`."""
+        worst = self.worst_failure or self.near_miss
+        drifts = [*self.passive_safety, *self._drifts([worst.stop_s] if worst else [])]
+        return min(self.after_failure_m, *(drift.min_cross_track_m for drift in drifts))
 
     @cached_property
     def near_miss(self) -> Failure | None:
@@ -297,7 +306,7 @@ class Result(ABC):
                 "orbits": self.passive_orbits,
                 "min_separation_m": self.after_failure_m,
                 "worst": worst and {"failure_s": worst.stop_s, "time_s": worst.time_s},
-                "min_cross_track_m": min(drift.min_cross_track_m for drift in drifts),
+                "min_cross_track_m": self.cross_track_after_failure_m,
                 "failures": [drift._asdict() for drift in drifts],
             },
         }

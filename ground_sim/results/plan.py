@@ -68,10 +68,9 @@ class PlanResult(Result):
             return Verdict(self.status, " ".join([reason, *self.mission.cautions]))
         outcome = f"The plan reaches the target for {cost}"
         if plan.status is not Status.OK:
-            outcome = (
-                f"The plan ends {self.miss_m:.2f} m from the target, for {cost}: the minimum "
-                "thrust and the shortest firing allow no finer one"
-            )
+            outcome = f"The plan ends {self.miss_m:.2f} m from the target, for {cost}"
+            if self.mission.config.spacecraft.min_thrust_n:
+                outcome += ": the minimum thrust and the shortest firing allow no finer one"
         if self.closed_loop and self.status != self._open_loop_status:
             failure = self.closed_loop.verdict.message
             return Verdict(

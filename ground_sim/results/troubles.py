@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from flight import EventKind
 from flight.kernel import Status
+from flight.state import Mode
 from ground_sim.results.wording import place_of
 from ground_sim.simulation.record import RunRecord
 
@@ -22,6 +23,10 @@ _COUNTED = {
 def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
     counters, craft = record.app.counters, record.mission.config.spacecraft
     found = {words: counters.get(kind, 0) for kind, words in _COUNTED.items()}
+    found["Holds that were never resumed"] = int(record.app.mode is Mode.HOLDING)
+    if counters.get(EventKind.NAVIGATION_LOST, 0) > counters.get(EventKind.NAVIGATION_REGAINED, 0):
+        found["Losses of navigation that lasted to the end"] = 1
+        found["Measurements rejected as outliers"] = counters.get(EventKind.NAVIGATION_OUTLIER, 0)
     silent = sum(event.detail == Status.NO_ANSWER for event in record.events)
     found["Replans that the planner did not answer in time"] = silent
     lost = counters.get(EventKind.OUT_OF_REACH, 0) - counters.get(EventKind.BACK_IN_REACH, 0)

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from flight import EventKind
+from flight import EventKind, Spacecraft, open_schedule
 from flight.config.schedule import rows_of
 from flight.kernel.plans import Timing
 from ground_sim import load_scenario, plan, simulate
@@ -37,7 +39,7 @@ def test_every_random_mission_that_plan_accepts_arrives_and_no_burn_is_cut(batch
     assert statuses["ok"] > BATCH / 2
 
 
-@pytest.mark.parametrize("seed", samples([2, 21], range(60)))
+@pytest.mark.parametrize("seed", samples([2, pytest.param(21, marks=pytest.mark.slow)], range(60)))
 def test_nor_is_one_cut_with_noise_and_faults(seed):
     faults = [
         {"kind": "missed_burn", "at_orbits": 1.0},
@@ -118,3 +120,23 @@ def test_plan_and_run_agree_on_a_safe_approach_in_eclipse(along_m):
     run = simulate(scenario := load_scenario("approach", keys))
     assert run.status == plan(scenario).status
     assert not run.forbidden_thrust_s
+
+
+@given(st.floats(0.02, 0.9), st.floats(0.001, 0.99), st.floats(1, 20), st.floats(0.2, 5))
+def test_the_duty_leaves_the_grid_burns_that_can_fire(duty, share, longest, slew_deg_s):
+    period_s = 5700.0
+    least_s = max(share * duty * period_s, 1.0)
+    limits = {"min_firing_s": least_s, "max_firing_s": longest * least_s, "max_duty": duty}
+    craft = Spacecraft(60, 2e-3, np.radians(slew_deg_s), min_thrust_n=2e-3, **limits)
+    slots = open_schedule(12 * period_s, period_s, craft).slot_rows
+    assert np.diff(slots[:-1, :2]).min() >= least_s - 1e-6
+    assert busiest_share(slots, period_s) <= duty + 1e-9
+
+
+@pytest.mark.parametrize("duty", [0.04, 0.25])
+def test_an_on_off_thruster_with_long_firings_and_a_duty_flies(duty):
+    keys = {"min_thrust_mN": 4, "min_firing_s": 110, "max_firing_s": 280, "max_duty": duty}
+    keys = {f"deputy.{key}": x for key, x in (keys | {"max_thrust_mN": 4, "mass_kg": 90}).items()}
+    keys |= {"deputy.roe_m": [0, 3000, 0, 0, 0, 0], "target.roe_m": [0, 1200, 0, 0, 0, 0]}
+    keys |= {"target.tolerance_m": 25, "schedule.duration_orbits": 14}
+    assert simulate(load_scenario("minimal", keys)).status == "ok"

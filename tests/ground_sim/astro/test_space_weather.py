@@ -65,6 +65,7 @@ def test_a_flares_flux_is_replaced_with_a_warning(day):
     assert f"on {date_text(epoch.mjd() - 1)} by" in warning
 
 
+@pytest.mark.slow
 def test_outliers_are_few_and_no_day_of_the_table_breaks_the_model():
     days = range(41700, int(table().mjd_last_daily_predicted()))
     assert 15 < len(outliers(days[0], days[-1])) < 40

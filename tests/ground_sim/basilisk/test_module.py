@@ -98,6 +98,7 @@ def test_a_feed_that_stops_is_stale_and_no_outlier(tagged):
     assert events["navigation_outlier"] == events["navigation_jump_accepted"] == 0
 
 
+@pytest.mark.slow
 def test_a_second_initialisation_flies_the_same_mission_again():
     loop = Loop()
     first = loop.fly(2500), dict(loop.module.firings)

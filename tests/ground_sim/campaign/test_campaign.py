@@ -176,6 +176,7 @@ def test_crashes_count_as_failures_and_campaigns_compare(tmp_path, alone):
     summary = cli_json(*words, status=1, cwd=tmp_path)
     assert (summary["failures"], summary["statuses"]) == (3, {"crashed": 3})
     assert "deputy.mass_kg" in summary["worst_cases"][0]["message"]
+    assert "3 runs could not be flown. In case 0, a dispersion is too wide" in summary["message"]
     (folder,) = tmp_path.glob("results/*")
     both = cli_json("compare", alone.folder, folder, "--out", tmp_path / "both")["campaigns"]
     assert [campaign["runs"] for campaign in both] == [RUNS, 3]

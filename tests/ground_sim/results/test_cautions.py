@@ -40,6 +40,30 @@ def test_a_near_miss_is_told_without_a_sphere(command):
     assert min(closest_m) < 50
 
 
+def test_the_radial_and_normal_distance_covers_a_failure_between_burn_starts():
+    keys = {"deputy.roe_m": [0, -2500, 0, 50, 0, 50], "target.roe_m": [0, 1500, 0, 0, 0, 0]}
+    keys |= {"deputy.mass_kg": 60, "deputy.max_thrust_mN": 2.5, "schedule.duration_orbits": 12}
+    keys["faults"] = [{"kind": "missed_burn", "at_orbits": 0, "duration_orbits": 10}]
+    run = simulate(load_scenario("minimal", keys))
+    figures = run.summary()["passive_safety"]
+    assert figures["min_cross_track_m"] <= figures["min_separation_m"]
+    assert figures["min_cross_track_m"] < min(f["min_cross_track_m"] for f in figures["failures"])
+
+
+def test_a_hold_or_a_loss_of_navigation_that_lasts_is_told():
+    held = with_faults(fault("hold", 1)).verdict.message
+    assert "Holds that were never resumed: 1." in held
+    assert "Holds" not in with_faults(fault("hold", 1), fault("resume", 2)).verdict.message
+    biased = with_faults(fault("navigation_bias", 1, offset_m=[300, 0, 0, 0, 0, 0]))
+    assert re.search("lasted to the end: 1. Measurements rejected as outliers", biased.verdict[1])
+
+
+def test_a_new_target_in_the_sphere_is_refused_for_that():
+    keys = {"faults": [{"kind": "new_target", "at_orbits": 1, "roe_m": [0, 100, 0, 0, 0, 0]}]}
+    message = simulate(load_scenario("fly-by", keys)).verdict.message
+    assert re.search("NewTarget at .* refused: [^.]*keep-out sphere", message)
+
+
 def test_a_campaign_tells_it_too_but_a_virtual_chief_cannot_be_hit():
     campaign = run_campaign(load_scenario("minimal", CLOSING), 2, workers=1)
     assert re.search("A loss of thrust would pass within 50 m .* in 2 runs", campaign.verdict[1])
