@@ -35,7 +35,7 @@ def on_a_grid(schedule: Schedule, craft: Spacecraft, start_s: float, capacity: i
     wanted_s = max(GRID_ORBITS * period_s, min(pace_s - gap_s, _LONGEST_GRID_ORBITS * period_s))
     least_s = 2 * craft.min_firing_s if craft.min_thrust_n else 0.0
     burn_s = min(max(wanted_s, least_s), craft.max_firing_s)
-    gap_s = max(gap_s, pace_s - burn_s, _pace_for_duty_s(craft, period_s, burn_s, gap_s) - burn_s)
+    gap_s = max(gap_s, pace_s - burn_s, _pace_for_duty_s(craft, period_s, burn_s) - burn_s)
     # A grid leaves its last coast before the end, which need not be a long rest.
     last_s = schedule.end_s - min(schedule.coast_s, schedule.end_s / 2) + gap_s
     windows = [*schedule.windows, (-1.0, start_s)]
@@ -43,13 +43,9 @@ def on_a_grid(schedule: Schedule, craft: Spacecraft, start_s: float, capacity: i
     return replace(schedule, slots=grid.slots[:capacity]).within_duty(craft.max_duty)
 
 
-def _pace_for_duty_s(craft: Spacecraft, period_s: float, burn_s: float, gap_s: float) -> float:
-    """The duty shortens all burns alike. They start this far apart, so that it leaves neither many
-    short ones, nor any that are too short to fire."""
-    if craft.max_duty >= 1:
+def _pace_for_duty_s(craft: Spacecraft, period_s: float, burn_s: float) -> float:
+    """The duty shortens all burns alike. If they start this far apart, they can still fire."""
+    if craft.max_duty >= 1 or not (craft.min_thrust_n and craft.min_firing_s):
         return 0.0
-    pace_s = min(burn_s / craft.max_duty, GRID_ORBITS * period_s + gap_s)
-    if not (craft.min_thrust_n and craft.min_firing_s):
-        return pace_s
     most_an_orbit = max(craft.max_duty * period_s // min(2 * craft.min_firing_s, burn_s), 1)
-    return max(pace_s, period_s / (most_an_orbit - _UNEVEN))
+    return period_s / (most_an_orbit - _UNEVEN)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from flight.config import Config, Schedule
-from flight.config.chosen_times import on_a_grid
+from flight.config.chosen_times import GRID_ORBITS, on_a_grid
 from flight.config.schedule import Interval, rows_of
 from flight.errors import InputError
 from flight.guidance.fallbacks import CORRECTION_SHARE
@@ -19,6 +19,7 @@ from flight.vectors import Array
 
 SPARE_ORBITS = 0.25
 _FIRING_SHARE = 4e-3  # of a round's ΔV: months of keeping wear the thruster
+_KEEPING_PACE_ORBITS = 0.27  # at most, of its grid: enough places to turn δe and δi
 _MISS_COST = 0.05  # m/s per m²: ranks plans that miss
 _BETTER_SHARE = 0.998  # in flight, other slots must gain more than the filter's noise does
 
@@ -108,12 +109,19 @@ class SwitchingTimes:
         chosen = self._chosen(schedule, request, start, _NO_RESERVES, sparing)
         if chosen and chosen.arrives:
             return chosen
-        grid = self._option(self.grid(schedule, start), request, "grid")
+        grid = self._option(self.grid(self._rested(schedule), start), request, "grid")
         return chosen if chosen and chosen.cost <= grid.cost else grid
 
     def grid(self, schedule: Schedule, start: Start) -> Schedule:
         laid = on_a_grid(schedule, self._config.spacecraft, start.time_s, self._capacity)
         return self._limits.after(start.fired, laid)
+
+    def _rested(self, schedule: Schedule) -> Schedule:
+        """With rests that turn a low duty into fewer firings, rather than shorter ones."""
+        craft, period_s = self._config.spacecraft, schedule.period_s
+        burn_s = min(GRID_ORBITS * period_s, craft.max_firing_s)
+        pace_s = min(burn_s / craft.max_duty, _KEEPING_PACE_ORBITS * period_s)
+        return replace(schedule, rest_s=max(schedule.rest_s, pace_s - burn_s))
 
     def _reserves(self, request: Request) -> Iterable[Reserves]:
         """From the most cautious to none. A drift ends gently in its spare slots."""

@@ -140,3 +140,16 @@ def test_an_on_off_thruster_with_long_firings_and_a_duty_flies(duty):
     keys |= {"deputy.roe_m": [0, 3000, 0, 0, 0, 0], "target.roe_m": [0, 1200, 0, 0, 0, 0]}
     keys |= {"target.tolerance_m": 25, "schedule.duration_orbits": 14}
     assert simulate(load_scenario("minimal", keys)).status == "ok"
+
+
+def test_a_low_duty_does_not_multiply_the_firings_of_keeping():
+    keys = {"legs.0.duration_days": 3, "truth.gravity_degree": 4, "truth.f107": 180}
+    keys |= {"deputy.max_duty": 0.05, "deputy.max_firing_s": 200}
+    run = simulate(load_scenario("absolute-keeping", keys))
+    assert run.status == "ok"
+    assert busiest_count(run) <= 4
+
+
+def busiest_count(run):
+    starts_s = np.array([burn.start_s for burn in run.burns])
+    return (starts_s.searchsorted(starts_s + run.mission.period_s) - np.arange(len(starts_s))).max()

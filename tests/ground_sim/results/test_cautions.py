@@ -41,7 +41,7 @@ def test_a_near_miss_is_told_without_a_sphere(command):
 
 
 def test_the_radial_and_normal_distance_covers_a_failure_between_burn_starts():
-    keys = {"deputy.roe_m": [0, -2500, 0, 50, 0, 50], "target.roe_m": [0, 1500, 0, 0, 0, 0]}
+    keys = {"deputy.roe_m": [0, -2500, 0, 60, 0, 60], "target.roe_m": [0, 1500, 0, 0, 0, 0]}
     keys |= {"deputy.mass_kg": 60, "deputy.max_thrust_mN": 2.5, "schedule.duration_orbits": 12}
     keys["faults"] = [{"kind": "missed_burn", "at_orbits": 0, "duration_orbits": 10}]
     run = simulate(load_scenario("minimal", keys))
