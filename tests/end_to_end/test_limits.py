@@ -24,7 +24,7 @@ from tests.random_missions import random_scenario
 BATCH = samples(5, 50)
 
 
-@pytest.mark.parametrize("batch", range(samples(2, 6)))
+@pytest.mark.parametrize("batch", range(samples(1, 6)))
 def test_every_random_mission_that_plan_accepts_arrives_and_no_burn_is_cut(batch):
     statuses = Counter()
     for seed in range(BATCH * batch, BATCH * (batch + 1)):

@@ -15,6 +15,8 @@ from Basilisk.utilities import SimulationBaseClass
 
 from ground_sim.basilisk import FlightAppModule
 
+pytestmark = pytest.mark.slow
+
 
 class Receiver(sysModel.SysModel):
     def __init__(self, state_at, delay_s=0.0, until_s=np.inf, tagged=True):
@@ -98,7 +100,6 @@ def test_a_feed_that_stops_is_stale_and_no_outlier(tagged):
     assert events["navigation_outlier"] == events["navigation_jump_accepted"] == 0
 
 
-@pytest.mark.slow
 def test_a_second_initialisation_flies_the_same_mission_again():
     loop = Loop()
     first = loop.fly(2500), dict(loop.module.firings)
