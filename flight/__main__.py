@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 
-from flight.errors import InputError
+from flight.errors import InputError, cause_of
 from flight.service import deployment, files
 from flight.service.line import LineLostError, serial_line, standard_line
 from flight.service.served_app import ServedApp
@@ -138,7 +138,7 @@ def main() -> int:
         _say(f"error: {error}")
         return BAD_INPUT
     except OSError as error:
-        _say(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        _say(f"error: {cause_of(error)}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries it again as it exits
         return BAD_INPUT
     except KeyboardInterrupt:

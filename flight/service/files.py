@@ -20,7 +20,8 @@ def naming(path: Path) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
-        link = f", which is {_behind_links(path)}" * (_behind_links(path) != path.absolute())
+        real = _behind_links(path)
+        link = f", which is {real}" * (real != path.absolute())
         raise InputError(f"{path}{link}: {error.strerror or error}") from error
 
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import typer
 
-from flight import InputError
+from flight.errors import InputError, cause_of
 from ground_sim.cli import bench, bundle, campaigns, deploy, plan_and_run
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -67,10 +67,10 @@ def main() -> None:
     try:
         _run()
     except OSError as error:
-        cause = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
         unread = isinstance(error, BrokenPipeError)  # as after `| head`, which needs no message
+        message = "" if unread else f"error: {cause_of(error)}\n"
         with suppress(OSError):
-            print("" if unread else f"error: {cause}\n", end="", file=sys.stderr, flush=True)
+            print(message, end="", file=sys.stderr, flush=True)
         for stream in 1, 2:  # or Python tries them again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         sys.exit(BROKEN_PIPE if unread else BAD_INPUT)

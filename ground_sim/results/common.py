@@ -233,14 +233,18 @@ class Result(ABC):
         return bool(worst and worst.distance_m < self.mission.config.guidance.keep_out_m)
 
     @property
+    def _closest_failure(self) -> Failure | None:
+        return self.worst_failure or self.near_miss
+
+    @property
     def after_failure_m(self) -> float:
-        worst = self.worst_failure or self.near_miss
+        worst = self._closest_failure
         return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
 
     @property
     def cross_track_after_failure_m(self) -> float:
         """By radial and normal distance alone, over the same failures as `after_failure_m`."""
-        worst = self.worst_failure or self.near_miss
+        worst = self._closest_failure
         drifts = [*self.passive_safety, *self._drifts([worst.stop_s] if worst else [])]
         return min(self.after_failure_m, *(drift.min_cross_track_m for drift in drifts))
 
@@ -279,7 +283,7 @@ class Result(ABC):
 
     def _figures(self) -> dict[str, Any]:
         """The keys of both kinds of summary."""
-        drifts, worst = self.passive_safety, self.worst_failure or self.near_miss
+        drifts, worst = self.passive_safety, self._closest_failure
         return {
             "delta_v_m_s": self.delta_v_m_s,
             "delta_v_limit_m_s": self.delta_v_limit_m_s,
