@@ -2,7 +2,7 @@
 PYTHON ?= python3
 MINUTES ?= 5
 BIN = .venv/bin
-KERNEL = $(wildcard flight/kernel/include/* flight/kernel/src/*/* flight/kernel/shape.py codegen/*.py)
+KERNEL = $(shell find flight/kernel -name '*.[ch]') flight/kernel/shape.py $(wildcard codegen/*.py)
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 run: .venv/run  ## Fly the paper's benchmark, and write its report

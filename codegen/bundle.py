@@ -103,13 +103,13 @@ def _assemble(
         _prefixed(evidence.page(shape, found), prefix), newline="\n"
     )
     sources = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.c"))
-    vectors = guidance_vectors(shape, verify(Kernel(library, shape)))
+    vectors = guidance_vectors(verify(Kernel(library, shape)))
     (folder / "vectors.h").write_text(vectors + navigation_vectors() * navigation)
     example = "example.c" if navigation else "example_guidance_only.c"
     shutil.copyfile(_FILES / example, folder / "example.c")
     shutil.copyfile(_FILES / "selftest.c", folder / "selftest.c")
     if board and image:
-        write_link(folder / "firmware", board)
+        write_link(shape, folder / "firmware", board)
     _rename(folder, prefix)
     licences = licence_texts(shape)
     (folder / "LICENSE").write_text(licences["unithrust"])
@@ -136,7 +136,7 @@ def _assemble(
             "navigation_flash_bytes": navigation_bytes,
             "static_ram_bytes": size.ram_bytes,
             "workspace_bytes": 8 * shape.workspace_doubles,
-            "slots_and_burns_bytes": shape.capacity * (shape.slot.itemsize + layout.BURN.itemsize),
+            "slots_and_burns_bytes": shape.slots_bytes + shape.capacity * layout.BURN.itemsize,
         },
         "files": _digests(folder),
     }

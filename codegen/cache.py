@@ -28,7 +28,7 @@ def kernel_digest() -> str:
     """Changes whenever the kernel's C, the way it is generated, or the kind of computer does."""
     here = Path(__file__).parent
     names = "osqp_pattern", "sources", "compiler", "library"
-    generators = [here / f"{name}.py" for name in names]
+    generators = [here / f"{name}.py" for name in names] + [KERNEL_DIR / "shape.py"]
     computer = f"{sys.platform}-{platform.machine()}-{sys.maxsize.bit_length() + 1}"
     return f"{computer}-{digest_of([*KERNEL_DIR.rglob('*.[ch]'), *generators])}"
 

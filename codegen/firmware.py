@@ -20,7 +20,7 @@ from flight.kernel import Shape
 from flight.link import protocol
 
 TARGET_DIR = Path(flight.__file__).parent / "link" / "target"
-_OSQP_BYTES = (41, 88), (30, 178)  # flash and RAM, for each entry of its matrix and for each row
+_OSQP_BYTES = (41, 88), (22, 178)  # flash and RAM, for each entry of its matrix and for each row
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,11 @@ class Footprint:
     ram_bytes: int  # variables, without the stack
 
 
-def write_link(folder: Path, board: Board | None = None) -> None:
+def write_link(shape: Shape, folder: Path, board: Board | None = None) -> None:
     folder.mkdir(exist_ok=True)
     for path in [*TARGET_DIR.glob("*.[ch]"), *(board.paths if board else ())]:
         shutil.copyfile(path, folder / path.name)
-    (folder / "link_layout.h").write_text(c_header(), newline="\n")
+    (folder / "link_layout.h").write_text(c_header(shape), newline="\n")
 
 
 def firmware_for(board: Board, shape: Shape) -> Path:
@@ -44,7 +44,7 @@ def firmware_for(board: Board, shape: Shape) -> Path:
     def build(image: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             write_sources(shape, Path(scratch))
-            write_link(Path(scratch), board)
+            write_link(shape, Path(scratch), board)
             try:
                 board.toolchain.build(Path(scratch), image)
             except BuildError as error:
@@ -65,7 +65,7 @@ def firmware_for(board: Board, shape: Shape) -> Path:
 def least_bytes(shape: Shape) -> tuple[int, int]:
     """Of flash and of RAM, so that what cannot fit is refused without a build. OSQP's matrix,
     its factors and its vectors take most."""
-    arrays = 8 * shape.workspace_doubles + shape.capacity * shape.slot.itemsize
+    arrays = 8 * shape.workspace_doubles + shape.slots_bytes
     if "qp" not in shape.planners:
         return 0, arrays
     sides = (shape.n_dir if shape.n_dir % 2 else shape.n_dir // 2) + 4

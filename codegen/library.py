@@ -9,7 +9,7 @@ from pathlib import Path
 
 from codegen.cache import cached, kernel_digest
 from codegen.compiler import BuildError, Compiler, host_command
-from codegen.sources import add_navigation, write_numerics, write_sources
+from codegen.sources import add_navigation, write_shared, write_sources
 from flight.kernel import Kernel, Shape, load_kernel
 from flight.kernel.libraries import NAVIGATION_LIBRARY, SHIPPED_DIR
 from flight.kernel.shape import SHIPPED
@@ -31,7 +31,8 @@ def host_compiler(*extra_flags: str) -> Compiler:
 @cache
 def _fastest_compiler() -> Compiler:
     """Inlines across our files and unrolls the 6x6 solves, if this compiler and its linker can."""
-    plain, flags = host_compiler(), ("-flto", "--param=max-completely-peeled-insns=1000")
+    sizes = "completely-peeled-insns=1000", "inline-insns-auto=200", "inline-insns-single=400"
+    plain, flags = host_compiler(), ("-flto", *(f"--param=max-{size}" for size in sizes))
     whole = replace(plain, our_flags=flags, link_flags=(*plain.link_flags, *flags))
     with tempfile.TemporaryDirectory() as name:
         Path(name, "trial.c").write_text("int trial(void) { return 0; }\n")
@@ -53,7 +54,7 @@ def compile_library(
 def compile_navigation(output: Path, compiler: Compiler | None = None) -> None:
     """It is the same for every shape."""
     with tempfile.TemporaryDirectory() as folder:
-        write_numerics(Shape(1), Path(folder))
+        write_shared(Shape(1), Path(folder))
         add_navigation(Path(folder))
         (compiler or host_compiler()).build(Path(folder), output)
 

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from flight.kernel.layout import KEEP_OUT_SLOT, PASSIVE_REQUEST
+from flight.kernel import Shape
+from flight.kernel.layout import PASSIVE_REQUEST
 from flight.link import app_protocol
 from flight.link.protocol import (
     CHOOSES,
@@ -22,54 +23,40 @@ from flight.link.protocol import (
     fields,
 )
 
-_LONGER = {
-    "slot": ("UT_KEEP_OUT_ROWS", "keep-out", KEEP_OUT_SLOT),
-    "request": ("UT_WITH_PASSIVE_SAFETY", "passive safety", PASSIVE_REQUEST),
-}
+_STRUCTS = {"slot": "ut_thrust_slot", "interval": None, "guess": None}  # None: part of another
+_OF_CHOSEN_TIMES = "timing", "choice"
 
 
-def c_header() -> str:
+def c_header(shape: Shape) -> str:
     lines = [
         "/* Generated from the protocol's definition in unithrust. */",
         "#ifndef LINK_LAYOUT_H",
         "#define LINK_LAYOUT_H",
         '#include "packet.h"',
-        '#include "ut_guidance.h"',
+        f'#include "{"ut_timing.h" if shape.chosen_times else "ut_guidance.h"}"',
         f"#define LINK_VERSION {VERSION}",
         f"#define LINK_CHOOSES {CHOOSES}",
         f"#define LINK_PASSIVE {PASSIVE}",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),
     ]
-    for name, dtype in RECORDS.items():
-        if name == "interval":  # the start of a slot
-            lines += [f"#define LINK_INTERVAL_BYTES {dtype.itemsize}u", _c_fields(name, dtype)]
-        elif name in ("timing", "choice"):
-            size, *rest = _c_record(name, dtype)
-            lines += [size, "#if UT_WITH_CHOSEN_TIMES", '#include "ut_timing.h"', *rest, "#endif"]
-        elif name in _LONGER:
-            macro, _, longer = _LONGER[name]
-            lines += [f"#if {macro}", *_c_record(name, longer)]
-            lines += ["#else", *_c_record(name, dtype), "#endif"]
-        else:
+    for name, dtype in (RECORDS | {"request": shape.request}).items():
+        if shape.chosen_times or name not in _OF_CHOSEN_TIMES:
             lines += _c_record(name, dtype)
-    longest = "LINK_REQUEST_BYTES + UT_CAPACITY * LINK_SLOT_BYTES"
-    lines.append(
-        f"#define LINK_FRAME_BYTES (8u + LINK_TOKEN_BYTES + {longest}"
-        " + UT_WITH_CHOSEN_TIMES * LINK_TIMING_BYTES)"
-    )
-    return "\n".join([*lines, "#endif", ""])
+    longest = ["8u", "LINK_TOKEN_BYTES", "LINK_PLAN_REQUEST_BYTES", f"{shape.slots_bytes}u"]
+    longest += ["LINK_TIMING_BYTES"] * shape.chosen_times
+    return "\n".join([*lines, f"#define LINK_FRAME_BYTES ({' + '.join(longest)})", "#endif", ""])
 
 
-def _c_record(name: str, dtype: np.dtype[Any]) -> list[str]:
-    struct = f"link_{name}" if name in LINK_RECORDS else f"ut_{name}"
-    members = " ".join(f"uint32_t {field};" for field, _, _ in fields(dtype))
-    return [
-        *([f"typedef struct {{ {members} }} {struct};"] if name in LINK_RECORDS else []),
-        f"#define LINK_{name.upper()}_BYTES {dtype.itemsize}u",
-        f"typedef char link_{name}_is_whole[sizeof({struct}) == {dtype.itemsize} ? 1 : -1];",
-        *_asserted_places(name, struct, dtype),
-        _c_fields(name, dtype),
-    ]
+def _c_record(name: str, dtype: np.dtype[Any]) -> Iterator[str]:
+    struct = f"link_{name}" if name in LINK_RECORDS else _STRUCTS.get(name, f"ut_{name}")
+    if name in LINK_RECORDS:
+        members = " ".join(f"uint32_t {field};" for field, _, _ in fields(dtype))
+        yield f"typedef struct {{ {members} }} {struct};"
+    yield f"#define LINK_{name.upper()}_BYTES {dtype.itemsize}u"
+    if struct:
+        yield f"typedef char link_{name}_is_whole[sizeof({struct}) == {dtype.itemsize} ? 1 : -1];"
+        yield from _asserted_places(name, struct, dtype)
+    yield _c_fields(name, dtype)
 
 
 def _c_fields(name: str, dtype: np.dtype[Any]) -> str:
@@ -94,7 +81,7 @@ def _runs(dtype: np.dtype[Any]) -> str:
 
 
 def tables() -> str:
-    longer = {f"{name}, to a kernel with {what}": kind for name, (_, what, kind) in _LONGER.items()}
+    longer = {"request, to a kernel with passive safety": PASSIVE_REQUEST}
     return _tables(MESSAGES, RECORDS | longer, "one {} for each slot", "target")
 
 

@@ -47,7 +47,8 @@ def generate_osqp(shape: Shape, folder: Path) -> None:
     upper = np.r_[np.zeros(6), np.ones(rows - 6)]
     solver = osqp.OSQP(algebra="builtin")
     identity = sparse.identity(unknowns, format="csc")
-    solver.setup(identity, np.zeros(unknowns), pattern, -upper, upper, **_SETTINGS)
+    # Zeros take no flash.
+    solver.setup(identity, np.zeros(unknowns), pattern, np.zeros(rows), upper, **_SETTINGS)
     solver.codegen(
         str(folder), parameters="matrices", prefix=PREFIX, extension_name=None, force_rewrite=True
     )

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from codegen.verify import Case
-from flight.kernel import Shape
 from flight.kernel.filter import Filter
 from flight.kernel.plans import STATUSES
 from flight.orbit import (
@@ -24,15 +23,15 @@ def _literal(value: Any) -> str:
     return float(value).hex() if isinstance(value, float) else str(value)
 
 
-def guidance_vectors(shape: Shape, cases: list[Case]) -> str:
+def guidance_vectors(cases: list[Case]) -> str:
     lines = ["/* Generated: problems and CVXPY's answers. */"]
     for k, case in enumerate(cases):
-        slots = [f"    {_literal(slot)}," for slot in case.request.slot_records(shape).tolist()]
-        lines += [f"static const ut_slot slots_{k}[] = {{", *slots, "};"]
+        slots = [f"    {_literal(slot)}," for slot in case.request.thrust_slots().tolist()]
+        lines += [f"static const ut_thrust_slot slots_{k}[] = {{", *slots, "};"]
     lines.append("static const test_case cases[] = {")
     for k, (request, plan, reference_m_s, tolerance) in enumerate(cases):
         expected = STATUSES.index(plan.status), reference_m_s or 0.0, tolerance, plan.delta_v_m_s
-        lines.append(f"    {_literal([request.record(shape).item(), f'slots_{k}', *expected])},")
+        lines.append(f"    {_literal([request.plan_request().item(), f'slots_{k}', *expected])},")
     return "\n".join([*lines, "};", ""])
 
 

@@ -1,7 +1,7 @@
 """Lays out a kernel's C for one shape. The same shape gives the same bytes.
 
 include/    the public headers, with the shape written in
-src/        the hand-written kernel, with its three groups in one folder
+src/        the hand-written files that the shape needs, with all their groups in one folder
 osqp/       OSQP's generated solver, if the shape has the qp planner
 """
 
@@ -10,93 +10,87 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-import flight.kernel
 from flight.kernel import Shape
+from flight.kernel.layout import INCLUDE_DIR
 
-KERNEL_DIR = Path(flight.kernel.__file__).parent
+KERNEL_DIR = INCLUDE_DIR.parent
 INCLUDE_DIRS = ("include", "src")
 OSQP_INCLUDE_DIRS = ("osqp", "osqp/inc/public", "osqp/inc/private")
 
-_GUIDANCE_HEADER, _NAVIGATION_HEADER = "ut_guidance.h", "ut_navigation.h"
-_TIMING_HEADER = "ut_timing.h"
-_TIMING = "primer.c", "primer.h", "slot_layout.c", "slot_layout.h", "switching_times.c", "limit.c"
-_PASSIVE = (
-    "failure_paths",
-    "convex_starts",
-    "stage_rows",
-    "stage_sweep",
-    "stage_newton",
-    "stage_search",
+# The C files that each option adds, by their stems. A file that stands nowhere here or in
+# _NAVIGATION is in every kernel. A header goes wherever it is included.
+_OPTIONAL = {
+    "UT_WITH_QP": "thrust_polytope qp_response qp_solver osqp_guard",
+    "UT_WITH_FUEL": "fuel_response fuel_solver",
+    "UT_WITH_SEARCH": "search convexification incumbent",
+    "UT_WITH_KEEP_OUT": "geometry obstacles arc scanner clearance zones half_space active_set "
+    "shared_rows",
+    "UT_WITH_MULTI_START": "interior_point riccati starts slot_rows refinement multi_start",
+    "UT_WITH_PASSIVE_SAFETY": "failure_paths",
+    "UT_WITH_MIN_THRUST": "short_firing min_thrust",
+    "UT_WITH_FIRING_SETS": "firing_set",
+    "UT_WITH_CHOSEN_TIMES": "angle impulses steering lower_bound slot_layout switching_times "
+    "timing_entry",
+}
+_NAVIGATION = (
+    "angle elements mean_elements relative_elements secular model_errors "
+    "measurement sky filter_noise filter_predict filter_update"
 )
-_ARCTANGENT = "angle.c", "angle.h"  # of the numerics, only navigation and chosen times need these
+_SHARED = "sine symmetric dynamics"  # by guidance and navigation
+
+_INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')
 
 
 def write_sources(shape: Shape, folder: Path) -> None:
     """Those of guidance."""
-    optional = {
-        "qp_planner.c": "qp" in shape.planners,
-        "thrust_polytope.c": "qp" in shape.planners,
-        "osqp_guard.c": "qp" in shape.planners,
-        "osqp_guard.h": "qp" in shape.planners,
-        "fuel_planner.c": "fuel" in shape.planners,
-        "closest_approach.c": shape.keep_out,
-        "keep_out.c": shape.keep_out,
-        **{f"{name}.{kind}": shape.passive_safety for name in _PASSIVE for kind in "ch"},
-        "min_thrust.c": shape.min_thrust,
-        "firing_set.c": shape.min_thrust and "fuel" in shape.planners,
-        **dict.fromkeys(_TIMING, shape.chosen_times),
-        "constraint_search.c": shape.keep_out or shape.min_thrust,
-    }
-    write_numerics(shape, folder)
-    _copy((path for path in _group("guidance") if optional.get(path.name, True)), folder)
+    macros = shape.macros
+    chosen = " ".join(stems for macro, stems in _OPTIONAL.items() if macros[macro]).split()
+    others = " ".join([*_OPTIONAL.values(), _NAVIGATION]).split()
+    write_shared(shape, folder)
+    _copy([stem for stem in _sources() if stem in chosen or stem not in others], folder)
     if shape.chosen_times:
-        _add_header(_TIMING_HEADER, folder)
-        _copy((path for path in _group("numerics") if path.name in _ARCTANGENT), folder)
+        _add_header("ut_timing.h", folder)
     if "qp" in shape.planners:
         from codegen.osqp_pattern import generate_osqp  # OSQP and scipy are slow to import
 
         generate_osqp(shape, folder / "osqp")
 
 
-def write_numerics(shape: Shape, folder: Path) -> None:
+def write_shared(shape: Shape, folder: Path) -> None:
     """What guidance and navigation both need."""
     for name in INCLUDE_DIRS:
         (folder / name).mkdir(parents=True)
-    _copy((path for path in _group("numerics") if path.name not in _ARCTANGENT), folder)
-    (folder / "include" / _GUIDANCE_HEADER).write_text(_header(shape), newline="\n")
+    _copy(_SHARED.split(), folder)
+    _add_header("ut_released.h", folder)
+    text = (INCLUDE_DIR / "ut_guidance.h").read_text()
+    for name, value in shape.macros.items():
+        text = re.sub(rf"#define {name} \d+", f"#define {name} {value:d}", text)
+    (folder / "include" / "ut_guidance.h").write_text(text, newline="\n")
 
 
 def add_navigation(folder: Path) -> list[Path]:
-    """To a folder that has the numerics. Returns the files that it adds to `src`."""
-    _add_header(_NAVIGATION_HEADER, folder)
-    lacking = (path for path in _group("numerics") if not (folder / "src" / path.name).exists())
-    return _copy([*_group("navigation"), *lacking], folder)
+    """To a folder that has the shared files. Returns those that it adds to `src`."""
+    _add_header("ut_navigation.h", folder)
+    return _copy(_NAVIGATION.split(), folder)
 
 
 def _add_header(name: str, folder: Path) -> None:
-    shutil.copyfile(KERNEL_DIR / "include" / name, folder / "include" / name)
+    shutil.copyfile(INCLUDE_DIR / name, folder / "include" / name)
 
 
-def _group(name: str) -> list[Path]:
-    return sorted((KERNEL_DIR / "src" / name).glob("*.[ch]"))
+def _sources() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((KERNEL_DIR / "src").rglob("*.c"))}
 
 
-def _copy(paths: Iterable[Path], folder: Path) -> list[Path]:
-    return [shutil.copyfile(path, folder / "src" / path.name) for path in paths]
-
-
-def _header(shape: Shape) -> str:
-    macros = {
-        "UT_CAPACITY": shape.capacity,
-        "UT_N_DIR": shape.n_dir,
-        "UT_WITH_QP": "qp" in shape.planners,
-        "UT_WITH_FUEL": "fuel" in shape.planners,
-        "UT_KEEP_OUT_ROWS": shape.keep_out_rows,
-        "UT_WITH_MIN_THRUST": shape.min_thrust,
-        "UT_WITH_PASSIVE_SAFETY": shape.passive_safety,
-        "UT_WITH_CHOSEN_TIMES": shape.chosen_times,
-    }
-    text = (KERNEL_DIR / "include" / _GUIDANCE_HEADER).read_text()
-    for name, value in macros.items():
-        text = re.sub(rf"#define {name} \d+", f"#define {name} {value:d}", text)
-    return text
+def _copy(stems: Iterable[str], folder: Path) -> list[Path]:
+    """With the headers that they include. Returns the files that were not there yet."""
+    sources = _sources()
+    wanted, added = [sources[stem] for stem in stems], []
+    while wanted:
+        path = wanted.pop()
+        if not (copy := folder / "src" / path.name).exists():
+            text = path.read_text()
+            wanted += [KERNEL_DIR / "src" / group / name for group, name in _INCLUDE.findall(text)]
+            copy.write_text(_INCLUDE.sub(r'#include "\2"', text), newline="\n")
+            added.append(copy)
+    return added

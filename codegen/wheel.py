@@ -61,7 +61,9 @@ def flight_wheel(shape: Shape, board: Board | None, deployed: Mapping[str, bytes
 
 
 def _sources() -> dict[str, bytes]:
-    paths = (path for path in (SITE / "flight").rglob("*.py") if path.name not in _GROUND_ONLY)
+    """The headers too, since the binding reads its layouts from them."""
+    paths = [path for path in (SITE / "flight").rglob("*.py") if path.name not in _GROUND_ONLY]
+    paths += (SITE / "flight" / "kernel" / "include").glob("*.h")
     return {path.relative_to(SITE).as_posix(): path.read_bytes() for path in sorted(paths)}
 
 

@@ -8,7 +8,7 @@ from flight import checkpoint
 from flight.commands.arbiter import Arbiter
 from flight.config import Config, Schedule
 from flight.errors import InputError
-from flight.guidance.allowance import Allowance
+from flight.guidance.compute_budget import ComputeBudget
 from flight.guidance.legs import advance_legs
 from flight.guidance.replan import Replanner
 from flight.inputs.clock import accept_clock
@@ -29,13 +29,13 @@ class FlightApp:
     """
 
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
-        if lack := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
-            raise InputError(f"the kernel {kernel.shape.name} lacks {lack}")
+        if missing := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
+            raise InputError(f"the kernel {kernel.shape.name} lacks {missing}")
         self.config = config
         self._telecommands = Telecommands(config, kernel.shape.capacity, self._trial)
         self._estimator = Estimator(config)
-        self._allowance = Allowance(config, kernel, planner or kernel)
-        self._replanner = Replanner(config, kernel, self._allowance)
+        self._compute_budget = ComputeBudget(config, kernel, planner or kernel)
+        self._replanner = Replanner(config, kernel, self._compute_budget)
         self._arbiter = Arbiter(config)
         self._state = State(config.schedule, config.target_m, legs=config.legs)
         self._state.next_cycle_s = config.schedule.first_cycle_s
@@ -43,23 +43,23 @@ class FlightApp:
     def step(self, measurement: Measurement) -> Command:
         """One cycle. Whatever the measurement holds, the command is safe."""
         state, arbiter = self._state, self._arbiter
-        heard, state.events = well_formed(measurement), ()
-        self._allowance.renew()
-        if not accept_clock(state, heard.time_s):
-            if self._telecommands.obey(state, heard.telecommands):  # an abort needs no clock
+        checked, state.events = well_formed(measurement), ()
+        self._compute_budget.reset()
+        if not accept_clock(state, checked.time_s):
+            if self._telecommands.obey(state, checked.telecommands):  # an abort needs no clock
                 arbiter.restrict_without_clock(state)
             return state.command
 
         # Measure.
-        arbiter.advance(state, heard.time_s)
-        self._estimator.navigate(state, heard.navigation)
+        arbiter.advance(state, checked.time_s)
+        self._estimator.navigate(state, checked.navigation)
         advance_legs(state, len(self.config.legs))
-        obeyed = self._telecommands.obey(state, heard.telecommands)
+        obeyed = self._telecommands.obey(state, checked.telecommands)
         under_way = arbiter.committed(state)
 
         # Keep the plan while the deputy is near it. Otherwise replan, or fall back on it.
         if state.estimate and state.may_thrust and not under_way:
-            self._replanner.guide(state, state.estimate, arbiter.next_chance)
+            self._replanner.guide(state, state.estimate, arbiter.next_opportunity)
 
         # Command the next burn and its slew. One that is under way can only be cut short.
         if under_way:
@@ -73,7 +73,7 @@ class FlightApp:
 
     @property
     def command(self) -> Command:
-        """The standing one, as `step` last returned it."""
+        """The command in force, as `step` last returned it."""
         return self._state.command
 
     @property
@@ -87,12 +87,12 @@ class FlightApp:
 
     @property
     def schedule(self) -> Schedule:
-        """Of the present leg, with the windows and the end time that telecommands have set."""
+        """The present leg's schedule, with the windows and the end time that telecommands set."""
         return self._state.schedule
 
     @property
     def leg(self) -> int:
-        """The index of the present one."""
+        """The index of the present leg."""
         return len(self.config.legs) - len(self._state.legs)
 
     @property
@@ -128,16 +128,16 @@ class FlightApp:
             self._replanner.watch_coast(state)
         worth_it = state.mode is not Mode.ABORTED and (obeyed or not state.long_to_go)
         if worth_it and (plan := self._trial(state)):
-            self._replanner.foresee(state, plan)
+            self._replanner.adopt_trial(state, plan)
 
-    def _trial(self, supposed: State) -> Plan | None:
+    def _trial(self, hypothetical: State) -> Plan | None:
         """The best plan in a state, from the end of the burn under way. It changes nothing."""
-        state, arbiter = replace(supposed, counters={}, disturbed=True), self._arbiter
+        state, arbiter = replace(hypothetical, counters={}, disturbed=True), self._arbiter
         if (estimate := state.estimate) is None or state.leg.box_m:
             return None
         arbiter.restrict(state)
         if arbiter.committed(state) and state.firing.between(state.clock_s, math.inf).on:
             arbiter.account(state, state.firing.end_s)
             estimate = self._estimator.predict(estimate, state.firing, state.firing.end_s)
-        self._replanner.lay_slots(state, estimate, arbiter.next_chance)
+        self._replanner.schedule_slots(state, estimate, arbiter.next_opportunity)
         return self._replanner.trial(state, estimate, arbiter.next_slot(state))

@@ -1,7 +1,7 @@
 """Stores the app's own types exactly: a version, a checksum, then JSON.
 
 The names of these types and of their fields are the format. A new field needs a default, and
-any other change needs a new version and a migration.
+a renamed one a row in `_STORED_NAMES`. Any other change needs a new version and a migration.
 """
 
 import dataclasses
@@ -26,15 +26,28 @@ from flight.orbit import Elements
 VERSION = 2
 _MAGIC = b"unithrust"
 
+_STORED_NAMES = {  # of the types and fields whose name in the format is not that in the code
+    "StationKeepingCycle": "Round",
+    "station_keeping_cycle": "round",
+    "scheduled_s": "laid_s",
+    "scheduled_a_m": "laid_a_m",
+    "DeltaVAccount": "Spending",
+    "delta_v_account": "spending",
+    "outlier_estimate": "rival",
+    "outlier_count": "rival_count",
+}
+_CODE_NAMES = {stored: name for name, stored in _STORED_NAMES.items()}
+
 _TYPES: dict[str, Any] = {
-    kind.__name__: kind
+    _STORED_NAMES.get(kind.__name__, kind.__name__): kind
     for kind in (
         *(settings.Config, settings.Guidance, settings.Spacecraft, settings.Uncertainty),
         *(messages.Command, messages.Event, messages.EventKind, messages.Firing, messages.Slew),
         *(messages.Measurement, messages.Navigation, messages.Abort, messages.Hold),
         *(messages.Resume, messages.NewTarget, messages.NewWindow, messages.NewEndTime),
         *(schedule.Schedule, schedule.Interval, state.State, state.Mode),
-        *(ChiefOrbit, Elements, Status, Leg, Sky, state.Round, state.Spending),
+        *(ChiefOrbit, Elements, Status, Leg, Sky),
+        *(state.StationKeepingCycle, state.DeltaVAccount),
     )
 }
 
@@ -45,7 +58,7 @@ def seal(value: object) -> bytes:
 
 
 def checksum(sealed: bytes) -> str:
-    """Of what is whole."""
+    """The checksum in the header of an undamaged checkpoint."""
     return sealed.split(maxsplit=3)[2].decode()
 
 
@@ -73,15 +86,24 @@ def unseal(sealed: bytes) -> object:
         raise InputError(f"it is damaged: {error}") from error
 
 
+def _stored(name: str) -> str:
+    return _STORED_NAMES.get(name, name)
+
+
+def _in_code(stored: str) -> str:
+    return _CODE_NAMES.get(stored, stored)
+
+
 def _encode(value: Any) -> Any:
     """Every JSON object has one key: the type of its value."""
-    name = type(value).__name__
+    name = _stored(type(value).__name__)
     if isinstance(value, Enum):
         return {name: value.value}
     if isinstance(value, Estimate):
         return {name: {field: _encode(item) for field, item in value.fields().items()}}
     if dataclasses.is_dataclass(value):
-        return {name: {f.name: _encode(getattr(value, f.name)) for f in dataclasses.fields(value)}}
+        fields = (f.name for f in dataclasses.fields(value))
+        return {name: {_stored(field): _encode(getattr(value, field)) for field in fields}}
     if isinstance(value, np.ndarray):
         if value.dtype == BURN:
             return {"burns": np.ascontiguousarray(value).view(np.float64).tolist()}
@@ -110,7 +132,8 @@ def _decode(value: Any) -> Any:
         case "Estimate", dict():
             return Estimate.from_fields(**{field: _decode(item) for field, item in content.items()})
         case _, dict():
-            return _built(_TYPES[name], {field: _decode(item) for field, item in content.items()})
+            fields = {_in_code(field): _decode(item) for field, item in content.items()}
+            return _built(_TYPES[name], fields)
         case _, list():
             return _built(
                 _TYPES[name], dict(zip(_TYPES[name]._fields, _decode(content), strict=True))

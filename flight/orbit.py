@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flight.errors import InputError
+from flight.kernel.layout import doubles_in
 from flight.kernel.libraries import computed, navigation
 from flight.vectors import Array, Vector, as_vector, norm
 
@@ -75,7 +76,8 @@ def chief_and_roe(
 ) -> tuple[Elements, Vector]:
     """Both are mean."""
     states = _six(chief_eci), _six(deputy_eci)
-    doubles = computed(navigation().ut_navigation_from_states, 0.0, *states, count=13)
+    count = doubles_in("ut_navigation")
+    doubles = computed(navigation().ut_navigation_from_states, 0.0, *states, count=count)
     return Elements(*doubles[1:7]), tuple(doubles[7:])
 
 

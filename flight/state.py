@@ -24,21 +24,21 @@ class Mode(StrEnum):
     ABORTED = "aborted"
 
 
-class Round(NamedTuple):
-    """One round of keeping: a few firings, and the coast that they are aimed for."""
+class StationKeepingCycle(NamedTuple):
+    """A few firings, and the coast that follows them."""
 
     end_s: float
-    lead_s: float  # how long its firings were given
-    shares: Vector  # of the box, which each element was expected to reach
+    lead_s: float  # the time allotted to its firings
+    shares: Vector  # each element's predicted excursion, as a share of the box's half-width
 
 
-class Spending(NamedTuple):
+class DeltaVAccount(NamedTuple):
     """A leg's ΔV since its first plan, or since the plan that followed a telecommand."""
 
     time_s: float  # up to which it is counted
     commanded_m_s: float  # in the whole mission by then
     planned_m_s: float
-    upkeep_m_s2: float  # by which the plan of station keeping grows
+    station_keeping_m_s2: float  # the rate at which station keeping adds to the planned ΔV
     spent_m_s: float = 0.0
 
 
@@ -57,8 +57,8 @@ class State:
     chief: Elements | None = None  # averaged, as at that time
     chief_count: int = 0
     navigation_lost: bool = False
-    rival: Estimate | None = None  # what the latest outliers agree on
-    rival_count: int = 0
+    outlier_estimate: Estimate | None = None  # what the latest outliers agree on
+    outlier_count: int = 0
     suspect_clock_s: float = math.inf
     last_burn_anomalous: bool = False
     judged_firing_s: float = NEVER_S  # the start of the latest that was judged
@@ -68,12 +68,12 @@ class State:
     burns: Records | None = None  # of the plan in force
     disturbed: bool = False  # something has outdated that plan: a fault or a telecommand
     out_of_reach: bool = False
-    laid_s: float = NEVER_S  # when the slots were last laid out
-    laid_a_m: float = 0.0  # the chief's semi-major axis, as it was then believed
+    scheduled_s: float = NEVER_S  # when the slots were last scheduled
+    scheduled_a_m: float = 0.0  # the estimate of the chief's semi-major axis at that time
     coast_unsafe: bool = False
-    safe_by_s: float = NEVER_S  # when the burns that leave an unsafe coast end
-    round: Round | None = None
-    spending: Spending | None = None
+    safe_by_s: float = NEVER_S  # when the escape manoeuvre from an unsafe coast ends
+    station_keeping_cycle: StationKeepingCycle | None = None
+    delta_v_account: DeltaVAccount | None = None
     overspent: bool = False  # until a Resume
 
     # The standing command
@@ -97,12 +97,12 @@ class State:
 
     @property
     def rested_s(self) -> float:
-        """From when the thruster may fire again."""
+        """The earliest time at which the thruster may fire again."""
         return self.fired[-1].end_s + self.schedule.rest_s if self.fired else NEVER_S
 
     @property
     def held_attitude(self) -> Vector:
-        """From which a new slew would start."""
+        """The attitude from which a new slew would start."""
         return self.slew.attitude if self.clock_s >= self.slew.start_s else self.attitude
 
     @property
@@ -117,7 +117,7 @@ class State:
 
     @property
     def end_s(self) -> float:
-        """Of the mission."""
+        """The end of the whole mission."""
         return self.legs[-1].end_s if self.legs else self.schedule.end_s
 
     @property

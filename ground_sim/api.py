@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from flight import FlightApp
     from ground_sim.campaign.monte_carlo import Campaign
     from ground_sim.results.common import Result
+    from ground_sim.results.nominal_run import NominalRun
     from ground_sim.results.plan import PlanResult
-    from ground_sim.results.rehearsal import Rehearsal
     from ground_sim.results.run import RunResult
     from ground_sim.scenario.load import Overrides
     from ground_sim.scenario.schema import Scenario
@@ -28,7 +28,7 @@ def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "
     return load_mission(source, overrides).scenario
 
 
-def plan(scenario: "Scenario") -> "PlanResult | Rehearsal":
+def plan(scenario: "Scenario") -> "PlanResult | NominalRun":
     """Plans a scenario once, without errors or faults."""
     from ground_sim.mission.mission import Mission
     from ground_sim.results.plan import plan_of

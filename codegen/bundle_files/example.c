@@ -32,7 +32,7 @@ static const ut_filter filter = {
     .ripple_share = 1e-4,
 };
 
-static ut_slot slots[SLOTS];
+static ut_thrust_slot slots[SLOTS];
 static ut_burn burns[SLOTS];
 static double workspace[UT_WORKSPACE_DOUBLES];
 
@@ -59,7 +59,7 @@ static int take_in(unsigned k, ut_estimate *estimate)
 /* A small change of inclination. */
 static int32_t plan(const ut_estimate *estimate, ut_result *result)
 {
-    ut_request request = {
+    ut_plan_request request = {
         .planner = UT_WITH_FUEL ? UT_FUEL : UT_QP,
         .slot_count = SLOTS,
         .chief = estimate->chief,
@@ -74,9 +74,9 @@ static int32_t plan(const ut_estimate *estimate, ut_result *result)
     }
     for (int k = 0; k < SLOTS; k++) {
         const double start_s = k * (BURN_S + COAST_S);
-        slots[k] = (ut_slot){.start_s = start_s, .end_s = start_s + BURN_S, .limit = 1.0};
+        slots[k] = (ut_thrust_slot){.start_s = start_s, .end_s = start_s + BURN_S, .limit = 1.0};
     }
-    return ut_plan(&request, slots, result, burns, workspace);
+    return ut_plan_burns(&request, slots, NULL, result, burns, workspace);
 }
 
 int main(void)

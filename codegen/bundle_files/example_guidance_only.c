@@ -7,13 +7,13 @@
 #define BURN_S 1500.0
 #define COAST_S 100.0
 
-static ut_slot slots[SLOTS];
+static ut_thrust_slot slots[SLOTS];
 static ut_burn burns[SLOTS];
 static double workspace[UT_WORKSPACE_DOUBLES];
 
 int main(void)
 {
-    const ut_request request = {
+    const ut_plan_request request = {
         .planner = UT_WITH_FUEL ? UT_FUEL : UT_QP,
         .slot_count = SLOTS,
         .chief = {.epoch_s = 0.0, .a_m = 6828e3, .u_rad = 0.0, .i_rad = 1.36},
@@ -25,11 +25,11 @@ int main(void)
     };
     for (int k = 0; k < SLOTS; k++) {
         const double start_s = k * (BURN_S + COAST_S);
-        slots[k] = (ut_slot){.start_s = start_s, .end_s = start_s + BURN_S, .limit = 1.0};
+        slots[k] = (ut_thrust_slot){.start_s = start_s, .end_s = start_s + BURN_S, .limit = 1.0};
     }
 
     ut_result result;
-    const int32_t status = ut_plan(&request, slots, &result, burns, workspace);
+    const int32_t status = ut_plan_burns(&request, slots, NULL, &result, burns, workspace);
     if (status > UT_INFEASIBLE) {
         printf("no plan: status %d\n", (int)status);
         return 1;

@@ -4,8 +4,8 @@
 #include "ut_guidance.h"
 
 typedef struct {
-    ut_request request;
-    const ut_slot *slots;
+    ut_plan_request request;
+    const ut_thrust_slot *slots;
     int32_t status;
     double cvxpy_m_s, tolerance; /* CVXPY's delta-v, if the target is in reach */
     double exact_m_s;            /* the delta-v of this kernel on the generating computer */
@@ -50,12 +50,12 @@ static int navigation_passes(void) { return 1; }
 #if UT_WITH_CHOSEN_TIMES
 #include "ut_timing.h"
 
-/* Chooses slots for the first problem, and plans on them for no less than the limit. */
+/* Chooses slots for the first problem, and plans on them for no less than the lower bound. */
 static int timing_passes(void)
 {
-    static ut_slot slots[UT_CAPACITY];
-    ut_request request = cases[0].request;
-    const ut_slot whole = {.start_s = 0.0, .end_s = request.end_s, .limit = 1.0};
+    static ut_thrust_slot slots[UT_CAPACITY];
+    ut_plan_request request = cases[0].request;
+    const ut_thrust_slot whole = {.start_s = 0.0, .end_s = request.end_s, .limit = 1.0};
     const ut_timing timing = {.slew_rate_rad_s = 0.035, .safety_s = 10.0, .period_s = 6000.0};
     ut_choice choice;
     ut_bound bound = {0.0, {0.0}};
@@ -63,12 +63,13 @@ static int timing_passes(void)
     request.planner = UT_FUEL;
     request.slot_count = 1;
     request.max_thrust_n *= 2.0;
-    int good = ut_limit(&request, &whole, &bound) == UT_OK &&
-               ut_choose(&request, &whole, &timing, &choice, slots, burns, workspace) == UT_OK;
+    int good =
+        ut_lower_bound(&request, &whole, &bound) == UT_OK &&
+        ut_choose_slots(&request, &whole, &timing, &choice, slots, burns, workspace) == UT_OK;
     request.slot_count = good ? choice.slot_count : 0;
-    good = good && ut_plan(&request, slots, &result, burns, workspace) == UT_OK &&
+    good = good && ut_plan_burns(&request, slots, NULL, &result, burns, workspace) == UT_OK &&
            result.delta_v_m_s >= bound.delta_v_m_s;
-    printf("%s: chosen times, %.6f m/s for a limit of %.6f\n", good ? "pass" : "FAIL",
+    printf("%s: chosen times, %.6f m/s for a lower bound of %.6f\n", good ? "pass" : "FAIL",
            result.delta_v_m_s, bound.delta_v_m_s);
     return good;
 }
@@ -83,12 +84,13 @@ int main(void)
     for (int k = 0; k < count; k++) {
         const test_case *test = &cases[k];
         ut_result result;
-        const int32_t status = ut_plan(&test->request, test->slots, &result, burns, workspace);
+        const int32_t status =
+            ut_plan_burns(&test->request, test->slots, NULL, &result, burns, workspace);
         const double error = result.delta_v_m_s - test->cvxpy_m_s;
         const double allowed = test->tolerance * test->cvxpy_m_s;
         const int good = status == test->status &&
                          (status != UT_OK || (error <= allowed && -error <= allowed)) &&
-                         ut_check(&test->request, test->slots, &result, burns) == UT_OK;
+                         ut_check_burns(&test->request, test->slots, &result, burns) == UT_OK;
         printf("%s: %d burns, status %d, %.6f m/s\n", good ? "pass" : "FAIL",
                (int)test->request.slot_count, (int)status, result.delta_v_m_s);
         passed += good;

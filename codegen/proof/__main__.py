@@ -1,37 +1,50 @@
-"""`python -m codegen.proof [--quick]`: the evidence for kernels that hold all our C."""
+"""`python -m codegen.proof [--quick]`: the evidence for each kernel that ships or is shown."""
 
+import os
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from codegen.boards import load_board
 from codegen.proof.evidence import reports
+from codegen.proof.findings import Report
 from codegen.sources import add_navigation, write_sources
 from flight import InputError
 from flight.kernel import Shape
+from flight.kernel.shape import PLANNERS, SHIPPED
 
-SHAPES = (
-    Shape(32),
-    Shape(16, planners=("fuel",), chosen_times=True),
-    Shape(16, keep_out=True, min_thrust=True, passive_safety=True),
+_WITH_NAVIGATION = Shape(32)  # it is the same C for every shape
+_IN_THE_MANUAL = (
+    *(Shape(capacity, planners=(name,)) for capacity in (32, 128) for name in PLANNERS),
+    *(Shape(128, planners=(name,), keep_out=True, min_thrust=True) for name in PLANNERS),
+    Shape(16, planners=("fuel",), keep_out=True, passive_safety=True),
 )
+SHAPES = tuple(dict.fromkeys((_WITH_NAVIGATION, *SHIPPED, *_IN_THE_MANUAL)))
 
 
-def prove(shape: Shape) -> bool:
+def prove(shape: Shape) -> list[Report]:
     with tempfile.TemporaryDirectory() as name:
         write_sources(shape, folder := Path(name))
-        if shape == SHAPES[0]:
+        if shape == _WITH_NAVIGATION:
             add_navigation(folder)
-        found = reports(folder, load_board("cortex-m7").toolchain, analysers=True)
-    print(shape.name)
-    for report in found:
-        print(f"  {report.title}: {report.result}", *report.open, sep="\n    ", flush=True)
-    return not any(report.open for report in found)
+        return reports(folder, load_board("cortex-m7").toolchain, analysers=True)
+
+
+def main(shapes: tuple[Shape, ...]) -> bool:
+    """Whether no finding is open."""
+    proven = True
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for shape, found in zip(shapes, pool.map(prove, shapes), strict=True):
+            print(shape.name)
+            for report in found:
+                print(f"  {report.title}: {report.result}", *report.open, sep="\n    ", flush=True)
+                proven &= not report.open
+    return proven
 
 
 if __name__ == "__main__":
     try:
-        proven = [prove(shape) for shape in SHAPES[: 1 if "--quick" in sys.argv else None]]
+        sys.exit(not main(SHAPES[: 1 if "--quick" in sys.argv else None]))
     except InputError as error:
         sys.exit(f"error: {error}")
-    sys.exit(not all(proven))

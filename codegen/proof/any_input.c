@@ -1,13 +1,16 @@
 /* For Eva: calls each public function with any bytes at all, in arrays of the promised sizes.
  * Counts within their range are tried apart from those outside it, which keeps both exact. */
 #include "__fc_builtin.h"
-#include "ut_guidance.h"
+#include "problem.h"
 
 #define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
 #define SAMPLES 3
 
-static ut_request request;
-static ut_slot slots[UT_CAPACITY];
+static ut_plan_request request;
+static ut_thrust_slot slots[UT_CAPACITY];
+static double guess_rtn_n[3 * UT_CAPACITY];
+static ut_request released;
+static ut_slot released_slots[UT_CAPACITY];
 static ut_burn burns[UT_CAPACITY];
 static double workspace[UT_WORKSPACE_DOUBLES];
 
@@ -15,10 +18,10 @@ static double workspace[UT_WORKSPACE_DOUBLES];
 #include "osqp_guard.h"
 
 /* OSQP and its guard are outside the proof. They may leave any thrusts and any verdict. */
-int32_t ut_osqp_solve(ut_problem *problem)
+int32_t ut_osqp_solve(ut_subproblem *convex)
 {
     ANY(workspace);
-    problem->iterations = problem->osqp_iterations = Frama_C_interval(0, UT_MAX_ITERATIONS);
+    convex->iterations = convex->osqp_iterations = Frama_C_interval(0, UT_MAX_ITERATIONS);
     return Frama_C_interval(UT_OK, UT_CHECK_FAILED);
 }
 #endif
@@ -27,19 +30,24 @@ static void any_request(int32_t least_count, int32_t most_count)
 {
     ANY(request);
     ANY(slots);
+    ANY(guess_rtn_n);
+    ANY(released);
+    ANY(released_slots);
     ANY(burns);
     ANY(workspace);
-    request.slot_count = Frama_C_interval(least_count, most_count);
+    request.slot_count = released.slot_count = Frama_C_interval(least_count, most_count);
 }
 
-#if UT_WITH_CHOSEN_TIMES
-#include "ut_timing.h"
-
-/* Stands in for ut_plan within ut_choose, since that is proven for any request by itself. */
-int32_t any_plan(const ut_request *asked, const ut_slot *on, ut_result *result, ut_burn *plan,
+/* Stands in for ut_find_plan within ut_plan and ut_choose_slots, since that is proven for any
+ * request by itself. It reads what the real one may. */
+int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *result, ut_burn *plan,
                  double *scratch)
 {
-    /*@ assert \valid_read(asked) && \valid_read(on + (0 .. UT_CAPACITY - 1)); */
+    const ut_problem problem = {.request = asked, .slots = on};
+    const int k = Frama_C_interval(0, UT_CAPACITY - 1);
+    const double *first = &on->first[k * on->stride], *guess = ut_guess_at(&problem, k);
+    /*@ assert \valid_read(asked) && \valid_read(first + (0 .. 2)); */
+    /*@ assert \valid_read(guess + (0 .. 2)); */
     /*@ assert plan == &burns[0] && scratch == &workspace[0]; */
     ANY(*result);
     ANY(burns);
@@ -47,15 +55,21 @@ int32_t any_plan(const ut_request *asked, const ut_slot *on, ut_result *result, 
     return Frama_C_interval(UT_OK, UT_NO_CLEAR_PATH);
 }
 
+#if UT_WITH_CHOSEN_TIMES
+#include "ut_timing.h"
+
 static void choose(void)
 {
     static ut_timing timing;
-    static ut_slot chosen[UT_CAPACITY];
+    static ut_thrust_slot chosen[UT_CAPACITY];
+    static ut_slot released_chosen[UT_CAPACITY];
     ut_choice choice;
     ut_bound bound;
     ANY(timing);
-    (void)ut_choose(&request, slots, &timing, &choice, chosen, burns, workspace);
-    (void)ut_limit(&request, slots, &bound);
+    (void)ut_choose_slots(&request, slots, &timing, &choice, chosen, burns, workspace);
+    (void)ut_lower_bound(&request, slots, &bound);
+    (void)ut_choose(&released, released_slots, &timing, &choice, released_chosen, burns, workspace);
+    (void)ut_limit(&released, released_slots, &bound);
 }
 #else
 static void choose(void) {}
@@ -65,10 +79,12 @@ static void guide(int32_t least_count, int32_t most_count)
 {
     ut_result result;
     any_request(least_count, most_count);
-    (void)ut_plan(&request, slots, &result, burns, workspace);
+    (void)ut_plan_burns(&request, slots, guess_rtn_n, &result, burns, workspace);
+    (void)ut_plan(&released, released_slots, &result, burns, workspace);
     ANY(result);
     ANY(burns);
-    (void)ut_check(&request, slots, &result, burns);
+    (void)ut_check_burns(&request, slots, &result, burns);
+    (void)ut_check(&released, released_slots, &result, burns);
     choose();
 }
 
@@ -78,7 +94,9 @@ static void predict(void)
     ut_sample samples[SAMPLES];
     any_request(INT32_MIN, UT_CAPACITY);
     ANY(times_s);
-    (void)ut_predict(&request, burns, Frama_C_interval(INT32_MIN, SAMPLES), times_s, samples);
+    const int32_t count = Frama_C_interval(INT32_MIN, SAMPLES);
+    (void)ut_predict_path(&request, burns, count, times_s, samples);
+    (void)ut_predict(&released, burns, count, times_s, samples);
     (void)ut_matrices(&request.chief, times_s[0], times_s[1], phi, psi);
 }
 

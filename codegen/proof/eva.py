@@ -8,7 +8,7 @@ from codegen.proof.findings import Finding, Report, analysed, our_sources, unarg
 from codegen.sources import INCLUDE_DIRS
 
 _DRIVER = Path(__file__).with_name("any_input.c")
-_CHOOSER = "src/switching_times.c"
+_CALLERS_OF_PLAN = "src/released.c", "src/switching_times.c"
 _OPTIONS = (
     *("-machdep", "gcc_x86_32"),  # the sizes of the 32-bit boards
     *("-warn-special-float", "none"),  # NaN and infinity are values, which the checks refuse
@@ -23,8 +23,8 @@ def run_eva(folder: Path) -> Report:
     flags = [*(f"-I{name}" for name in INCLUDE_DIRS), *["-DWITH_NAVIGATION"] * navigation]
     sources = [name for name in our_sources(folder) if not name.endswith("osqp_guard.c")]
     command = ["frama-c", f"-cpp-extra-args={' '.join(flags)}", str(_DRIVER), *sources, *_OPTIONS]
-    if (folder / _CHOOSER).exists():
-        command.append(f"-cpp-extra-args-per-file={_CHOOSER}:-Dut_plan=any_plan")
+    callers = [f"{name}:-Dut_find_plan=any_plan" for name in _CALLERS_OF_PLAN if name in sources]
+    command.append(f"-cpp-extra-args-per-file={','.join(callers)}")
     said = analysed(command, folder, "frama-c-base")
     alarms = {
         Finding(file, int(line), " ".join(text.split()))

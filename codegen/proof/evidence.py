@@ -9,11 +9,12 @@ from codegen.proof.misra import DEVIATIONS, run_misra
 from codegen.proof.stack import LIBRARY_BYTES, stack_bounds
 from flight.kernel import Shape
 
+_ENTRIES = "ut_plan_burns", "ut_plan", "ut_choose_slots", "ut_choose", "ut_filter_update"
 _OUTSIDE = f"""\
 Eva takes any bytes as input, in arrays of the promised sizes. Outside that proof are OSQP and
 `osqp_guard.c`, the firmware, the compiler and the C library, and burns that overlay the workspace.
-It does not show that loops end, nor that a plan is right: `ut_check` holds each plan to that. An
-argued alarm is not proven. Search the sources for `Eva:` and judge each.
+It does not show that loops end, nor that a plan is right: `ut_check_burns` holds each plan to that.
+An argued alarm is not proven. Search the sources for `Eva:` and judge each.
 
 The stack's bound allows {LIBRARY_BYTES} bytes for a function of the C library, and none for
 interrupts. MC/DC and fuzzing need the project's tests: `make prove` runs them on a kernel with
@@ -43,5 +44,5 @@ def _stack(folder: Path, compiler: Compiler) -> str:
         bounds = stack_bounds(folder, compiler)
     except BuildError as error:
         return f"no bound: {str(error).splitlines()[0]} (it takes GCC 10 or later)"
-    entries = (name for name in ("ut_plan", "ut_choose", "ut_filter_update") if name in bounds)
+    entries = (name for name in _ENTRIES if name in bounds)
     return "at most " + "; ".join(f"{bounds[name]:,} bytes for `{name}`" for name in entries)

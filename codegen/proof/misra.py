@@ -19,6 +19,8 @@ DEVIATIONS = {
     ("11.3", "18.4"): "The caller's doubles hold structs of doubles, and a pointer names a part "
     "of a vector",
     ("5.7", "5.9"): "Anonymous types, and static names that are each private to a file",
+    ("20.1", "20.10"): "The released structs are declared after those that they use, and one "
+    "macro pastes the value of a build option",
     ("2.3", "2.4", "2.5", "8.7"): "The headers' contract, and compile-time checks of sizes",
 }
 

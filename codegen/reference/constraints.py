@@ -8,7 +8,7 @@ from codegen.reference.problems import Shooting, Solution
 from flight.kernel import Request
 from flight.vectors import Array
 
-_ROUNDS = 20
+_ITERATIONS = 20
 _STEP_S = 10.0
 _OVERSHOOT = 1.002
 
@@ -34,14 +34,14 @@ def fly(request: Request, firings: Array, step_s: float = _STEP_S) -> tuple[Arra
 def with_keep_out(request: Request, n_dir: int = 12) -> Solution | None:
     """The planner's problem with ‖position(t)‖ ≥ radius, or None if no such plan is found.
 
-    Each round adds a half-space, tangent to the sphere, at every approach that enters it.
+    Each iteration adds a half-space, tangent to the sphere, at every approach that enters it.
     """
     model = Shooting(request)
     cost, limits = model.as_planned(n_dir)
     radius_m = request.keep_out_m + request.keep_out_margin_m
     rows_s: list[float] = []
     tangents: list[cp.Constraint] = []
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         solution = model.solve(cost, model.arrives() + limits + tangents)
         if solution is None:
             return None
@@ -64,14 +64,14 @@ def with_keep_out(request: Request, n_dir: int = 12) -> Solution | None:
 def with_min_thrust(request: Request, n_dir: int = 12) -> Solution | None:
     """The planner's problem with each firing off or between the thrust limits, or None.
 
-    A weak burn keeps its impulse at the least thrust, about the middle of its slot. Each round
+    A weak burn keeps its impulse at the least thrust, about the middle of its slot. Each iteration
     aims off by what that misses. The shortest firing is left out.
     """
     model = Shooting(request)
     cost, limits = model.as_planned(n_dir)
     aim_m = np.array(request.target_m)
     middles_s = request.slots[:, :2].mean(axis=1)
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         solution = model.solve(
             cost, [*model.flown(), model.y[-1] == aim_m / model.scale_m, *limits]
         )

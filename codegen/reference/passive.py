@@ -10,7 +10,7 @@ from codegen.reference.problems import Solution
 from flight.kernel import Request
 from flight.vectors import Array
 
-_ROUNDS, _NEW_ROWS = 25, 30
+_ITERATIONS, _NEW_ROWS = 25, 30
 _OVERSHOOT = 1.003
 
 
@@ -127,7 +127,7 @@ def _search(
     orbits_m = np.array([*orbits_m[:2], back @ orbits_m[2]])
     rows: list[tuple[Array, float]] = []
     best = None
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         solution = _solve(request, paths, rows, _OVERSHOOT * radius_m)
         if solution is None or solution.delta_v_m_s > most_m_s:
             break

@@ -11,8 +11,8 @@ from flight.state import State
 from flight.vectors import norm
 
 NEGLIGIBLE_SHARE = 1e-7  # of the maximum thrust: not worth a slew
-LISTEN_ORBITS = 0.08
-_EASY_ORBITS = 0.23
+MEASUREMENT_ORBITS = 0.08
+_QUIET_MEASUREMENT_ORBITS = 0.23
 _NEGLIGIBLE_M = 0.3  # with chosen times, a firing that moves no element by this is left out
 _NEGLIGIBLE_S = 15.0  # unless it is worth this much of the full thrust
 _ROUNDING = 1e-6
@@ -39,8 +39,8 @@ class Arbiter:
         ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
         return state.schedule.first_from(ready_s + self._least_lead_s)
 
-    def next_chance(self, state: State) -> tuple[int, float]:
-        """The next slot, and from when a new one would leave time for any turn."""
+    def next_opportunity(self, state: State) -> tuple[int, float]:
+        """The next slot's index, and the earliest start of a new slot that allows any slew."""
         ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
         free_s = max(ready_s + state.schedule.coast_s, state.rested_s)
         return self.next_slot(state), free_s
@@ -62,10 +62,11 @@ class Arbiter:
         next_s = next((s for s in due_s if s > state.clock_s + ROUNDING_S), schedule.end_s)
         if not (schedule.times_chosen or state.leg.box_m) or next_s <= 0:
             return next_s
-        # Few firings would mean few measurements, so it also listens between them.
-        at_ease = state.long_to_go or state.leg.box_m
-        listen_s = (_EASY_ORBITS if at_ease else LISTEN_ORBITS) * schedule.period_s
-        return next_s if next_s < state.clock_s + 1.5 * listen_s else state.clock_s + listen_s
+        # Few firings would mean few measurements, so it also runs cycles between them.
+        quiet = state.long_to_go or state.leg.box_m
+        orbits = _QUIET_MEASUREMENT_ORBITS if quiet else MEASUREMENT_ORBITS
+        interval_s = orbits * schedule.period_s
+        return next_s if next_s < state.clock_s + 1.5 * interval_s else state.clock_s + interval_s
 
     def advance(self, state: State, time_s: float) -> None:
         """Brings the clock and the budget to a time, and reports the slots that it has missed."""
@@ -97,7 +98,8 @@ class Arbiter:
             state.firing = cut if firing.start_s < now_s else self._long_enough(cut)
 
     def restrict_without_clock(self, state: State) -> None:
-        """Nobody knows how much of what is cut has been fired already, so all of it is charged."""
+        """As `restrict`. Without a clock, any of the cut part may have been fired already, so all
+        of it is charged to the budget."""
         standing = state.firing
         self.restrict(state)
         kept_until_s = state.firing.end_s if state.firing.on else state.clock_s
@@ -130,8 +132,8 @@ class Arbiter:
         state.power_on_s = firing.start_s - craft.warm_up_s if craft.warm_up_s else None
 
     def _next_firing(self, state: State, index: int, slot: Interval) -> tuple[Interval, Firing]:
-        """That of the slot. After an idle one, a coast that is too short for any turn would come
-        too late to decide in, so the slot beyond it is taken now."""
+        """The slot's firing. If the slot is idle and the coast after it is too short for the
+        longest slew, the next cycle would come too late, so the following slot is commanded now."""
         firing, schedule = self._saturated(state, self._planned(state, slot)), state.schedule
         for later in schedule.slots[index + 1 :] if schedule.times_chosen else ():
             if firing.on or later.start_s - slot.end_s >= schedule.coast_s - ROUNDING_S:
@@ -165,7 +167,7 @@ class Arbiter:
             return Firing(firing.end_s, firing.end_s)
         if size_n > most_n * (1 + _ROUNDING):
             state.report(EventKind.THRUST_SATURATED, value=size_n / most_n)
-        # A hair inside, so that the norm's own rounding never puts it above the limit.
+        # Just inside, so that the norm's own rounding never puts it above the limit.
         scale = min(max(size_n, least_n * (1 + 1e-15)), most_n * (1 - 1e-15)) / size_n
         return Firing(firing.start_s, firing.end_s, tuple(scale * f for f in firing.thrust_rtn_n))
 

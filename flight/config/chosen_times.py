@@ -27,8 +27,8 @@ def open_schedule(
 
 
 def on_a_grid(schedule: Schedule, craft: Spacecraft, start_s: float, capacity: int) -> Schedule:
-    """Burns of a tenth of an orbit from a time on. Too many for the kernel are made longer, and
-    then further apart."""
+    """Burns of a tenth of an orbit from `start_s` on. If they are too many for the kernel, they are
+    made longer, and then spaced further apart."""
     period_s, gap_s = schedule.period_s, max(schedule.coast_s, schedule.rest_s)
     room = max(capacity - len(schedule.windows) - 1, capacity // 8, 1)
     pace_s = (schedule.end_s - start_s) / room
@@ -44,7 +44,8 @@ def on_a_grid(schedule: Schedule, craft: Spacecraft, start_s: float, capacity: i
 
 
 def _pace_for_duty_s(craft: Spacecraft, period_s: float, burn_s: float) -> float:
-    """The duty shortens all burns alike. If they start this far apart, they can still fire."""
+    """The spacing of burns at which they are still long enough to fire, once the duty has shortened
+    them all."""
     if craft.max_duty >= 1 or not (craft.min_thrust_n and craft.min_firing_s):
         return 0.0
     most_an_orbit = max(craft.max_duty * period_s // min(2 * craft.min_firing_s, burn_s), 1)

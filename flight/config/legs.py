@@ -1,4 +1,4 @@
-"""The legs of a mission: transfers, and times of keeping."""
+"""The legs of a mission: transfers and station keeping."""
 
 import math
 from dataclasses import dataclass

@@ -51,18 +51,18 @@ def _busiest_s(slots: Sequence[Interval], period_s: float) -> float:
 
 
 def duty_ends_s(fired: Sequence[Interval], start_s: float, duty: float, period_s: float) -> float:
-    """The latest end of a firing after those. An orbit that ends within the firing must reach back
-    far enough to hold its rest."""
-    lacking_s, time_s = (1 - duty) * period_s, start_s
+    """The latest end that the duty allows for a firing from `start_s`, after those in `fired`.
+    Every period that ends within the firing must hold (1 - duty)·period_s of time off."""
+    off_needed_s, time_s = (1 - duty) * period_s, start_s
     for past in reversed(fired):
-        if time_s - past.end_s >= lacking_s:
+        if time_s - past.end_s >= off_needed_s:
             break
-        lacking_s, time_s = lacking_s - max(time_s - past.end_s, 0.0), past.start_s
-    return time_s - lacking_s + period_s
+        off_needed_s, time_s = off_needed_s - max(time_s - past.end_s, 0.0), past.start_s
+    return time_s - off_needed_s + period_s
 
 
 def rows_of(intervals: Sequence[Sequence[float]]) -> Array:
-    """As the slots of a request, with all the thrust on offer."""
+    """The intervals as a request's slots, each with the full thrust."""
     return np.array([(*interval, 1.0) for interval in intervals]).reshape(-1, 3)
 
 
@@ -105,19 +105,21 @@ class Schedule:
         return schedule.without(windows)._counted()
 
     def within_duty(self, max_duty: float) -> Self:
-        """With each slot shortened alike, until all together keep to a share of any one orbit."""
+        """Shortens all slots by one factor, until no orbit has more than `max_duty` of thrust."""
         slots, most_s = self.slots, max_duty * self.period_s
         while max_duty < 1 and (busiest_s := _busiest_s(slots, self.period_s)) > most_s:
             share = most_s / busiest_s * (1 - 1e-4)
             slots = tuple(Interval(on_s, on_s + share * (off_s - on_s)) for on_s, off_s in slots)
         return replace(self, slots=slots)
 
-    def stretches(self, start_s: float) -> list[Interval]:
-        """The times from a start to the end that no window forbids."""
+    def thrust_intervals(self, start_s: float) -> list[Interval]:
+        """The thrust intervals from a start to the end: the times outside the no-thrust windows."""
         edges_s = [start_s, *(edge_s for window in self.windows for edge_s in window), self.end_s]
         inside_s = [min(max(edge_s, start_s), self.end_s) for edge_s in edges_s]
         spans = map(Interval, inside_s[::2], inside_s[1::2])
         return [span for span in spans if span.end_s - span.start_s >= 1.0]
+
+    stretches = thrust_intervals  # its released name
 
     def without(self, windows: Iterable[Sequence[float]]) -> Self:
         """Adds no-thrust windows, and cuts the slots that they touch."""
@@ -134,9 +136,11 @@ class Schedule:
         added = replace(longer, slots=longer.slots[len(self.slots) :]).within_duty(max_duty)
         return replace(longer, slots=self.slots + added.slots)
 
-    def laid_anew(self, now_s: float, max_duty: float) -> Self:
-        """With slots of the last burn length in place of its own, from one coast after a time."""
+    def rescheduled(self, now_s: float, max_duty: float) -> Self:
+        """Replaces the slots by ones of the last burn length, from one coast after `now_s`."""
         return replace(self, slots=()).extended(self.end_s, now_s, max_duty)
+
+    laid_anew = rescheduled  # its released name
 
     @property
     def first_cycle_s(self) -> float:

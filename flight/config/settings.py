@@ -12,8 +12,8 @@ from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
 from flight.vectors import Vector
 
-LINEAR_M = 500e3  # the greatest δλ at which a model about the chief serves at all
-_NEAR_M = 20e3  # and at which it loses nothing
+LINEAR_M = 500e3  # the greatest δλ at which a model linearised about the chief is usable
+_NEAR_M = 20e3  # the greatest δλ at which it loses no accuracy
 _UNLIMITED = "replan_threshold_m", "delta_v_budget_m_s", "navigation_timeout_s", "tolerance_m"
 _RANGES = {  # where they differ from 0 to 1e7
     "gamma_first_rad": (-1e3, 1e3),
@@ -66,7 +66,7 @@ class Guidance:
     use_filter: bool = False  # plan from the filter's estimate, not from the last measurement
     gamma_first_rad: float = 0.0
     thrust_reserve: float = 0.0  # share of the thrust that later burns keep back
-    correction_s: float = 0.0  # final stretch that is kept for corrections
+    correction_s: float = 0.0  # terminal reserve: the final time that is kept for corrections
     keep_out_m: float = 0.0
     keep_out_margin_m: float = 0.0
     delta_v_budget_m_s: float = math.inf
@@ -143,20 +143,22 @@ class Config:
         return self.legs or (Leg(self.schedule.end_s, self.target_m),)
 
     @cached_property
-    def keeps(self) -> bool:
+    def has_station_keeping(self) -> bool:
         return any(leg.box_m for leg in self.legs)
+
+    keeps = property(lambda self: self.has_station_keeping)  # its released name
 
     @property
     def far_m(self) -> float:
-        """Beyond this δλ, the deputy is on a long drift, which knows no sphere."""
+        """Beyond this δλ, the deputy is on a long drift, which is planned without the sphere."""
         chooses = self.schedule.times_chosen or self.legs
         return _NEAR_M if chooses and not self.guidance.keep_out_m else LINEAR_M
 
     def needs(self, n_dir: int = Shape.n_dir) -> Shape:
-        """The least kernel that can fly this."""
+        """The smallest kernel that can fly this configuration."""
         burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
         constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
-        frees = self.keeps or any(leg.free for leg in self.legs)
+        frees = self.has_station_keeping or any(leg.free for leg in self.legs)
         return Shape(
             burns,
             n_dir,
@@ -178,8 +180,9 @@ class Config:
             raise InputError("the first leg's roe_m must be target_m")
         if not 1e3 <= self.schedule.period_s <= 1e7:
             raise InputError("legs and a sky need the orbit's period_s in the schedule")
-        if (self.keeps or any(leg.free for leg in self.legs)) and self.guidance.planner != "fuel":
-            raise InputError('keeping and free elements need planner = "fuel"')
+        frees = self.has_station_keeping or any(leg.free for leg in self.legs)
+        if frees and self.guidance.planner != "fuel":
+            raise InputError('station keeping and free elements need planner = "fuel"')
 
     def _check_ranges(self) -> None:
         values = asdict(self.spacecraft) | asdict(self.guidance) | asdict(self.uncertainty)

@@ -1,4 +1,4 @@
-"""The box of a leg of keeping: how much of it a path takes, and where in it to aim."""
+"""The control box of a station-keeping leg: how much of it a path uses, and where to aim in it."""
 
 import math
 
@@ -9,10 +9,11 @@ from flight.kernel.plans import Records
 from flight.state import State
 from flight.vectors import Array, as_vector, norm
 
-# Shares of the box: that starts a round, that a round may take, and that a steady drift crosses.
+# Shares of the box's half-width. Past TRIGGER, a station-keeping cycle is planned. Its path may
+# reach PLANNED. A secular drift is made to run from -SWING to +SWING.
 TRIGGER, PLANNED, SWING = 0.8, 0.72, 0.55
 SLACK = 0.1
-_PARABOLA = 0.9  # the depth of the one that drag draws in δλ
+_PARABOLA = 0.9  # share of δλ's half-width: the depth of the parabola that drag causes
 _LONGEST_ORBITS = 60.0
 _SAMPLES_AN_ORBIT = 4
 _A, _L, _E, _I = 0, 1, slice(2, 4), (4, 5)
@@ -30,7 +31,7 @@ class Box:
         self.off_m = request.roe_m - self._centre_m
 
     def shares(self, burns: Records | None, until_s: float) -> Array:
-        """The most of the box that each element takes, from now until a time."""
+        """Each element's greatest excursion from now until a time, as a share of its half-width."""
         now_s = self.request.chief.epoch_s
         until_s = max(min(until_s, self._end_s), now_s)
         count = 2 + int(_SAMPLES_AN_ORBIT * (until_s - now_s) / self.period_s)
@@ -41,7 +42,7 @@ class Box:
         return np.asarray(np.abs(roe_m - self._centre_m).max(axis=0) / self._half_m)
 
     def coasts_clear(self, until_s: float) -> bool:
-        """Of the sphere, with half of its margin."""
+        """Whether a coast stays outside the keep-out sphere plus half of its margin."""
         idle = self._until(until_s).changed(slots=np.zeros((0, 3)), guess_rtn_n=None)
         idle = idle.changed(keep_out_m=idle.keep_out_m + idle.keep_out_margin_m / 2)
         return not self.request.keep_out_m or (
@@ -61,13 +62,14 @@ class Box:
             SWING * half_m[_A] * self.n / drag_m_s2,
             2 * math.sqrt(depth_m / (1.5 * drag_m_s2)),
         )
-        # A way back from outside must not take δa out instead.
+        # Drifting δλ back into the box must not push δa out of it.
         outside_m = max(abs(float(self.off_m[_L])) - half_m[_L], 0.0)
         back_s = outside_m / (1.5 * self.n * SWING * half_m[_A])
         return max(longest_s, min(back_s, _LONGEST_ORBITS * self.period_s))
 
     def aimed(self, end_s: float) -> Request:
-        """At the downstream side of the box. δa is left to bring δλ there."""
+        """The request whose target is the side of the box towards which the deputy drifts. δa is
+        left free, so that it brings δλ there."""
         request, half_m = self.request, self._half_m
         span_s, drag_m_s2 = end_s - request.chief.epoch_s, request.drag_m_s2
         coasted_m = self._kernel.predict(self._until(end_s), None, [end_s])[0][0] - self._centre_m
@@ -79,18 +81,18 @@ class Box:
         free = {*request.free, *(k for k in _I if settled[k]), *([_A] * (_L not in request.free))}
 
         # Firings that make up for drag can move δe as much as δa, at no cost.
-        gratis_m = 1.6 * abs(drag_m_s2) * span_s / self.n
-        if settled[_E].all() and gratis_m < SLACK * half_m[_E].min():
+        no_cost_m = 1.6 * abs(drag_m_s2) * span_s / self.n
+        if settled[_E].all() and no_cost_m < SLACK * half_m[_E].min():
             free |= {2, 3}
         elif settled[_E].all():
             wanted_m = aim_m[_E] - coasted_m[_E]
-            share = min(gratis_m / max(norm(wanted_m.tolist()), 1e-9), 1.0)
+            share = min(no_cost_m / max(norm(wanted_m.tolist()), 1e-9), 1.0)
             aim_m[_E] = coasted_m[_E] + share * wanted_m
         target_m = as_vector(self._centre_m + aim_m)
         return request.changed(end_s=end_s, target_m=target_m, free=tuple(sorted(free)))
 
     def _drift_m(self, span_s: float) -> Array:
-        """Of a deputy at the centre, without drag."""
+        """The secular drift of a deputy at the box's centre, without drag."""
         now_s = self.request.chief.epoch_s
         centred = self._until(now_s + span_s).changed(
             roe_m=as_vector(self._centre_m), drag_m_s2=0.0

@@ -1,4 +1,4 @@
-"""If the coast is no longer passively safe: the cheapest burns to one that is."""
+"""The escape manoeuvre: the cheapest burns from an unsafe coast to a passively safe one."""
 
 from dataclasses import replace
 
@@ -10,9 +10,9 @@ from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.messages import EventKind
 from flight.state import State
 
-_SLOTS = 1, 2, 5, 11, 20  # within which it tries to be safe again
+_SLOT_COUNTS = 1, 2, 5, 11, 20  # the numbers of slots that an escape is tried with
 _GRID_ORBITS = 2.5
-_PATIENCE_S = 6000.0
+_TIME_PENALTY_S = 6000.0  # an escape that takes this long counts at twice its ΔV
 _ALL = tuple(range(6))
 
 
@@ -35,8 +35,8 @@ class Escape:
             state.report(EventKind.COAST_UNSAFE if unsafe else EventKind.COAST_SAFE)
         return unsafe
 
-    def leave(self, state: State, request: Request, free_s: float) -> bool:
-        """False if it finds no way."""
+    def plan(self, state: State, request: Request, free_s: float) -> bool:
+        """Puts an escape manoeuvre in force. False if none is found."""
         schedule, under_way = state.schedule, state.clock_s < state.safe_by_s
         if (schedule.times_chosen or state.leg.box_m) and not under_way:
             window = replace(
@@ -44,17 +44,17 @@ class Escape:
                 end_s=min(free_s + _GRID_ORBITS * schedule.period_s, schedule.end_s),
                 slots=(),
             )
-            foreseen = self._sky.foreseen(state, window, request)
-            grid = self._times.grid(foreseen, Start(free_s, state.fired))
+            predicted = self._sky.predicted(state, window, request)
+            grid = self._times.grid(predicted, Start(free_s, state.fired))
             schedule, request = (
                 replace(schedule, slots=grid.slots),
                 request.changed(slots=grid.slot_rows),
             )
-        # A way out that is under way keeps its time, or it might be put off for ever.
+        # An escape that is under way keeps its deadline, or it might be put off for ever.
         due = int(request.slots[:, 1].searchsorted(state.safe_by_s, "right"))
         plan = self._best(request, [due]) if due else None
         plan = plan or self._best(
-            request, sorted({min(n, len(request.slots)) for n in _SLOTS} - {0})
+            request, sorted({min(n, len(request.slots)) for n in _SLOT_COUNTS} - {0})
         )
         if plan is None:
             return False
@@ -64,7 +64,7 @@ class Escape:
         return True
 
     def _best(self, request: Request, counts: list[int]) -> Plan | None:
-        """To stay unsafe for longer must save in proportion."""
+        """The plan with the least ΔV·(1 + t / _TIME_PENALTY_S), where t is the time until safe."""
         costs = {}
         for count in counts:
             safe_s = float(request.slots[count - 1, 1])
@@ -73,6 +73,6 @@ class Escape:
                 request.changed(slots=request.slots[:count], guess_rtn_n=None, **ends)
             )
             if plan.flyable:
-                wait = (safe_s - request.chief.epoch_s) / _PATIENCE_S
+                wait = (safe_s - request.chief.epoch_s) / _TIME_PENALTY_S
                 costs[plan.delta_v_m_s * (1 + wait)] = plan
         return costs[min(costs)] if costs else None

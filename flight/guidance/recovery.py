@@ -1,4 +1,4 @@
-"""A thruster that was learnt to be weak may recover, and its next burn then goes too far."""
+"""Guards against a weak thruster that recovers, whose next burn would then overshoot."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,10 +14,11 @@ from flight.vectors import as_vector, norm
 
 
 def guard(state: State, kernel: Kernel, request: Request, mass_kg: float) -> None:
-    """Cuts the next burn, if at full strength it would not be passively safe.
+    """Shortens the next burn, if at full strength it would not be passively safe.
 
-    At full strength the cut burn does what was planned. If the thruster stays weak it is a failure
-    within the burn, which the plan allows for. `request` has the mass that makes it weak.
+    At full strength the shortened burn gives the planned ΔV. If the thruster stays weak, that is a
+    failure within the burn, which the plan allows for. `request` models the weak thruster by a
+    larger mass, and `mass_kg` is the nominal one.
     """
     if state.burns is None or state.coast_unsafe or len(request.slots) == 0:
         return

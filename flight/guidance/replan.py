@@ -11,9 +11,9 @@ from flight.config import Config, Schedule
 from flight.config.schedule import ROUNDING_S
 from flight.errors import InputError
 from flight.guidance import recovery
+from flight.guidance.delta_v_monitor import DeltaVMonitor
 from flight.guidance.escape import Escape
-from flight.guidance.fallbacks import BestPlan, yielding
-from flight.guidance.keeping import Keeper
+from flight.guidance.fallbacks import BestPlan, with_soft_terminal_constraint
 from flight.guidance.request import (
     coasted,
     delta_v_m_s,
@@ -23,7 +23,7 @@ from flight.guidance.request import (
 )
 from flight.guidance.sky_windows import SkyWindows
 from flight.guidance.slot_limits import SlotLimits
-from flight.guidance.spending import SpendingWatch
+from flight.guidance.station_keeping import StationKeeping
 from flight.guidance.switching_times import Start, SwitchingTimes
 from flight.kernel import Kernel, Plan, Planner, Request, Status
 from flight.kernel.filter import Estimate
@@ -35,13 +35,13 @@ from flight.vectors import distance
 
 OVER_BUDGET = "over_budget"
 _MOST_SLIP_RAD = 0.08
-_LAID = {
+_SCHEDULING_EVENTS = {
     "chosen": EventKind.TIMES_CHOSEN,
     "dense": EventKind.TIMES_CHOSEN,
     "grid": EventKind.GRID_FALLBACK,
 }
 
-Chance = Callable[[State], tuple[int, float]]  # the next slot, and when a new one could begin
+NextOpportunity = Callable[[State], tuple[int, float]]  # the next slot; a new one's earliest start
 
 
 class Replanner:
@@ -53,96 +53,102 @@ class Replanner:
         self._times = SwitchingTimes(config, kernel, planner)
         self._sky = SkyWindows(config.sky)
         self._limits = SlotLimits(config)
-        self._spending = SpendingWatch(config, kernel)
+        self._delta_v_monitor = DeltaVMonitor(config, kernel)
         self._escape = Escape(kernel, planner, self._times, self._sky)
-        self._keeper = Keeper(config, kernel, self._times, self._sky)
+        self._station_keeping = StationKeeping(config, kernel, self._times, self._sky)
 
-    def guide(self, state: State, estimate: Estimate, chance: Chance) -> None:
-        """Leaves in the state the slots and the plan from which to command."""
+    def guide(self, state: State, estimate: Estimate, opportunity: NextOpportunity) -> None:
+        """Updates the state's slots and plan, from which the arbiter commands."""
         passive = self._guidance.passive_safety_s
-        self._spending.update(state, estimate)
-        if passive and self._leaves(state, estimate, chance):
+        self._delta_v_monitor.update(state, estimate)
+        if passive and self._escapes(state, estimate, opportunity):
             return
-        if self._gives_up(state):
+        if self._stops_for_overspending(state):
             state.burns, state.disturbed = np.zeros(0, BURN), True
             return
-        self._pursue(state, estimate, chance)
-        if not state.spending and any(e.kind is EventKind.REPLANNED for e in state.events):
-            self._spending.begin(state, self.request(state, estimate, chance(state)[0]))
+        self._guide_leg(state, estimate, opportunity)
+        if not state.delta_v_account and any(e.kind is EventKind.REPLANNED for e in state.events):
+            self._delta_v_monitor.begin(state, self.request(state, estimate, opportunity(state)[0]))
         if passive and thruster_health.is_faulty(estimate) and estimate.thrust_scale < 1:
-            request = self.request(state, estimate, chance(state)[0])
+            request = self.request(state, estimate, opportunity(state)[0])
             recovery.guard(state, self._kernel, request, self._config.spacecraft.mass_kg)
 
-    def _gives_up(self, state: State) -> bool:
-        """Once it has overspent, it thrusts only for the sphere's sake. A budget overrules that."""
+    def _stops_for_overspending(self, state: State) -> bool:
+        """After overspending, it thrusts only to avoid the sphere, unless a ΔV budget is set."""
         unbounded = self._guidance.delta_v_budget_m_s == math.inf
         return state.overspent and unbounded and not self._coast_enters(state)
 
-    def _pursue(self, state: State, estimate: Estimate, chance: Chance) -> None:
-        """The leg's own aim: its box, or its target."""
+    def _guide_leg(self, state: State, estimate: Estimate, opportunity: NextOpportunity) -> None:
+        """Station keeping, or the transfer to the leg's target."""
         if state.leg.box_m:
-            self._keeper.keep(state, *self._problem(state, estimate, chance))
-            self._sky.guard(state, self.request(state, estimate, chance(state)[0]))
+            self._station_keeping.update(state, *self._problem(state, estimate, opportunity))
+            self._sky.guard(state, self.request(state, estimate, opportunity(state)[0]))
             return
-        self.lay_slots(state, estimate, chance)
-        request = self.request(state, estimate, chance(state)[0])
+        self.schedule_slots(state, estimate, opportunity)
+        request = self.request(state, estimate, opportunity(state)[0])
         if self._sky.guard(state, request):
-            request = self.request(state, estimate, chance(state)[0])
+            request = self.request(state, estimate, opportunity(state)[0])
         if len(request.slots) == 0:
             self._last_coast(state, request)
-        elif not (self._can_wait(state, request) or self._plan_stands(state, request)):
+        elif not (self._can_wait(state, request) or self._is_within_threshold(state, request)):
             self._replan(state, request)
 
-    def lay_slots(self, state: State, estimate: Estimate, chance: Chance) -> None:
-        """At the start, and when something has outdated them."""
+    def schedule_slots(
+        self, state: State, estimate: Estimate, opportunity: NextOpportunity
+    ) -> None:
+        """Schedules the slots at the start, and again when they are outdated."""
         if state.disturbed or state.burns is None:
-            state.schedule = self._limits.after(state.fired, state.schedule, chance(state)[0])
+            state.schedule = self._limits.after(state.fired, state.schedule, opportunity(state)[0])
         if not self._slots_are_due(state, estimate):
             return
-        (request, free_s), first = self._problem(state, estimate, chance), state.burns is None
-        schedule = self._sky.foreseen(state, state.schedule, request)
+        (request, free_s), first = self._problem(state, estimate, opportunity), state.burns is None
+        schedule = self._sky.predicted(state, state.schedule, request)
         ahead = schedule.slot_rows[schedule.first_from(free_s - schedule.coast_s) :]
         request = request.changed(slots=ahead, guess_rtn_n=None) if self._config.sky else request
-        asked = request if first else yielding(request)
+        asked = request if first else with_soft_terminal_constraint(request)
         best = self._times.in_flight(schedule, asked, Start(free_s, state.fired), first)
         if best.plan.status is Status.NO_ANSWER and state.schedule.times_chosen:
             return
-        state.laid_s, state.laid_a_m = state.clock_s, estimate.chief.a_m
+        state.scheduled_s, state.scheduled_a_m = state.clock_s, estimate.chief.a_m
         if best.source != "kept":
             state.schedule = replace(best.schedule, windows=state.schedule.windows)
             state.disturbed = True
-        if kind := _LAID.get(best.source):
+        if kind := _SCHEDULING_EVENTS.get(best.source):
             state.report(kind, value=len(best.schedule.slots))
 
-    def _leaves(self, state: State, estimate: Estimate, chance: Chance) -> bool:
-        """Where no way out is found, it flies on as if there were only the sphere."""
-        request, free_s = self._problem(state, estimate, chance)
+    def _escapes(self, state: State, estimate: Estimate, opportunity: NextOpportunity) -> bool:
+        """Whether an escape manoeuvre is in force. If one is needed but not found, guidance goes on
+        with the sphere but without passive safety."""
+        request, free_s = self._problem(state, estimate, opportunity)
         if not self._escape.is_needed(state, request, free_s):
             return False
-        if not self._escape.leave(state, request, free_s):
+        if not self._escape.plan(state, request, free_s):
             state.report(EventKind.KEEP_OUT_THREATENED, Status.NO_CLEAR_PATH)
             return False
-        self._sky.guard(state, self.request(state, estimate, chance(state)[0]))
+        self._sky.guard(state, self.request(state, estimate, opportunity(state)[0]))
         return True
 
     def _slots_are_due(self, state: State, estimate: Estimate) -> bool:
-        schedule, since_s = state.schedule, state.clock_s - state.laid_s
+        schedule, since_s = state.schedule, state.clock_s - state.scheduled_s
         left_s, period_s = schedule.end_s - state.clock_s, schedule.period_s
-        # What was foreseen of the chief, the drift and the sky ages.
+        # The predictions of the chief's orbit, the drift and the windows go stale.
         aged = left_s > 6 * period_s and since_s > max(8 * period_s, 0.6 * left_s)
         if not schedule.times_chosen:
-            unlaid = state.laid_s == NEVER_S
-            return (unlaid or aged) if self._config.sky else (unlaid and not schedule.slots)
-        troubled = state.disturbed or state.out_of_reach
+            first = state.scheduled_s == NEVER_S
+            return (first or aged) if self._config.sky else (first and not schedule.slots)
+        outdated = state.disturbed or state.out_of_reach
         if state.long_to_go and state.out_of_reach:  # choosing is slow, and would change little
-            troubled = since_s > 0.03 * left_s
-        # The last slots were placed round an orbit whose period is better known by now.
-        slip_rad = 1.5 * (state.laid_a_m / estimate.chief.a_m - 1) * math.tau * left_s / period_s
-        slipped = state.long_to_go and state.laid_a_m > 0 and abs(slip_rad) > _MOST_SLIP_RAD
-        return state.burns is None or troubled or aged or slipped
+            outdated = since_s > 0.03 * left_s
+        # The phase error of the last slots, now that the chief's period is better known.
+        a_error = state.scheduled_a_m / estimate.chief.a_m - 1
+        slip_rad = 1.5 * a_error * math.tau * left_s / period_s
+        slipped = state.long_to_go and state.scheduled_a_m > 0 and abs(slip_rad) > _MOST_SLIP_RAD
+        return state.burns is None or outdated or aged or slipped
 
-    def _problem(self, state: State, estimate: Estimate, chance: Chance) -> tuple[Request, float]:
-        first_slot, free_s = chance(state)
+    def _problem(
+        self, state: State, estimate: Estimate, opportunity: NextOpportunity
+    ) -> tuple[Request, float]:
+        first_slot, free_s = opportunity(state)
         return self.request(state, estimate, first_slot), max(free_s, 0.0)
 
     def _can_wait(self, state: State, request: Request) -> bool:
@@ -152,7 +158,7 @@ class Replanner:
     def request(self, state: State, estimate: Estimate, first_slot: int) -> Request:
         return request_in_flight(self._config, state, estimate, first_slot)
 
-    def _plan_stands(self, state: State, request: Request) -> bool:
+    def _is_within_threshold(self, state: State, request: Request) -> bool:
         """Whether the deputy is still within the threshold of the plan in force."""
         threshold_m = self._guidance.replan_threshold_m
         if threshold_m and (deviation_m := self._deviation_m(state, request)) < threshold_m:
@@ -177,7 +183,7 @@ class Replanner:
             return
         if plan.status is Status.NO_CLEAR_PATH:
             state.report(EventKind.KEEP_OUT_THREATENED, plan.status)
-            plan = self._best.last_resort(request)
+            plan = self._best.keep_out_fallback(request)
         # The paper keeps the old plan when the target is out of reach. After a fault or a
         # telecommand that plan is worthless, and the closest reachable state is better.
         if plan.reaches or (plan.flyable and state.disturbed):
@@ -191,7 +197,7 @@ class Replanner:
         self._judge(state, plan)
 
     def _with_time_to_turn(self, state: State, request: Request) -> tuple[Request, Plan]:
-        """The best plan, and its request on the slots that its turns leave."""
+        """The best plan and its request, with slots delayed where a slew needs more time."""
         done = len(state.schedule.slots) - len(request.slots)
 
         def on(schedule: Schedule) -> Request:
@@ -209,19 +215,20 @@ class Replanner:
         return on(schedule), plan
 
     def trial(self, state: State, estimate: Estimate, first_slot: int) -> Plan:
-        """The best plan, if it keeps half of the sphere's margin, or of what its ends leave."""
+        """The best plan that keeps half of the keep-out margin. If the start or the target is
+        within the margin, it keeps half of their clearance."""
         request = self.request(state, estimate, first_slot)
         radius_m, margin_m = request.keep_out_m, request.keep_out_margin_m
         if radius_m:
             with suppress(InputError):  # the planner will refuse a state that is out of range
                 room_m = min(end_distances_m(self._kernel, request)) - radius_m
-                kept_m = max(min(margin_m, room_m), 0.0) / 2
-                radius_m, margin_m = radius_m + kept_m, margin_m - kept_m
+                required_m = max(min(margin_m, room_m), 0.0) / 2
+                radius_m, margin_m = radius_m + required_m, margin_m - required_m
         wider = replace(request, keep_out_m=radius_m, keep_out_margin_m=margin_m)
         return self._best.find(state, wider)
 
-    def foresee(self, state: State, trial: Plan) -> None:
-        """Reports on a trial. It becomes the plan to fall back on, since the old one is void."""
+    def adopt_trial(self, state: State, trial: Plan) -> None:
+        """Reports on a trial plan. It becomes the fallback, since the old plan is void."""
         if trial.flyable and state.burns is not None:
             state.burns = trial.burns
         if trial.status is Status.NO_CLEAR_PATH:

@@ -22,7 +22,7 @@ _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the f
 
 
 def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any) -> Request:
-    """The problem that a configuration states, with all the thrust on offer."""
+    """The planning problem of a configuration, with no thrust reserve."""
     craft, guidance = config.spacecraft, config.guidance
     stated: dict[str, Any] = {
         "target_m": config.target_m,
@@ -45,7 +45,7 @@ def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any
 
 
 def request_in_flight(config: Config, state: State, estimate: Estimate, first_slot: int) -> Request:
-    """The problem that is left, as the app now believes it to be."""
+    """The remaining problem, from the current estimate."""
     filtered, slots = config.guidance.use_filter, state.schedule.slot_rows[first_slot:]
     scale = estimate.thrust_scale if filtered or thruster_health.is_faulty(estimate) else 1.0
     return request_for(
@@ -59,12 +59,13 @@ def request_in_flight(config: Config, state: State, estimate: Estimate, first_sl
         mass_kg=config.spacecraft.mass_kg / scale,
         drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
         guess_rtn_n=mean_thrusts_n(state, slots) if config.guidance.keep_out_m else None,
-        **(_spread(config, estimate, slots) if config.guidance.keep_out_m else {}),
+        **(_covariance_margin(config, estimate, slots) if config.guidance.keep_out_m else {}),
     )
 
 
-def _spread(config: Config, estimate: Estimate, slots: Array) -> dict[str, float]:
-    """How far the filter's covariance, and the error of one more burn, could move the deputy."""
+def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict[str, float]:
+    """The 3σ position error from the filter's covariance and the execution error of one more burn:
+    its size now, and its linear and quadratic growth along the track."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
     craft, n = config.spacecraft, math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
     burn_s = min(float(slots[0, 1] - slots[0, 0]), 0.6 / n) if len(slots) else 0.0
@@ -79,7 +80,8 @@ def _spread(config: Config, estimate: Estimate, slots: Array) -> dict[str, float
 
 
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
-    """From the matrices, which unlike `predict` take a state that is out of range."""
+    """The relative elements after a coast to a time. It uses the transition matrices, which unlike
+    `predict` accept a state that is out of range."""
     if request.far:
         with suppress(InputError):
             return as_vector(kernel.predict(request, None, [time_s])[0][0])

@@ -18,21 +18,21 @@ _PLANNING_RAD = 5e-3  # more margin, so that what is planned far ahead is seldom
 def windows_along(
     sky: Sky, deputy: Elements, epoch_s: float, end_s: float, margin_rad: float
 ) -> tuple[Interval, ...]:
-    """Of a deputy that coasts from its mean elements at an epoch."""
+    """The eclipses and contacts of a deputy that coasts from its mean elements at an epoch."""
     c = navigation()
     searches = [(c.ut_next_shadow, sky.sun)] if sky.sun else []
     windows: list[list[float]] = []
-    for search, thing in searches + [(c.ut_next_contact, site) for site in sky.stations]:
+    for search, source in searches + [(c.ut_next_contact, site) for site in sky.stations]:
         time_s = epoch_s
         while time_s < end_s:
-            lookout = epoch_s, *deputy, time_s, end_s, margin_rad
-            start_s, time_s = computed(search, thing, lookout, count=2)
+            query = epoch_s, *deputy, time_s, end_s, margin_rad
+            start_s, time_s = computed(search, source, query, count=2)
             windows += [[start_s, time_s]] * (start_s < time_s)
     return merged(windows)
 
 
-def on_its_way(chief: Elements, request: Request) -> Elements:
-    """The deputy, at the height from which it would drift to its target."""
+def on_drift_orbit(chief: Elements, request: Request) -> Elements:
+    """The deputy's elements, with the δa at which it would drift to its target."""
     return deputy_from_roe(chief, (Reference(request).height_m, *request.roe_m[1:]))
 
 
@@ -42,7 +42,7 @@ class SkyWindows:
     def __init__(self, sky: Sky | None) -> None:
         self._sky = sky
 
-    def foreseen(self, state: State, schedule: Schedule, request: Request) -> Schedule:
+    def predicted(self, state: State, schedule: Schedule, request: Request) -> Schedule:
         """The schedule, with the windows up to its end."""
         if not self._sky:
             return schedule
@@ -71,13 +71,13 @@ class SkyWindows:
     def _ahead(
         self, state: State, request: Request, end_s: float, margin_rad: float, drifting: bool
     ) -> tuple[Interval, ...]:
-        """Where the deputy's orbit is unknown, all the time is a window."""
+        """If the deputy's orbit is unknown, thrust is forbidden at all times."""
         now_s = request.chief.epoch_s
         if self._sky and state.chief:
             try:
                 chief = elements_after(state.chief, now_s - state.navigated_s)
                 deputy = (
-                    on_its_way(chief, request)
+                    on_drift_orbit(chief, request)
                     if drifting
                     else deputy_from_roe(chief, request.roe_m)
                 )

@@ -11,7 +11,7 @@ from flight.state import State
 from flight.vectors import Vector, norm
 
 _NOTICED_S = 1e-3
-_TURN_MARGINS_RAD = 0.05, 0.3, 4.0  # the next plan turns a little otherwise; the last allows any
+_TURN_MARGINS_RAD = 0.05, 0.3, 4.0  # a replan's slews differ a little; the last covers any slew
 
 Slots = tuple[Interval, ...]
 
@@ -22,8 +22,8 @@ class SlotLimits:
         self._least_s = max(self._craft.min_firing_s * bool(self._craft.min_thrust_n), 1.0)
 
     def after(self, fired: Sequence[Interval], schedule: Schedule, first: int = 0) -> Schedule:
-        """From the first on, the slots keep to the duty and the longest firing, though all of them
-        fire after those firings."""
+        """Trims the slots from index `first` on, so that the duty and the longest firing hold even
+        if all of them fire after the firings in `fired`."""
         craft, taken = self._craft, list(fired)
         for start_s, end_s in schedule.slots[first:]:
             most_s = start_s + craft.max_firing_s
@@ -39,8 +39,9 @@ class SlotLimits:
     def with_time_to_turn(
         self, state: State, schedule: Schedule, plan: Plan, replan: Callable[[Schedule], Plan]
     ) -> tuple[Schedule, Plan]:
-        """Chosen slots leave time only for the turns of the plan that they were chosen for. Where
-        this plan, of the schedule's last slots, turns further, its slot begins later."""
+        """Chosen slots leave time only for the slews of the plan that they were chosen for. Where
+        `plan`, which covers the schedule's last slots, needs a longer slew, that slot is delayed
+        and the plan is made again."""
         for margin_rad in _TURN_MARGINS_RAD if schedule.times_chosen and plan.flyable else ():
             done = len(schedule.slots) - len(plan.burns)
             later = self._delayed(state, schedule.slots[done:], plan, margin_rad)

@@ -17,9 +17,9 @@ from flight.kernel.guidance import Chooser
 from flight.kernel.plans import Timing
 from flight.vectors import Array
 
-SPARE_ORBITS = 0.25
-_FIRING_SHARE = 4e-3  # of a round's ΔV: months of keeping wear the thruster
-_KEEPING_PACE_ORBITS = 0.27  # at most, of its grid: enough places to turn δe and δi
+CORRECTION_SLOT_ORBITS = 0.25  # the spacing of the correction slots
+_FIRING_SHARE = 4e-3  # the cost of a firing's wear, as a share of a station-keeping cycle's ΔV
+_STATION_KEEPING_PACE_ORBITS = 0.27  # the widest grid spacing that can still steer δe and δi
 _MISS_COST = 0.05  # m/s per m²: ranks plans that miss
 _BETTER_SHARE = 0.998  # in flight, other slots must gain more than the filter's noise does
 
@@ -28,10 +28,11 @@ class Reserves(NamedTuple):
     share: float  # of the thrust, that may be planned with
     correction_s: float
 
-    def held_in(self, stretches: list[Interval], end_s: float) -> Array:
-        """As rows with their limits. The one in which corrections begin is cut in two."""
+    def applied_to(self, intervals: list[Interval], end_s: float) -> Array:
+        """The thrust intervals as slot rows with their thrust limits. The interval in which the
+        terminal reserve begins is split there."""
         cut_s, pieces = end_s - self.correction_s, []
-        for span in stretches:
+        for span in intervals:
             inside = span.start_s + 1.0 < cut_s < span.end_s - 1.0
             pieces += (
                 [span._replace(end_s=cut_s), span._replace(start_s=cut_s)] if inside else [span]
@@ -53,8 +54,8 @@ class Start(NamedTuple):
 class Option(NamedTuple):
     schedule: Schedule
     plan: Plan
-    # "chosen"; "grid" for want of those, or "dense" if passive safety needs it; "given" by the
-    # user; or "kept" for the slots in force
+    # Where the slots come from: "chosen" by the kernel; "grid" as a fallback, or "dense" if passive
+    # safety needs the grid; "given" by the user; or "kept" for the slots in force
     source: str
 
     @property
@@ -77,7 +78,7 @@ class SwitchingTimes:
         self._limits = SlotLimits(config)
 
     def for_a_plan(self, request: Request) -> Option:
-        """From the start, with all the thrust and no spare slots."""
+        """For the open-loop plan: from the start, with no reserves and no correction slots."""
         schedule = self._config.schedule
         grid = self._option(schedule, request, "grid")
         chosen = self._chosen(schedule, request, Start(0.0), _NO_RESERVES, self._timing)
@@ -90,9 +91,9 @@ class SwitchingTimes:
         options = [] if first else [Option(schedule, self._planner.plan(request), "kept")]
         if request.passive_s and options and options[0].arrives:  # a search costs too much
             return options[0]
-        roomy = self._timing._replace(spare_orbits=SPARE_ORBITS)
+        with_corrections = self._timing._replace(spare_orbits=CORRECTION_SLOT_ORBITS)
         for reserves in self._reserves(request):
-            if chosen := self._chosen(schedule, request, start, reserves, roomy):
+            if chosen := self._chosen(schedule, request, start, reserves, with_corrections):
                 options.append(chosen)
                 if chosen.arrives:
                     break
@@ -101,30 +102,31 @@ class SwitchingTimes:
             best = other if other.cost < _BETTER_SHARE * best.cost else best
         return best
 
-    def for_keeping(self, schedule: Schedule, request: Request, start: Start) -> Option:
-        """Up to the schedule's end, which is before the request's. None are spare."""
+    def for_station_keeping(self, schedule: Schedule, request: Request, start: Start) -> Option:
+        """Slots up to the schedule's end, which is before the request's. No correction slots."""
         if not schedule.times_chosen:
             return self._given(schedule, request, start)
-        sparing = self._timing._replace(firing_share=_FIRING_SHARE)
-        chosen = self._chosen(schedule, request, start, _NO_RESERVES, sparing)
+        few_firings = self._timing._replace(firing_share=_FIRING_SHARE)
+        chosen = self._chosen(schedule, request, start, _NO_RESERVES, few_firings)
         if chosen and chosen.arrives:
             return chosen
-        grid = self._option(self.grid(self._rested(schedule), start), request, "grid")
+        grid = self._option(self.grid(self._with_duty_rests(schedule), start), request, "grid")
         return chosen if chosen and chosen.cost <= grid.cost else grid
 
     def grid(self, schedule: Schedule, start: Start) -> Schedule:
-        laid = on_a_grid(schedule, self._config.spacecraft, start.time_s, self._capacity)
-        return self._limits.after(start.fired, laid)
+        slotted = on_a_grid(schedule, self._config.spacecraft, start.time_s, self._capacity)
+        return self._limits.after(start.fired, slotted)
 
-    def _rested(self, schedule: Schedule) -> Schedule:
-        """With rests that turn a low duty into fewer firings, rather than shorter ones."""
+    def _with_duty_rests(self, schedule: Schedule) -> Schedule:
+        """Lengthens the rests, so that a low duty gives fewer firings and not shorter ones."""
         craft, period_s = self._config.spacecraft, schedule.period_s
         burn_s = min(GRID_ORBITS * period_s, craft.max_firing_s)
-        pace_s = min(burn_s / craft.max_duty, _KEEPING_PACE_ORBITS * period_s)
+        pace_s = min(burn_s / craft.max_duty, _STATION_KEEPING_PACE_ORBITS * period_s)
         return replace(schedule, rest_s=max(schedule.rest_s, pace_s - burn_s))
 
     def _reserves(self, request: Request) -> Iterable[Reserves]:
-        """From the most cautious to none. A drift ends gently in its spare slots."""
+        """From the largest reserves to none. A long drift applies only the thrust reserve: its
+        correction slots make the final corrections."""
         guidance = self._config.guidance
         share, final_s = 1 - guidance.thrust_reserve, 0.0 if request.far else guidance.correction_s
         return dict.fromkeys((Reserves(share, final_s), Reserves(share, 0.0), _NO_RESERVES))
@@ -132,11 +134,11 @@ class SwitchingTimes:
     def _given(self, schedule: Schedule, request: Request, start: Start) -> Option:
         max_duty = self._config.spacecraft.max_duty
         try:
-            laid = schedule.laid_anew(start.time_s - schedule.coast_s, max_duty)
+            slotted = schedule.rescheduled(start.time_s - schedule.coast_s, max_duty)
         except InputError:
             return self._option(self.grid(schedule, start), request, "given")
-        laid = replace(laid, slots=laid.slots[: self._capacity])
-        return self._option(self._limits.after(start.fired, laid), request, "given")
+        slotted = replace(slotted, slots=slotted.slots[: self._capacity])
+        return self._option(self._limits.after(start.fired, slotted), request, "given")
 
     def _chosen(
         self,
@@ -146,11 +148,13 @@ class SwitchingTimes:
         reserves: Reserves,
         timing: Timing,
     ) -> Option | None:
-        free = schedule.stretches(start.time_s)
+        intervals = schedule.thrust_intervals(start.time_s)
         room = self._capacity - (reserves.correction_s > 0)
-        if (half := room // 2) * 2 < len(free):  # a drift fires at its two ends
-            free = free[:half] + free[-half:]
-        asked = request.changed(slots=reserves.held_in(free, schedule.end_s), guess_rtn_n=None)
+        if (half := room // 2) * 2 < len(intervals):  # a drift fires at its two ends
+            intervals = intervals[:half] + intervals[-half:]
+        asked = request.changed(
+            slots=reserves.applied_to(intervals, schedule.end_s), guess_rtn_n=None
+        )
         status, slots_s = self._chooser.choose(asked, timing)
         if status is not Status.OK:
             return None
@@ -158,7 +162,7 @@ class SwitchingTimes:
         chosen = self._limits.after(start.fired, chosen)
         if not request.passive_s or request.far:
             return self._option(chosen, request, "chosen")
-        # The coasts fit the plan that knows no sphere, so only that one will do.
+        # The coasts were sized for the plan without the sphere, so only that plan is tried.
         option = self._option(chosen, request.changed(keep_out_m=0.0), "chosen")
         safe = self._kernel.check(
             request.changed(

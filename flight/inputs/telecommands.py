@@ -47,7 +47,7 @@ class Telecommands:
                 state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
             else:
                 accepted = state.disturbed = True
-                state.spending = None
+                state.delta_v_account = None
                 state.report(EventKind.TELECOMMAND_ACCEPTED, name)
         return accepted
 

@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from flight.kernel import layout
 from flight.kernel.libraries import computed, navigation
 from flight.kernel.plans import ChiefOrbit, Plan, Request
 from flight.vectors import Array, as_vector
 
 _ALONG = 1
+_REFERENCE = layout.struct("ut_reference")
 
 
 class Reference:
@@ -20,9 +22,12 @@ class Reference:
         self._given, self._epoch_s = request, request.chief.epoch_s
         along_m = (request.roe_m if _ALONG in request.free else request.target_m)[_ALONG]
         inputs = request.chief, request.roe_m, along_m, request.end_s - self._epoch_s
-        doubles = computed(navigation().ut_drift_reference, *inputs, count=22)
-        self._orbit = ChiefOrbit(*doubles[:4])
-        self._offset_m, self._rate_m_s, self._scale = np.reshape(doubles[4:], (3, 6))
+        count = layout.doubles_in("ut_reference")
+        doubles = computed(navigation().ut_drift_reference, *inputs, count=count)
+        reference = np.array(doubles).view(_REFERENCE)[0]
+        self._orbit = ChiefOrbit(*reference["orbit"].item())
+        self._offset_m, self._rate_m_s = reference["offset_m"], reference["rate_m_s"]
+        self._scale = reference["scale"]
 
     @property
     def height_m(self) -> float:

@@ -4,19 +4,14 @@ import math
 from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
-from flight.kernel.libraries import computed, ffi, navigation, written
+from flight.kernel.layout import ffi, struct
+from flight.kernel.libraries import computed, navigation, written
 from flight.kernel.plans import ChiefOrbit
 from flight.vectors import Vector
 
-_STATES = 8
-_FIELDS = {  # of ut_estimate, with their numbers of doubles
-    "chief": 4,
-    "eccentricity": 1,
-    "state": _STATES,
-    "covariance": _STATES * _STATES,
-    "unfiltered_m": 6,
-    "unseen_thrust_m": 6,
-}
+_ESTIMATE = struct("ut_estimate")
+_FIELDS = {name: _ESTIMATE[name].itemsize // 8 for name in _ESTIMATE.names or ()}  # their doubles
+_STATES = _FIELDS["state"]
 *_STARTS, _DOUBLES = accumulate(_FIELDS.values(), initial=0)
 _AT = dict(zip(_FIELDS, _STARTS, strict=True))
 _SCALE, _DRAG = _AT["state"] + 6, _AT["state"] + 7
@@ -91,7 +86,7 @@ class Estimate:
         doubles[1], doubles[3] = a_m, i_rad
         return Estimate(doubles)
 
-    def doubted(self, *, accident: float = 0.0, lasting: float = 0.0) -> "Estimate":
+    def inflated(self, *, accident: float = 0.0, lasting: float = 0.0) -> "Estimate":
         return self.changed_by(navigation().ut_filter_doubt, accident, lasting)
 
     def changed_by(self, function: Any, *inputs: Any) -> "Estimate":

@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.drift import Reference, near
-from flight.kernel.libraries import SHIPPED_DIR, ffi
+from flight.kernel.layout import ffi
+from flight.kernel.libraries import SHIPPED_DIR
 from flight.kernel.plans import (
     STATUSES,
     ChiefOrbit,
     Choice,
-    Limit,
+    LowerBound,
     Plan,
     Records,
     Request,
@@ -77,31 +78,36 @@ class Kernel:
         return Plan.from_records(result, burns)
 
     def bare_call(self, request: Request) -> Callable[[], object]:
-        """`ut_plan` with its arguments already converted, for timing. It takes no lock."""
+        """`ut_plan_burns` with its arguments already converted, for timing. It takes no lock."""
         return self._prepare(request)[0]
 
     def _prepare(self, request: Request) -> tuple[Callable[[], object], Records, Records]:
         result = np.zeros(1, layout.RESULT)
         burns = np.zeros(len(request.slots), layout.BURN)
-        slots = request.slot_records(self.shape)
-        arrays = request.record(self.shape), slots, result, burns, self._workspace
-        return partial(self._library.ut_plan, *_pointers(*arrays)), result, burns
+        arrays = *self._records(request), request.guesses(), result, burns, self._workspace
+        return partial(self._library.ut_plan_burns, *_pointers(*arrays)), result, burns
+
+    def _records(self, request: Request) -> tuple[Records, Records]:
+        request.require_passive_safety(self.shape)
+        return request.plan_request(), request.thrust_slots()
 
     def choose(self, request: Request, timing: Timing) -> Choice:
-        """Slots within the request's own, which are the stretches where thrust is allowed."""
+        """Slots within the request's own, which are the thrust intervals."""
         choice, capacity = np.zeros(1, layout.CHOICE), self.shape.capacity
-        slots, burns = np.zeros(capacity, self.shape.slot), np.zeros(capacity, layout.BURN)
-        inputs = near(request).record(self.shape), request.slot_records(self.shape), timing.record()
+        slots, burns = np.zeros(capacity, layout.SLOT), np.zeros(capacity, layout.BURN)
+        arrays = *self._records(near(request)), timing.record(), choice, slots, burns
         with self._lock:
-            self._timing().ut_choose(*_pointers(*inputs, choice, slots, burns, self._workspace))
+            self._timing().ut_choose_slots(*_pointers(*arrays, self._workspace))
         return Choice.from_records(choice, slots)
 
-    def limit(self, request: Request) -> Limit | None:
+    def lower_bound(self, request: Request) -> LowerBound | None:
         """For any steering within the request's slots. None if none reaches the target."""
-        bound = np.zeros(7)
-        arrays = near(request).record(self.shape), request.slot_records(self.shape), bound
-        failed = self._timing().ut_limit(*_pointers(*arrays))
-        return None if failed else Limit(float(bound[0]), tuple(bound[1:].tolist()))
+        bound = np.zeros(1, layout.BOUND)
+        if self._timing().ut_lower_bound(*_pointers(*self._records(near(request)), bound)):
+            return None
+        return LowerBound(float(bound["delta_v_m_s"][0]), tuple(bound["lambda"][0].tolist()))
+
+    limit = lower_bound  # its released name
 
     def _timing(self) -> Any:
         if not self.shape.chosen_times:
@@ -112,9 +118,8 @@ class Kernel:
         """Whether a plan from elsewhere keeps the request's limits and ends where it says."""
         if len(plan.burns) != len(request.slots):
             return False
-        slots = request.slot_records(self.shape)
-        arrays = request.record(self.shape), slots, plan.record(), plan.burns.copy()
-        return STATUSES[self._library.ut_check(*_pointers(*arrays))] is Status.OK
+        arrays = *self._records(request), plan.record(), plan.burns.copy()
+        return STATUSES[self._library.ut_check_burns(*_pointers(*arrays))] is Status.OK
 
     def predict(
         self, request: Request, burns: Records | None, times_s: ArrayLike
@@ -129,13 +134,13 @@ class Kernel:
             return roe_m, positions_m
         burns = np.zeros(0, layout.BURN) if burns is None else burns
         times = np.ascontiguousarray(times_s, np.float64)
-        samples = np.empty((len(times), 9))
-        record = request.changed(passive_s=0.0).record(self.shape)
+        samples = np.empty(len(times), layout.SAMPLE)
+        record = request.plan_request()
         record["slot_count"] = len(burns)
         inputs = _pointers(record, np.ascontiguousarray(burns, layout.BURN))
-        if self._library.ut_predict(*inputs, len(times), *_pointers(times, samples)):
+        if self._library.ut_predict_path(*inputs, len(times), *_pointers(times, samples)):
             raise InputError("cannot predict: the state or a time is out of range")
-        return samples[:, :6], samples[:, 6:]
+        return samples["roe_m"], samples["position_rtn_m"]
 
     def matrices(self, chief: ChiefOrbit, start_s: float, end_s: float) -> tuple[Array, Array]:
         """Φ and Ψ of roe(end) = Φ roe(start) + Ψ accel_rtn."""

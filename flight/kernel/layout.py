@@ -1,73 +1,81 @@
-"""The structs of `ut_guidance.h` and `ut_timing.h` as numpy records."""
+"""The kernel's structs, constants and functions, as its headers declare them."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from cffi import FFI
 
-ORBIT = np.dtype([("epoch_s", "f8"), ("a_m", "f8"), ("u_rad", "f8"), ("i_rad", "f8")])
+INCLUDE_DIR = Path(__file__).parent / "include"
 
-SLOT = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("limit", "f8")])
-KEEP_OUT_SLOT = np.dtype([*SLOT.descr, ("guess_rtn_n", "f8", 3)])  # in a kernel with keep-out
 
-REQUEST = np.dtype(
-    [
-        ("planner", "i4"),
-        ("slot_count", "i4"),
-        ("max_iterations", "i4"),
-        ("run_to_cap", "i4"),
-        ("chief", ORBIT),
-        ("roe_m", "f8", 6),
-        ("target_m", "f8", 6),
-        ("end_s", "f8"),
-        ("max_thrust_n", "f8"),
-        ("mass_kg", "f8"),
-        ("drag_m_s2", "f8"),
-        ("gamma_first_rad", "f8"),
-        ("miss_weight", "f8"),
-        ("keep_out_m", "f8"),
-        ("keep_out_margin_m", "f8"),
-        ("min_thrust_n", "f8"),
-        ("min_firing_s", "f8"),
-    ]
+def _code(header: str) -> str:
+    text = (INCLUDE_DIR / header).read_text("ascii").replace("\\\n", "")
+    return re.sub(r"/\*.*?\*/", "", text, flags=re.S)
+
+
+def _declarations(code: str, passed_as: str) -> str:
+    """For cffi. A pointer to a struct or to doubles becomes one to `passed_as`."""
+    code = re.sub(r'^(#.*|extern "C" \{|\})$', "", code, flags=re.M)
+    return re.sub(r"(const )?(ut_\w+|double) \*", f"{passed_as} *", code)
+
+
+_GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h")
+_MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE, re.M))
+
+ffi = FFI()
+# A struct of navigation holds only doubles, so it passes as an array of them.
+ffi.cdef(
+    _declarations(_GUIDANCE, "void")
+    + _declarations(_code("ut_navigation.h"), "double")
+    + "double ut_angle_of(double y, double x);"
 )
 
-PASSIVE_REQUEST = np.dtype(  # in a kernel with passive safety
-    REQUEST.descr
-    + [
-        (name, "f8")
-        for name in ("passive_s", "safe_from_s", "spread_m", "spread_m_s", "spread_m_s2")
-    ]
-)
 
-BURN = np.dtype(
-    [
-        ("start_s", "f8"),
-        ("end_s", "f8"),
-        ("thrust_rtn_n", "f8", 3),
-        ("roe_m", "f8", 6),
-        ("primer", "f8"),
-    ]
-)
+def constant(name: str, shape: Mapping[str, int] | None = None) -> int:
+    """The value of an integer macro. `shape` holds those that the generator sets."""
+    if shape and name in shape:
+        return int(shape[name])
+    arithmetic = re.sub(r"UT_\w+", lambda other: str(constant(other[0], shape)), _MACROS[name])
+    return int(eval(arithmetic, {"__builtins__": {}}))
 
-RESULT = np.dtype(
-    [
-        ("status", "i4"),
-        ("iterations", "i4"),
-        ("osqp_iterations", "i4"),
-        ("rounds", "i4"),
-        ("delta_v_m_s", "f8"),
-        ("lower_bound_m_s", "f8"),
-        ("miss_m", "f8"),
-        ("final_roe_m", "f8", 6),
-    ]
-)
 
-TIMING = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            *("slew_rate_rad_s", "slew_acceleration_rad_s2", "safety_s", "settling_s", "warm_up_s"),
-            *("rest_s", "max_firing_s", "max_duty", "period_s", "spare_orbits", "firing_share"),
-        )
-    ]
-)
+def struct(name: str) -> np.dtype[Any]:
+    """As a numpy record. None of ours has padding."""
+    return _dtype(ffi.typeof(name))
 
-CHOICE = np.dtype([("status", "i4"), ("slot_count", "i4"), ("delta_v_m_s", "f8")])
+
+def doubles_in(name: str) -> int:
+    return ffi.sizeof(name) // 8
+
+
+def _dtype(kind: Any) -> np.dtype[Any]:
+    if kind.kind == "struct":
+        return np.dtype([(name, _dtype(field.type)) for name, field in kind.fields])
+    if kind.kind == "array":
+        return np.dtype((_dtype(kind.item), kind.length))
+    return np.dtype({"double": "f8", "int32_t": "i4"}[kind.cname])
+
+
+REQUEST = struct("ut_plan_request")
+SLOT = struct("ut_thrust_slot")
+BURN = struct("ut_burn")
+RESULT = struct("ut_result")
+SAMPLE = struct("ut_sample")
+TIMING = struct("ut_timing")
+CHOICE = struct("ut_choice")
+BOUND = struct("ut_bound")
+
+GUESS = np.dtype([("guess_rtn_n", "f8", 3)])
+
+
+def _request_before(field: str) -> np.dtype[Any]:
+    return np.dtype(REQUEST.descr[: (REQUEST.names or ()).index(field)])
+
+
+# Those of `ut_released.h`, which depend on the shape.
+SHORT_REQUEST, PASSIVE_REQUEST = _request_before("passive_s"), _request_before("free")
+KEEP_OUT_SLOT = np.dtype(SLOT.descr + GUESS.descr)
+FREE = 1e30

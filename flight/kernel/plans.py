@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -31,9 +31,7 @@ class Status(StrEnum):
 
 
 STATUSES = tuple(Status)
-_FREE = 1e30
-_GIVEN_FIELDS = attrgetter(*(layout.REQUEST.names or ())[2:])  # after the planner and the count
-_PASSIVE_FIELDS = attrgetter(*(layout.PASSIVE_REQUEST.names or ())[len(layout.REQUEST.descr) :])
+_IN_REQUEST_ORDER = itemgetter(*layout.REQUEST.names or ())
 
 
 class ChiefOrbit(NamedTuple):
@@ -43,7 +41,7 @@ class ChiefOrbit(NamedTuple):
     i_rad: float
 
     def at(self, time_s: float) -> "ChiefOrbit":
-        return ChiefOrbit(*computed(navigation().ut_orbit_at, self, time_s, count=4))
+        return ChiefOrbit(*computed(navigation().ut_orbit_at, self, time_s, count=len(self)))
 
 
 @dataclass(frozen=True)
@@ -80,34 +78,67 @@ class Request:
         vars(other).update(vars(self), **changes)
         return other
 
-    def record(self, shape: Shape | None = None) -> Records:
-        """For a kernel of that shape, or for one without passive safety."""
-        passive = shape is not None and shape.passive_safety
-        if self.passive_s and self.keep_out_m and not passive:
-            raise InputError("passive_s needs a kernel with passive safety")
+    def plan_request(self) -> Records:
+        """As a `ut_plan_request`."""
         if self.planner not in PLANNERS:
             raise InputError(f"planner = {self.planner!r}: use one of {', '.join(PLANNERS)}")
         if len(self.roe_m) != 6 or len(self.target_m) != 6:
             raise InputError("roe_m and target_m need six values each")
-        values = PLANNERS.index(self.planner), len(self.slots), *_GIVEN_FIELDS(self)
-        if passive:
-            record = np.array([values + _PASSIVE_FIELDS(self)], layout.PASSIVE_REQUEST)
-        else:
-            record = np.array([values], layout.REQUEST)
-        for element in self.free:
-            record["target_m"][0, element] = _FREE
-        return record
+        if not all(-6 <= element < 6 for element in self.free):
+            raise InputError(f"free = {self.free}: the elements are 0 to 5")
+        fields = vars(self) | {
+            "planner": PLANNERS.index(self.planner),
+            "slot_count": len(self.slots),
+            "free": sum(1 << element for element in self._free_elements()),
+            "has_guess": self.has_guess,
+        }
+        return np.array([_IN_REQUEST_ORDER(fields)], layout.REQUEST)
+
+    def _free_elements(self) -> set[int]:
+        marked = (k for k, value_m in enumerate(self.target_m) if value_m == layout.FREE)
+        return {*(element % 6 for element in self.free), *marked}
+
+    def require_passive_safety(self, shape: Shape) -> None:
+        """If the request asks for it. The kernel's own refusal would not name it."""
+        if self.passive_s and self.keep_out_m and not shape.passive_safety:
+            raise InputError("passive_s needs a kernel with passive safety")
+
+    @property
+    def has_guess(self) -> bool:
+        """Only a sphere has a use for one."""
+        return self.guess_rtn_n is not None and bool(self.keep_out_m)
 
     def miss_m(self, roe_m: Vector) -> float:
         return norm(less(roe_m, self.target_m, self.free))
 
+    def thrust_slots(self) -> Records:
+        """Each as a `ut_thrust_slot`."""
+        rows = np.zeros((len(self.slots), 3))
+        if len(rows):
+            rows[:] = self.slots
+        return rows.view(layout.SLOT)[:, 0]
+
+    def guesses(self) -> Array:
+        """One row a slot, which is zero without a guess."""
+        rows = np.zeros((len(self.slots), 3))
+        if self.has_guess:
+            rows[:] = self.guess_rtn_n
+        return rows
+
+    def record(self, shape: Shape | None = None) -> Records:
+        """As the released `ut_request` of that shape, or of one without passive safety."""
+        shape = shape or Shape(1)
+        self.require_passive_safety(shape)
+        record = self.plan_request().view(np.uint8)[: shape.request.itemsize].view(shape.request)
+        record["target_m"][0, list(self.free)] = layout.FREE
+        return record
+
     def slot_records(self, shape: Shape) -> Records:
-        slots = np.zeros((len(self.slots), shape.slot.itemsize // 8))
-        if len(slots):
-            slots[:, :3] = self.slots
-        if shape.keep_out and self.guess_rtn_n is not None:
-            slots[:, 3:] = self.guess_rtn_n
-        return slots.view(shape.slot).reshape(-1)
+        """Each as the released `ut_slot` of that shape."""
+        if not shape.keep_out:
+            return self.thrust_slots()
+        rows = self.thrust_slots().view(np.float64).reshape(-1, 3)
+        return np.hstack([rows, self.guesses()]).view(shape.slot)[:, 0]
 
 
 @dataclass(frozen=True)
@@ -134,10 +165,10 @@ class Plan:
 
     @classmethod
     def from_records(cls, result: Records, burns: Records) -> Self:
-        values: Any = result.item()
-        code, iterations, osqp_iterations, rounds, delta_v, bound, miss, final = values
-        counts = iterations, osqp_iterations, rounds
-        return cls(STATUSES[code], *counts, delta_v, bound, miss, tuple(final.tolist()), burns)
+        fields: dict[str, Any] = dict(zip(layout.RESULT.names or (), result.item(), strict=True))
+        fields["status"] = STATUSES[fields["status"]]
+        fields["final_roe_m"] = tuple(fields["final_roe_m"].tolist())
+        return cls(**fields, burns=burns)
 
     @classmethod
     def failed(cls, status: Status) -> Self:
@@ -165,7 +196,7 @@ class Timing(NamedTuple):
     firing_share: float = 0.0
 
     def record(self) -> Records:
-        return np.array([self], layout.TIMING)
+        return np.array([tuple(getattr(self, n) for n in layout.TIMING.names or ())], layout.TIMING)
 
 
 class Choice(NamedTuple):
@@ -178,6 +209,11 @@ class Choice(NamedTuple):
         return cls(STATUSES[code], tuple(slot[:2] for slot in slots[:count].tolist()))
 
 
-class Limit(NamedTuple):
+class LowerBound(NamedTuple):
+    """On the ΔV with continuous steering."""
+
     delta_v_m_s: float
     multipliers: Vector  # per metre: they give the primer vector
+
+
+Limit = LowerBound  # its released name

@@ -11,7 +11,6 @@ from flight.kernel import layout
 PLANNERS = ("qp", "fuel")
 MAX_BURNS = 2048
 MAX_N_DIR = 64
-KEEP_OUT_ROWS = 16
 LADDER = (8, 16, 32, 64, 128, 256, 512)
 CONSTRAINED_LADDER = (64, 128)  # with keep-out and minimum thrust
 CHOOSING_LADDER = (128, 512)  # with chosen switching times, with those two and without
@@ -78,21 +77,45 @@ class Shape:
         return f"kernel-{self.name}.so"
 
     @property
+    def macros(self) -> dict[str, int]:
+        """As they are written into `ut_guidance.h`."""
+        fuel = "fuel" in self.planners
+        return {
+            "UT_CAPACITY": self.capacity,
+            "UT_N_DIR": self.n_dir,
+            "UT_WITH_QP": "qp" in self.planners,
+            "UT_WITH_FUEL": fuel,
+            "UT_WITH_KEEP_OUT": self.keep_out,
+            "UT_WITH_PASSIVE_SAFETY": self.passive_safety,
+            "UT_WITH_MIN_THRUST": self.min_thrust,
+            "UT_WITH_CHOSEN_TIMES": self.chosen_times,
+            "UT_WITH_SEARCH": self.keep_out or self.min_thrust,
+            "UT_WITH_MULTI_START": self.keep_out and fuel,
+            "UT_WITH_FIRING_SETS": self.min_thrust and fuel,
+        }
+
+    @property
     def keep_out_rows(self) -> int:
-        return KEEP_OUT_ROWS if self.keep_out else 0
-
-    @property
-    def request(self) -> np.dtype[np.void]:
-        return layout.PASSIVE_REQUEST if self.passive_safety else layout.REQUEST
-
-    @property
-    def slot(self) -> np.dtype[np.void]:
-        return layout.KEEP_OUT_SLOT if self.keep_out else layout.SLOT
+        return layout.constant("UT_KEEP_OUT_ROWS", self.macros)
 
     @property
     def workspace_doubles(self) -> int:
-        best_plan = 12 if self.keep_out or self.min_thrust else 0
-        return self.capacity * (21 + 3 * self.keep_out_rows + best_plan + 150 * self.passive_safety)
+        return layout.constant("UT_WORKSPACE_DOUBLES", self.macros)
+
+    @property
+    def request(self) -> np.dtype[np.void]:
+        """The layout of its released `ut_request`."""
+        return layout.PASSIVE_REQUEST if self.passive_safety else layout.SHORT_REQUEST
+
+    @property
+    def slot(self) -> np.dtype[np.void]:
+        """That of its `ut_slot`."""
+        return layout.KEEP_OUT_SLOT if self.keep_out else layout.SLOT
+
+    @property
+    def slots_bytes(self) -> int:
+        """Of a full request's slots, and of their guess if there is a sphere."""
+        return self.capacity * self.slot.itemsize
 
 
 SHIPPED = (

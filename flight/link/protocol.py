@@ -31,17 +31,21 @@ IDENTITY = np.dtype(
 COST = np.dtype([("ticks", "u4"), ("stack_bytes", "u4")])
 TRAP = np.dtype([("cause", "u4"), ("status", "u4")])
 INTERVAL = np.dtype([("start_s", "f8"), ("end_s", "f8")])
+LAYOUT = np.dtype([("request_bytes", "u4")])
 CAUSES = {1: "it trapped", 2: "its stack overflowed"}
 
 LINK_RECORDS: dict[str, np.dtype[Any]] = {
     "token": TOKEN,
     "identity": IDENTITY,
+    "layout": LAYOUT,
     "cost": COST,
     "fault": TRAP,
 }
 RECORDS = LINK_RECORDS | {
-    "request": layout.REQUEST,
+    "plan_request": layout.REQUEST,
+    "request": layout.SHORT_REQUEST,
     "slot": layout.SLOT,
+    "guess": layout.GUESS,
     "result": layout.RESULT,
     "burn": layout.BURN,
     "interval": INTERVAL,
@@ -85,7 +89,9 @@ REFUSAL = Message("refusal", 0x104, False, ("token",))
 FAULT = Message("fault", 0x105, False, ("fault",))
 CHOOSE = Message("choose", 0x106, True, ("token", "timing", "request"), "slot")
 CHOSEN = Message("chosen", 0x107, False, ("token", "cost", "choice"), "interval")
-MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL, FAULT, CHOOSE, CHOSEN)
+PLAN_BURNS = Message("plan_burns", 0x108, True, ("token", "plan_request"), "slot")
+CHOOSE_SLOTS = Message("choose_slots", 0x109, True, ("token", "timing", "plan_request"), "slot")
+MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL, FAULT, CHOOSE, CHOSEN, PLAN_BURNS, CHOOSE_SLOTS)
 
 
 def fields(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int]]:

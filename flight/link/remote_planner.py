@@ -18,6 +18,8 @@ from flight.link.protocol import Message
 from flight.link.questions import Asker, UnansweredError
 from flight.vectors import Array
 
+_MARGIN = "the sphere's covariance margin"
+
 
 @dataclass(frozen=True)
 class Patience:
@@ -70,15 +72,19 @@ class RemotePlanner:
                 f"no answer to the handshake; check that it runs the firmware{said}"
             ) from error
         self.shape = _shape(self._identity)
+        self._is_released = not self._has_our_layout()
         self._checker = checker_for(self.shape)
 
     def plan(self, request: Request) -> Plan:
         if request.far:
             reference = Reference(request)
             return reference.restored(self.plan(reference.request))
+        if self._would_drop_margin(request):
+            return Plan.failed(self._failed(Status.BAD_REQUEST, f"it lacks {_MARGIN}"))
         slots = len(request.slots)
-        data = protocol.REQUEST.pack(request.record(self.shape), request.slot_records(self.shape))
-        reply = self._solve(protocol.REQUEST, data, protocol.PLAN, request, slots)
+        message = protocol.REQUEST if self._is_released else protocol.PLAN_BURNS
+        data = message.pack(*self._records(request))
+        reply = self._solve(message, data, protocol.PLAN, request, slots)
         if reply is None:
             return Plan.failed(Status.NO_ANSWER)
         parts = protocol.PLAN.unpack(reply, slots)
@@ -92,12 +98,12 @@ class RemotePlanner:
         return plan
 
     def choose(self, request: Request, timing: Timing) -> Choice:
-        data = protocol.CHOOSE.pack(
-            timing.record(), near(request).record(self.shape), request.slot_records(self.shape)
-        )
-        reply = self._solve(
-            protocol.CHOOSE, data, protocol.CHOSEN, request, self.shape.capacity // 6
-        )
+        request = near(request)
+        if self._would_drop_margin(request):
+            return Choice(self._failed(Status.BAD_REQUEST, f"it lacks {_MARGIN}"))
+        message = protocol.CHOOSE if self._is_released else protocol.CHOOSE_SLOTS
+        data = message.pack(timing.record(), *self._records(request))
+        reply = self._solve(message, data, protocol.CHOSEN, request, self.shape.capacity // 6)
         if reply is None:
             return Choice(Status.NO_ANSWER)
         count = int.from_bytes(reply[16:20], "big")
@@ -108,6 +114,27 @@ class RemotePlanner:
         if not _within(choice.slots_s, request.slots):
             return Choice(self._failed(Status.NO_ANSWER, "its slots failed the host's check"))
         return choice
+
+    def lack(self, needed: Shape) -> str | None:
+        """What the target would need, to fly an app that needs such a kernel."""
+        drops = needed.keep_out and not all(map(self._keeps_margin, needed.planners))
+        return self.shape.lack(needed) or (_MARGIN if drops else None)
+
+    def _keeps_margin(self, planner: str) -> bool:
+        """Released firmware honours it only with passive safety, and for `fuel`."""
+        return not self._is_released or (self.shape.passive_safety and planner == "fuel")
+
+    def _would_drop_margin(self, request: Request) -> bool:
+        asked = request.spread_m or request.spread_m_s or request.spread_m_s2
+        return bool(request.keep_out_m and asked) and not self._keeps_margin(request.planner)
+
+    def _records(self, request: Request) -> tuple[Records, Records]:
+        if self._is_released:
+            return request.record(self.shape), request.slot_records(self.shape)
+        request.require_passive_safety(self.shape)
+        if request.has_guess and self.shape.keep_out:
+            return request.plan_request(), request.slot_records(self.shape)
+        return request.changed(guess_rtn_n=None).plan_request(), request.thrust_slots()
 
     def _solve(
         self, message: Message, data: bytes, answer: Message, request: Request, burns: int
@@ -151,6 +178,17 @@ class RemotePlanner:
         self._knocked_s = 0.0 if back else self._knocked_s + time.monotonic() - began_s
         return back
 
+    def _has_our_layout(self) -> bool:
+        """Firmware that does not answer with the same size has only the released messages."""
+        ours = layout.REQUEST.itemsize.to_bytes(protocol.LAYOUT.itemsize, "big")
+        attempts = self._patience.attempts
+        deadlines_s = (time.monotonic() + self._patience.hello_s for _ in range(attempts))
+        try:
+            reply = self._asker.ask(protocol.HELLO, ours, protocol.WELCOME, deadlines_s, attempts)
+        except UnansweredError:
+            return False
+        return reply[protocol.TOKEN.itemsize + protocol.IDENTITY.itemsize :] == ours
+
     def _hello(self, attempts: int) -> dict[str, int]:
         deadlines_s = (time.monotonic() + self._patience.hello_s for _ in range(attempts))
         reply = self._asker.ask(protocol.HELLO, b"", protocol.WELCOME, deadlines_s, attempts)
@@ -161,11 +199,11 @@ class RemotePlanner:
         return identity
 
 
-def _within(slots_s: Sequence[tuple[float, float]], stretches: Array) -> bool:
-    """Whether the slots are in order, and each within one stretch."""
+def _within(slots_s: Sequence[tuple[float, float]], intervals: Array) -> bool:
+    """Whether the slots are in order, and each within one thrust interval."""
     edges_s = np.ravel(slots_s)
-    homes = np.searchsorted(stretches[:, 0], edges_s[::2], "right") - 1
-    inside = (homes >= 0) & (edges_s[1::2] <= stretches[homes, 1])
+    homes = np.searchsorted(intervals[:, 0], edges_s[::2], "right") - 1
+    inside = (homes >= 0) & (edges_s[1::2] <= intervals[homes, 1])
     return bool((np.diff(edges_s) > 0).all() and inside.all())
 
 

@@ -10,8 +10,9 @@ from flight.state import State
 _MEMORY = 100  # measurements: few enough to follow a decay
 
 
-def take_in(state: State, measured: Elements, time_s: float) -> Elements:
-    """The two angles that run are taken as measured."""
+def update_average(state: State, measured: Elements, time_s: float) -> Elements:
+    """Adds a measurement to the average. The argument of latitude and the RAAN, which drift, are
+    taken as measured."""
     state.chief_count = min(state.chief_count + 1, _MEMORY)
     if state.chief and state.chief_count > 1:
         earlier = elements_after(state.chief, time_s - state.navigated_s)

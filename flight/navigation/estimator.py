@@ -13,7 +13,7 @@ from flight.vectors import norm
 OUTLIERS_FOR_A_JUMP = 3
 
 _GATE = 50.0  # chi-square with six degrees of freedom; chance alone passes it 5e-9 of the time
-_WEATHER = 4.0  # over weeks, drag wanders so many times faster than within one manoeuvre
+_DRAG_NOISE_FACTOR = 4.0  # over weeks, drag wanders so many times faster than within one manoeuvre
 _CHIEF_GATE_M, _CHIEF_GATE_U_RAD, _CHIEF_GATE_I_RAD = 50e3, 0.05, 0.02
 
 
@@ -26,8 +26,8 @@ class Estimator:
     def navigate(self, state: State, navigation: Navigation | None) -> None:
         if state.estimate:
             state.estimate = self.predict(state.estimate, state.firing, state.clock_s)
-        if state.rival:
-            state.rival = self.predict(state.rival, state.firing, state.clock_s)
+        if outlier := state.outlier_estimate:
+            state.outlier_estimate = self.predict(outlier, state.firing, state.clock_s)
 
         if navigation is None:
             state.report(EventKind.NAVIGATION_MISSING)
@@ -44,24 +44,25 @@ class Estimator:
     def predict(self, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
         doubles = firing.start_s, firing.end_s, *firing.thrust_rtn_n
         if self._config.legs and (sigma_m_s2 := self._config.uncertainty.drag_m_s2):
-            weather_m_s2 = _WEATHER * max(sigma_m_s2, abs(estimate.drag_m_s2))
+            weather_m_s2 = _DRAG_NOISE_FACTOR * max(sigma_m_s2, abs(estimate.drag_m_s2))
             return self._filter_for(drag_m_s2=weather_m_s2).predict(estimate, doubles, time_s)
         return self._filter.predict(estimate, doubles, time_s)
 
-    def _filter_for(self, widening: float = 1.0, drag_m_s2: float = 0.0) -> Filter:
+    def _filter_for(self, sigma_factor: float = 1.0, drag_m_s2: float = 0.0) -> Filter:
         config, sigma = self._config, self._config.uncertainty
         return Filter(
             (
                 config.spacecraft.mass_kg,
-                *(min(widening * sigma_m, 1e7) for sigma_m in sigma.each_roe_m),
+                *(min(sigma_factor * sigma_m, 1e7) for sigma_m in sigma.each_roe_m),
                 *(sigma.pointing_rad, sigma.thrust_scale, drag_m_s2 or sigma.drag_m_s2),
                 *(sigma.ripple_share, sigma.radiation_m_s2, config.far_m),
             )
         )
 
-    def _weighing(self, state: State) -> Filter:
-        """Errors that last for τ, sampled every Δ, are worth as much as white ones of coth(Δ/2τ)
-        times their variance. This takes a bound of that."""
+    def _filter_for_update(self, state: State) -> Filter:
+        """Inflates the measurement noise for correlated errors. With a time constant τ, sampled
+        every Δ, they are worth as much as white ones of coth(Δ/2τ) times their variance. This uses
+        the upper bound √(1 + (2τ/Δ)²)."""
         if not (correlation_s := self._config.uncertainty.correlation_s):
             return self._filter
         since_s = max(state.clock_s - state.navigated_s, 1e-3)
@@ -74,9 +75,9 @@ class Estimator:
         if not self._accept(state, self.predict(start, state.firing, state.clock_s)):
             return
         if self._averages and state.estimate:
-            mean = chief.take_in(state, navigation.chief, navigation.time_s)
+            mean = chief.update_average(state, navigation.chief, navigation.time_s)
             state.estimate = state.estimate.about(mean.a_m, mean.i_rad)
-        state.navigated_s, state.rival, state.rival_count = navigation.time_s, None, 0
+        state.navigated_s, state.outlier_estimate, state.outlier_count = navigation.time_s, None, 0
 
     def _accept(self, state: State, measured: Estimate) -> bool:
         if (estimate := state.estimate) is None:
@@ -85,16 +86,16 @@ class Estimator:
         comparison = self._filter.compare(measured, estimate)
         if self._agrees(measured, estimate, comparison):
             judged = thruster_health.judge(state, estimate, comparison)
-            state.estimate = self._weighing(state).update(measured, judged)
+            state.estimate = self._filter_for_update(state).update(measured, judged)
             return True
 
-        rival = state.rival
-        if rival and self._agrees(measured, rival, self._filter.compare(measured, rival)):
-            state.rival_count += 1
+        previous = state.outlier_estimate
+        if previous and self._agrees(measured, previous, self._filter.compare(measured, previous)):
+            state.outlier_count += 1
         else:
-            state.rival_count = 1
-        state.rival = measured
-        if state.rival_count < OUTLIERS_FOR_A_JUMP:
+            state.outlier_count = 1
+        state.outlier_estimate = measured
+        if state.outlier_count < OUTLIERS_FOR_A_JUMP:
             state.report(EventKind.NAVIGATION_OUTLIER, value=comparison.distance_m)
             return False
         state.estimate, state.disturbed, state.chief_count = measured, True, 0
@@ -102,9 +103,10 @@ class Estimator:
         return True
 
     def _agrees(self, measured: Estimate, estimate: Estimate, comparison: Comparison) -> bool:
-        """What a bad burn would explain is no outlier."""
-        if (allowing := thruster_health.allowing_for(estimate, comparison)) is not estimate:
-            comparison = self._filter.compare(measured, allowing)
+        """The innovation gate. A residual that a faulty burn would explain is not an outlier."""
+        inflated = thruster_health.inflated_for_burn_error(estimate, comparison)
+        if inflated is not estimate:
+            comparison = self._filter.compare(measured, inflated)
         return (
             comparison.chi_square <= _GATE
             and abs(comparison.chief_a_m) <= _CHIEF_GATE_M

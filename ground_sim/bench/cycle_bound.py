@@ -13,14 +13,15 @@ import numpy as np
 from codegen.boards import load_board
 from codegen.random_problems import random_fly_by, random_request
 from flight import InputError
-from flight.guidance import allowance
-from flight.kernel import Request, Shape
+from flight.guidance import compute_budget
+from flight.kernel import Request, Shape, layout
 from ground_sim.simulation.processors import Target, connected
 
 DEFAULT_INSTRUCTION_S, DEFAULT_SAFETY_S = 2 / 100e6, 10.0
-_MARGIN = 1.2  # over the dearest pass that is measured here
+_MARGIN = 1.2  # over the costliest pass that is measured here
 _TIMED_ITERATIONS = 1, 40
-_PASSIVE_ITERATIONS, _PLANS_IN_A_CHOICE = 2050, 90  # as in the kernel's headers
+_MULTI_START_ITERATIONS = 2 * layout.constant("UT_MAX_ITERATIONS") + 50
+_PLANS_IN_A_CHOICE = layout.constant("UT_MOST_CHOICE_PLANS")
 
 
 class CycleBound(NamedTuple):
@@ -31,14 +32,16 @@ class CycleBound(NamedTuple):
 
 def cycle_bound(target: Target, planner: str) -> CycleBound:
     shape, pass_s = target.planner.shape, 0.0
-    for request in _dearest(shape, planner):
+    for request in _costliest(shape, planner):
         plan = target.planner.plan(request)
         if target.planner.failures:
             raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
-        passes = allowance.work(allowance.worked_slots(request, shape.capacity), plan.iterations)
+        passes = compute_budget.work(
+            compute_budget.worked_slots(request, shape.capacity), plan.iterations
+        )
         pass_s = max(pass_s, target.planner.cost.seconds / passes)
     seconds = _MARGIN * pass_s * _most_work(shape, planner)
-    return CycleBound(planner, seconds, allowance.is_plain(shape))
+    return CycleBound(planner, seconds, compute_budget.is_plain(shape))
 
 
 def on_the_safety_time(board: str, shape: Shape) -> list[str]:
@@ -65,20 +68,22 @@ def sentence(bound: CycleBound, seconds: float, safety_s: float) -> str:
 
 
 def _most_work(shape: Shape, planner: str) -> int:
-    if allowance.is_plain(shape):
-        return allowance.most_work(planner, shape.capacity)
-    plain = allowance.work(shape.capacity, allowance.MOST_ITERATIONS[planner])
-    passive = shape.passive_safety and planner == "fuel"
-    each = allowance.work(shape.capacity, _PASSIVE_ITERATIONS) if passive else plain
+    if compute_budget.is_plain(shape):
+        return compute_budget.most_work(planner, shape.capacity)
+    plain = compute_budget.work(shape.capacity, compute_budget.MOST_ITERATIONS[planner])
+    multi_start = shape.keep_out and planner == "fuel"
+    each = compute_budget.work(shape.capacity, _MULTI_START_ITERATIONS) if multi_start else plain
     choosing = (
-        allowance.MOST_CHOICES * _PLANS_IN_A_CHOICE * (shape.chosen_times and planner == "fuel")
+        compute_budget.MOST_CHOICES
+        * _PLANS_IN_A_CHOICE
+        * (shape.chosen_times and planner == "fuel")
     )
-    return allowance.MOST_PLANS * each + choosing * plain
+    return compute_budget.MOST_PLANS * each + choosing * plain
 
 
-def _dearest(shape: Shape, planner: str) -> list[Request]:
+def _costliest(shape: Shape, planner: str) -> list[Request]:
     """Beyond the edge of what can be reached, every slot fires. A plan's cost is linear in its
-    slots and in its iterations, so a pass is dearest with few or with many of each."""
+    slots and in its iterations, so a pass is costliest with few or with many of each."""
     requests = [
         random_request(np.random.default_rng(0), slots, planner, share, shape.n_dir).changed(
             run_to_cap=True, max_iterations=iterations, drag_m_s2=1e-9

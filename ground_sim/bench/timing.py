@@ -53,7 +53,7 @@ class Judge:
 
 
 def kernel_timer(request: Request, judge: Judge | None) -> Timer:
-    """The median of many calls of `ut_plan`: assembly, solve, prediction and check. Without a
+    """The median of many calls of `ut_plan_burns`: assembly, solve, prediction and check. Without a
     judge, an answer counts if the kernel decided it, and so checked it."""
     kernel = kernel_for(Shape.fitting(len(request.slots)))
     plan, call = kernel.plan(request), kernel.bare_call(request)

@@ -52,12 +52,14 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         "delta_v_m_s": run.delta_v_m_s,
         "terminal_error_m": list(run.terminal_error_m),
         "terminal_error_norm_m": run.terminal_error_norm_m,
-        "arrival_error_m": max((leg.miss_m for leg in run.legs if not leg.kept), default=None),
+        "arrival_error_m": max(
+            (leg.miss_m for leg in run.legs if not leg.station_keeping), default=None
+        ),
         "min_separation_m": run.min_separation_m,
         "after_failure_m": run.worst_failure.distance_m if run.worst_failure else None,
         "replans": run.replans,
         **run.usage._asdict(),
-        "box_share": max((leg.box_share for leg in run.legs if leg.kept), default=None),
+        "box_share": max((leg.box_share for leg in run.legs if leg.station_keeping), default=None),
         "remarks": run.remarks + [_NEAR_MISS] * bool(case < _SEARCHED and run.near_miss),
         "faults_struck": sum(incident.spent for incident in run.incidents),
         "solve_max_s": max(math.fsum(s.seconds for s in cycle.solves) for cycle in run.cycles),

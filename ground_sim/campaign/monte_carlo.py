@@ -132,20 +132,21 @@ class Campaign:
 
     @property
     def delta_v_m_s(self) -> dict[str, float | None]:
-        return self.spread("delta_v_m_s")
+        return self.quantiles("delta_v_m_s")
 
     @property
     def terminal_error_norm_m(self) -> dict[str, float | None]:
-        return self.spread("terminal_error_norm_m")
+        return self.quantiles("terminal_error_norm_m")
 
     @property
-    def only_keeps(self) -> bool:
+    def only_station_keeping(self) -> bool:
         return all(leg.box_m for leg in self.mission.legs)
 
     @property
     def errors(self) -> pl.Series:
-        """What ranks the cases. Where a leg of keeping happens to end is not judged."""
-        return self.column("box_share" if self.only_keeps else "arrival_error_m").alias("error")
+        """What ranks the cases. Where a station-keeping leg happens to end is not judged."""
+        name = "box_share" if self.only_station_keeping else "arrival_error_m"
+        return self.column(name).alias("error")
 
     @property
     def worst(self) -> pl.DataFrame:
@@ -155,11 +156,12 @@ class Campaign:
 
     def column(self, name: str) -> pl.Series:
         """With nulls for the cases of a release that did not record it."""
-        if name == "arrival_error_m" and len(self.mission.legs) == 1 and not self.only_keeps:
+        one_transfer = len(self.mission.legs) == 1 and not self.only_station_keeping
+        if name == "arrival_error_m" and one_transfer:
             return self.cases["terminal_error_norm_m"]
         return self.cases.get_column(name, default=pl.Series([None] * self.runs, dtype=pl.Float64))
 
-    def spread(self, column: str, **levels: float) -> dict[str, float | None]:
+    def quantiles(self, column: str, **levels: float) -> dict[str, float | None]:
         """Over all the cases that did not crash."""
         levels = levels or {"p50": 0.5, "p95": 0.95, "max": 1.0}
         return {name: self.column(column).quantile(q, "linear") for name, q in levels.items()}
@@ -177,12 +179,16 @@ class Campaign:
             "success_lower_bound": self.success_lower_bound,
             "delta_v_m_s": self.delta_v_m_s,
             "terminal_error_norm_m": self.terminal_error_norm_m,
-            "arrival_error_m": self.spread("arrival_error_m"),
-            "min_separation_m": self.spread("min_separation_m", min=0.0, p5=0.05, p50=0.5),
-            "after_failure_m": self.spread("after_failure_m", min=0.0, p5=0.05, p50=0.5),
-            "replans": self.spread("replans"),
-            **{name: self.spread(name) for name in Usage._fields},
-            **({"box_share": self.spread("box_share")} if self.mission.config.keeps else {}),
+            "arrival_error_m": self.quantiles("arrival_error_m"),
+            "min_separation_m": self.quantiles("min_separation_m", min=0.0, p5=0.05, p50=0.5),
+            "after_failure_m": self.quantiles("after_failure_m", min=0.0, p5=0.05, p50=0.5),
+            "replans": self.quantiles("replans"),
+            **{name: self.quantiles(name) for name in Usage._fields},
+            **(
+                {"box_share": self.quantiles("box_share")}
+                if self.mission.config.has_station_keeping
+                else {}
+            ),
             "remarks": self.remarks,
             "worst_cases": worst.to_dicts(),
             **inputs(self.mission, self.seed),

@@ -31,7 +31,7 @@ from ground_sim.results.header import header, inputs
 PAPER_BURNS_ORBITS = (0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7)
 PAPER_COASTS_S = (60.0, 90.0, 120.0, 150.0, 180.0, 210.0, 240.0)
 PAPER_STARTS = 100
-DELTA_V_ALLOWANCE = 0.05
+DELTA_V_TOLERANCE = 0.05
 
 _COLUMNS = {
     **dict.fromkeys(("burn_orbits", "coast_s", "delta_v_m_s", "energy_n2"), pl.Float64),
@@ -82,7 +82,7 @@ class Study:
         succeeding = flyable.drop_nulls("mean_delta_v_m_s")
         delta_v = pl.col("mean_delta_v_m_s")
         shortest = succeeding.filter(pl.col("coast_s") == pl.col("coast_s").min())
-        cheap = shortest.filter(delta_v <= (1 + DELTA_V_ALLOWANCE) * delta_v.min())
+        cheap = shortest.filter(delta_v <= (1 + DELTA_V_TOLERANCE) * delta_v.min())
         return cheap.row(-1, named=True) if len(cheap) else None
 
     @property
@@ -92,7 +92,7 @@ class Study:
                 "ok",
                 f"Use burns of {best['burn_orbits']:g} orbits. With coasts of {best['coast_s']:g} "
                 "s, they are the longest that reach the target from every start, for a mean ΔV "
-                f"within {100 * DELTA_V_ALLOWANCE:.0f} % of the least: "
+                f"within {100 * DELTA_V_TOLERANCE:.0f} % of the least: "
                 f"{best['mean_delta_v_m_s']:.4f} m/s.{other_releases(self.cases)}",
             )
         slew_s = self.mission.config.spacecraft.lead_s
@@ -125,7 +125,7 @@ def study_job(
 ) -> Job:
     """The starts are the draws of the scenario's dispersion of `deputy.roe_m`, or else its own."""
     Streams(seed)
-    if mission.is_rehearsed or mission.request.free or mission.request.passive_s:
+    if mission.needs_nominal_run or mission.request.free or mission.request.passive_s:
         raise InputError(
             "the study takes one short transfer, without legs, free elements or passive safety"
         )

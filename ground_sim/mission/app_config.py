@@ -33,7 +33,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
         "thrust_reserve": 0.03,
     },
 }
-_FIXED_SKY_ORBITS, _FIXED_SKY_S = 100, 5e6  # windows fixed beforehand serve: chosen, given times
+_FIXED_SKY_ORBITS, _FIXED_SKY_S = 100, 5e6  # longest use of fixed windows: chosen, given times
 _DRIFT_CORRECTION_ORBITS = 0.5  # braking is not linear, and its errors come last
 _FULL_MODEL_SHARE = 1e-3
 _DRAG_SIGMA_SHARE = 0.5  # of the greater of the two satellites' drags
@@ -150,7 +150,7 @@ def keep_out_margin(world: Scenario) -> Margin:
 def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
     # A turn about a random axis moves the thrust by 1/√3 of its angle along each cross axis.
     jitter_rad = math.radians(world.errors.pointing_arcsec / 3600) / math.sqrt(3)
-    misalignment_rad = math.radians(dispersions.spread(world, "truth.misalignment_deg"))
+    misalignment_rad = math.radians(dispersions.rms(world, "truth.misalignment_deg"))
     drag_m_s2 = world.guidance.drag_sigma_m_s2
     full, sigma_m = world.truth.model == "full", world.errors.roe_sigma_m
     chief, deputy = bodies(world)

@@ -62,7 +62,7 @@ def check(world: Scenario) -> None:
             )
 
 
-def spread(scenario: Scenario, key: str) -> float:
+def rms(scenario: Scenario, key: str) -> float:
     """The largest root mean square of a key's dispersion; 0 if it has none."""
     dispersion = scenario.dispersions.get(key, None)
     if dispersion is None:

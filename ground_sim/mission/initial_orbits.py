@@ -32,7 +32,7 @@ from ground_sim.truth.forces import Body
 from ground_sim.truth.satellite import FullModel, Satellite, steps
 
 OLD_DAYS = 3.0
-_DOUBTFUL_M = 0.4  # of an interpolation's estimated error, which can be a few times too small
+_WARNING_ERROR_M = 0.4  # of an interpolation's estimated error, which can be a few times too small
 
 _NO_SOURCE = dict.fromkeys(
     ("file", "object", "position_m", "velocity_m_s", "frame", "earth_orientation")
@@ -146,8 +146,8 @@ class _Resolver:
         orbit = self._orbits[role]
         age_days = abs(self._epoch - orbit.epoch) / 86400
         if isinstance(orbit, Ephemeris):
-            if doubts := check_velocities(orbit, self._epoch, self._coast(role)):
-                warnings += doubts
+            if velocity_warnings := check_velocities(orbit, self._epoch, self._coast(role)):
+                warnings += velocity_warnings
                 self._orbits[role] = orbit.without_velocities()  # or their error looks like thrust
         elif age_days > OLD_DAYS:
             warnings.append(
@@ -155,7 +155,7 @@ class _Resolver:
                 "kilometres off; use one from nearer the epoch"
             )
         state, error_m = orbit.at(self._epoch, self._coast(role))
-        if error_m > _DOUBTFUL_M:
+        if error_m > _WARNING_ERROR_M:
             warnings.append(
                 f"between its rows, the elements may be {3 * error_m:.0f} m off; give rows that "
                 "are closer or have more digits, or set epoch to the time of one"

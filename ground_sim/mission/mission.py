@@ -79,9 +79,9 @@ class Mission:
         return self.config.itinerary[-1].end_s
 
     @property
-    def is_rehearsed(self) -> bool:
+    def needs_nominal_run(self) -> bool:
         """Whether only the app can plan it, since it works out its legs or its sky as it goes."""
-        return bool(self.config.sky or self.config.keeps or self.config.legs[1:])
+        return bool(self.config.sky or self.config.has_station_keeping or self.config.legs[1:])
 
     @cached_property
     def mean_chief(self) -> Elements:
@@ -112,9 +112,11 @@ class Mission:
         constrained = needs.keep_out or needs.min_thrust
         if needs.chosen_times:
             return Shape.choosing(needs.capacity, constrained=constrained)
-        more_starts = needs.keep_out and self.config.guidance.planner == "fuel"
         return Shape.fitting(
-            needs.capacity, needs.n_dir, constrained=constrained, passive_safety=more_starts
+            needs.capacity,
+            needs.n_dir,
+            constrained=constrained,
+            passive_safety=needs.passive_safety,
         )
 
     @property
@@ -137,7 +139,7 @@ class Mission:
         if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
             grid = min(math.ceil(orbits / GRID_ORBITS), CHOOSING_LADDER[-1])
             return max(grid, burns, len(schedule.windows) + 2)
-        if self.is_rehearsed:
+        if self.needs_nominal_run:
             pace_orbits = (schedule.last_burn_s + schedule.coast_s) / self.period_s
             cuts = len(schedule.windows) + len(faults) + orbits * bool(self.config.sky)
             return max(math.ceil(orbits / pace_orbits + cuts) + 1, burns)

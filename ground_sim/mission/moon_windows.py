@@ -20,10 +20,10 @@ from ground_sim.mission.no_thrust_windows import MARGIN_RAD, positive_spans
 _MOON_M = 3.5e8  # at its nearest
 _SEARCH_STEP_S, _STEP_S, _PLACES = 1800.0, 10.0, 73
 _SEARCH_RAD = 0.01  # more than the shadow moves in one step of the search
-_ASIDE_M = 50e3  # for the ripple of J2, and the gaps between the places
-# How far the prediction may be off: a share of the way flown, a share of the node's drift, and so
-# many times the drag of the epoch.
-_WAY_SHARE, _NODE_RAD_S, _DRAG_TIMES = 1e-4, 1e-8, 3.0
+_LATERAL_M = 50e3  # for the ripple of J2, and the gaps between the places
+# How far the prediction may be off: a share of the distance flown, a share of the node's drift,
+# and a multiple of the drag of the epoch.
+_DISTANCE_SHARE, _NODE_RAD_S, _DRAG_TIMES = 1e-4, 1e-8, 3.0
 
 
 def moon_windows(
@@ -33,16 +33,16 @@ def moon_windows(
     coarse_s = np.arange(0.0, end_s + _SEARCH_STEP_S, _SEARCH_STEP_S)
     at_the_centre_rad = moon_shadow_depth_rad(epoch, coarse_s, np.zeros(3))
     sizes_m = np.abs(orbits_m).max(axis=0)
-    aside_m = _ASIDE_M + 2 * chief.a_m * chief.eccentricity + 2 * sizes_m[[0, 2, 3, 4, 5]].sum()
+    lateral_m = _LATERAL_M + 2 * chief.a_m * chief.eccentricity + 2 * sizes_m[[0, 2, 3, 4, 5]].sum()
     alongs_m = [roe_m[1] for roe_m in orbits_m]
     for near in positive_spans(coarse_s, at_the_centre_rad + chief.a_m / _MOON_M + _SEARCH_RAD):
         times_s = np.arange(near.start_s, near.end_s + _STEP_S, _STEP_S)
-        way_m = math.tau * chief.a_m * near.end_s / chief.period_s
-        doubt_m = _WAY_SHARE * way_m + _DRAG_TIMES * 1.5 * drag_m_s2 * near.end_s**2
-        first_rad = (min(alongs_m) - doubt_m) / chief.a_m
-        last_rad = min((max(alongs_m) + doubt_m) / chief.a_m, first_rad + math.tau)
+        flown_m = math.tau * chief.a_m * near.end_s / chief.period_s
+        uncertainty_m = _DISTANCE_SHARE * flown_m + _DRAG_TIMES * 1.5 * drag_m_s2 * near.end_s**2
+        first_rad = (min(alongs_m) - uncertainty_m) / chief.a_m
+        last_rad = min((max(alongs_m) + uncertainty_m) / chief.a_m, first_rad + math.tau)
         places_m = _places_m(chief, times_s, np.linspace(first_rad, last_rad, _PLACES))
-        margin_rad = MARGIN_RAD + (aside_m + _NODE_RAD_S * near.end_s * chief.a_m) / _MOON_M
+        margin_rad = MARGIN_RAD + (lateral_m + _NODE_RAD_S * near.end_s * chief.a_m) / _MOON_M
         depth_rad = moon_shadow_depth_rad(epoch, times_s, places_m).max(axis=0)
         yield from positive_spans(times_s, depth_rad + margin_rad)
 

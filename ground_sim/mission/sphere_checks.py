@@ -1,5 +1,5 @@
-"""Refuses a start or a target that is in the sphere, that drifts into it too soon, or that the
-sphere's margin swallows."""
+"""Refuses a start or a target that is in the sphere, that drifts into it too soon, or that lies too
+deep inside the sphere's margin."""
 
 from collections.abc import Iterator
 
@@ -27,15 +27,15 @@ def check_ends(world: Scenario, config: Config, start: Request) -> Iterator[str]
     for name, leg, roe_m in zip(world.named_legs, legs, targets_m(legs, start.roe_m), strict=True):
         if set(leg.free) - {5}:  # the plan decides where it ends
             continue
-        key, kept_s = f"{name}.roe_m", config.schedule.period_s * bool(leg.box_m)
-        distance_m = _clear_by_m(key, config, start, roe_m, leg.end_s, kept_s)
+        key, on_station_s = f"{name}.roe_m", config.schedule.period_s * bool(leg.box_m)
+        distance_m = _clear_by_m(key, config, start, roe_m, leg.end_s, on_station_s)
         comes = f"comes within {distance_m:.1f} m of the chief"
         margin = (
             f"margin of {margin_m:.1f} m beyond the sphere of {start.keep_out_m:g} m ({origin})"
         )
         if distance_m < margin_m / 2:  # nearer than 2.5 standard deviations, by default
             raise InputError(
-                f"{_setting(key, roe_m)}: this {comes}, so the keep-out {margin} swallows it; a "
+                f"{_setting(key, roe_m)}: this {comes}, too deep inside the keep-out {margin}; a "
                 "target must stay at least half of the margin from the chief"
             )
         if distance_m < start.keep_out_m + margin_m:
@@ -47,18 +47,18 @@ def _setting(key: str, roe_m: Vector) -> str:
 
 
 def _clear_by_m(
-    key: str, config: Config, start: Request, roe_m: Vector, at_s: float, kept_s: float
+    key: str, config: Config, start: Request, roe_m: Vector, at_s: float, on_station_s: float
 ) -> float:
     """Its least distance from the chief, for as long as the sphere must hold."""
     radius_m, setting = start.keep_out_m, _setting(key, roe_m)
-    span_s = max(start.passive_s, kept_s)
+    span_s = max(start.passive_s, on_station_s)
     after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
     ends = {"target_m": roe_m, "end_s": at_s + span_s, "drag_m_s2": start.drag_m_s2}
     coasting = request_for(config, start.chief.at(at_s), roe_m, **ends)
     distances_m = np.linalg.norm(
         kernel_for(Shape.fitting(1)).predict(coasting, None, at_s + after_s)[1], axis=1
     )
-    if (distance_m := distances_m[after_s <= kept_s].min()) < radius_m:
+    if (distance_m := distances_m[after_s <= on_station_s].min()) < radius_m:
         raise InputError(
             f"{setting}: this is {distance_m:.1f} m from the chief, inside "
             f"guidance.keep_out_radius_m = {radius_m:g}; move it out, or use a smaller sphere"

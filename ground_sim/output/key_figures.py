@@ -3,8 +3,8 @@
 import math
 
 from ground_sim.results.common import Result
+from ground_sim.results.nominal_run import NominalRun
 from ground_sim.results.plan import PlanResult
-from ground_sim.results.rehearsal import Rehearsal
 from ground_sim.results.run import RunResult
 from ground_sim.results.wording import counted
 from ground_sim.scenario.fields import DAY_S
@@ -30,25 +30,27 @@ def facts(result: Result) -> list[tuple[str, str]]:
     if result.delta_v_lower_bound_m_s is not None:
         rows.append(("Open-loop bound", f"{result.delta_v_lower_bound_m_s:.4f} m/s"))
     if result.delta_v_limit_m_s is not None:
-        costs = "makes the transfers for" if mission.config.keeps else "costs"
-        rows.append(("Limit", f"{result.delta_v_limit_m_s:.4f} m/s: no steering {costs} less"))
+        costs = "makes the transfers for" if mission.config.has_station_keeping else "costs"
+        rows.append(
+            ("Lower bound", f"{result.delta_v_limit_m_s:.4f} m/s: no steering {costs} less")
+        )
     propellant_kg, hours, firings = result.usage
     slots = (
         ""
-        if result.schedule.times_chosen or mission.is_rehearsed
+        if result.schedule.times_chosen or mission.needs_nominal_run
         else f" in {len(result.schedule.slots)} slots"
     )
     rows.append(("Burns", f"{firings}{slots}, for {hours:.2f} h and {1e3 * propellant_kg:.1f} g"))
     if result.propellant_kg_a_year is not None:
-        rows.append(("Keeping", _yearly_propellant(result)))
-    if isinstance(result, RunResult) and not isinstance(result, Rehearsal):
+        rows.append(("Station keeping", _yearly_propellant(result)))
+    if isinstance(result, RunResult) and not isinstance(result, NominalRun):
         streams = result.record.streams
         arrival = (
             "Left to go" if result.cut_short else "Terminal error",
             f"{result.terminal_error_norm_m:.2f} m",
         )
         rows += [
-            *([] if result.legs[-1].kept else [arrival]),
+            *([] if result.legs[-1].station_keeping else [arrival]),
             ("Replans", f"{result.replans} in {len(result.cycles)} cycles"),
             ("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)),
         ]
@@ -77,8 +79,9 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 
 def _yearly_propellant(result: Result) -> str:
-    kept = [leg for leg in result.legs if leg.kept]
-    firings, days = sum(len(leg.burns) for leg in kept), math.fsum(leg.days for leg in kept)
+    on_station = [leg for leg in result.legs if leg.station_keeping]
+    firings = sum(len(leg.burns) for leg in on_station)
+    days = math.fsum(leg.days for leg in on_station)
     basis = f"{counted(firings, 'firing')} in {counted(days, 'day')}"
-    doubt = ": too few to rely on" * (firings < _FIRINGS_FOR_A_RATE)
-    return f"{result.propellant_kg_a_year:.3g} kg of propellant a year, from {basis}{doubt}"
+    caveat = ": too few to rely on" * (firings < _FIRINGS_FOR_A_RATE)
+    return f"{result.propellant_kg_a_year:.3g} kg of propellant a year, from {basis}{caveat}"

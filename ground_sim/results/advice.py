@@ -76,13 +76,15 @@ class Advisor:
         world, guidance = self.mission.world, self.mission.config.guidance
         name, leg = next(iter(world.named_legs.items()))
         place, unit = "schedule" if world.target else name.replace("[0]", ".0"), leg.duration_key
-        levers = [("time", f"{place}.{unit}", getattr(leg, unit or ""))]
-        levers *= not world.schedule.burns_s  # more time adds no burn to an explicit list
+        parameters = [("time", f"{place}.{unit}", getattr(leg, unit or ""))]
+        parameters *= not world.schedule.burns_s  # more time adds no burn to an explicit list
         if plan.reaches:
-            levers.insert(0, ("budget", "guidance.delta_v_budget_m_s", guidance.delta_v_budget_m_s))
+            parameters.insert(
+                0, ("budget", "guidance.delta_v_budget_m_s", guidance.delta_v_budget_m_s)
+            )
         else:
-            levers.append(("thrust", "deputy.max_thrust_mN", world.deputy.max_thrust_mN))
-        for what, key, given in levers:
+            parameters.append(("thrust", "deputy.max_thrust_mN", world.deputy.max_thrust_mN))
+        for what, key, given in parameters:
             least = self._least_with_a_plan(key, given)
             tried = (_rounded(room * least) for room in _ROOM) if least else ()
             if value := next((value for value in tried if self._works(key, value)), None):

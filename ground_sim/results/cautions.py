@@ -3,9 +3,9 @@ verdict of a plan or a run."""
 
 from collections.abc import Iterator
 
-from flight.guidance.spending import MOST_TIMES, SMALL_M_S
+from flight.guidance.delta_v_monitor import OVERSPEND_FACTOR, SLACK_M_S
 from ground_sim.results.common import NEAR_MISS_M, Result
-from ground_sim.results.limits import savings
+from ground_sim.results.lower_bound import savings
 
 
 def on_safety(result: Result) -> Iterator[str]:
@@ -34,15 +34,15 @@ def on_forbidden_thrust(result: Result) -> str:
 
 def on_cost(result: Result) -> Iterator[str]:
     several = len(result.legs) > 1
-    for k, (request, limit) in result.transfers.items():
-        if limit is None:
+    for k, (request, lower_bound) in result.transfers.items():
+        if lower_bound is None:
             continue
-        leg, least_m_s = result.legs[k], limit.delta_v_m_s
-        if leg.delta_v_m_s > MOST_TIMES * least_m_s + SMALL_M_S:
+        leg, bound_m_s = result.legs[k], lower_bound.delta_v_m_s
+        if leg.delta_v_m_s > OVERSPEND_FACTOR * bound_m_s + SLACK_M_S:
             subject = f"{leg.place.capitalize()} it" if several else "It"
             yield (
                 f"{subject} takes {leg.delta_v_m_s:.3g} m/s, though the lower bound is "
-                f"{least_m_s:.3g} m/s."
+                f"{bound_m_s:.3g} m/s."
             )
         where = f"{leg.place.capitalize()}, " if several else "Setting "
-        yield from (f"{where}{saving}." for saving in savings(request, limit))
+        yield from (f"{where}{saving}." for saving in savings(request, lower_bound))

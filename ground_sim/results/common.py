@@ -13,7 +13,7 @@ from flight import Schedule
 from flight.config.schedule import Interval, merged
 from flight.guidance.request import request_for
 from flight.kernel import ChiefOrbit, Request
-from flight.kernel.plans import Limit
+from flight.kernel.plans import LowerBound
 from flight.orbit import mean_from_state
 from flight.vectors import Array, Vector, as_vector
 from ground_sim.mission.mission import Mission
@@ -26,7 +26,7 @@ from ground_sim.mission.no_thrust_windows import (
 from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
 from ground_sim.results.hardware import Usage, broken_limits, usage
 from ground_sim.results.legs import FlownLeg
-from ground_sim.results.limits import limit_of, with_any_steering
+from ground_sim.results.lower_bound import lower_bound_of, with_continuous_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
@@ -123,7 +123,7 @@ class Result(ABC):
     def delta_v_lower_bound_m_s(self) -> float | None:
         """For the fuel planner. It leaves the sphere out, since a plan that avoids it is only a
         local optimum, and the bound of that plan says nothing of other paths."""
-        on_given_burns = not (self.schedule.times_chosen or self.mission.is_rehearsed)
+        on_given_burns = not (self.schedule.times_chosen or self.mission.needs_nominal_run)
         if self.mission.config.guidance.planner != "fuel" or not on_given_burns:
             return None
         free = self.mission.kernel.plan(replace(self.dynamics, keep_out_m=0.0, min_thrust_n=0.0))
@@ -141,37 +141,38 @@ class Result(ABC):
         return sky_windows(self.record.world, self.trajectory)
 
     @cached_property
-    def transfers(self) -> dict[int, tuple[Request, Limit | None]]:
-        """By the leg's index: from the true start to the last target and end, in the
-        scenario's own windows."""
+    def transfers(self) -> dict[int, tuple[Request, LowerBound | None]]:
+        """Each transfer's request and its lower bound on ΔV, by the leg's index. It runs from the
+        true start to the last target and end time, in the scenario's own windows."""
         config, path, transfers = self.mission.config, self.trajectory, {}
         for k, flown in enumerate(self.legs):
-            if not flown.kept:
+            if not flown.station_keeping:
                 chief = mean_from_state(path.chief[path.times_s.searchsorted(flown.start_s - 1e-6)])
                 orbit = ChiefOrbit(flown.start_s, chief.a_m, chief.u_rad, chief.i_rad)
                 ends = {"target_m": flown.target_m, "end_s": flown.end_s, "free": flown.leg.free}
                 request = request_for(
                     config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends
                 )
-                steered = with_any_steering(config, chief, request)
-                transfers[k] = steered, limit_of(steered)
+                steered = with_continuous_steering(config, chief, request)
+                transfers[k] = steered, lower_bound_of(steered)
         return transfers
 
     @property
     def transfer(self) -> Request:
-        """That of `limit`."""
+        """The request that `lower_bound` is for."""
         return self.transfers[0][0]
 
     @property
-    def limit(self) -> Limit | None:
-        """Of a mission that is one transfer."""
+    def lower_bound(self) -> LowerBound | None:
+        """The lower bound on ΔV, if the mission is a single transfer."""
         return self.transfers[0][1] if len(self.legs) == 1 and self.transfers else None
 
     @property
     def delta_v_limit_m_s(self) -> float | None:
-        """Of all the transfers. None if there is none, or no steering reaches a target."""
-        limits = [limit.delta_v_m_s if limit else math.nan for _, limit in self.transfers.values()]
-        return math.fsum(limits) if limits and not math.isnan(sum(limits)) else None
+        """The lower bound on ΔV, summed over the transfers, under the name of its summary key. None
+        if there is no transfer, or no steering reaches a target."""
+        bounds_m_s = [b.delta_v_m_s if b else math.nan for _, b in self.transfers.values()]
+        return math.fsum(bounds_m_s) if bounds_m_s and not math.isnan(sum(bounds_m_s)) else None
 
     @property
     def usage(self) -> Usage:
@@ -179,11 +180,12 @@ class Result(ABC):
 
     @property
     def propellant_kg_a_year(self) -> float | None:
-        """At the rate of the legs of keeping."""
-        kept = [leg for leg in self.legs if leg.kept]
-        used_kg = usage(self.record.world, [b for leg in kept for b in leg.burns]).propellant_kg
-        years = math.fsum(leg.days for leg in kept) / 365.25
-        return used_kg / years if kept else None
+        """At the rate of the station-keeping legs."""
+        on_station = [leg for leg in self.legs if leg.station_keeping]
+        burns = [burn for leg in on_station for burn in leg.burns]
+        used_kg = usage(self.record.world, burns).propellant_kg
+        years = math.fsum(leg.days for leg in on_station) / 365.25
+        return used_kg / years if on_station else None
 
     @cached_property
     def broken_limits(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""Each leg's figures, and whether it kept its promise."""
+"""Each leg's figures, and whether it arrived or held its box."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Exit(NamedTuple):
     element: int
 
 
-class Kept(NamedTuple):
+class StationKeepingStats(NamedTuple):
     max_excursion_m: Vector
     rms_excursion_m: Vector
     exit: Exit | None
@@ -30,8 +30,8 @@ class Kept(NamedTuple):
     off_m: Array
 
     @classmethod
-    def of(cls, leg: Leg, times_s: Array, off_m: Array) -> "Kept":
-        """From the true offsets from the centre."""
+    def of(cls, leg: Leg, times_s: Array, off_m: Array) -> "StationKeepingStats":
+        """From the true offsets from the box's centre."""
         sizes_m, half_m = np.abs(off_m), np.array(leg.box_m)
         half_m[list(leg.free)] = math.inf
         squares_m2 = np.trapezoid(sizes_m**2, times_s, axis=0) / max(np.ptp(times_s), 1e-9)
@@ -52,7 +52,7 @@ class FlownLeg:
     final_m: Vector
     burns: tuple[Burn, ...]
     delta_v_m_s: float
-    kept: Kept | None = None
+    station_keeping: StationKeepingStats | None = None
     cut_short: bool = False  # the flight ended within it
     name: str = "target"  # its place in the scenario, as for --set
 
@@ -80,18 +80,17 @@ class FlownLeg:
 
     @property
     def missed(self) -> bool:
-        return not (self.kept or self.miss_m <= self.allowed_miss_m)
+        return not (self.station_keeping or self.miss_m <= self.allowed_miss_m)
 
     @property
     def left_box(self) -> bool:
-        return bool(self.kept and self.kept.exit)
+        return bool(self.station_keeping and self.station_keeping.exit)
 
     @property
     def box_share(self) -> float:
-        """The most that any element took of its box."""
-        pairs = zip(
-            self.kept.max_excursion_m if self.kept else (), self.leg.box_m or (), strict=True
-        )
+        """The greatest excursion of any element, as a share of its half-width."""
+        most_m = self.station_keeping.max_excursion_m if self.station_keeping else ()
+        pairs = zip(most_m, self.leg.box_m or (), strict=True)
         return max(most / half for k, (most, half) in enumerate(pairs) if k not in self.leg.free)
 
     @property
@@ -99,21 +98,21 @@ class FlownLeg:
         """As a sentence's predicate."""
         if self.cut_short and not self.left_box:
             return f"was cut short at {self.end_s:.0f} s"
-        if not (self.kept and self.leg.box_m):
+        if not (self.station_keeping and self.leg.box_m):
             return f"ended {self.miss_m:.2f} m from the target"
-        most_m, box_m = self.kept.max_excursion_m, self.leg.box_m
+        most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m
         k = max(set(range(6)) - {*self.leg.free}, key=lambda k: most_m[k] / box_m[k])
         worst = f"{SYMBOLS[k]} reached {most_m[k]:.1f} m of the {box_m[k]:g} allowed"
-        if not (first := self.kept.exit):
+        if not (first := self.station_keeping.exit):
             return f"kept its box for {counted(self.days, 'day')} ({worst})"
-        left = "began outside" if first.time_s == self.kept.times_s[0] else "left"
+        left = "began outside" if first.time_s == self.station_keeping.times_s[0] else "left"
         when = f"{first.time_s:.0f} s (day {first.time_s / DAY_S:.2f})"
         return f"{left} its box in {SYMBOLS[first.element]} at {when}, and {worst}"
 
     def summary(self) -> dict[str, Any]:
         figures: dict[str, Any] = {
             "name": self.name,
-            "kind": "keeping" if self.kept else "transfer",
+            "kind": "keeping" if self.station_keeping else "transfer",
             "start_s": self.start_s,
             "end_s": self.end_s,
             "delta_v_m_s": self.delta_v_m_s,
@@ -123,11 +122,11 @@ class FlownLeg:
             "terminal_error_m": list(self.error_m),
             "free": [ELEMENTS[k] for k in self.leg.free],
         }
-        if kept := self.kept:
+        if stats := self.station_keeping:
             figures |= {
-                "max_excursion_m": list(kept.max_excursion_m),
-                "rms_excursion_m": list(kept.rms_excursion_m),
-                "left_box": kept.exit
-                and {"time_s": kept.exit.time_s, "element": ELEMENTS[kept.exit.element]},
+                "max_excursion_m": list(stats.max_excursion_m),
+                "rms_excursion_m": list(stats.rms_excursion_m),
+                "left_box": stats.exit
+                and {"time_s": stats.exit.time_s, "element": ELEMENTS[stats.exit.element]},
             }
         return figures

@@ -25,11 +25,11 @@ _PIECE_S = 120.0  # of a burn: the failures within it lie on a line, to about 0.
 _SAMPLES_AN_ORBIT = 180
 _SAMPLES_AT_THE_HORIZON = 60  # where a piece's paths end, and the distance turns sharply
 _FEWEST_FLOWN, _MOST_FLOWN = 2, 30
-_DOUBT_SHARE = 0.02  # of the distance, and three times the greatest error seen
+_MODEL_ERROR_SHARE = 0.02  # of the distance, and three times the greatest error seen
 
 
 class Piece(NamedTuple):
-    """A stretch of a burn, or an instant, and the coast up to the next change of thrust."""
+    """A part of a burn, or an instant, and the coast up to the next change of thrust."""
 
     start_s: float
     end_s: float
@@ -58,12 +58,12 @@ class FailurePaths:
         return [self._worst(piece, self._modelled) for piece in pieces]
 
     def on_the_truth(self, modelled: list[Failure]) -> Failure:
-        """The worst of all."""
+        """The worst failure, after the closest modelled ones have been flown through the truth."""
         flown: list[Failure] = []
         error_m = 0.0
         for failure in sorted(modelled, key=lambda failure: failure.distance_m)[:_MOST_FLOWN]:
             least_m = min((other.distance_m for other in flown), default=np.inf)
-            surely_further = (1 - _DOUBT_SHARE) * failure.distance_m - 3 * error_m
+            surely_further = (1 - _MODEL_ERROR_SHARE) * failure.distance_m - 3 * error_m
             radius_m = self.record.mission.config.guidance.keep_out_m
             if len(flown) >= _FEWEST_FLOWN and (least_m < radius_m or surely_further > radius_m):
                 break

@@ -18,8 +18,8 @@ from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_
 from ground_sim.results.common import Result, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg
-from ground_sim.results.rehearsal import Rehearsal, succeeds_without_errors
-from ground_sim.simulation.closed_loop import Progress, rehearse
+from ground_sim.results.nominal_run import NominalRun, succeeds_without_errors
+from ground_sim.simulation.closed_loop import Progress, fly_nominal
 from ground_sim.simulation.open_loop import plan_once
 from ground_sim.simulation.record import PlanRecord, Solve
 
@@ -31,7 +31,7 @@ class PlanResult(Result):
     """If it is infeasible, its burns lead to the closest reachable state."""
 
     record: PlanRecord
-    closed_loop: Rehearsal | None = None
+    closed_loop: NominalRun | None = None
 
     @property
     def solve(self) -> Solve:
@@ -76,7 +76,7 @@ class PlanResult(Result):
             return Verdict(
                 self.status, f"{outcome}, but the closed loop fails without errors. {failure}"
             )
-        return Verdict(self.status, " ".join([outcome + self._on_the_truth(), *self._doubts()]))
+        return Verdict(self.status, " ".join([outcome + self._on_the_truth(), *self._caveats()]))
 
     @property
     def open_loop_error_m(self) -> Vector:
@@ -93,7 +93,7 @@ class PlanResult(Result):
             f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off{needs}."
         )
 
-    def _doubts(self) -> Iterator[str]:
+    def _caveats(self) -> Iterator[str]:
         config = self.mission.config
         if (flown_m := closest_flown_m(self.trajectory)) < config.guidance.keep_out_m:
             yield f"Without the closed loop it enters the sphere, and passes at {flown_m:.1f} m."
@@ -161,11 +161,11 @@ class PlanResult(Result):
         return np.union1d(np.linspace(0, end_s, count), switches_s)
 
 
-def plan_of(mission: Mission, progress: Progress = lambda _: None) -> PlanResult | Rehearsal:
+def plan_of(mission: Mission, progress: Progress = lambda _: None) -> PlanResult | NominalRun:
     """Whether a mission can be flown is for the app to say, so it is always flown without errors
     too. That flight is the plan where there is no open-loop one."""
-    flown = Rehearsal(rehearse(mission, progress))
-    if mission.is_rehearsed:
+    flown = NominalRun(fly_nominal(mission, progress))
+    if mission.needs_nominal_run:
         return flown
     result = PlanResult(plan_once(mission), flown)
     return flown if flown.status == "ok" != result.status else result

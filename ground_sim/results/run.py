@@ -13,7 +13,7 @@ from flight import Event, EventKind, Guidance, Schedule
 from flight.config.settings import LINEAR_M
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Plan, Request, Status
-from flight.kernel.plans import Limit
+from flight.kernel.plans import LowerBound
 from flight.state import Mode
 from flight.vectors import Vector
 from ground_sim.astro.frames import working_from_gcrf
@@ -24,7 +24,7 @@ from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
-from ground_sim.results.legs import FlownLeg, Kept
+from ground_sim.results.legs import FlownLeg, StationKeepingStats
 from ground_sim.results.served import Service
 from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.faults import Incident
@@ -68,12 +68,12 @@ class RunResult(Result):
         return None if self.cut_short else super().delta_v_limit_m_s
 
     @property
-    def limit(self) -> Limit | None:
-        return None if self.cut_short else super().limit
+    def lower_bound(self) -> LowerBound | None:
+        return None if self.cut_short else super().lower_bound
 
     @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
-        """Those that were begun."""
+        """The legs that were begun."""
         record, itinerary = self.record, self.mission.legs
         states_m = self.dynamics.roe_m, *record.handovers_m, record.truth.final_roe_m
         edges_s = (
@@ -88,14 +88,16 @@ class RunResult(Result):
         for k, span_s in enumerate(pairwise(edges_s)):
             own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
             spent = self.burns[own], per_impulse * math.fsum(impulses_n_s[own])
-            kept = self._kept(k, *span_s) if itinerary[k].box_m else None
+            stats = self._station_keeping_stats(k, *span_s) if itinerary[k].box_m else None
             states = states_m[k], aims_m[k], states_m[k + 1]
             cut = self.cut_short and k == len(record.handovers_m)
-            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, kept, cut, names[k]))
+            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, stats, cut, names[k]))
         return tuple(legs)
 
-    def _kept(self, index: int, start_s: float, end_s: float) -> Kept:
-        """About the centre that was in force at each time."""
+    def _station_keeping_stats(
+        self, index: int, start_s: float, end_s: float
+    ) -> StationKeepingStats:
+        """Excursions are measured from the centre that was in force at each time."""
         times_s, roe_m, _ = self.track
         rows = (times_s > start_s - 1e-6) & (times_s < end_s + 1e-6)
         own = [cycle for cycle in self.cycles if cycle.leg == index]
@@ -104,7 +106,7 @@ class RunResult(Result):
         off_m = roe_m[rows] - centres_m
         if np.abs(roe_m[rows, 1]).max() > LINEAR_M:  # the ripple there is tens of metres
             off_m = orbit_means(times_s[rows], off_m, self.mission.period_s)
-        return Kept.of(self.mission.legs[index], times_s[rows], off_m)
+        return StationKeepingStats.of(self.mission.legs[index], times_s[rows], off_m)
 
     @cached_property
     def status(self) -> str:
@@ -180,7 +182,7 @@ class RunResult(Result):
     def _on_the_tolerance(self) -> str:
         if len(self.legs) == 1 and (tolerance_m := self.legs[0].leg.tolerance_m):
             return f"The tolerance is {tolerance_m:g} m."
-        unjudged = [leg for leg in self.legs if not (leg.kept or leg.leg.tolerance_m)]
+        unjudged = [leg for leg in self.legs if not (leg.station_keeping or leg.leg.tolerance_m)]
         return "No tolerance is set." * any(leg.miss_m > Guidance.tolerance_m for leg in unjudged)
 
     def _on_the_miss(self) -> str:
@@ -190,7 +192,7 @@ class RunResult(Result):
 
     @property
     def _short_of_a_target(self) -> bool:
-        transfers = (leg for leg in self.legs if not leg.kept)
+        transfers = (leg for leg in self.legs if not leg.station_keeping)
         return any(t.miss_m > (t.leg.tolerance_m or Guidance.tolerance_m) for t in transfers)
 
     def _on_the_target(self) -> str:
@@ -256,7 +258,7 @@ class RunResult(Result):
 
     @cached_property
     def first_solve(self) -> Solve | None:
-        """The first that the app took up. A cycle may hold several, with different reserves."""
+        """The first plan that the app adopted. A cycle may try several, with other reserves."""
         taken = (
             solve
             for cycle in self.cycles

@@ -1,4 +1,4 @@
-"""What went wrong on the way, and what a good ending must not hide."""
+"""What went wrong during a flight. The verdict reports it even if the status is ok."""
 
 from collections.abc import Iterator
 

@@ -54,7 +54,7 @@ def fly(
         command = cycle.command
         if cycle.leg > len(handovers_m):
             handovers_m.append(settled_roe_m(formation, roe_m[1]))
-        if command.next_cycle_s is None or (len(cycles) == 1 and _hopeless(command)):
+        if command.next_cycle_s is None or (len(cycles) == 1 and _infeasible_at_start(command)):
             break
 
         next_s = min(command.next_cycle_s, faults.next_change_s(time_s))
@@ -74,7 +74,7 @@ def fly(
     return RunRecord(*flown, streams, draws, *told)
 
 
-def rehearse(
+def fly_nominal(
     mission: Mission, progress: Progress = lambda _: None, relay: Relay | None = None
 ) -> RunRecord:
     """The same app, on the nominal truth: no errors, dispersions or faults."""
@@ -92,7 +92,7 @@ def has_a_first_plan(mission: Mission, draws: dict[str, float | list[float]]) ->
     return all(event.kind is not EventKind.NO_FIRST_PLAN for event in command.events)
 
 
-def _hopeless(first: Command) -> bool:
+def _infeasible_at_start(first: Command) -> bool:
     """A manoeuvre that is impossible from its start is not begun."""
     causes = [event.detail for event in first.events if event.kind is EventKind.NO_FIRST_PLAN]
     return bool({Status.INFEASIBLE, Status.NO_CLEAR_PATH, OVER_BUDGET} & {*causes})

@@ -1,4 +1,4 @@
-"""A mission as the flight computer gets it: the wheel, with a self-test from a rehearsal."""
+"""A mission as the flight computer gets it: the wheel, with a self-test from a nominal run."""
 
 import os
 from itertools import count
@@ -8,7 +8,7 @@ from codegen.wheel import Wheel, flight_wheel
 from flight import InputError
 from flight.service import deployment
 from ground_sim.mission.mission import Mission
-from ground_sim.simulation.closed_loop import rehearse
+from ground_sim.simulation.closed_loop import fly_nominal
 
 SELF_TEST_CYCLES = 24
 
@@ -26,7 +26,7 @@ def configuration_of(mission: Mission) -> bytes:
 
 def wheel_for(mission: Mission, board: Board | None) -> Wheel:
     flown = count()
-    record = rehearse(mission, relay=lambda c, *_: c if next(flown) < SELF_TEST_CYCLES else None)
+    record = fly_nominal(mission, relay=lambda c, *_: c if next(flown) < SELF_TEST_CYCLES else None)
     cycles = ((cycle.measurement, cycle.command) for cycle in record.cycles)
     deployed = {
         deployment.CONFIGURATION: configuration_of(mission),

@@ -30,7 +30,7 @@ def _with_a_target(mission: Mission, streams: Streams, name: str, progress: Prog
     from ground_sim.simulation.processors import connected
 
     with connected(name, mission.shape, mission.config.safety_s) as processor:
-        if lack := processor.planner.shape.lack(mission.needs):
+        if lack := processor.planner.lack(mission.needs):
             raise InputError(
                 f"--target {name}: its kernel, {processor.planner.shape.name}, lacks {lack}; "
                 "build its firmware again with unithrust codegen"

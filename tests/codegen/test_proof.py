@@ -7,11 +7,13 @@ from codegen.boards import load_board
 from codegen.compiler import BuildError
 from codegen.firmware import write_link
 from codegen.library import host_compiler
+from codegen.proof.__main__ import SHAPES
 from codegen.proof.findings import Finding, unargued
 from codegen.proof.stack import stack_bounds
 from codegen.random_problems import random_request
 from codegen.sources import write_sources
 from flight.kernel import Shape
+from flight.kernel.shape import SHIPPED
 from ground_sim.simulation.processors import connected
 from tests.helpers import need_board, samples
 
@@ -21,7 +23,7 @@ def test_the_measured_stack_stays_under_the_call_graphs_bound(planner, tmp_path)
     need_board("cortex-m7")
     board, shape = load_board("cortex-m7"), Shape(32, planners=(planner,))
     write_sources(shape, tmp_path)
-    write_link(tmp_path, board)
+    write_link(shape, tmp_path, board)
     bound = max(stack_bounds(tmp_path, board.toolchain).values())  # from the reset handler
     rng, marks = np.random.default_rng(0), []
     with connected("cortex-m7", shape) as target:
@@ -53,3 +55,8 @@ def test_an_argument_holds_in_its_own_function_alone(tmp_path):
     argued, bare = Finding("f.c", 3, "a"), Finding("f.c", 7, "b")
     assert unargued([argued, bare], tmp_path, "Eva") == [bare]
     assert unargued([argued], tmp_path, "MC/DC") == [argued]
+
+
+def test_every_kernel_that_ships_is_among_those_that_are_proved():
+    assert Shape.choosing(128, constrained=True) in SHIPPED
+    assert set(SHIPPED) <= set(SHAPES)

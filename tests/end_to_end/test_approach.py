@@ -45,7 +45,7 @@ def test_no_loss_enters_the_sphere_within_the_horizon(loss):
 
 def test_a_thruster_that_recovers_seldom_leaves_an_unsafe_coast():
     """After missed burns the app takes it for weak, and asks five times as much of it."""
-    missed = fault("missed_burn", samples(3.6, [0, 10]), duration_orbits=0.5)
+    missed = fault("missed_burn", samples(4.0, [0, 10]), duration_orbits=0.5)
     mission = load_mission("approach", [f"faults=[{missed}]"])
     runs = [run_of(mission, seed) for seed in range(samples(1, 200))]
     events = {(event.kind, event.detail) for run in runs for event in run.events}
@@ -112,7 +112,7 @@ def test_an_unsafe_end_is_bad_input(sets, key):
         load_mission("approach", [sets])
 
 
-def test_it_holds_with_chosen_times_an_on_off_thruster_and_keeping():
+def test_it_holds_with_chosen_times_an_on_off_thruster_and_station_keeping():
     legs = f"legs=[{{box_m=[20,100,12,12,12,12], duration_days={samples(1, 30)}}}]"
     sets = "schedule={duration_orbits=10}", "deputy.min_thrust_mN=7", "deputy.min_firing_s=20"
     run = flown("approach", *sets, legs)

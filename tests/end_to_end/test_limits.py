@@ -73,16 +73,16 @@ def busiest_share(slots, period_s):
 
 
 @pytest.mark.parametrize("duty", [0.05, 0.15, 0.3, 0.6])
-def test_the_kernels_spare_slots_keep_to_the_duty(duty):
+def test_the_kernels_correction_slots_keep_to_the_duty(duty):
     mission = load_mission("out-of-plane-chosen", {"deputy.max_thrust_mN": 5 / duty})
     request = replace(mission.request, slots=rows_of([(0.0, mission.end_s)]))
     timing = Timing(0.03, 0.0, 10.0, 0.0, 0.0, 0.0, 0.0, duty, mission.period_s, 0.0)
-    bare, spared = (
+    bare, with_corrections = (
         mission.kernel.choose(request, timing._replace(spare_orbits=orbits))[1]
         for orbits in (0.0, 0.1)
     )
-    assert len(spared) > len(bare)
-    assert busiest_share(np.array(spared), mission.period_s) <= duty
+    assert len(with_corrections) > len(bare)
+    assert busiest_share(np.array(with_corrections), mission.period_s) <= duty
 
 
 def test_a_later_end_on_given_burns_keeps_to_the_duty():
@@ -142,7 +142,7 @@ def test_an_on_off_thruster_with_long_firings_and_a_duty_flies(duty):
     assert simulate(load_scenario("minimal", keys)).status == "ok"
 
 
-def test_a_low_duty_does_not_multiply_the_firings_of_keeping():
+def test_a_low_duty_does_not_multiply_the_firings_of_station_keeping():
     keys = {"legs.0.duration_days": 3, "truth.gravity_degree": 4, "truth.f107": 180}
     keys |= {"deputy.max_duty": 0.05, "deputy.max_firing_s": 200}
     run = simulate(load_scenario("absolute-keeping", keys))

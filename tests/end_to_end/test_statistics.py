@@ -99,7 +99,7 @@ def test_chosen_times_beat_every_grid():
 
 
 @pytest.mark.parametrize("schedule", ["{burn_orbits = 0.15, coast_s = 1200}", "{coast_s = 1200}"])
-def test_a_large_least_firing_flies_for_about_its_plan(schedule):
+def test_a_large_minimum_impulse_bit_flies_for_about_its_plan(schedule):
     sets = [f"schedule={schedule}", "schedule.duration_orbits=30", "deputy.min_firing_s=200"]
     runs = many("real-hardware", samples(3, 100), *sets, FUEL)
     planned_m_s = runs[0].mission.planned().plan.delta_v_m_s

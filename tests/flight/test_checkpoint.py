@@ -1,7 +1,8 @@
 import pytest
 
 from flight import FlightApp, InputError
-from flight.checkpoint import seal
+from flight.checkpoint import seal, unseal
+from flight.state import DeltaVAccount, State, StationKeepingCycle
 from ground_sim import flight_app, load_scenario
 from tests.flight.faults import app_after, fault, with_faults
 from tests.helpers import flown
@@ -19,6 +20,19 @@ def test_a_reboot_at_every_cycle_changes_no_bit(name):
 
 def test_the_injected_reboot_gives_the_same_burns(nominal):
     assert with_faults(fault("reboot", 0, duration_orbits=8)).burns == nominal.burns
+
+
+def test_renamed_types_and_fields_keep_their_stored_names(nominal):
+    state = State(nominal.schedule, nominal.target_m, scheduled_s=1.0, outlier_count=2)
+    state.station_keeping_cycle = StationKeepingCycle(3.0, 4.0, (0.5,) * 6)
+    state.delta_v_account = DeltaVAccount(5.0, 0.0, 0.1, 0.0)
+    saved = seal(state)
+    for stored in (
+        *('"round":{"Round":[3.0,', '"spending":{"Spending":[5.0,'),
+        *('"laid_s":1.0,"laid_a_m":0.0', '"rival":null,"rival_count":2'),
+    ):
+        assert stored.encode() in saved
+    assert unseal(saved) == state
 
 
 def test_a_damaged_checkpoint_is_refused(nominal):

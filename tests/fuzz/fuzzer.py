@@ -24,7 +24,7 @@ SANITIZERS = (
 )
 MODES = "entry", "timing", "navigation", "link"
 # Newton's method leaves OSQP nothing to do, unless it is cut short.
-_OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + problem->count % 4 * 83)"
+_OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + convex->count % 4 * 83)"
 CLANG = ("clang-19",)
 ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, np.inf, -np.inf]
 
@@ -32,7 +32,7 @@ ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, n
 def build(folder, flags, command=None):
     write_sources(SHAPE, folder)
     add_navigation(folder)
-    write_link(folder)
+    write_link(SHAPE, folder)
     shutil.copy(Path(__file__).with_name("harness.c"), folder)
     compiler = Compiler(command or host_command(), ("-Werror", _OSQP_AT_TIMES, *flags), ("-lm",))
     compiler.build(folder, folder / "harness")
@@ -92,15 +92,18 @@ def made_passive(rng, request):
     return replace(request, passive_s=rng.choice([3e3, 1.5e4]), **chosen)
 
 
-def mutated(rng, request):
-    """The request's record and its slots, most often with a number or two made odd."""
-    record, slots = request.record(SHAPE), request.slot_records(SHAPE)
+def mutated(rng, request, released=False):
+    """The request's record and its slots, most often with a number or two made odd. Each slot has
+    its guess, as in the released layout."""
+    record = request.record(SHAPE) if released else request.plan_request()
+    slots = request.slot_records(SHAPE)
     for _ in range(rng.choice([0, 1, 1, 1, 2])):
         if rng.random() < 0.15:
-            record.view(np.int32)[rng.choice([0, 2, 3])] = rng.choice([-1, 2, 2**31 - 1])
+            place = rng.choice([0, 2, 3] if released else [0, 2, 3, -2, -1])
+            record.view(np.int32)[place] = rng.choice([-1, 2, 2**31 - 1])
         else:
             in_slots = len(slots) and rng.random() < 0.25
-            numbers = slots.view(np.float64) if in_slots else record.view(np.float64)[2:]
+            numbers = slots.view(np.float64) if in_slots else record.view(np.float64)[2:33]
             numbers[rng.integers(len(numbers))] = rng.choice(ODD)
     if rng.random() < 0.02:
         record["slot_count"], slots = rng.choice([-1, 17, 2**31 - 1]), slots[:0]
@@ -139,20 +142,38 @@ def timing_stream(rng, requests):
     return b"".join(part.tobytes() for part in parts)
 
 
+def on_the_link(rng, request, released_message, message):
+    """Either message, and its records."""
+    released = rng.random() < 0.4
+    record, slots = mutated(rng, request, released)
+    guessed = released or record["has_guess"][0]
+    bare = np.ascontiguousarray(slots.view(np.float64).reshape(-1, 6)[:, :3])
+    return released_message if released else message, (record, slots if guessed else bare)
+
+
 def link_stream(rng, requests, variants):
     """Half of the damage is done under a good CRC, or the parser would never see it."""
     chunks = []
     for request in requests[: 1 + len(requests) // 20]:
         whole = replace(request, planner="fuel", guess_rtn_n=None)
         whole = replace(whole, slots=np.array([[0.0, request.end_s, 1.0]]))
-        asked = protocol.CHOOSE.pack(good_timing(rng), *mutated(rng, whole))
+        message, parts = on_the_link(rng, whole, protocol.CHOOSE, protocol.CHOOSE_SLOTS)
+        asked = message.pack(good_timing(rng), *parts)
         cut = asked[: rng.choice([len(asked), len(asked), 40, 100])]
-        chunks.append(frame(Packet(protocol.CHOOSE.apid, True, 0, b"tokn" + cut)))
+        chunks.append(frame(Packet(message.apid, True, 0, b"tokn" + cut)))
     for request in requests:
         for sequence in range(variants):
-            data = b"\xc0\xdb\0\0" + protocol.REQUEST.pack(*mutated(rng, request))
-            data = [data, data, data[: rng.integers(len(data))], data[:3], data + b"x", data * 9]
-            apid = int(rng.choice([protocol.REQUEST.apid] * 4 + [protocol.HELLO.apid, 0x7FF]))
+            message, parts = on_the_link(rng, request, protocol.REQUEST, protocol.PLAN_BURNS)
+            data = b"\xc0\xdb\0\0" + message.pack(*parts)
+            data = [
+                data,
+                data,
+                data[: rng.integers(len(data))],
+                data[: rng.choice([3, 4])],
+                data + b"x",
+                data * 9,
+            ]
+            apid = int(rng.choice([message.apid] * 4 + [protocol.HELLO.apid, 0x7FF]))
             chunk = frame(Packet(apid, rng.random() < 0.95, sequence, data[rng.integers(6)]))
             if rng.random() < 0.2:
                 body = bytearray(b"\x11\x00\xc0\x00\x00\x05tokn")

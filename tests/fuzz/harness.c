@@ -27,8 +27,8 @@ typedef struct {
     double place, value, added;
 } damage;
 
-static void assert_safe(const ut_request *request, const ut_slot *slots, const ut_result *result,
-                        const ut_burn *burns)
+static void assert_safe(const ut_plan_request *request, const ut_thrust_slot *slots,
+                        const ut_result *result, const ut_burn *burns)
 {
     assert(result->iterations <= 2 * UT_MAX_ITERATIONS + 50);
     for (int k = 0; k < request->slot_count; k++) {
@@ -37,26 +37,27 @@ static void assert_safe(const ut_request *request, const ut_slot *slots, const u
         assert(size_n <= (result->status <= UT_INFEASIBLE ? 1.05 * request->max_thrust_n : 0.0));
         assert(burns[k].start_s >= slots[k].start_s && burns[k].end_s <= slots[k].end_s);
     }
-    assert(result->status > UT_INFEASIBLE || ut_check(request, slots, result, burns) == UT_OK);
+    assert(result->status > UT_INFEASIBLE ||
+           ut_check_burns(request, slots, result, burns) == UT_OK);
 }
 
 /* The check refuses a result whose figures or verdict are not those of its burns. */
-static void misreport(const ut_request *request, const ut_slot *slots, double *workspace,
-                      ut_burn *burns)
+static void misreport(const ut_plan_request *request, const ut_thrust_slot *slots,
+                      const double *guess, double *workspace, ut_burn *burns)
 {
     ut_result result;
-    if (ut_plan(request, slots, &result, burns, workspace) <= UT_INFEASIBLE) {
+    if (ut_plan_burns(request, slots, guess, &result, burns, workspace) <= UT_INFEASIBLE) {
         ut_result wrong[3] = {result, result, result};
         wrong[0].miss_m += 1.0;
         wrong[1].delta_v_m_s = 2.0 * result.delta_v_m_s + 1.0;
         wrong[2].status = UT_OK;
-        assert(ut_check(request, slots, &wrong[0], burns) != UT_OK || result.miss_m > 1e15);
-        assert(ut_check(request, slots, &wrong[1], burns) != UT_OK);
-        assert(ut_check(request, slots, &wrong[2], burns) != UT_OK || result.miss_m < 1.0);
+        assert(ut_check_burns(request, slots, &wrong[0], burns) != UT_OK || result.miss_m > 1e15);
+        assert(ut_check_burns(request, slots, &wrong[1], burns) != UT_OK);
+        assert(ut_check_burns(request, slots, &wrong[2], burns) != UT_OK || result.miss_m < 1.0);
     }
 }
 
-/* Zeros, where the input ends early. */
+/* In the released layout, with zeros where the input ends early. */
 static ut_slot *read_slots(size_t count)
 {
     ut_slot *slots = calloc(count, sizeof *slots);
@@ -65,27 +66,70 @@ static ut_slot *read_slots(size_t count)
     return slots;
 }
 
-static void enter(const ut_request *request, size_t count, const damage *harm)
+static ut_thrust_slot *without_guess(const ut_slot *released, size_t count)
 {
-    ut_slot *slots = read_slots(count);
+    ut_thrust_slot *slots = calloc(count, sizeof *slots);
+    for (size_t k = 0; k < count; k++) {
+        memcpy(&slots[k], &released[k], sizeof slots[k]);
+    }
+    return slots;
+}
+
+static ut_request as_released(const ut_plan_request *request)
+{
+    ut_request released;
+    memcpy(&released, request, sizeof released);
+    for (int i = 0; i < 6; i++) {
+        released.target_m[i] = request->free >> i & 1 ? UT_FREE : released.target_m[i];
+    }
+    return released;
+}
+
+/* The released functions give the same bytes. */
+static void compare_released(const ut_plan_request *request, const ut_slot *slots,
+                             const ut_result *result, const ut_burn *burns, double *workspace)
+{
+    const ut_request released = as_released(request);
+    const size_t size = (size_t)request->slot_count * sizeof *burns;
+    ut_burn *own_burns = malloc(size);
+    ut_result own;
+    ut_sample sample;
+    (void)ut_plan(&released, slots, &own, own_burns, workspace);
+    assert(memcmp(&own, result, sizeof own) == 0 && memcmp(own_burns, burns, size) == 0);
+    assert(own.status > UT_INFEASIBLE || ut_check(&released, slots, &own, burns) == UT_OK);
+    assert(ut_predict(&released, burns, 1, &released.end_s, &sample) == UT_OK);
+    free(own_burns);
+}
+
+static void enter(const ut_plan_request *request, size_t count, const damage *harm)
+{
+    ut_slot *released = read_slots(count);
+    ut_thrust_slot *slots = without_guess(released, count);
+    double *guess = calloc(3 * count, sizeof *guess);
+    for (size_t k = 0; k < count; k++) {
+        memcpy(&guess[3 * k], released[k].guess_rtn_n, sizeof released[k].guess_rtn_n);
+    }
     ut_burn *burns = calloc(count, sizeof *burns);
     double *workspace = malloc(UT_WORKSPACE_DOUBLES * sizeof *workspace);
     memset(workspace, 0xFF, UT_WORKSPACE_DOUBLES * sizeof *workspace); /* NaN */
 
     ut_result result;
-    const int32_t status = ut_plan(request, slots, &result, burns, workspace);
+    const int32_t status = ut_plan_burns(request, slots, guess, &result, burns, workspace);
     printf("%d\n", (int)status);
     if (status != UT_BAD_REQUEST) {
         assert_safe(request, slots, &result, burns);
+    }
+    if (status != UT_BAD_REQUEST && request->has_guess && harm->place > 0.7) {
+        compare_released(request, released, &result, burns, workspace);
     }
     if (count > 0 && harm->place >= 0.0 && harm->place < 1.0) {
         double *number = &burns[(size_t)(harm->place * (double)count)].start_s;
         number += (size_t)(harm->place * 1e4) % 5;
         *number = harm->value + (harm->added != 0.0 ? *number : 0.0);
     }
-    (void)ut_check(request, slots, &result, burns);
+    (void)ut_check_burns(request, slots, &result, burns);
     if (status != UT_BAD_REQUEST && harm->place < 0.1) {
-        misreport(request, slots, workspace, burns);
+        misreport(request, slots, guess, workspace, burns);
     }
 
     double phi[36], psi[18];
@@ -93,35 +137,62 @@ static void enter(const ut_request *request, size_t count, const damage *harm)
     const double times_s[2] = {harm->value, request->end_s};
     (void)ut_matrices(&request->chief, times_s[0], times_s[1], phi, psi);
     if (request->slot_count <= (int32_t)count) {
-        (void)ut_predict(request, burns, 2, times_s, samples);
+        (void)ut_predict_path(request, burns, 2, times_s, samples);
     }
+    free(released);
+    free(guess);
     free(slots);
     free(burns);
     free(workspace);
 }
 
-static void choose(const ut_request *request, size_t count, const ut_timing *timing)
+static void choose_as_released(const ut_plan_request *request, const ut_slot *interval,
+                               const ut_timing *timing, const ut_choice *choice,
+                               const ut_thrust_slot *slots, ut_burn *burns, double *workspace)
 {
-    ut_slot *stretches = read_slots(count);
-    ut_slot *slots = malloc(UT_CAPACITY * sizeof *slots);
+    const ut_request released = as_released(request);
+    const ut_slot whole = {interval->start_s, interval->end_s, interval->limit, {0.0}};
+    ut_slot *own_slots = malloc(UT_CAPACITY * sizeof *own_slots);
+    ut_choice own;
+    ut_bound bound;
+    assert(ut_choose(&released, &whole, timing, &own, own_slots, burns, workspace) == UT_OK);
+    assert(memcmp(&own, choice, sizeof own) == 0);
+    for (int k = 0; k < own.slot_count; k++) {
+        assert(memcmp(&own_slots[k], &slots[k], sizeof slots[k]) == 0);
+        assert(own_slots[k].guess_rtn_n[0] == 0.0);
+    }
+    assert(ut_limit(&released, &whole, &bound) != UT_BAD_REQUEST);
+    free(own_slots);
+}
+
+static void choose(const ut_plan_request *request, size_t count, const ut_timing *timing)
+{
+    ut_slot *released = read_slots(count);
+    ut_thrust_slot *intervals = without_guess(released, count);
+    ut_thrust_slot *slots = malloc(UT_CAPACITY * sizeof *slots);
     ut_burn *burns = malloc(UT_CAPACITY * sizeof *burns);
     double *workspace = malloc(UT_WORKSPACE_DOUBLES * sizeof *workspace);
     ut_choice choice;
     ut_bound bound;
-    if (ut_choose(request, stretches, timing, &choice, slots, burns, workspace) == UT_OK) {
-        ut_request on_them = *request;
+    if (ut_choose_slots(request, intervals, timing, &choice, slots, burns, workspace) == UT_OK) {
+        ut_plan_request on_them = *request;
         ut_result result;
         on_them.slot_count = choice.slot_count;
-        assert(ut_plan(&on_them, slots, &result, burns, workspace) != UT_BAD_REQUEST);
+        on_them.has_guess = 0;
+        assert(ut_plan_burns(&on_them, slots, NULL, &result, burns, workspace) != UT_BAD_REQUEST);
+        if (count == 1 && !request->has_guess) {
+            choose_as_released(request, released, timing, &choice, slots, burns, workspace);
+        }
     }
-    assert(ut_limit(request, stretches, &bound) != UT_OK || bound.delta_v_m_s >= 0.0);
-    free(stretches);
+    assert(ut_lower_bound(request, intervals, &bound) != UT_OK || bound.delta_v_m_s >= 0.0);
+    free(released);
+    free(intervals);
     free(slots);
     free(burns);
     free(workspace);
 }
 
-static size_t count_of(const ut_request *request)
+static size_t count_of(const ut_plan_request *request)
 {
     return (uint32_t)request->slot_count <= UT_CAPACITY ? (size_t)request->slot_count : 0;
 }
@@ -196,7 +267,7 @@ static void navigate(const navigation_input *in)
 
 static void run(const char *mode)
 {
-    ut_request request;
+    ut_plan_request request;
     if (strcmp(mode, "link") == 0) {
         firmware_main();
     } else if (strcmp(mode, "navigation") == 0) {

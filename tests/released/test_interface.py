@@ -13,13 +13,18 @@ import pytest
 
 from codegen.boards import load_board
 from codegen.firmware import firmware_for
-from flight.kernel import Shape
+from flight.kernel import Shape, load_kernel
 from flight.link import protocol
 from flight.link.packets import Deframer, frame
+from ground_sim.bench.problems import paper_request
 from tests.helpers import cli
 from tests.released.surface import surface
 
 HERE = Path(__file__).parent
+BUNDLES = {
+    "1": "--capacity 8 --planners fuel --keep-out --min-thrust",
+    "2": "--capacity 16 --planners fuel --passive-safety --min-thrust --chosen-times",
+}
 
 
 def test_every_name_argument_flag_and_key_is_still_there():
@@ -33,8 +38,7 @@ def test_every_name_argument_flag_and_key_is_still_there():
 @pytest.mark.parametrize("program", [*HERE.glob("*/program.c")], ids=lambda path: path.parent.name)
 @pytest.mark.slow
 def test_a_c_program_builds_as_it_did_and_prints_the_same(tmp_path, program):
-    options = "--capacity", 8, "--planners", "fuel", "--keep-out", "--min-thrust"
-    cli("codegen", *options, "--out", tmp_path)
+    cli("codegen", *BUNDLES[program.parent.name].split(), "--out", tmp_path)
     shutil.copy(program, tmp_path)
     build = "cc -std=c99 -ffp-contract=off -Wall -Werror -Iinclude -Isrc src/*.c program.c -lm"
     printed = subprocess.check_output(f"{build} && ./a.out", shell=True, cwd=tmp_path, text=True)
@@ -64,3 +68,19 @@ def test_the_host_still_sends_what_released_firmware_reads():
     assert (protocol.VERSION, packet.apid) == (1, protocol.REQUEST.apid)
     assert (request["mass_kg"], request["max_thrust_n"], slots["limit"][0]) == (200, 7e-3, 1)
     assert frame(packet._replace(data=protocol.REQUEST.pack(token, request, slots))) == sent
+
+
+def test_a_request_still_gives_the_records_of_the_released_structs():
+    request = paper_request("fly-by", "fuel").changed(free=(5,), spread_m=3.0)
+    plain, passive = Shape(64), Shape(64, keep_out=True, passive_safety=True)
+    assert [s.request.itemsize for s in (plain, passive)] == [224, 264]
+    assert [request.slot_records(s).itemsize for s in (plain, passive)] == [24, 48]
+    assert request.record().tobytes() == request.record(passive).tobytes()[:224]
+    assert request.record(passive)[["spread_m"]].item() == (3.0,)
+
+    kernel, free = load_kernel(plain), request.changed(keep_out_m=0.0)
+    marked = free.changed(free=(), target_m=tuple(free.record()["target_m"][0]))
+    assert marked.target_m[5] == 1e30
+    assert kernel.plan(marked).burns.tobytes() == kernel.plan(free).burns.tobytes()
+    with pytest.raises(ValueError, match="broadcast"):
+        kernel.plan(free.changed(slots=free.slots[:, :2]))

@@ -3,7 +3,8 @@ MEMORY {
 }
 ENTRY(reset)
 SECTIONS {
-    .text : { KEEP(*(.reset)) *(.text* .rodata* .srodata*) } > ram
+    /* The constants come last, since the C library does not align all of its code. */
+    .text : { KEEP(*(.reset)) *(.text*) *(.rodata* .srodata*) } > ram
     .data : { *(.data* .sdata*) } > ram
     .stack (NOLOAD) : { *(.bss.stack) stack_top = .; } > ram
     .bss (NOLOAD) : ALIGN(8) {

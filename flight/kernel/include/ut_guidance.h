@@ -4,9 +4,13 @@
  * loop is bounded. The same request gives the same bits, whatever was solved before it, on any
  * processor with IEEE 754 doubles, if it is compiled with -ffp-contract=off and no fast-math.
  *
+ * Every struct here has one layout, whatever the shape. An option only removes code: a kernel
+ * refuses a request that needs what it lacks, and gives any other the answer of a full kernel.
+ *
  * Units are SI and radians. Times are seconds on any one clock. "roe" is the mean relative orbit
  * a * [da, dlambda, dex, dey, dix, diy] in metres. Thrust is constant in the deputy's RTN frame.
- * No pointer may be null. Zero a request before filling it in: zero turns each option off.
+ * No pointer may be null, unless its function says so. Zero a request before filling it in: zero
+ * turns each option off.
  */
 #ifndef UT_GUIDANCE_H
 #define UT_GUIDANCE_H
@@ -18,30 +22,31 @@ extern "C" {
 #endif
 
 /* The shape, fixed when the kernel is generated. Generate again to change it. */
-#define UT_CAPACITY 32     /* the most slots in a request */
-#define UT_N_DIR 12        /* sides of the qp planner's thrust polygon */
+#define UT_CAPACITY 32 /* the most slots in a request */
+#define UT_N_DIR 12    /* sides of the qp planner's thrust polygon */
 #define UT_WITH_QP 1
 #define UT_WITH_FUEL 1
-#define UT_KEEP_OUT_ROWS 0 /* half-spaces reserved for the keep-out sphere; 0 leaves it out */
+#define UT_WITH_KEEP_OUT 0
+#define UT_WITH_PASSIVE_SAFETY 0
 #define UT_WITH_MIN_THRUST 0
 #define UT_WITH_CHOSEN_TIMES 0 /* whether ut_timing.h is there */
-#define UT_WITH_PASSIVE_SAFETY 0 /* with keep-out and fuel; their search then has more starts */
 
-/* Of one plan, all rounds together. With passive safety, the search from more starts has as many
- * again, and may pass them by 50. */
+/* What follows from it. */
+#define UT_WITH_SEARCH 0      /* keep-out or minimum thrust */
+#define UT_WITH_MULTI_START 0 /* keep-out and fuel */
+#define UT_WITH_FIRING_SETS 0 /* minimum thrust and fuel */
+#define UT_KEEP_OUT_ROWS (16 * UT_WITH_KEEP_OUT) /* half-spaces that all the slots share */
+#define UT_BURNS_MAY_OVERLAY (1 - UT_WITH_SEARCH)
+#define UT_WORKSPACE_DOUBLES \
+    (UT_CAPACITY * (21 + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + 102 * UT_WITH_MULTI_START))
+
+/* Of one plan, all its convex solves together. The multi-start search of fuel has as many again,
+ * and may pass them by 50. A request that sets max_iterations, and no passive_s, goes without that
+ * search, and so never passes its own cap. */
 #define UT_MAX_ITERATIONS 1000
 #define UT_MAX_QP_ITERATIONS 500 /* the qp planner's cost more, and it stops here at the latest */
 /* For up to 32 slots and no constraint, fuel's own cap is at most this over slot_count + 6. */
 #define UT_SMALL_FUEL_WORK 7600
-#define UT_WORKSPACE_DOUBLES \
-    (UT_CAPACITY * (21 + 3 * UT_KEEP_OUT_ROWS + 12 * (UT_KEEP_OUT_ROWS || UT_WITH_MIN_THRUST) + \
-                    150 * UT_WITH_PASSIVE_SAFETY))
-
-#define UT_BURNS_MAY_OVERLAY (!UT_KEEP_OUT_ROWS && !UT_WITH_MIN_THRUST)
-
-#if UT_WITH_CHOSEN_TIMES || UT_WITH_PASSIVE_SAFETY
-#define UT_FREE 1e30 /* as a target, for UT_FUEL: that element is neither steered nor judged */
-#endif
 
 enum ut_planner {
     UT_QP = 0,  /* least control energy, in a polytope that reaches 1.042 of the thrust limit */
@@ -51,11 +56,12 @@ enum ut_planner {
 /* After the first three the burns are a checked plan. After the others, every thrust is zero. */
 enum ut_status {
     UT_OK = 0,              /* the plan ends within 5 cm of the target */
-    UT_BEST_EFFORT = 1,     /* miss_weight or the minimum thrust leaves more: judge miss_m */
+    UT_BEST_EFFORT = 1,     /* miss_weight or a constraint leaves more: judge miss_m */
     UT_INFEASIBLE = 2,      /* proven out of reach; the plan ends at the closest reachable state */
     UT_ITERATION_LIMIT = 3, /* undecided at the iteration cap */
-    UT_BAD_REQUEST = 4,     /* a value is outside its range below; burns is not written */
-    UT_CHECK_FAILED = 5,    /* the solver's answer failed ut_check */
+    UT_BAD_REQUEST = 4,     /* a value is outside its range below, or needs an option that this
+                               kernel lacks; burns is not written */
+    UT_CHECK_FAILED = 5,    /* the solver's answer failed ut_check_burns */
     UT_NO_CLEAR_PATH = 6    /* no plan was found that stays outside the keep-out sphere */
 };
 
@@ -73,12 +79,7 @@ typedef struct {
     double start_s;
     double end_s; /* at least 1 ms after start_s */
     double limit; /* the usable share of max_thrust_n, 0 to 1 */
-#if UT_KEEP_OUT_ROWS > 0
-    /* The previous plan's mean thrust in this slot, each within 1e5, or zero. A replan that
-     * gives it can stay on the same side of the sphere. */
-    double guess_rtn_n[3];
-#endif
-} ut_slot;
+} ut_thrust_slot;
 
 typedef struct {
     int32_t planner;        /* an enum ut_planner that this kernel was generated with */
@@ -87,28 +88,33 @@ typedef struct {
     int32_t run_to_cap;     /* 1 ignores convergence and spends every iteration: for timing */
     ut_orbit chief;
     double roe_m[6];        /* at chief.epoch_s; each within 1e7 */
-    double target_m[6];     /* at end_s; each within 1e7 */
+    double target_m[6];     /* at end_s; each within 1e7, unless it is free */
     double end_s;           /* at most 1e8 after chief.epoch_s */
     double max_thrust_n;    /* 1e-9 to 1e4 */
     double mass_kg;         /* 1e-3 to 1e7 */
     double drag_m_s2;       /* along-track acceleration, deputy minus chief; within 1e-2 */
     double gamma_first_rad; /* qp: direction of the polygon's first side, within 1e3 */
-    double miss_weight;     /* fuel: 0 demands the target. From 1e-6 to 1e3, the cost becomes
-                               delta-v + miss_weight * miss^2 / 2, and a plan always exists */
-    double keep_out_m;        /* radius of the sphere round the chief, up to 1e6 */
+    double miss_weight;     /* fuel: 0 demands the target. From 1e-6 to 1e3, the terminal constraint
+                               is soft, and the cost is delta-v + miss_weight * miss^2 / 2 */
+
+    double keep_out_m;        /* UT_WITH_KEEP_OUT: radius of the sphere round the chief, to 1e6 */
     double keep_out_margin_m; /* aimed for beyond the radius, up to 1e6 */
-    double min_thrust_n;      /* up to max_thrust_n; a weaker burn is shortened within its slot */
-    double min_firing_s;      /* with min_thrust_n: no firing is shorter; up to 1e6 */
-#if UT_WITH_PASSIVE_SAFETY
-    /* fuel: if thrust stops for good, at any time from safe_from_s to end_s, the deputy coasts
-     * clear of the sphere for passive_s. That is up to 1e6, and 0 turns it off. */
+
+    double min_thrust_n; /* UT_WITH_MIN_THRUST: up to max_thrust_n. A weaker burn is shortened */
+    double min_firing_s; /* with min_thrust_n: no firing is shorter; up to 1e6 */
+
+    /* UT_WITH_PASSIVE_SAFETY, for fuel: if thrust stops for good, at any time from safe_from_s to
+     * end_s, the deputy coasts clear of the sphere for passive_s. That is up to 1e6. */
     double passive_s;
     double safe_from_s; /* within 1e10 */
-    /* What is not known of the position. The margin is at least spread_m. Along the track it grows
-     * by the other two, times the time since the last chance to correct, and its square. */
+
+    /* The sphere's covariance margin, for both planners. The margin is at least spread_m. Along the
+     * track it grows by the other two, times the time since the last slot began, and its square. */
     double spread_m, spread_m_s, spread_m_s2; /* to 1e6, 1e3 and 1 */
-#endif
-} ut_request;
+
+    int32_t free;      /* fuel: bit i set leaves element i neither steered nor judged; 0 to 63 */
+    int32_t has_guess; /* 1 if ut_plan_burns is given guess_rtn_n, or else 0 */
+} ut_plan_request;
 
 /* What happens in one slot. */
 typedef struct {
@@ -116,17 +122,18 @@ typedef struct {
     double end_s;
     double thrust_rtn_n[3];
     double roe_m[6]; /* predicted at start_s */
-    double primer;   /* fuel: length of the primer vector; the thruster fires where it exceeds 1 */
+    double primer;   /* fuel: length of the primer vector; the thruster fires where it exceeds 1.
+                        After the multi-start search it is still that of the last dual solve */
 } ut_burn;
 
 typedef struct {
     int32_t status;          /* an enum ut_status */
     int32_t iterations;      /* passes over the slots, OSQP's included */
     int32_t osqp_iterations;
-    int32_t rounds;          /* solves; more than one only for keep-out or minimum thrust */
+    int32_t rounds;          /* convex solves; more than one only for keep-out or minimum thrust */
     double delta_v_m_s;
     double lower_bound_m_s;  /* fuel: no plan of constant thrusts on these slots costs less */
-    double miss_m;           /* norm of final_roe_m - target_m */
+    double miss_m;           /* norm of final_roe_m - target_m, without the free elements */
     double final_roe_m[6];
 } ut_result;
 
@@ -136,29 +143,33 @@ typedef struct {
 } ut_sample;
 
 /* Plans. Reads slots[slot_count]; writes *result and burns[slot_count]; returns result->status.
+ * With has_guess it reads guess_rtn_n[3 * slot_count], which otherwise may be null: the previous
+ * plan's mean thrust in each slot, each within 1e5. A replan then keeps to its side of the sphere.
  * workspace[UT_WORKSPACE_DOUBLES] is scratch and needs no initial value. If UT_BURNS_MAY_OVERLAY,
  * the burns may start at the same address, as in a union, and then take no memory of their own.
  * UT_FUEL is re-entrant. UT_QP uses one static OSQP workspace: one caller at a time. */
-int32_t ut_plan(const ut_request *request, const ut_slot *slots, ut_result *result,
-                ut_burn *burns, double *workspace);
+int32_t ut_plan_burns(const ut_plan_request *request, const ut_thrust_slot *slots,
+                      const double *guess_rtn_n, ut_result *result, ut_burn *burns,
+                      double *workspace);
 
 /* Flies burns[slot_count] through the dynamics, without any solver, and returns UT_OK if they are
  * finite, within their slots and limits, clear of the sphere, and have the delta-v, the miss and
  * the end that *result gives (the target, if its status is UT_OK). Otherwise UT_CHECK_FAILED or
- * UT_BAD_REQUEST.
- * ut_plan calls it; call it again on a plan that was stored or sent. */
-int32_t ut_check(const ut_request *request, const ut_slot *slots, const ut_result *result,
-                 const ut_burn *burns);
+ * UT_BAD_REQUEST. Every plan has passed it; call it again on one that was stored or sent. */
+int32_t ut_check_burns(const ut_plan_request *request, const ut_thrust_slot *slots,
+                       const ut_result *result, const ut_burn *burns);
 
 /* Writes samples[count] at times_s[count], which ascend from chief.epoch_s, as burns[slot_count]
- * are flown from the request's roe_m. Returns UT_OK or UT_BAD_REQUEST. Here slot_count may
- * exceed the capacity. */
-int32_t ut_predict(const ut_request *request, const ut_burn *burns, int32_t count,
-                   const double *times_s, ut_sample *samples);
+ * are flown. Of the request it reads only slot_count, which here may exceed the capacity, chief,
+ * roe_m, mass_kg and drag_m_s2. Returns UT_OK or UT_BAD_REQUEST. */
+int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, int32_t count,
+                        const double *times_s, ut_sample *samples);
 
 /* Writes the row-major phi[6][6] and psi[6][3] of roe(end) = phi roe(start) + psi accel, for an
  * acceleration in m/s^2 held in RTN. Returns UT_OK or UT_BAD_REQUEST. */
 int32_t ut_matrices(const ut_orbit *chief, double start_s, double end_s, double *phi, double *psi);
+
+#include "ut_released.h" /* ut_request, ut_slot and ut_plan, for programs that use them */
 
 #ifdef __cplusplus
 }

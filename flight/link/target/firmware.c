@@ -11,8 +11,9 @@
 
 uint8_t board_stack[BOARD_STACK_BYTES] __attribute__((section(".bss.stack"), aligned(16)));
 
-static ut_request request;
-static ut_slot slots[UT_CAPACITY];
+static ut_plan_request request;
+static ut_thrust_slot slots[UT_CAPACITY];
+static double guess_rtn_n[UT_WITH_KEEP_OUT ? 3 * UT_CAPACITY : 1];
 
 /* A frame has been read before a plan begins. */
 static union {
@@ -21,11 +22,10 @@ static union {
     ut_burn burns[UT_CAPACITY];
 } scratch;
 
-#if UT_BURNS_MAY_OVERLAY && !UT_WITH_CHOSEN_TIMES
-static ut_burn *const burns = scratch.burns;
-#else
-static ut_burn burns[UT_CAPACITY];
-#endif
+/* The compiler drops an array that a shape never uses. */
+static ut_burn own_burns[UT_CAPACITY];
+static ut_burn *const burns =
+    UT_BURNS_MAY_OVERLAY && !UT_WITH_CHOSEN_TIMES ? scratch.burns : own_burns;
 
 static __attribute__((noinline)) void paint_stack(void)
 {
@@ -50,8 +50,18 @@ static uint32_t stack_used(void)
     return BOARD_STACK_BYTES - unused;
 }
 
-static void welcome(uint16_t sequence, const link_token *token)
+/* Every answer starts with its question's token. `size` is that of the rest. */
+static LINK_SMALL void begin_answer(uint16_t apid, uint16_t sequence, const link_token *token,
+                                    size_t size)
 {
+    link_begin(apid, sequence, LINK_TOKEN_BYTES + size);
+    link_put(link_token_fields, token);
+}
+
+/* A host that tells the size of its request is told ours. */
+static void welcome(uint16_t sequence, const link_token *token, bool with_layout)
+{
+    static const link_layout layout = {LINK_PLAN_REQUEST_BYTES};
     const link_identity identity = {
         .protocol_version = LINK_VERSION,
         .capacity = UT_CAPACITY,
@@ -62,18 +72,29 @@ static void welcome(uint16_t sequence, const link_token *token)
         .with_min_thrust = UT_WITH_MIN_THRUST + LINK_PASSIVE * UT_WITH_PASSIVE_SAFETY,
         .tick_hz = board_tick_hz(),
     };
-    link_begin(LINK_WELCOME, sequence, LINK_TOKEN_BYTES + LINK_IDENTITY_BYTES);
-    link_put(link_token_fields, token);
+    begin_answer(LINK_WELCOME, sequence, token,
+                 LINK_IDENTITY_BYTES + (with_layout ? LINK_LAYOUT_BYTES : 0u));
     link_put(link_identity_fields, &identity);
+    if (with_layout) {
+        link_put(link_layout_fields, &layout);
+    }
     link_end();
 }
 
-static bool take_request(link_packet *packet)
+/* The released messages carry a ut_request. */
+static bool take_request(link_packet *packet, bool released)
 {
-    bool whole = link_take(packet, link_request_fields, &request) &&
-                 (uint32_t)request.slot_count <= UT_CAPACITY;
+    (void)memset(&request, 0, sizeof request);
+    bool whole =
+        link_take(packet, released ? link_request_fields : link_plan_request_fields, &request) &&
+        (uint32_t)request.slot_count <= UT_CAPACITY;
+    if (released) {
+        ut_upgrade_request(&request);
+    }
     for (int k = 0; whole && k < request.slot_count; k++) {
-        whole = link_take(packet, link_slot_fields, &slots[k]);
+        whole = link_take(packet, link_slot_fields, &slots[k]) &&
+                (request.has_guess == 0 ||
+                 (UT_WITH_KEEP_OUT && link_take(packet, link_guess_fields, &guess_rtn_n[3 * k])));
     }
     return whole && packet->size == 0u;
 }
@@ -101,7 +122,7 @@ static bool measure_cost(uint32_t began, link_cost *cost)
 
 #if UT_WITH_CHOSEN_TIMES
 static ut_timing timing;
-static ut_slot chosen[UT_CAPACITY];
+static ut_thrust_slot chosen[UT_CAPACITY];
 
 static void choose(uint16_t sequence, const link_token *token)
 {
@@ -109,14 +130,13 @@ static void choose(uint16_t sequence, const link_token *token)
     link_cost cost;
     paint_stack();
     const uint32_t began = board_ticks();
-    (void)ut_choose(&request, slots, &timing, &choice, chosen, burns, scratch.workspace);
+    (void)ut_choose_slots(&request, slots, &timing, &choice, chosen, burns, scratch.workspace);
     if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
         return;
     }
-    link_begin(LINK_CHOSEN, sequence,
-               LINK_TOKEN_BYTES + LINK_COST_BYTES + LINK_CHOICE_BYTES +
+    begin_answer(LINK_CHOSEN, sequence, token,
+                 LINK_COST_BYTES + LINK_CHOICE_BYTES +
                    (size_t)choice.slot_count * LINK_INTERVAL_BYTES);
-    link_put(link_token_fields, token);
     link_put(link_cost_fields, &cost);
     link_put(link_choice_fields, &choice);
     for (int k = 0; k < choice.slot_count; k++) {
@@ -133,15 +153,15 @@ static void plan(uint16_t sequence, const link_token *token)
     (void)memset(burns, 0, UT_CAPACITY * sizeof *burns);
     paint_stack();
     const uint32_t began = board_ticks();
-    (void)ut_plan(&request, slots, &result, burns, scratch.workspace); /* the result has it */
+    (void)ut_plan_burns(&request, slots, UT_WITH_KEEP_OUT ? guess_rtn_n : NULL, &result, burns,
+                        scratch.workspace); /* the result has the status */
     if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
         return;
     }
 
-    link_begin(LINK_PLAN, sequence,
-               LINK_TOKEN_BYTES + LINK_COST_BYTES + LINK_RESULT_BYTES +
+    begin_answer(LINK_PLAN, sequence, token,
+                 LINK_COST_BYTES + LINK_RESULT_BYTES +
                    (size_t)request.slot_count * LINK_BURN_BYTES);
-    link_put(link_token_fields, token);
     link_put(link_cost_fields, &cost);
     link_put(link_result_fields, &result);
     for (int k = 0; k < request.slot_count; k++) {
@@ -152,8 +172,7 @@ static void plan(uint16_t sequence, const link_token *token)
 
 static void refuse(uint16_t sequence, const link_token *token)
 {
-    link_begin(LINK_REFUSAL, sequence, LINK_TOKEN_BYTES);
-    link_put(link_token_fields, token);
+    begin_answer(LINK_REFUSAL, sequence, token, 0u);
     link_end();
 }
 
@@ -161,13 +180,16 @@ static void answer(link_packet *packet)
 {
     link_token token = {0};
     const bool named = link_take(packet, link_token_fields, &token);
-    if (named && packet->apid == LINK_HELLO) {
-        welcome(packet->sequence, &token);
-    } else if (named && packet->apid == LINK_REQUEST && take_request(packet)) {
+    const uint16_t apid = packet->apid;
+    if (named && apid == LINK_HELLO) {
+        welcome(packet->sequence, &token, packet->size > 0u);
+    } else if (named && (apid == LINK_PLAN_BURNS || apid == LINK_REQUEST) &&
+               take_request(packet, apid == LINK_REQUEST)) {
         plan(packet->sequence, &token);
 #if UT_WITH_CHOSEN_TIMES
-    } else if (named && packet->apid == LINK_CHOOSE &&
-               link_take(packet, link_timing_fields, &timing) && take_request(packet)) {
+    } else if (named && (apid == LINK_CHOOSE_SLOTS || apid == LINK_CHOOSE) &&
+               link_take(packet, link_timing_fields, &timing) &&
+               take_request(packet, apid == LINK_CHOOSE)) {
         choose(packet->sequence, &token);
 #endif
     } else {

@@ -13,7 +13,7 @@ static size_t frame_size;
 static bool escaped, overflowed;
 static uint16_t sent_crc;
 
-static uint16_t crc_with(uint16_t crc, uint8_t byte)
+static LINK_SMALL uint16_t crc_with(uint16_t crc, uint8_t byte)
 {
     uint32_t value = crc ^ ((uint32_t)byte << 8);
     for (int bit = 0; bit < 8; bit++) {
@@ -22,7 +22,7 @@ static uint16_t crc_with(uint16_t crc, uint8_t byte)
     return (uint16_t)value;
 }
 
-static uint64_t number_at(const uint8_t *bytes, size_t width)
+static LINK_SMALL uint64_t number_at(const uint8_t *bytes, size_t width)
 {
     uint64_t value = 0;
     for (size_t i = 0; i < width; i++) {
@@ -31,7 +31,7 @@ static uint64_t number_at(const uint8_t *bytes, size_t width)
     return value;
 }
 
-static bool parse(const uint8_t *frame, size_t size, link_packet *packet)
+static LINK_SMALL bool parse(const uint8_t *frame, size_t size, link_packet *packet)
 {
     uint16_t crc = CRC_START;
     for (size_t i = 0; i < size; i++) {
@@ -89,7 +89,7 @@ bool link_take(link_packet *packet, const link_field *fields, void *record)
     return true;
 }
 
-static void put_number(uint64_t value, int width)
+static LINK_SMALL void put_number(uint64_t value, int width)
 {
     for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) {
         /* By halves, or a 32-bit processor would need its compiler's library. */

@@ -51,8 +51,8 @@ def replay_command(campaign: Campaign, case: int) -> str:
 def facts(campaign: Campaign) -> list[tuple[str, str]]:
     """A figure that no case has is left out."""
 
-    def spread(column: str, form: str, unit: str, scale: float = 1.0, **levels: float) -> str:
-        values = [x for x in campaign.spread(column, **levels).values() if x is not None]
+    def quantiles(column: str, form: str, unit: str, scale: float = 1.0, **levels: float) -> str:
+        values = [x for x in campaign.quantiles(column, **levels).values() if x is not None]
         return " / ".join(f"{scale * x:{form}}" for x in values) + unit * bool(values)
 
     failed = campaign.cases.filter(pl.col("status") != "ok")["status"].value_counts().sort("status")
@@ -62,17 +62,17 @@ def facts(campaign: Campaign) -> list[tuple[str, str]]:
         ("Planner", campaign.mission.config.guidance.planner),
         ("Runs", f"{campaign.runs}, from seed {campaign.seed}"),
         ("Failures", ", ".join(f"{n} {status}" for status, n in failed.rows()) or "0"),
-        ("ΔV: median / 95 % / most", spread("delta_v_m_s", ".4f", " m/s")),
-        ("Error: median / 95 % / most", spread("arrival_error_m", ".2f", arrival)),
-        ("Box: median / 95 % / most", spread("box_share", ".0f", " % taken", 100)),
-        ("Replans: median / 95 % / most", spread("replans", ".0f", "")),
-        ("Firings: median / 95 % / most", spread("firings", ".0f", "")),
-        ("Propellant: median / 95 % / most", spread("propellant_kg", ".2f", " g", 1e3)),
+        ("ΔV: median / 95 % / most", quantiles("delta_v_m_s", ".4f", " m/s")),
+        ("Error: median / 95 % / most", quantiles("arrival_error_m", ".2f", arrival)),
+        ("Box: median / 95 % / most", quantiles("box_share", ".0f", " % taken", 100)),
+        ("Replans: median / 95 % / most", quantiles("replans", ".0f", "")),
+        ("Firings: median / 95 % / most", quantiles("firings", ".0f", "")),
+        ("Propellant: median / 95 % / most", quantiles("propellant_kg", ".2f", " g", 1e3)),
     ]
     if not campaign.mission.world.chief.virtual:
         rows += [
-            ("Closest approach", spread("min_separation_m", ".1f", " m", least=0.0)),
-            ("If thrust fails", spread("after_failure_m", ".1f", " m", least=0.0)),
+            ("Closest approach", quantiles("min_separation_m", ".1f", " m", least=0.0)),
+            ("If thrust fails", quantiles("after_failure_m", ".1f", " m", least=0.0)),
         ]
     return [(name, value) for name, value in rows if value]
 
@@ -218,7 +218,7 @@ def _drivers(labelled: _Labelled) -> Section | None:
 
 
 def _worst(campaign: Campaign, alone: bool) -> Section:
-    form = "{:.0%} of the box" if campaign.only_keeps else "{:.2f} m"
+    form = "{:.0%} of the box" if campaign.only_station_keeping else "{:.2f} m"
     rows = [
         (
             str(row["case"]),

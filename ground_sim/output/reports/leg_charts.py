@@ -13,19 +13,20 @@ from ground_sim.results.common import Result
 _MOST_BOXES = 3
 
 
-def spending(result: Result) -> Section:
+def cumulative_delta_v(result: Result) -> Section:
     clock, legs, end_s = Clock.of(result.mission), result.legs, result.schedule.end_s
     impulses = [burn.impulse_n_s for burn in result.burns]
     spent = np.repeat(np.r_[0, np.cumsum(impulses)], 2) / (sum(impulses) or 1)
     edges_s = np.r_[0, np.ravel([burn[:2] for burn in result.burns]), end_s]
     chart = Chart([(clock.title, "ΔV (m/s)")], row_px=240)
     chart.curve(0, "ΔV spent", edges_s / clock.unit_s, spent * result.delta_v_m_s, GREEN)
-    note = "Keeping is shaded." * (len(legs) > 1 and any(leg.kept for leg in legs))
+    on_station = [leg for leg in legs if leg.station_keeping]
+    note = "Station keeping is shaded." * (len(legs) > 1 and bool(on_station))
     if note:
-        chart.shade(0, [(k.start_s / clock.unit_s, k.end_s / clock.unit_s) for k in legs if k.kept])
-    if (limit_m_s := result.delta_v_limit_m_s) is not None:
-        chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [limit_m_s] * 2, RED, "dash")
-        note += f" In the linear model, the transfers cost at least {limit_m_s:.4f} m/s."
+        chart.shade(0, [(k.start_s / clock.unit_s, k.end_s / clock.unit_s) for k in on_station])
+    if (bound_m_s := result.delta_v_limit_m_s) is not None:
+        chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [bound_m_s] * 2, RED, "dash")
+        note += f" In the linear model, the transfers cost at least {bound_m_s:.4f} m/s."
     rows = [
         (
             *(leg.name, f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),
@@ -38,9 +39,9 @@ def spending(result: Result) -> Section:
 
 
 def boxes(result: Result) -> Iterator[Section]:
-    """Of the legs of keeping that came nearest to their limits."""
-    kept = [k for k, leg in enumerate(result.legs) if leg.kept]
-    for k in sorted(sorted(kept, key=lambda k: -result.legs[k].box_share)[:_MOST_BOXES]):
+    """Of the station-keeping legs that came nearest to their limits."""
+    on_station = [k for k, leg in enumerate(result.legs) if leg.station_keeping]
+    for k in sorted(sorted(on_station, key=lambda k: -result.legs[k].box_share)[:_MOST_BOXES]):
         yield _box(result, k)
 
 
@@ -49,12 +50,12 @@ def _box(result: Result, index: int) -> Section:
     chart = Chart([(clock.title, f"{element} (m)") for element in ELEMENTS], columns=2, row_px=190)
     span = np.array([flown.start_s, flown.end_s]) / clock.unit_s
     for k, half_m in enumerate(flown.leg.box_m or ()):
-        if flown.kept:
+        if flown.station_keeping:
             chart.curve(
                 k,
                 "From the centre",
-                flown.kept.times_s / clock.unit_s,
-                flown.kept.off_m[:, k],
+                flown.station_keeping.times_s / clock.unit_s,
+                flown.station_keeping.off_m[:, k],
                 BLUE,
             )
         chart.line(k, "", span, [0, 0], GREY, "dot")

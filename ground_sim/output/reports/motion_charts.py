@@ -26,7 +26,7 @@ def elements(result: Result) -> Section:
     (name, track), clock = _track(result), Clock.of(result.mission)
     chart = Chart([(clock.title, f"{element} (m)") for element in ELEMENTS], columns=2, row_px=210)
     first, planned = result.first_solve, None
-    if result.is_flown and first and not result.legs[0].kept:
+    if result.is_flown and first and not result.legs[0].station_keeping:
         count = min(len(track.times_s), 3000)
         times_s = np.linspace(first.request.chief.epoch_s, first.request.end_s, count)
         planned = predicted(result.mission, first, times_s)

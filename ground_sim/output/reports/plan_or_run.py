@@ -9,11 +9,11 @@ from ground_sim.results.run import RunResult
 
 
 def flight_report(result: Result) -> str:
-    only_keeps = len(result.legs) == 1 and result.legs[0].kept
+    only_station_keeping = len(result.legs) == 1 and result.legs[0].station_keeping
     sections = [
         *leg_charts.boxes(result),
-        None if only_keeps else motion_charts.elements(result),
-        leg_charts.spending(result),
+        None if only_station_keeping else motion_charts.elements(result),
+        leg_charts.cumulative_delta_v(result),
         (thrust_charts.firings if Clock.of(result.mission).long else thrust_charts.thrust)(result),
         thrust_charts.optimality(result),
         thrust_charts.timeline(result),

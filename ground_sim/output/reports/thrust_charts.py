@@ -120,7 +120,7 @@ def timeline(result: Result) -> Section:
     several = len(result.legs) > 1
     bars = {
         **{
-            f"{leg.name}: {'keeping' if leg.kept else 'transfer'}": (
+            f"{leg.name}: {'station keeping' if leg.station_keeping else 'transfer'}": (
                 [(leg.start_s, leg.end_s)],
                 BLUE,
             )
@@ -221,7 +221,7 @@ def solve_times(run: RunResult) -> Section:
 
 def optimality(result: Result) -> Section | None:
     """The primer vector of continuous steering, against the burns."""
-    if (limit := result.limit) is None:
+    if (bound := result.lower_bound) is None:
         return None
     clock, request, kernel = Clock.of(result.mission), near(result.transfer), result.mission.kernel
     shares = [math.hypot(*burn.thrust_rtn_n) / request.max_thrust_n for burn in result.burns]
@@ -233,7 +233,7 @@ def optimality(result: Result) -> Section | None:
         kernel.matrices(chief, t + 1, request.end_s)[0] @ kernel.matrices(chief, t, t + 1)[1]
         for t in times_s
     )
-    lengths = np.array([np.linalg.norm(limit.multipliers @ effect) for effect in effects])
+    lengths = np.array([np.linalg.norm(bound.multipliers @ effect) for effect in effects])
     chart.curve(0, "Primer vector's length", times_s / clock.unit_s, lengths, BLUE)
     _level(chart, 0, "Switching level", result, 1.0, ORANGE)
     chart.shade(0, _windows(result))

@@ -13,7 +13,9 @@ from tests.helpers import FUEL
 @pytest.mark.parametrize(
     ("orbits", "extra_m_s", "stays"), [(30, 0.5, True), (30, 0.0, False), (5, 0.5, False)]
 )
-def test_a_miss_that_can_be_mended_later_does_not_justify_a_dear_plan(orbits, extra_m_s, stays):
+def test_a_miss_that_can_be_corrected_later_does_not_justify_a_costly_plan(
+    orbits, extra_m_s, stays
+):
     schedule = f"schedule={{burn_orbits = 0.15, coast_s = 1200, duration_orbits = {orbits}}}"
     mission = load_mission("real-hardware", [schedule, "deputy.min_firing_s=200", FUEL])
     good, config = mission.kernel.plan(mission.request), mission.config

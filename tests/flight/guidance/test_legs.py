@@ -26,10 +26,10 @@ def mission_with(*faults, **keys):
 def test_the_legs_add_up_to_the_mission(keys):
     run = run_of(mission_with(**keys))
     summary = run.summary()
-    first, kept, last = summary["legs"]
+    first, on_station, last = summary["legs"]
     assert (run.status, run.counters[EventKind.LEG_BEGUN]) == ("ok", 2)
-    assert (first["end_s"], kept["end_s"]) == (kept["start_s"], last["start_s"])
-    assert (kept["end_s"] - kept["start_s"], last["end_s"]) == (
+    assert (first["end_s"], on_station["end_s"]) == (on_station["start_s"], last["start_s"])
+    assert (on_station["end_s"] - on_station["start_s"], last["end_s"]) == (
         pytest.approx(129600),
         summary["end_s"],
     )
@@ -38,7 +38,9 @@ def test_the_legs_add_up_to_the_mission(keys):
     assert max(map(abs, first["terminal_error_m"] + last["terminal_error_m"])) < 1
     assert all(
         rms <= most
-        for rms, most in zip(kept["rms_excursion_m"], kept["max_excursion_m"], strict=True)
+        for rms, most in zip(
+            on_station["rms_excursion_m"], on_station["max_excursion_m"], strict=True
+        )
     )
     assert 0.9 < summary["delta_v_limit_m_s"] / (first["delta_v_m_s"] + last["delta_v_m_s"]) < 1.01
 
@@ -91,27 +93,29 @@ def test_a_mission_is_planned_saved_flown_again_and_campaigned(tmp_path):
     assert "stay in the box" in campaign.verdict.message
 
 
-def test_a_campaigns_error_is_that_of_the_transfer_and_not_where_keeping_ends():
+def test_a_campaigns_error_is_that_of_the_transfer_and_not_where_station_keeping_ends():
     keys = {"legs": [LEGS[0] | {"duration_days": 0.5}], "errors.roe_sigma_m": 1}
     campaign = run_campaign(load_scenario("minimal", keys), 1, workers=1)
     run = run_of(load_mission("minimal", keys))
-    transfer, kept = run.legs
-    assert kept.miss_m > 2 * transfer.miss_m
+    transfer, on_station = run.legs
+    assert on_station.miss_m > 2 * transfer.miss_m
     assert campaign.worst["error"].to_list() == [transfer.miss_m]
     rows = dict(campaign_facts(campaign))
     assert rows["Error: median / 95 % / most"].startswith(f"{transfer.miss_m:.2f} / ")
-    assert rows["Box: median / 95 % / most"].startswith(f"{100 * kept.box_share:.0f} / ")
-    assert dict(facts(run))["Keeping"].endswith("in 0.5 days: too few to rely on")
+    assert rows["Box: median / 95 % / most"].startswith(f"{100 * on_station.box_share:.0f} / ")
+    assert dict(facts(run))["Station keeping"].endswith("in 0.5 days: too few to rely on")
 
 
 def test_a_box_that_was_never_entered_is_told_by_its_worst_element():
     pause = {"kind": "hold", "at_orbits": 5}, {"kind": "resume", "at_orbits": 12}
     run = run_of(mission_with(*pause, legs=LEGS[:1]))
-    kept = run.summary()["legs"][1]
-    shares = [m / half for m, half in zip(kept["max_excursion_m"], LEGS[0]["box_m"], strict=True)]
-    assert (kept["left_box"]["element"], shares.index(max(shares))) == ("a", 1)
+    on_station = run.summary()["legs"][1]
+    shares = [
+        m / half for m, half in zip(on_station["max_excursion_m"], LEGS[0]["box_m"], strict=True)
+    ]
+    assert (on_station["left_box"]["element"], shares.index(max(shares))) == ("a", 1)
     assert "In legs[0] it began outside its box in δa" in run.verdict.message
-    assert f"δλ reached {kept['max_excursion_m'][1]:.1f} m of the 100" in run.verdict.message
+    assert f"δλ reached {on_station['max_excursion_m'][1]:.1f} m of the 100" in run.verdict.message
 
 
 def test_a_leg_past_the_last_cannot_be_set():

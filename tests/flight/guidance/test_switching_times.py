@@ -1,4 +1,4 @@
-"""Chosen switching times, against their limit, a grid, and published optima."""
+"""Chosen switching times, against the lower bound on ΔV, a grid, and published optima."""
 
 import math
 from dataclasses import replace
@@ -29,7 +29,7 @@ def without_burn_lengths(name, *sets):
 
 
 @pytest.mark.parametrize(
-    ("name", "limit_m_s", "allowed"),
+    ("name", "bound_m_s", "allowed"),
     [
         ("out-of-plane", 0.4606, 1.01),
         ("rendezvous", 0.2423, 1.01),
@@ -37,11 +37,11 @@ def without_burn_lengths(name, *sets):
         ("windows-2", 0.2488, 1.015),
     ],
 )
-def test_the_papers_cases_come_near_their_limits(name, limit_m_s, allowed):
+def test_the_papers_cases_come_near_their_lower_bounds(name, bound_m_s, allowed):
     result = plan(without_burn_lengths(name))
     print(f"{result.delta_v_m_s:.4f} of {result.delta_v_limit_m_s:.4f}, {len(result.burns)} burns")
     assert (result.status, result.record.on_the_grid) == ("ok", False)
-    assert result.delta_v_limit_m_s == pytest.approx(limit_m_s, rel=2e-3)
+    assert result.delta_v_limit_m_s == pytest.approx(bound_m_s, rel=2e-3)
     assert 1 <= result.delta_v_m_s / result.delta_v_limit_m_s <= allowed
 
 
@@ -61,7 +61,7 @@ def random_manoeuvre(rng, rate_deg_s):
 
 
 @pytest.mark.parametrize("rate_deg_s", [2.0, 0.5])
-def test_no_random_manoeuvre_is_refused_or_dearer_than_on_a_grid(rate_deg_s):
+def test_no_random_manoeuvre_is_refused_or_costlier_than_on_a_grid(rate_deg_s):
     rng, ratios = np.random.default_rng(13), []
     while len(ratios) < samples(12, 200):
         keys = random_manoeuvre(rng, rate_deg_s)
@@ -76,7 +76,7 @@ def test_no_random_manoeuvre_is_refused_or_dearer_than_on_a_grid(rate_deg_s):
 
 
 @pytest.mark.parametrize("seed", range(samples(2, 20)))
-def test_the_limit_is_just_below_cvxpy_on_a_fine_grid(seed):
+def test_the_lower_bound_is_just_below_cvxpy_on_a_fine_grid(seed):
     keys = random_manoeuvre(np.random.default_rng(seed), 2.0)
     mission = load_mission("minimal", keys | {"deputy.max_thrust_mN": 30.0})
     edges_s = np.linspace(0, mission.request.end_s, 400)

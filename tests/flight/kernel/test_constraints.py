@@ -5,7 +5,7 @@ import pytest
 
 from codegen import kernel_for, reference
 from codegen.random_problems import random_fly_by
-from flight.kernel import Shape, Status
+from flight.kernel import ChiefOrbit, Plan, Request, Shape, Status, layout
 from ground_sim.bench.problems import paper_request
 from ground_sim.mission.mission import load_mission
 from tests.helpers import firings, run_of, samples
@@ -140,3 +140,78 @@ def test_a_small_change_is_gathered_into_firings_that_are_long_enough(planner):
     plan = solve(replace(request, **drift, min_thrust_n=7e-3, min_firing_s=90.0))
     assert plan.flyable
     assert plan.miss_m < 15
+
+
+@pytest.mark.parametrize("growth_m_s", [0.0, 1e-3])
+def test_a_kernel_with_only_the_sphere_keeps_the_covariance_margin(planner, growth_m_s):
+    request = replace(paper_request("fly-by", planner), spread_m=60.0, spread_m_s=growth_m_s)
+    plan = solve(request)
+    assert plan.status is Status.OK
+    assert 200 + 0.9 * 60 <= closest_m(request, plan) <= 262
+    with_more = kernel_for(Shape.fitting(64, constrained=True, passive_safety=True)).plan(request)
+    assert with_more.burns.tobytes() == plan.burns.tobytes()
+
+
+def test_that_margin_grows_along_the_track_between_the_slots(planner):
+    """The deputy waits behind the chief, where only an error along the track could bring it in."""
+    request = paper_request("fly-by", planner)
+    slots, swing_m = request.slots[::4], (0, -500, 130, 0, 0, 0)
+    end_m = kernel_for(Shape(8)).matrices(request.chief, 0, request.end_s)[0] @ swing_m
+    request = replace(request, slots=slots, roe_m=swing_m, target_m=tuple(end_m))
+    assert solve(request).delta_v_m_s < 1e-6
+    growing = replace(request, spread_m_s=100 / np.diff(slots[:, 0]).max())
+
+    def least_m(plan):
+        times_s, _, positions_m = reference.fly(growing, firings(plan), 5.0)
+        middle = (times_s > slots[0, 0] + 6000) & (times_s < slots[-1, 0] - 6000)
+        ages_s = times_s - slots[np.searchsorted(slots[:, 0], times_s, "right") - 1, 0]
+        positions_m[:, 1] += growing.spread_m_s * ages_s
+        return np.linalg.norm(positions_m[middle], axis=1).min()
+
+    assert solve(growing).status is Status.OK
+    assert least_m(solve(request)) < 180 and least_m(solve(growing)) >= 200
+
+
+def test_the_check_sees_the_sphere_entered_by_a_millimetre_in_a_hundred_metres(planner):
+    request = replace(paper_request("fly-by", planner), keep_out_margin_m=0.0)
+    kernel, plan = kernel_for(Shape.fitting(64, constrained=True)), solve(request)
+    least_m = np.linalg.norm(reference.fly(request, firings(plan), 0.5)[2], axis=1).min()
+    assert kernel.check(replace(request, keep_out_m=(1 - 1e-5) * least_m), plan)
+    assert not kernel.check(replace(request, keep_out_m=(1 + 1e-5) * least_m), plan)
+
+
+def test_a_strong_burn_that_ends_near_the_sphere_is_scanned_on_both_sides(planner):
+    slots = np.array([[20.0 * k, 20.0 * k + 16, 1] for k in range(10)])
+    ends_m = (106, -30, 107, 0, 0, 0), (0, 30, 0, 0, 0, 0)
+    request = Request(ChiefOrbit(0, 7e6, 0, 1.7), *ends_m, 200.0, slots, 100.0, 100.0, planner)
+    request = replace(request, keep_out_m=10.0, min_thrust_n=100.0)
+    plan = solve(request)
+    least_m = np.linalg.norm(reference.fly(request, firings(plan), 0.02)[2], axis=1).min()
+    assert least_m >= 10 if plan.flyable else plan.status is Status.NO_CLEAR_PATH
+
+
+@pytest.mark.parametrize("accel_m_s2", [1e-4, 1e-2, 1.0])
+def test_the_check_finds_the_closest_approach_round_a_burn_of_any_strength(planner, accel_m_s2):
+    """The deputy moves near the chief, and brakes. The truth is a dense sampling."""
+    rng, kernel = np.random.default_rng(0), kernel_for(Shape.fitting(64, constrained=True))
+    chief, n = ChiefOrbit(0.0, 7e6, 0.0, 1.7), 1.078e-3
+    for _ in range(samples(40, 400)):
+        (x, y, z), push = rng.normal(0, 30, (2, 3))
+        burn_s, push = np.sqrt(50 / accel_m_s2) * rng.uniform(0.2, 3), push / np.linalg.norm(push)
+        vx, vy, vz = (rng.normal(0, 0.3, 3) - rng.uniform(0, 1.2) * push) * accel_m_s2 * burn_s / n
+        roe_m = 4 * x + 2 * vy, y - 2 * vx, 3 * x + 2 * vy, -vx, vz, -z
+        slots, end_s = np.array([[0, burn_s, 1]]), burn_s + 400
+        request = Request(chief, roe_m, roe_m, end_s, slots, 2 * accel_m_s2, 1.0, planner)
+        burns = np.zeros(1, layout.BURN)
+        burns[["end_s", "thrust_rtn_n"]] = burn_s, accel_m_s2 * push
+        times_s = np.linspace(0, end_s, 2001)
+        for _ in range(3):
+            ranges_m = np.linalg.norm(kernel.predict(request, burns, times_s)[1], axis=1)
+            near = np.clip(ranges_m.argmin() + np.array([-1, 1]), 0, len(times_s) - 1)
+            times_s = np.linspace(*times_s[near], 41)
+        final_m = tuple(kernel.predict(request, burns, [end_s])[0][0])
+        figures = {"delta_v_m_s": accel_m_s2 * burn_s, "final_roe_m": final_m}
+        plan = replace(Plan.failed(Status.OK), burns=burns, **figures)
+        for share, passes in (0.9999, True), (1.0001, False):
+            sphere = replace(request, target_m=final_m, keep_out_m=share * ranges_m.min())
+            assert kernel.check(sphere, plan) == passes

@@ -92,7 +92,7 @@ def test_what_is_out_of_range_is_refused():
         lambda: kalman.predict(start, (0.0, np.nan, 0.0, 0.0, 0.0), 1.0),
         lambda: kalman.update(start, kalman.predict(start, OFF, 1.0)),
         lambda: Filter((0.0, *SETTINGS[1:])).predict(start, OFF, 1.0),
-        lambda: start.doubted(lasting=-1.0),
+        lambda: start.inflated(lasting=-1.0),
     ):
         with pytest.raises(InputError):
             call()

@@ -102,3 +102,21 @@ def test_a_kernel_without_it_refuses_to_ignore_it():
         kernel_for(Shape.fitting(128, constrained=True)).plan(
             along_the_track(7e6, 90, -900, -500, 8)
         )
+
+
+@pytest.mark.parametrize("weight", samples([1e-5], [1e-6, 1e-5, 1e-4]))
+def test_a_miss_has_the_quadratic_price_that_the_header_promises(weight):
+    """By that price, neither the target itself nor twice the miss is cheaper."""
+    request = along_the_track(6.9e6, 97.4, -6000, -400, 16)
+    soft = kernel(512).plan(replace(request, miss_weight=weight))
+    assert soft.status is Status.BEST_EFFORT
+    assert reference.closest_after_failure_m(request, firings(soft)) >= 200
+    there = kernel(512).plan(replace(request, target_m=soft.final_roe_m))
+    assert soft.delta_v_m_s == pytest.approx(there.delta_v_m_s, rel=0.01)
+
+    def cost(share):
+        target_m = np.add(request.target_m, share * np.subtract(soft.final_roe_m, request.target_m))
+        delta_v_m_s = kernel(512).plan(replace(request, target_m=tuple(target_m))).delta_v_m_s
+        return delta_v_m_s + weight * (share * soft.miss_m) ** 2 / 2
+
+    assert cost(1) < min(cost(0), cost(2))

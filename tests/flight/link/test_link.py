@@ -32,17 +32,17 @@ BRISK = Patience(solve_s=0.5, hello_s=0.3, boot_attempts=10, quiet_s=0.05)
 
 
 @contextmanager
-def through(harm, to_target=False, patience=BRISK):
+def through(harm, to_target=False, patience=BRISK, shape=SHAPE, harmed=None):
     """`harm(packet, count)` gives the bytes that go on in place of a request or of a plan."""
     near, far = socket.socketpair()
     near.setblocking(False)
-    image = firmware_for(load_board("host"), SHAPE)
+    image = firmware_for(load_board("host"), shape)
     target = subprocess.Popen([image], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     routes = {
         far.fileno(): (target.stdin.fileno(), Deframer()),
         target.stdout.fileno(): (far.fileno(), Deframer()),
     }
-    harmed = protocol.REQUEST if to_target else protocol.PLAN
+    harmed = harmed or (protocol.PLAN_BURNS if to_target else protocol.PLAN)
 
     def relay():
         count = 0
@@ -174,3 +174,36 @@ def test_another_protocol_version_is_refused():
         far.send(frame(Packet(protocol.WELCOME.apid, False, 1, bytes(4) + b"\0\0\0\x07later")))
         with pytest.raises(InputError, match="version 7"):
             RemotePlanner(Port(near.fileno(), near.fileno(), 1e6), kernel_for, BRISK)
+
+
+def released_firmware(**options):
+    """Its welcome tells no layout, so the host sends only the released messages."""
+    shape = Shape(64, planners=("fuel",), keep_out=True, **options)
+
+    def short(packet, _):
+        return frame(packet._replace(data=packet.data[:36]))
+
+    return through(short, patience=Patience(), shape=shape, harmed=protocol.WELCOME)
+
+
+@pytest.mark.slow
+def test_released_firmware_that_would_drop_the_covariance_margin_is_refused():
+    request = paper_request("fly-by", "fuel")
+    with released_firmware() as (planner, _):
+        here = kernel_for(planner.shape)
+        assert planner.plan(request).burns.tobytes() == here.plan(request).burns.tobytes()
+        assert planner.plan(replace(request, spread_m=60.0)).status is Status.BAD_REQUEST
+        assert planner.failures == ["it lacks the sphere's covariance margin"]
+        assert planner.lack(planner.shape) == "the sphere's covariance margin"
+        assert planner.lack(Shape(64, planners=("fuel",))) is None
+
+
+@pytest.mark.slow
+def test_released_firmware_with_passive_safety_gets_all_of_a_request():
+    request = paper_request("fly-by", "fuel")
+    guess_rtn_n = np.full((len(request.slots), 3), 1e-4)
+    request = replace(request, spread_m=60.0, free=(5,), guess_rtn_n=guess_rtn_n)
+    with released_firmware(passive_safety=True) as (planner, _):
+        expected = kernel_for(planner.shape).plan(request)
+        assert planner.plan(request).burns.tobytes() == expected.burns.tobytes()
+        assert planner.lack(planner.shape) is None

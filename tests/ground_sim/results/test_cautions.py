@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ground_sim import InputError, load_scenario, plan, run_campaign, simulate
-from ground_sim.output.reports.leg_charts import spending
+from ground_sim.output.reports.leg_charts import cumulative_delta_v
 from tests.flight.faults import fault, with_faults
 from tests.helpers import flown
 from tests.integrator import coasted
@@ -71,14 +71,14 @@ def test_a_campaign_tells_it_too_but_a_virtual_chief_cannot_be_hit():
     assert "chief" not in virtual.verdict.message + flown("out-of-plane-chosen").verdict.message
 
 
-def test_a_margin_that_swallows_the_target_is_refused_with_its_origin():
+def test_a_target_deep_in_the_margin_is_refused_with_the_margins_origin():
     cause = r"target.roe_m .* margin of 2001.\d m .* 2000.0 m for five times .*errors.roe_sigma_m"
     with pytest.raises(InputError, match=cause):
         load_scenario("approach", {"errors.roe_sigma_m": [1, 400, 1, 1, 1, 1]})
 
 
 @pytest.mark.parametrize("command", [plan, simulate])
-def test_one_that_only_covers_it_is_in_the_verdict(command):
+def test_a_target_just_within_the_margin_is_in_the_verdict(command):
     keys = {"target.roe_m": [0, 230, 0, 0, 0, 0], "guidance.keep_out_margin_m": 40}
     message = command(load_scenario("fly-by", keys)).verdict.message
     assert "of the chief, inside the margin of 40.0 m beyond the sphere of 200 m" in message
@@ -96,4 +96,8 @@ def test_a_leg_has_the_number_that_set_takes(spelling):
     run = simulate(load_scenario("out-of-plane-chosen", keys))
     assert "At most 0.0001 m is allowed in legs[1]." in run.verdict.message
     assert [leg["name"] for leg in run.summary()["legs"]] == ["target", "legs[0]", "legs[1]"]
-    assert [row[0] for row in spending(run).table.rows] == ["target", "legs[0]", "legs[1]"]
+    assert [row[0] for row in cumulative_delta_v(run).table.rows] == [
+        "target",
+        "legs[0]",
+        "legs[1]",
+    ]

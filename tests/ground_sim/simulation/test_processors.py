@@ -60,7 +60,7 @@ def test_chosen_times_have_the_hosts_bits(target):
 @pytest.mark.parametrize("target", only_first_quick(*BARE_METAL))
 def test_the_image_has_no_heap_and_no_stdio(target):
     names = symbols(firmware_for(need_board(target), Shape(32)))
-    assert {"ut_plan", "osqp_solve"} <= set(names)
+    assert {"ut_plan_burns", "osqp_solve"} <= set(names)
     banned = re.compile(
         r"alloc|sbrk|^_*free(_r)?$|printf|puts|putc|fwrite|^_+(write|read|impure)|std(io|out)"
     )

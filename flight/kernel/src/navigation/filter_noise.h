@@ -2,18 +2,9 @@
 #ifndef UT_FILTER_NOISE_H
 #define UT_FILTER_NOISE_H
 
-#include "dynamics.h"
-#include "ut_navigation.h"
+#include "model/model_errors.h"
 
 bool ut_filter_valid(const ut_filter *filter);
-
-/* The separation that model errors grow with. An along-track offset counts for little. */
-double ut_model_size_m(const ut_filter *filter, const double *roe_m);
-
-static inline bool ut_is_far(const ut_filter *filter, const double *roe_m)
-{
-    return filter->far_m > 0.0 && fabs(roe_m[UT_DL]) > filter->far_m;
-}
 
 double ut_measurement_variance_m2(const ut_filter *filter, const double *roe_m, int element);
 

@@ -1,21 +1,9 @@
 /* The Kalman filter between measurements. */
-#include "angle.h"
-#include "filter_noise.h"
-#include "secular.h"
+#include "navigation/filter_noise.h"
 
 typedef struct {
     double at[UT_STATES][UT_STATES];
 } matrix;
-
-int32_t ut_orbit_at(const ut_orbit *chief, double time_s, ut_orbit *moved)
-{
-    if (!(ut_orbit_valid(chief) && ut_time_valid(chief, time_s))) {
-        return UT_BAD_REQUEST;
-    }
-    const double turned_rad = ut_model_of(chief).u_rate * (time_s - chief->epoch_s);
-    *moved = (ut_orbit){time_s, chief->a_m, ut_wrapped(chief->u_rad + turned_rad), chief->i_rad};
-    return UT_OK;
-}
 
 static bool firing_valid(const ut_firing *firing)
 {
@@ -24,7 +12,7 @@ static bool firing_valid(const ut_firing *firing)
 }
 
 /* The transition of the states: the elements coast, and the scale multiplies thrust_m. */
-static void fill_transition(const ut_model *model, double time_s, const double *thrust_m,
+static void fill_transition(const ut_orbit *chief, double time_s, const double *thrust_m,
                             matrix *transition)
 {
     for (int j = 0; j < UT_STATES; j++) {
@@ -32,7 +20,8 @@ static void fill_transition(const ut_model *model, double time_s, const double *
         for (int i = 0; i < UT_STATES; i++) {
             column[i] = i == j ? 1.0 : 0.0;
         }
-        ut_coast(model, column[UT_DRAG], model->epoch_s, time_s, column);
+        const ut_model dragged = ut_model_of(chief, column[UT_DRAG]);
+        ut_coast(&dragged, chief->epoch_s, time_s, column);
         for (int i = 0; i < UT_STATES; i++) {
             transition->at[i][j] = j == UT_THRUST_SCALE && i < 6 ? thrust_m[i] : column[i];
         }
@@ -51,7 +40,8 @@ static void apply(const matrix *transition, double *x)
 }
 
 /* P = F P F', kept exactly symmetric. */
-static void spread(const matrix *transition, double covariance[UT_STATES][UT_STATES])
+static void propagate_covariance(const matrix *transition,
+                                 double covariance[UT_STATES][UT_STATES])
 {
     matrix half;
     for (int i = 0; i < UT_STATES; i++) {
@@ -80,18 +70,6 @@ static void add_thrust_error(const ut_effect *effect, double sigma_n, ut_estimat
     }
 }
 
-/* Far from the chief, thrust acts at the deputy's own latitude, and the drift is not linear in da.
- * Returns the model for the thrust, and writes what the linear drift leaves out. */
-static ut_model beyond_linear(const ut_model *linear, const ut_estimate *estimate, double span_s,
-                              double *drift_m)
-{
-    const double *roe_m = estimate->state;
-    const ut_reference own = ut_reference_through(&estimate->chief, roe_m, roe_m[UT_DA]);
-    drift_m[UT_DL] = span_s * (own.rate_m_s[UT_DL] - linear->dl_per_da * own.offset_m[UT_DA]);
-    drift_m[UT_IY] = span_s * (own.rate_m_s[UT_IY] - linear->iy_per_da * own.offset_m[UT_DA]);
-    return ut_model_of(&own.orbit);
-}
-
 int32_t ut_filter_predict(const ut_filter *filter, const ut_firing *firing, double time_s,
                           ut_estimate *estimate)
 {
@@ -101,29 +79,30 @@ int32_t ut_filter_predict(const ut_filter *filter, const ut_firing *firing, doub
           ut_orbit_at(&estimate->chief, time_s, &chief) == UT_OK)) {
         return UT_BAD_REQUEST;
     }
-    const ut_model model = ut_model_of(&estimate->chief);
+    const ut_model model = ut_model_of(&estimate->chief, 0.0);
     const double on_s = ut_min(ut_max(firing->start_s, epoch_s), time_s);
     const double off_s = ut_max(ut_min(firing->end_s, time_s), on_s);
     double drift_m[6] = {0.0};
-    const ut_model own = ut_is_far(filter, estimate->state)
-                             ? beyond_linear(&model, estimate, time_s - epoch_s, drift_m)
-                             : model;
+    const ut_model own =
+        ut_is_far(filter, estimate->state)
+            ? ut_far_model(&estimate->chief, estimate->state, time_s - epoch_s, drift_m)
+            : model;
     const ut_effect effect = ut_effect_of(&own, on_s, off_s, time_s, 1.0 / filter->mass_kg);
     const double thrust_n = sqrt(ut_dot3(firing->thrust_rtn_n, firing->thrust_rtn_n));
     double thrust_m[6] = {0.0}, walks[UT_STATES];
     matrix transition;
     ut_effect_add(&effect, firing->thrust_rtn_n, 1.0, thrust_m);
     ut_random_walk(filter, &model, estimate, time_s - epoch_s, walks);
-    fill_transition(&model, time_s, thrust_m, &transition);
+    fill_transition(&estimate->chief, time_s, thrust_m, &transition);
 
     apply(&transition, estimate->state);
-    spread(&transition, estimate->covariance);
+    propagate_covariance(&transition, estimate->covariance);
     add_thrust_error(&effect, ut_thrust_error_share(filter, estimate) * thrust_n, estimate);
     for (int i = 0; i < UT_STATES; i++) {
         estimate->covariance[i][i] += walks[i];
     }
-    ut_coast(&model, 0.0, epoch_s, time_s, estimate->unfiltered_m);
-    ut_coast(&model, 0.0, epoch_s, time_s, estimate->unseen_thrust_m);
+    ut_coast(&model, epoch_s, time_s, estimate->unfiltered_m);
+    ut_coast(&model, epoch_s, time_s, estimate->unseen_thrust_m);
     for (int i = 0; i < 6; i++) {
         estimate->state[i] += drift_m[i];
         estimate->unfiltered_m[i] += thrust_m[i] + drift_m[i];

@@ -1,10 +1,11 @@
 /* The Kalman filter at a measurement. */
-#include "angle.h"
-#include "elements.h"
-#include "filter_noise.h"
-#include "symmetric.h"
+#include "model/elements.h"
+#include "navigation/filter_noise.h"
+#include "numerics/angle.h"
+#include "numerics/symmetric.h"
 
-/* Added to the spread of a comparison, so that model error is never taken for a fault. */
+/* Added to the standard deviation of a comparison, so that model error is never taken for a fault.
+ */
 #define FLOOR_M 1.0
 #define FLOOR_SHARE 2e-3
 #define LEAST_INFORMATION 1e-9
@@ -45,8 +46,8 @@ static bool innovation(const ut_filter *filter, const ut_estimate *measured,
 }
 
 /* The factors of the innovation's covariance. */
-static void factor_spread(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
-                          ut_symmetric *factors)
+static void factor_innovation(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
+                              ut_symmetric *factors)
 {
     for (int i = 0; i < 6; i++) {
         for (int j = 0; j <= i; j++) {
@@ -80,11 +81,11 @@ int32_t ut_filter_compare(const ut_filter *filter, const ut_estimate *measured,
     comparison->distance_m = sqrt(ut_dot(difference_m, difference_m, 6));
 
     const double floor_m = FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate->state);
-    factor_spread(filter, estimate, floor_m, &factors);
+    factor_innovation(filter, estimate, floor_m, &factors);
     weigh(&factors, difference_m, weighted);
     comparison->chi_square = ut_dot(difference_m, weighted, 6);
 
-    factor_spread(filter, estimate, 0.0, &factors);
+    factor_innovation(filter, estimate, 0.0, &factors);
     weigh(&factors, estimate->unseen_thrust_m, weighted);
     const double information = ut_dot(estimate->unseen_thrust_m, weighted, 6);
     const bool visible = information >= LEAST_INFORMATION;
@@ -101,7 +102,7 @@ int32_t ut_filter_update(const ut_filter *filter, const ut_estimate *measured,
     if (!innovation(filter, measured, estimate, difference_m)) {
         return UT_BAD_REQUEST;
     }
-    factor_spread(filter, estimate, 0.0, &factors);
+    factor_innovation(filter, estimate, 0.0, &factors);
     for (int i = 0; i < UT_STATES; i++) {
         weigh(&factors, estimate->covariance[i], gain[i]);
         for (int j = 0; j < 6; j++) {

@@ -3,10 +3,10 @@
  * nothing. */
 #include <stddef.h>
 
-#include "angle.h"
-#include "dynamics.h"
-#include "earth.h"
-#include "elements.h"
+#include "model/earth.h"
+#include "model/elements.h"
+#include "numerics/angle.h"
+#include "numerics/sine.h"
 
 #define SUN_RADIUS_RAD 4.75e-3 /* at perihelion */
 #define EARTH_RATE_RAD_S 7.292115146706979e-5

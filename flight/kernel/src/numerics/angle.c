@@ -1,4 +1,4 @@
-#include "angle.h"
+#include "numerics/angle.h"
 
 #define TAN_EIGHTH_PI 0.41421356237309503
 #define TERMS 11

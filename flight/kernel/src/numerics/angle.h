@@ -2,7 +2,7 @@
 #ifndef UT_ANGLE_H
 #define UT_ANGLE_H
 
-#include "arithmetic.h"
+#include "numerics/arithmetic.h"
 
 /* atan2, within a few last bits. The origin has the angle 0. */
 double ut_angle_of(double y, double x);

@@ -10,6 +10,12 @@
 
 static inline double ut_min(double a, double b) { return a < b ? a : b; }
 static inline double ut_max(double a, double b) { return a > b ? a : b; }
+static inline double ut_clamp(double x, double low, double high)
+{
+    return ut_min(ut_max(x, low), high);
+}
+
+static inline bool ut_has_bit(uint32_t bits, int i) { return ((bits >> (uint32_t)i) & 1u) != 0u; }
 
 /* False for NaN. */
 static inline bool ut_within(double x, double low, double high) { return x >= low && x <= high; }
@@ -20,6 +26,8 @@ static inline double ut_dot3(const double *a, const double *b)
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+static inline double ut_norm3(const double *a) { return sqrt(ut_dot3(a, a)); }
+
 static inline double ut_dot(const double *a, const double *b, int size)
 {
     double sum = 0.0;
@@ -27,6 +35,13 @@ static inline double ut_dot(const double *a, const double *b, int size)
         sum += a[i] * b[i];
     }
     return sum;
+}
+
+static inline void ut_copy(const double *from, double *to, int size)
+{
+    for (int i = 0; i < size; i++) {
+        to[i] = from[i];
+    }
 }
 
 static inline double ut_distance6(const double *a, const double *b)

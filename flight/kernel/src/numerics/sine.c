@@ -1,4 +1,4 @@
-#include "sine.h"
+#include "numerics/sine.h"
 
 /* pi/2 in two parts. The first has 33 significant bits, so its multiples below 2^20 are exact. */
 #define HALF_PI_HIGH 1.5707963267341256

@@ -2,7 +2,7 @@
 #ifndef UT_SINE_H
 #define UT_SINE_H
 
-#include "arithmetic.h"
+#include "numerics/arithmetic.h"
 
 typedef struct {
     double cos, sin;

@@ -1,4 +1,4 @@
-#include "symmetric.h"
+#include "numerics/symmetric.h"
 
 /* Rounding can leave a pivot of a nearly singular matrix at or below zero. */
 #define LEAST_PIVOT 1e-15
@@ -8,9 +8,9 @@ static inline int known(int size) { return UT_KEEP_OUT_ROWS == 0 ? 6 : size; }
 
 void ut_factor(ut_symmetric *matrix, int size)
 {
+    double scaled[UT_ROWS] = {0.0};
     for (int i = 0; i < known(size); i++) {
         double *row = &matrix->at[UT_AT(i, 0)];
-        double scaled[UT_ROWS] = {0.0};
         double pivot = row[i];
         for (int j = 0; j < i; j++) {
             scaled[j] = row[j] - ut_dot(scaled, &matrix->at[UT_AT(j, 0)], j);

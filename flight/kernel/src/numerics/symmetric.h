@@ -2,17 +2,14 @@
 #ifndef UT_SYMMETRIC_H
 #define UT_SYMMETRIC_H
 
-#include "arithmetic.h"
-#include "ut_guidance.h"
+#include "numerics/arithmetic.h"
+#include "numerics/options.h"
 
-/* Frama-C 25 cannot initialise an array whose size is a sum. */
-#if UT_KEEP_OUT_ROWS == 16
-#define UT_ROWS 22
-#define UT_TRIANGLE 253
-#elif UT_KEEP_OUT_ROWS == 0
-#define UT_ROWS 6
-#define UT_TRIANGLE 21
-#endif
+/* The largest size: the six terminal constraints, and the half-spaces that the slots share. It is
+ * written out, because Frama-C 25 cannot initialise an array whose size is a sum. */
+#define UT_ROWS UT_IF(UT_WITH_KEEP_OUT, 22, 6)
+#define UT_TRIANGLE UT_IF(UT_WITH_KEEP_OUT, 253, 21)
+typedef char ut_rows_are_counted[UT_ROWS == 6 + UT_KEEP_OUT_ROWS ? 1 : -1];
 
 /* A symmetric matrix: its lower triangle, row after row. The column may not exceed the row. */
 #define UT_AT(row, column) ((row) * ((row) + 1) / 2 + (column))

@@ -1,0 +1,75 @@
+/* At any one time, the failures within an arc lie on a short curve. It is taken as the parabola
+ * through three of them, and Gauss-Newton steps find its point nearest the obstacle. */
+#include "constraints/failure_paths.h"
+
+/* The step along a line to its point nearest the segment. */
+static double step_to_nearest(const double *at_m, const double *along, double spread_m)
+{
+    const double toward = -(at_m[UT_R] * along[UT_R] + at_m[UT_N] * along[UT_N]);
+    const double across2 = along[UT_R] * along[UT_R] + along[UT_N] * along[UT_N] + 1e-30;
+    const double there_m = at_m[UT_T] + along[UT_T] * toward / across2;
+    const double end_m = ut_clamp(there_m, -spread_m, spread_m);
+    return (toward - (at_m[UT_T] - end_m) * along[UT_T]) / (across2 + along[UT_T] * along[UT_T]);
+}
+
+/* Between two shares of the parabola through p, the nearest. Writes its position. The parabola
+ * stands still at the nominal path, and a step from there can lead anywhere: so the best point is
+ * kept, and not the last. */
+static double nearest_share(double p[3][3], double least, double most, double spread_m,
+                            double *position_m)
+{
+    double share = 0.5 * (least + most), best = share, best_m2 = 0.0;
+    const int passes = least < most ? 3 : 1;
+    for (int pass = 0; pass < passes; pass++) {
+        double at_m[3], along[3];
+        for (int axis = 0; axis < 3; axis++) {
+            const double chord = p[2][axis] - p[0][axis];
+            const double bulge = 4.0 * p[1][axis] - 2.0 * (p[0][axis] + p[2][axis]);
+            at_m[axis] = p[0][axis] + share * (chord + (1.0 - share) * bulge);
+            along[axis] = chord + (1.0 - 2.0 * share) * bulge;
+        }
+        const double beyond_m = at_m[UT_T] - ut_clamp(at_m[UT_T], -spread_m, spread_m);
+        const double off_m[3] = {at_m[UT_R], beyond_m, at_m[UT_N]};
+        const double square_m2 = ut_dot3(off_m, off_m);
+        if (pass == 0 || square_m2 < best_m2) {
+            best = share;
+            best_m2 = square_m2;
+            ut_copy(at_m, position_m, 3);
+        }
+        if (pass + 1 < passes) {
+            share = ut_clamp(share + step_to_nearest(at_m, along, spread_m), least, most);
+        }
+    }
+    return best;
+}
+
+ut_approach ut_nearest_failure(const ut_arc *arc, double time_s, double least_share)
+{
+    const ut_obstacle *obstacle = arc->obstacle;
+    const double length_s = arc->end_s - arc->start_s, per_s = 1.0 / (length_s + 1e-30);
+    const double from_s =
+        ut_max(time_s - obstacle->horizon_s, ut_min(obstacle->safe_from_s, time_s));
+    const double most = ut_min((time_s - arc->start_s) * per_s, 1.0);
+    const double least = ut_clamp((from_s - arc->start_s) * per_s, least_share, most);
+    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
+    double p[3][3], position_m[3] = {0.0};
+    ut_coast_positions(arc->nominal.model, &arc->coasts, time_s, p);
+    const double share = nearest_share(p, least, most, spread_m, position_m);
+    return ut_approach_of(arc, arc->start_s + share * length_s, time_s, position_m);
+}
+
+/* As paths drop out, the range turns up too sharply for a parabola in time. So the curve of their
+ * ends is searched by itself. */
+ut_approach ut_nearest_at_horizon(const ut_arc *arc)
+{
+    const double first_s = arc->start_s + arc->obstacle->horizon_s;
+    const double length_s = arc->end_s - arc->start_s;
+    double ends_m[3][3], p[3][3];
+    for (int j = 0; j < 3; j++) {
+        ut_coast_positions(arc->nominal.model, &arc->coasts, first_s + 0.5 * j * length_s, p);
+        ut_copy(p[j], ends_m[j], 3);
+    }
+    const double spread_m = ut_arc_spread_m(arc, first_s - arc->spread_from_s);
+    const double share = nearest_share(ends_m, 0.0, 1.0, spread_m, p[0]);
+    return ut_nearest_failure(arc, ut_min(first_s + share * length_s, arc->until_s), 0.0);
+}

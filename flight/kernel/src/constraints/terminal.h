@@ -1,0 +1,19 @@
+/* The terminal constraint: the state at end_s is the target, but for its free elements. */
+#ifndef UT_TERMINAL_H
+#define UT_TERMINAL_H
+
+#include "constraints/problem.h"
+
+#define UT_REACHED_M 0.05
+#define UT_DEMANDED_WEIGHT 100.0 /* the miss_weight by which a demanded target ranks plans */
+
+/* Writes residual_m[6], the target less a final state. It may overwrite that state. */
+void ut_terminal_residual(const ut_plan_request *request, const double *roe_m, double *residual_m);
+
+/* The norm of that. */
+double ut_miss_m(const ut_plan_request *request, const double *roe_m);
+
+/* The residual that a coast leaves, which is what thrust must do. */
+void ut_terminal_goal(const ut_problem *problem, double *goal_m);
+
+#endif

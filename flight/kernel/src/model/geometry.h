@@ -1,0 +1,42 @@
+/* Where relative orbits lie: what the scanner and the search's starts ask of the model. */
+#ifndef UT_GEOMETRY_H
+#define UT_GEOMETRY_H
+
+#include "model/model.h"
+
+/* Three neighbouring coasts, by their states at one time: a first, a middle and a last. */
+typedef struct {
+    double time_s;
+    double roe_m[3][6];
+} ut_coasts;
+
+/* Bounds that hold for those three, and for any coast between them. */
+typedef struct {
+    double speed_m_rad; /* on the speed, for each radian of the orbit */
+    double across_m;    /* from below, on the distance from the along-track axis */
+    double drift_m_s;   /* on the mean speed along the track */
+} ut_motion_bounds;
+
+/* Their three positions at another time. */
+void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s,
+                        double position_rtn_m[3][3]);
+
+/* For times within span_s of theirs. */
+ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coasts, double span_s);
+
+/* Whether an orbit winds round the along-track axis at about radius_m or more, however it drifts.
+ */
+bool ut_is_helix(const double *roe_m, double radius_m);
+
+/* Whether two orbits are both ahead of the chief, or both behind it. */
+bool ut_same_side(const double *a_m, const double *b_m);
+
+/* Writes a helix whose phase lies between those of two orbits. A negative size is half a turn on.
+ * `hand` is 1 or -1. */
+void ut_helix_between(const double *a_m, const double *b_m, double size_m, double hand,
+                      double *roe_m);
+
+/* Writes the orbit that now stands so far above the chief and ahead of it, and does not swing. */
+void ut_offset_orbit(double above_m, double ahead_m, double *roe_m);
+
+#endif

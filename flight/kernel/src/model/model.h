@@ -1,0 +1,58 @@
+/* How a relative orbit moves. This is all that the rest of the kernel knows of the six elements:
+ * they are a state y in metres with linear dynamics,
+ *
+ *     y(t) = Phi(t, t0) y(t0) + known forcing + sum of effects times thrusts,
+ *     position(t) = C(t) y(t).
+ *
+ * A model is a folder that defines these functions, those of the other headers here, and in its
+ * effect.h the following, inline for speed:
+ *
+ *     ut_model      the chief's orbit and the known forcing; others read only its mean motion `n`
+ *     ut_effect     a 6x3 matrix G from thrust in RTN to the state, with
+ *                   ut_effect_add             y += scale G x
+ *                   ut_effect_transposed      x = G' y
+ *                   ut_effect_add_square      S += scale G G'
+ *                   ut_effect_add_curvature   S += G (alpha I + beta u u') G'
+ *                   ut_effect_drop            zeroes rows
+ *     ut_impulses   even steps in time, with ut_impulses_next
+ */
+#ifndef UT_MODEL_H
+#define UT_MODEL_H
+
+#include "model/near_circular/effect.h"
+
+bool ut_orbit_valid(const ut_orbit *chief);
+
+/* Whether a time is near enough to the epoch for ut_phase_of. */
+static inline bool ut_time_valid(const ut_orbit *chief, double time_s)
+{
+    return ut_bounded(time_s - chief->epoch_s, 1e8);
+}
+
+/* The known forcing is a constant acceleration along the track. */
+ut_model ut_model_of(const ut_orbit *chief, double drag_m_s2);
+
+/* Advances roe_m without thrust, under the known forcing. */
+void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m);
+
+/* by_start = Phi(end_s, start_s)' by_end: the gradient of one function by the state at two times.
+ */
+void ut_coast_adjoint(const ut_model *model, double start_s, double end_s, const double *by_end,
+                      double *by_start);
+
+/* The change at seen_s that accel_m_s2, held from start_s to end_s along each axis, causes. */
+ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, double seen_s,
+                       double accel_m_s2);
+
+/* Adds that change to roe_m, for an acceleration of scale * x. */
+void ut_add_thrust(const ut_model *model, double start_s, double end_s, double seen_s, double scale,
+                   const double *x, double *roe_m);
+
+void ut_position_of(const ut_model *model, double time_s, const double *roe_m,
+                    double *position_rtn_m);
+
+/* Writes gradient[6], of direction . position by the state at that time. */
+void ut_position_gradient(const ut_model *model, double time_s, const double *direction_rtn,
+                          double *gradient);
+
+#endif

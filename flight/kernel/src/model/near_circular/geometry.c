@@ -1,0 +1,83 @@
+#include "model/geometry.h"
+
+/* The same as ut_coast and ut_position_of for each, with fewer sines. */
+void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s,
+                        double position_rtn_m[3][3])
+{
+    const double span_s = time_s - coasts->time_s, u_rad = ut_latitude_rad(model, time_s);
+    const ut_phase u = ut_phase_of(u_rad), e = ut_phase_of(u_rad - model->e_rate * span_s);
+    double dragged_m[6] = {0.0};
+    if (model->drag_m_s2 != 0.0) {
+        ut_coast(model, coasts->time_s, time_s, dragged_m);
+    }
+    const double *d = dragged_m;
+    const double radial_m = d[UT_DA] - u.cos * d[UT_EX] - u.sin * d[UT_EY];
+    const double along_m = d[UT_DL] + 2.0 * (u.sin * d[UT_EX] - u.cos * d[UT_EY]);
+    for (int j = 0; j < 3; j++) {
+        const double *y = coasts->roe_m[j];
+        const double dl_m =
+            y[UT_DL] + span_s * (model->dl_per_da * y[UT_DA] + model->dl_per_ix * y[UT_IX]);
+        const double iy_m =
+            y[UT_IY] + span_s * (model->iy_per_da * y[UT_DA] + model->iy_per_ix * y[UT_IX]);
+        position_rtn_m[j][UT_R] = radial_m + y[UT_DA] - e.cos * y[UT_EX] - e.sin * y[UT_EY];
+        position_rtn_m[j][UT_T] = along_m + dl_m + 2.0 * (e.sin * y[UT_EX] - e.cos * y[UT_EY]);
+        position_rtn_m[j][UT_N] = u.sin * y[UT_IX] - u.cos * (iy_m + d[UT_IY]);
+    }
+}
+
+ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coasts, double span_s)
+{
+    const double *y = coasts->roe_m[1];
+    double change_m[6];
+    for (int i = 0; i < 6; i++) {
+        change_m[i] =
+            1.3 * ut_max(fabs(coasts->roe_m[0][i] - y[i]), fabs(coasts->roe_m[2][i] - y[i]));
+    }
+    const double drag_m = 2.0 * fabs(model->drag_m_s2) / model->n;
+    const double a_m = fabs(y[UT_DA]) + change_m[UT_DA] + drag_m * span_s;
+    const double e_m = sqrt(ut_dot(y + UT_EX, y + UT_EX, 2));
+    const double i_m = sqrt(ut_dot(y + UT_IX, y + UT_IX, 2));
+    /* How far the eccentricity and inclination vectors can be from those of the middle coast. */
+    const double loose_m =
+        sqrt(ut_dot(change_m + UT_EX, change_m + UT_EX, 4)) + 2.0 * drag_m / model->n +
+        span_s *
+            (fabs(model->e_rate) * e_m + fabs(model->iy_per_da) * a_m + model->iy_per_ix * i_m);
+    /* The ellipse that de and di draw across the track has the axes (sum +- difference) / 2. */
+    const double parallel_m2 = 2.0 * fabs(ut_dot(y + UT_EX, y + UT_IX, 2));
+    const double both_m2 = e_m * e_m + i_m * i_m;
+    const double minor_m =
+        0.5 * (sqrt(both_m2 + parallel_m2) - sqrt(ut_max(both_m2 - parallel_m2, 0.0)));
+    return (ut_motion_bounds){
+        .speed_m_rad = 1.6 * a_m + 2.0 * (e_m + loose_m) + i_m + 1e-9,
+        .across_m = minor_m - a_m - loose_m,
+        .drift_m_s =
+            fabs(model->dl_per_da) * a_m + fabs(model->dl_per_ix) * (i_m + loose_m) + 1e-12,
+    };
+}
+
+/* Eccentricity/inclination vector separation: the two vectors are long, and nearly parallel. */
+bool ut_is_helix(const double *roe_m, double radius_m)
+{
+    return fabs(ut_dot(roe_m + UT_EX, roe_m + UT_IX, 2)) > 0.8 * radius_m * radius_m;
+}
+
+bool ut_same_side(const double *a_m, const double *b_m) { return a_m[UT_DL] * b_m[UT_DL] > 0.0; }
+
+void ut_helix_between(const double *a_m, const double *b_m, double size_m, double hand,
+                      double *roe_m)
+{
+    const double x_m = a_m[UT_EX] + b_m[UT_EX], y_m = a_m[UT_EY] + b_m[UT_EY] + 1e-6;
+    const double scale = size_m / (sqrt(x_m * x_m + y_m * y_m) + 1e-9);
+    roe_m[UT_DA] = roe_m[UT_DL] = 0.0;
+    roe_m[UT_EX] = scale * x_m;
+    roe_m[UT_EY] = scale * y_m;
+    roe_m[UT_IX] = hand * roe_m[UT_EX];
+    roe_m[UT_IY] = hand * roe_m[UT_EY];
+}
+
+void ut_offset_orbit(double above_m, double ahead_m, double *roe_m)
+{
+    roe_m[UT_DA] = above_m;
+    roe_m[UT_DL] = ahead_m;
+    roe_m[UT_EX] = roe_m[UT_EY] = roe_m[UT_IX] = roe_m[UT_IY] = 0.0;
+}

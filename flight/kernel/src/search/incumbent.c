@@ -1,0 +1,41 @@
+#include "search/incumbent.h"
+
+#include "constraints/clearance.h"
+#include "constraints/terminal.h"
+
+static ut_burn *kept_burns(const ut_subproblem *convex)
+{
+    double *end = &((double *)convex->columns)[UT_WORKSPACE_DOUBLES];
+    return (ut_burn *)end - UT_CAPACITY;
+}
+
+double ut_plan_cost(const ut_plan_request *request, const ut_result *result)
+{
+    const bool soft = ut_is_fuel(request) && request->miss_weight > 0.0;
+    const double miss_m = soft || result->miss_m > UT_REACHED_M ? result->miss_m : 0.0;
+    return result->delta_v_m_s +
+           0.5 * (soft ? request->miss_weight : UT_DEMANDED_WEIGHT) * miss_m * miss_m;
+}
+
+void ut_consider(const ut_iterate *iterate, bool keeps_margins, ut_incumbent *best)
+{
+    const double own_cost = ut_plan_cost(iterate->problem->request, iterate->result);
+    const double cost = keeps_margins ? own_cost : 4.0 * own_cost + UT_IN_MARGIN_COST;
+    if (cost < best->cost &&
+        UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(iterate->problem, iterate->burns), true)) {
+        *best = (ut_incumbent){*iterate->result, cost, keeps_margins};
+        for (int k = 0; k < iterate->convex->count; k++) {
+            kept_burns(iterate->convex)[k] = iterate->burns[k];
+        }
+    }
+}
+
+void ut_restore(const ut_iterate *iterate, const ut_incumbent *best)
+{
+    const int32_t solves = iterate->result->rounds;
+    *iterate->result = best->result;
+    iterate->result->rounds = solves;
+    for (int k = 0; k < iterate->convex->count; k++) {
+        iterate->burns[k] = kept_burns(iterate->convex)[k];
+    }
+}

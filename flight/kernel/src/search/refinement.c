@@ -1,0 +1,253 @@
+#include "search/refinement.h"
+
+#include "constraints/terminal.h"
+#include "solvers/interior_point.h"
+
+/* Barrier parameters, as shares of the cost. */
+#define ROUGH 1e-4
+#define FINE 1e-6
+
+/* And in m/s for each metre. */
+#define REOPEN 1e-3     /* by which a row is violated */
+#define FIRST_MU_M 0.02 /* of the radius, at a start */
+
+#define TRIAL_ITERATIONS 3
+#define MOST_FINAL_ITERATIONS 10
+#define PATIENT_ITERATIONS 3 /* of those; the later ones back off */
+#define LATE_SHARE 0.8       /* of the cap, from which they all do */
+
+/* Of the radius. */
+#define SMALL_VIOLATION 0.03
+#define STUCK_VIOLATION 0.5 /* of a row after its solve: the start leads through the obstacle */
+#define MOST_BACK_OFF 0.1
+
+#define SMALL_GAIN 5e-3
+#define WEAK_SHARE 3e-4 /* of the delta-v */
+#define LEAST_SCALE_M_S 1e-3
+#define NEVER_M 1e100
+
+ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
+{
+    const ut_problem *problem = iterate->problem;
+    const ut_plan_request *request = problem->request;
+    for (int k = 0; k < request->slot_count; k++) {
+        const ut_thrust_slot slot = ut_slot_at(problem, k);
+        ut_stages(iterate->convex)[k].g = ut_effect_of(&problem->model, slot.start_s, slot.end_s,
+                                                       request->end_s, ut_accel_m_s2(problem));
+    }
+    iterate->convex->rows = 6;
+    /* Eva: passive_s has been checked to be from 0 to 1e6. */
+    return (ut_refinement){
+        iterate,
+        zones,
+        {.convex = iterate->convex, .free = (uint32_t)request->free},
+        2 + (int)ut_min(request->passive_s * problem->model.n / UT_PI, 8.0),
+    };
+}
+
+void ut_open_slots(ut_refinement *refinement, double scale, double share)
+{
+    ut_subproblem *convex = refinement->barrier.convex;
+    for (int k = 0; k < convex->count; k++) {
+        ut_column *column = &convex->columns[k];
+        column->set = ut_thrust_set_of(refinement->iterate->problem, k);
+        column->set.limit = column->set.limit > 1e-6 ? column->set.limit : 0.0;
+        const double own = ut_min(scale, share * column->set.limit / (ut_norm3(column->x) + 1e-30));
+        for (int axis = 0; axis < 3; axis++) {
+            column->x[axis] *= own;
+        }
+        ut_stages(convex)[k].row_count = 0.0;
+    }
+}
+
+/* Of the obstacle that the starts go round. It is the scale of every length here. */
+static double radius_m(const ut_refinement *refinement)
+{
+    return refinement->zones->at[0].obstacle.radius_m;
+}
+
+static double delta_v_m_s(const ut_subproblem *convex)
+{
+    double sum_m_s = 0.0;
+    for (int k = 0; k < convex->count; k++) {
+        sum_m_s += ut_column_delta_v(&convex->columns[k]);
+    }
+    return sum_m_s;
+}
+
+static double miss_m(const ut_barrier_problem *barrier)
+{
+    return sqrt(ut_dot(barrier->residual_m, barrier->residual_m, 6));
+}
+
+static double cost_of(const ut_barrier_problem *barrier)
+{
+    return delta_v_m_s(barrier->convex) + ut_terminal_cost(barrier);
+}
+
+/* By how much a slot's worst row is violated. */
+static double worst_row_of_m(const ut_stage *stage)
+{
+    double worst_m = 0.0;
+    for (int r = ut_row_count(stage) - 1; r >= 0; r--) {
+        worst_m = ut_max(worst_m, -stage->rows[r].value_m);
+    }
+    return worst_m;
+}
+
+static double worst_row_m(const ut_subproblem *convex)
+{
+    double worst_m = 0.0;
+    for (int k = 0; k < convex->count; k++) {
+        worst_m = ut_max(worst_m, worst_row_of_m(&ut_stages(convex)[k]));
+    }
+    return worst_m;
+}
+
+static void write_plan(ut_refinement *refinement, ut_thrust_form form)
+{
+    const ut_iterate *iterate = refinement->iterate;
+    ut_write_plan(iterate, form);
+    ut_terminal_residual(iterate->problem->request, iterate->result->final_roe_m,
+                         refinement->barrier.residual_m);
+}
+
+/* The barrier parameter starts again in step with how far the rows and the target are off. */
+static void solve(ut_barrier_problem *barrier, double share)
+{
+    const double off_m = worst_row_m(barrier->convex) + 0.01 * miss_m(barrier);
+    const double scale_m_s = delta_v_m_s(barrier->convex) + LEAST_SCALE_M_S;
+    const double first_mu =
+        REOPEN * ut_row_price(barrier) * off_m + ut_min(ROUGH, 30.0 * share) * scale_m_s;
+    ut_interior_point_solve(barrier, first_mu, share, scale_m_s);
+}
+
+/* At most so many iterations, while they gain and leave no row violated by give_up_m. Returns about
+ * the cost, with that of any violation. */
+static double improve(ut_refinement *refinement, int iterations, double give_up_m)
+{
+    const ut_iterate *iterate = refinement->iterate;
+    ut_barrier_problem *barrier = &refinement->barrier;
+    ut_subproblem *convex = barrier->convex;
+    const double small_m = SMALL_VIOLATION * radius_m(refinement);
+    double cost = cost_of(barrier), violation_m = 0.0;
+    for (int i = 0; i < iterations && convex->iterations < convex->max_iterations; i++) {
+        const double before = cost;
+        write_plan(refinement, UT_MEAN_THRUST);
+        violation_m = ut_max(ut_relinearise_slots(iterate, refinement->zones, UT_COARSE), 0.0);
+        solve(barrier, ROUGH);
+        convex->iterations += refinement->scan_iterations; /* Eva: these loops are bounded. */
+        iterate->result->rounds++;
+        cost = cost_of(barrier);
+        const bool converged = fabs(before - cost) < SMALL_GAIN * cost && violation_m < small_m;
+        if (converged || worst_row_m(convex) > give_up_m) {
+            break;
+        }
+    }
+    return cost + iterate->problem->model.n * (violation_m + 10.0 * worst_row_m(convex));
+}
+
+double ut_try_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
+                    double best_cost)
+{
+    const ut_zone *zone = &refinement->zones->at[0];
+    const double size_m = radius_m(refinement);
+    const double give_up_m = best_cost < UT_NO_PLAN_COST ? STUCK_VIOLATION * size_m : NEVER_M;
+    /* A start only chooses the way round, and is judged as a way to the target. */
+    refinement->barrier.miss_weight = 0.0;
+    write_plan(refinement, UT_MEAN_THRUST);
+    ut_linearise_start(refinement->iterate, zone, start);
+    ut_interior_point_solve(&refinement->barrier, FIRST_MU_M * size_m, 3.0 * ROUGH,
+                            free_m_s + zone->problem->model.n * size_m);
+    const double rough = cost_of(&refinement->barrier);
+    return rough > UT_HOPELESS * best_cost ? rough
+                                           : improve(refinement, TRIAL_ITERATIONS, give_up_m);
+}
+
+/* The barrier leaves a little thrust in every slot. This closes those that give less than an
+ * impulse: all of them, or the weaker half. False if there are none. */
+static bool close_weak(ut_barrier_problem *barrier, double least_m_s, bool all)
+{
+    const ut_subproblem *convex = barrier->convex;
+    double sum_m_s = 0.0;
+    int count = 0;
+    for (int k = 0; k < convex->count; k++) {
+        const ut_column *column = &convex->columns[k];
+        const bool weak = ut_is_open(&column->set) && ut_column_delta_v(column) < least_m_s;
+        sum_m_s += weak ? ut_column_delta_v(column) : 0.0;
+        count += weak; /* Eva: at most one for each slot. */
+    }
+    const double below_m_s =
+        all ? least_m_s : ut_min(1.5 * sum_m_s / (count + 1e-9) + 1e-12, least_m_s);
+    for (int k = 0; k < convex->count; k++) {
+        ut_column *column = &convex->columns[k];
+        const bool closes = ut_column_delta_v(column) < below_m_s;
+        column->set.limit = closes ? 0.0 : column->set.limit;
+        for (int axis = 0; axis < 3; axis++) {
+            column->u[axis] = closes ? -column->x[axis] : 0.0;
+        }
+    }
+    ut_interior_point_move(barrier);
+    return count > 0;
+}
+
+/* With no firing below the minimum impulse bit. */
+static void solve_finely(ut_barrier_problem *barrier, double bit_m_s)
+{
+    solve(barrier, FINE);
+    /* MC/DC: each pass closes half of the weak slots, so few are left for a fourth. */
+    for (int k = 0; k < 4 && bit_m_s > 0.0 && close_weak(barrier, 1.001 * bit_m_s, k == 3); k++) {
+        solve(barrier, FINE);
+    }
+}
+
+/* The minima move with each solve, so that a plan can keep violating its margin by a little. It
+ * stops if the half-spaces of the slots that do so ask for more. */
+static void back_off(const ut_subproblem *convex, double by_m)
+{
+    for (int k = 0; k < convex->count; k++) {
+        ut_stage *stage = &ut_stages(convex)[k];
+        const bool violated = worst_row_of_m(stage) > 0.1 * by_m;
+        for (int r = ut_row_count(stage) - 1; violated && r >= 0; r--) {
+            stage->rows[r].value_m -= by_m;
+        }
+    }
+}
+
+void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut_incumbent *best)
+{
+    const ut_iterate *iterate = refinement->iterate;
+    ut_barrier_problem *barrier = &refinement->barrier;
+    ut_subproblem *convex = barrier->convex;
+    barrier->miss_weight = miss_weight;
+    for (int i = 0; i < 6; i++) {
+        barrier->residual_m[i] = 0.0;
+    }
+    const double give_up_m = miss_weight > 0.0 ? STUCK_VIOLATION * radius_m(refinement) : NEVER_M;
+    (void)improve(refinement, iterations, give_up_m);
+    if (worst_row_m(convex) > give_up_m) {
+        return;
+    }
+    ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,
+                            delta_v_m_s(convex) + LEAST_SCALE_M_S);
+    (void)close_weak(barrier, WEAK_SHARE * delta_v_m_s(convex), true);
+    for (int i = 0;; i++) {
+        solve_finely(barrier, ut_impulse_bit_m_s(iterate->problem));
+        convex->iterations += 2 * refinement->scan_iterations; /* Eva: these loops are bounded. */
+        iterate->result->rounds++;
+        const double planned_m = miss_m(barrier);
+        write_plan(refinement, UT_FIRING);
+        const double violation_m = ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
+        const bool kept = violation_m <= 0.0;
+        ut_consider(iterate, kept, best);
+        const bool steady = iterate->result->miss_m < 1.02 * planned_m + 0.02;
+        if ((kept && steady) || i == MOST_FINAL_ITERATIONS ||
+            convex->iterations >= convex->max_iterations) {
+            return;
+        }
+        const bool late = convex->iterations > LATE_SHARE * convex->max_iterations;
+        if (!kept && (i >= PATIENT_ITERATIONS || late)) {
+            back_off(convex, ut_min(1.5 * violation_m, MOST_BACK_OFF * radius_m(refinement)));
+        }
+    }
+}

@@ -1,0 +1,35 @@
+/* Successive convexification on the interior-point method. Each iteration linearises the keep-out
+ * constraint at every slot's closest approaches, and solves that cone program. */
+#ifndef UT_REFINEMENT_H
+#define UT_REFINEMENT_H
+
+#include "search/incumbent.h"
+#include "search/slot_rows.h"
+#include "solvers/barrier.h"
+
+#define UT_HOPELESS 5.0 /* times the cost of the best start: one that is no better is given up */
+
+typedef struct {
+    const ut_iterate *iterate;
+    const ut_zones *zones;
+    ut_barrier_problem barrier;
+    int scan_iterations; /* what a scan is charged, so that the cap bounds the scans too */
+} ut_refinement;
+
+/* It takes over the workspace from the dual solvers. */
+ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones);
+
+/* Opens every slot with the thrust that is in its column's x, times a scale, and within a share of
+ * its limit. */
+void ut_open_slots(ut_refinement *refinement, double scale, double share);
+
+/* From the plan without obstacles, whose delta-v is given: solves for a start, and improves it a
+ * little unless it is hopeless beside the best. Returns about its cost. */
+double ut_try_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
+                    double best_cost);
+
+/* Iterates so many times while that gains, and then makes the thrusts a plan that can be flown.
+ * Each such plan is considered. miss_weight is as in a request. */
+void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut_incumbent *best);
+
+#endif

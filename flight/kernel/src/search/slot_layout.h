@@ -1,0 +1,27 @@
+/* From the primer vector to slots that the hardware can fly. */
+#ifndef UT_SLOT_LAYOUT_H
+#define UT_SLOT_LAYOUT_H
+
+#include "solvers/steering.h"
+#include "ut_timing.h"
+
+typedef struct {
+    const ut_steering *steering;
+    const ut_timing *timing;
+    ut_thrust_slot *slots;
+    int count;
+} ut_layout;
+
+/* Puts slots on the burn arcs, in which the primer vector is about one or longer.
+ * Each is cut into slots in which it turns by at most cut_rad, with each coast as long as its own
+ * turn needs. */
+void ut_layout_arcs(ut_layout *layout, double cut_rad);
+
+/* Adds short correction slots where a half turn fits on either side, about so many orbits apart. */
+void ut_layout_corrections(ut_layout *layout, double spacing_orbits);
+
+/* Trims the slots wherever a plan on them turns further than its coast allows, or passes the duty.
+ * False if there is nothing to trim. */
+bool ut_layout_trim(ut_layout *layout, const ut_burn *burns);
+
+#endif

@@ -1,0 +1,191 @@
+#include "search/slot_rows.h"
+
+#include "constraints/half_space.h"
+#include "solvers/barrier.h"
+
+#define ASIDE_RAD 0.35
+#define PUSHED_RADII 1.1
+#define NEAR_RADII 1.5
+#define SAME_RAD 0.12
+#define BINDING_SHARE 0.15 /* of the radius */
+#define FAR_M 1e9
+#define MOST_POINTS 8 /* for one slot and one obstacle */
+
+typedef char slots_have_rows_for_all[UT_SLOT_ROWS >= MOST_POINTS * UT_MOST_OBSTACLES ? 1 : -1];
+
+/* Appends a half-space to the rows of the arcs' slot, whose state is carried to the plan's end. */
+static void add_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,
+                    const double *normal)
+{
+    /*@ assert 0 <= arcs->slot < UT_CAPACITY; */ /* Eva: it is that of an arc. */
+    const ut_problem *problem = iterate->problem;
+    const ut_half_space half = ut_half_space_of(arcs->zone, iterate->burns, arcs->slot, at, normal);
+    const ut_effect own = ut_effect_of(&problem->model, ut_slot_at(problem, arcs->slot).start_s,
+                                       half.stop_s, half.time_s, ut_accel_m_s2(problem));
+    ut_stage *stage = &ut_stages(iterate->convex)[arcs->slot];
+    /* Eva: no caller gives a slot more than UT_SLOT_ROWS. */
+    /*@ assert 0 <= stage->row_count < 8; */
+    ut_slot_row *row = &stage->rows[ut_row_count(stage)];
+    ut_coast_adjoint(&problem->model, problem->request->end_s, half.time_s, half.gradient,
+                     row->gradient);
+    ut_effect_transposed(&own, half.gradient, &row->gradient[6]);
+    row->time_s = half.time_s;
+    row->value_m = half.value_m;
+    stage->row_count += 1.0;
+}
+
+/* Round the track, one orbit's phases stand for all. Along it, both ends of the horizon count. */
+static double side_time_s(const ut_arc *arc, int index, bool helix)
+{
+    const double span_s = arc->until_s - arc->start_s;
+    const double period_s = 2.0 * UT_PI / arc->nominal.model->n;
+    const double share = (index + 1.0) / MOST_POINTS, quarters_s = 0.25 * period_s * (index / 2);
+    if (helix || span_s < 2.0 * period_s) {
+        return arc->start_s + share * ut_min(span_s, helix ? period_s : span_s);
+    }
+    return index % 2 ? arc->until_s - quarters_s : arc->end_s + quarters_s;
+}
+
+/* Holds the slot's paths on the side of the obstacle on which the start's orbit passes. */
+static void hold_to_side(const ut_iterate *iterate, const ut_arcs *arcs, const ut_start *start)
+{
+    const ut_arc *arc = &arcs->arc;
+    const double *roe_m =
+        start->roe_m[(arc->end_s > start->from_s) + (arc->end_s > start->until_s)];
+    const bool helix = ut_is_helix(roe_m, arc->obstacle->radius_m) && ut_is_passive(arc->obstacle);
+    for (int r = 0; r < MOST_POINTS; r++) {
+        const ut_approach at = ut_arc_at(arc, side_time_s(arc, r, helix), 1.0);
+        double normal[3];
+        ut_position_of(&iterate->problem->model, at.time_s, roe_m, normal);
+        normal[UT_T] = helix ? 0.0 : normal[UT_T];
+        ut_normalise(normal);
+        add_row(iterate, arcs, &at, normal);
+    }
+}
+
+/* Only where the next slot's paths enter the obstacle, each turned by the start's push. */
+static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *start)
+{
+    ut_minima minima = ut_minima_within(PUSHED_RADII * arcs->zone->obstacle.radius_m);
+    ut_scan_slot(arcs, UT_COARSE, &minima);
+    for (int j = 0; j < ut_minima_count(&minima); j++) {
+        const ut_approach *at = &minima.at[j];
+        double normal[3];
+        ut_position_of(&iterate->problem->model, at->time_s, start->roe_m[1], normal);
+        for (int axis = 0; axis < 3; axis++) {
+            normal[axis] += at->offset_m[axis];
+        }
+        normal[UT_N] += start->normal_m;
+        ut_normalise(normal);
+        add_row(iterate, arcs, at, normal);
+    }
+}
+
+void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut_start *start)
+{
+    ut_arcs arcs = ut_arcs_of(zone, iterate->burns, UT_COARSE);
+    for (int k = 0; k < iterate->convex->count; k++) {
+        ut_stages(iterate->convex)[k].row_count = 0.0;
+        if (start->pushes) {
+            push_off(iterate, &arcs, start);
+        } else {
+            ut_whole_slot(&arcs, k);
+            hold_to_side(iterate, &arcs, start);
+        }
+    }
+}
+
+/* Where one slot's rows for one obstacle are linearised. */
+typedef struct {
+    ut_approach at[MOST_POINTS];
+    int count;
+} row_points;
+
+static bool is_new(const row_points *points, const ut_arc *arc, double time_s)
+{
+    /*@ assert points->count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
+    bool fresh = true;
+    for (int j = 0; j < points->count; j++) {
+        fresh = fresh && fabs(points->at[j].time_s - time_s) * arc->nominal.model->n > SAME_RAD;
+    }
+    return fresh;
+}
+
+/* The minima move as the plan does, and it would swing back through rows that were dropped. So
+ * beside the minima come the horizon, where a change of drift tells most; the times of the old rows
+ * that bind; and, near the obstacle, times on both sides of the minima. `arc` is the slot's last.
+ */
+static void choose_points(const ut_arc *arc, const ut_minima *minima, const ut_stage *stage,
+                          row_points *points)
+{
+    const double radius_m = arc->obstacle->radius_m;
+    const int count = ut_minima_count(minima);
+    const bool near = count > 0 && minima->at[0].range_m < NEAR_RADII * radius_m;
+    for (int j = 0; j < UT_MINIMA; j++) {
+        points->at[j] = minima->at[j];
+    }
+    points->count = count;
+    if (minima->at[0].stop_s < arc->end_s || is_new(points, arc, arc->until_s)) {
+        points->at[points->count++] = ut_arc_at(arc, arc->until_s, 1.0);
+    }
+    for (int r = 0; r < ut_row_count(stage) && points->count < MOST_POINTS; r++) {
+        const ut_slot_row *old = &stage->rows[r];
+        if (old->value_m < BINDING_SHARE * radius_m &&
+            ut_within(old->time_s, arc->start_s, arc->until_s) &&
+            is_new(points, arc, old->time_s)) {
+            points->at[points->count++] = ut_arc_at(arc, old->time_s, 0.0);
+        }
+    }
+    /* MC/DC: a scan finds no minimum only if the plan is beyond FAR_M. */
+    for (int j = 0; near && j < 2 * count && points->count < MOST_POINTS; j++) {
+        const double aside_s = (j < count ? ASIDE_RAD : -ASIDE_RAD) / arc->nominal.model->n;
+        /* Eva: j is below twice the count, and no count passes its array's size. */
+        const double time_s = minima->at[j < count ? j : j - count].time_s + aside_s;
+        points->at[points->count++] =
+            ut_arc_at(arc, ut_clamp(time_s, arc->start_s, arc->until_s), 1.0);
+    }
+}
+
+/* Of the next slot. Returns by how much its worst minimum is nearer than the accepted range. */
+static double scan_for_points(ut_arcs *arcs, ut_resolution resolution, const ut_stage *stage,
+                              row_points *points)
+{
+    ut_minima minima = ut_minima_within(FAR_M);
+    double violation_m = -FAR_M;
+    ut_scan_slot(arcs, resolution, &minima);
+    for (int j = 0; j < ut_minima_count(&minima); j++) {
+        const ut_approach *at = &minima.at[j];
+        const double accepted_m = ut_accepted_range_m(arcs->zone, arcs->slot, at->time_s);
+        violation_m = ut_max(violation_m, accepted_m - at->range_m);
+    }
+    choose_points(&arcs->arc, &minima, stage, points);
+    return violation_m;
+}
+
+double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
+                            ut_resolution resolution)
+{
+    ut_arcs arcs[UT_MOST_OBSTACLES];
+    row_points points[UT_MOST_OBSTACLES] = {{.count = 0}};
+    double violation_m = -FAR_M;
+    for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
+        arcs[i] = ut_arcs_of(&zones->at[i], iterate->burns, resolution);
+    }
+    for (int k = 0; k < iterate->convex->count; k++) {
+        ut_stage *stage = &ut_stages(iterate->convex)[k];
+        for (int i = 0; i < zones->count; i++) {
+            violation_m =
+                ut_max(violation_m, scan_for_points(&arcs[i], resolution, stage, &points[i]));
+        }
+        stage->row_count = 0.0;
+        for (int i = 0; i < zones->count; i++) {
+            /*@ assert points[i].count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
+            for (int j = 0; j < points[i].count; j++) {
+                double normal[3];
+                ut_outward(&zones->at[i], iterate->burns, &points[i].at[j], normal);
+                add_row(iterate, &arcs[i], &points[i].at[j], normal);
+            }
+        }
+    }
+    return violation_m;
+}

@@ -1,0 +1,180 @@
+#include "solvers/steering.h"
+
+#include "constraints/terminal.h"
+#include "numerics/symmetric.h"
+#include "ut_timing.h"
+
+#define NARROWING 0.2
+#define LEAST_SMOOTHING 1e-9
+#define MOST_HALVINGS 20
+#define NEGLIGIBLE_M_S 1e-9
+
+/* The smoothed dual at one lambda. */
+typedef struct {
+    double value, residual_m[6];
+    double delta_v_m_s, gap_m_s, most_m_s;
+    ut_symmetric hessian;
+} point;
+
+void ut_steering_begin(ut_steering *steering, const ut_problem *problem)
+{
+    *steering = (ut_steering){problem, {0.0}, {0.0}, 1.0, 0};
+    ut_terminal_goal(problem, steering->goal_m);
+}
+
+double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit)
+{
+    const ut_problem *problem = steering->problem;
+    const double span_s = problem->request->end_s - problem->request->chief.epoch_s;
+    const double step_s = ut_min(2.0 * UT_PI / problem->model.n, 0.5 * span_s) / steps_an_orbit;
+    return ut_max(step_s, span_s / UT_MOST_PRIMER_SAMPLES);
+}
+
+ut_samples ut_samples_of(const ut_steering *steering, int interval, double step_s)
+{
+    const ut_problem *problem = steering->problem;
+    const ut_thrust_slot times = ut_slot_at(problem, interval);
+    /* Eva: a step is at least the whole span over UT_MOST_PRIMER_SAMPLES, and above zero. */
+    const int count = 1 + (int)((times.end_s - times.start_s) / step_s);
+    const double even_s = (times.end_s - times.start_s) / count, before_s = times.start_s - even_s;
+    return (ut_samples){
+        .set = ut_thrust_set_of(problem, interval),
+        .time_s = before_s,
+        .step_s = even_s,
+        .index = -1,
+        .count = count,
+        .impulses = ut_impulses_from(&problem->model, before_s, even_s, problem->request->end_s),
+    };
+}
+
+bool ut_next_sample(const ut_steering *steering, ut_samples *samples)
+{
+    const ut_problem *problem = steering->problem;
+    samples->time_s += samples->step_s;
+    samples->effect = ut_impulses_next(&problem->model, &samples->impulses,
+                                       problem->request->end_s - samples->time_s);
+    return ++samples->index <= samples->count; /* Eva: every caller stops at the first false. */
+}
+
+double ut_primer_of(const ut_steering *steering, const ut_effect *effect, const ut_thrust_set *set,
+                    double *direction)
+{
+    ut_effect_transposed(effect, steering->lambda, direction);
+    const double length = sqrt(ut_steer(set, direction)) + 1e-100;
+    for (int axis = 0; axis < 3; axis++) {
+        direction[axis] /= length;
+    }
+    return length;
+}
+
+/* The thrust at one sample is (1 + x / sqrt(x^2 + smoothing^2)) / 2, with x = |primer| - 1. */
+static void add_sample(const ut_steering *steering, const ut_samples *sample, double weight_m_s,
+                       point *at)
+{
+    const ut_effect *effect = &sample->effect;
+    const double width2 = steering->smoothing * steering->smoothing;
+    double p[3];
+    ut_effect_transposed(effect, steering->lambda, p);
+    const double square = ut_steer(&sample->set, p);
+    const double length = sqrt(square + 0.01 * width2), x = length - 1.0;
+    const double root = sqrt(x * x + width2);
+    const double worth = x > 0.0 ? 0.5 * (x + root) : 0.5 * width2 / (root - x);
+    const double level = worth / root;
+    const double alpha = weight_m_s * level / length;
+    const double beta =
+        (0.5 * weight_m_s * width2 / (root * root * root) - alpha) / (length * length);
+    at->value -= weight_m_s * worth;
+    at->delta_v_m_s += weight_m_s * level;
+    at->gap_m_s += weight_m_s * (ut_max(x, 0.0) - level * (square / length - 1.0));
+    at->most_m_s += weight_m_s;
+    ut_effect_add(effect, p, -alpha, at->residual_m);
+    ut_effect_add_curvature(effect, alpha, beta, p, &at->hessian);
+}
+
+/* So that no step moves the multiplier of a free element. */
+static void hold_free(uint32_t free, point *at)
+{
+    for (int i = 0; i < 6; i++) {
+        for (int j = 0; j < i; j++) {
+            const bool held = ut_has_bit(free, i) || ut_has_bit(free, j);
+            at->hessian.at[UT_AT(i, j)] = held ? 0.0 : at->hessian.at[UT_AT(i, j)];
+        }
+        at->residual_m[i] = ut_has_bit(free, i) ? 0.0 : at->residual_m[i];
+    }
+}
+
+static void evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
+{
+    const ut_plan_request *request = steering->problem->request;
+    at->value = ut_dot(steering->lambda, steering->goal_m, 6);
+    at->delta_v_m_s = at->gap_m_s = at->most_m_s = 0.0;
+    for (int i = 0; i < 6; i++) {
+        at->residual_m[i] = steering->goal_m[i];
+        for (int j = 0; j <= i; j++) {
+            at->hessian.at[UT_AT(i, j)] = i == j ? 1e-9 : 0.0;
+        }
+    }
+    for (int k = 0; k < request->slot_count; k++) {
+        ut_samples samples = ut_samples_of(steering, k, step_s);
+        const double accel_m_s2 =
+            thrust_share * samples.set.limit * request->max_thrust_n / request->mass_kg;
+        while (ut_next_sample(steering, &samples)) {
+            const double weight_m_s = ut_sample_share(&samples) * samples.step_s * accel_m_s2;
+            add_sample(steering, &samples, weight_m_s, at);
+        }
+    }
+    hold_free((uint32_t)request->free, at);
+    steering->passes++;
+}
+
+/* Backtracks until the Armijo condition holds. */
+static void line_search(ut_steering *steering, double thrust_share, double step_s,
+                        const double *direction, point *at)
+{
+    const ut_steering start = *steering;
+    const double value = at->value, slope = ut_dot(direction, at->residual_m, 6);
+    double step = 1.0;
+    /* MC/DC: the dual is smooth and concave, so a step soon gains. The limits bound the time. */
+    for (int k = 0; k < MOST_HALVINGS && steering->passes < UT_MOST_PRIMER_PASSES; k++) {
+        for (int i = 0; i < 6; i++) {
+            steering->lambda[i] = start.lambda[i] + step * direction[i];
+        }
+        evaluate(steering, thrust_share, step_s, at);
+        if (at->value >= value + 0.1 * step * slope) {
+            return;
+        }
+        step *= ut_max(0.5 * step * slope / (value + step * slope - at->value), 0.2);
+    }
+}
+
+bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s, double gap_share)
+{
+    point at = {0};
+    bool narrowed = true;
+    /* MC/DC: the gap falls with the smoothing, and ends this. The other limits bound the time. */
+    while (steering->passes < UT_MOST_PRIMER_PASSES) {
+        if (narrowed) {
+            evaluate(steering, thrust_share, step_s, &at);
+        }
+        if (at.value > at.most_m_s) {
+            return false;
+        }
+        double direction[6];
+        for (int i = 0; i < 6; i++) {
+            direction[i] = at.residual_m[i];
+        }
+        ut_factor(&at.hessian, 6);
+        ut_solve(&at.hessian, 6, direction);
+        const double allowed_m_s = gap_share * at.delta_v_m_s + NEGLIGIBLE_M_S;
+        const double to_gain_m_s = ut_dot(direction, at.residual_m, 6);
+        narrowed = to_gain_m_s < 0.3 * at.gap_m_s || to_gain_m_s < 0.1 * allowed_m_s;
+        if (!narrowed) {
+            line_search(steering, thrust_share, step_s, direction, &at);
+        } else if (at.gap_m_s <= allowed_m_s || steering->smoothing < LEAST_SMOOTHING) {
+            break;
+        } else {
+            steering->smoothing *= NARROWING;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,51 @@
+"""The lower bound on a transfer's ΔV, and how much of it a free element would save."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from codegen import kernel_for
+from flight import Config, Schedule
+from flight.config.schedule import rows_of
+from flight.guidance.sky_windows import on_drift_orbit, windows_along
+from flight.kernel import Request, Shape
+from flight.kernel.plans import LowerBound
+from flight.kernel.shape import CHOOSING_LADDER
+from flight.orbit import Elements
+from ground_sim.scenario.fields import ELEMENTS
+
+_WORTH_SHARE, _WORTH_M_S = 0.1, 0.01
+_UNCHANGED_M = 20.0  # an element that the user moves further is plainly meant to be steered
+
+
+def with_continuous_steering(config: Config, chief: Elements, request: Request) -> Request:
+    """The request with the thrust intervals as its slots. `chief` is mean, at its epoch."""
+    start_s, schedule = request.chief.epoch_s, config.schedule
+    windows = (
+        windows_along(config.sky, on_drift_orbit(chief, request), start_s, request.end_s, 0.0)
+        if config.sky
+        else ()
+    )
+    bare = Schedule(request.end_s, schedule.coast_s, (), schedule.windows).without(windows)
+    intervals = rows_of(bare.thrust_intervals(start_s))
+    if (extra := len(intervals) - CHOOSING_LADDER[-1]) > 0:  # dropping windows keeps it a bound
+        middle = len(intervals) // 2 - extra // 2
+        intervals[middle, 1] = intervals[middle + extra, 1]
+        intervals = np.delete(intervals, np.s_[middle + 1 : middle + extra + 1], axis=0)
+    return request.changed(keep_out_m=0.0, min_thrust_n=0.0, planner="fuel", slots=intervals)
+
+
+def lower_bound_of(request: Request) -> LowerBound | None:
+    """None if no steering reaches the target."""
+    return kernel_for(Shape.choosing(len(request.slots))).lower_bound(request)
+
+
+def savings(request: Request, lower_bound: LowerBound) -> Iterator[str]:
+    """A sentence for each element that is costly to hold and was not asked to change."""
+    for k in set(range(2, 6)) - {*request.free}:
+        if abs(request.target_m[k] - request.roe_m[k]) < _UNCHANGED_M:
+            freed = lower_bound_of(request.changed(free=(*request.free, k)))
+            saved_m_s = lower_bound.delta_v_m_s - freed.delta_v_m_s if freed else 0.0
+            if saved_m_s > max(_WORTH_SHARE * lower_bound.delta_v_m_s, _WORTH_M_S):
+                saved = f"{saved_m_s:.2g} m/s ({100 * saved_m_s / lower_bound.delta_v_m_s:.0f} %)"
+                yield f'free = ["{ELEMENTS[k]}"] would save {saved} of the lower bound on ΔV'
