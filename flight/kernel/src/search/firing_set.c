@@ -7,6 +7,7 @@
  * work is reserved for the last orbits, in firings that can shrink as well as grow. */
 #include "search/firing_set.h"
 
+#include "search/incumbent.h"
 #include "solvers/convex.h"
 
 #define MOST_MOVES 10
@@ -19,7 +20,6 @@
 #define RESERVED_SHARE 0.1 /* of the delta-v: a small manoeuvre has less in each */
 #define RESERVED_ORBITS 2.0
 #define RESERVED_PRIMER 0.5
-#define NO_COST 1e100
 
 typedef struct {
     int slot[MOST_MOVES];
@@ -117,7 +117,7 @@ static void close_weak(ut_subproblem *convex, int first, int end, double bit_m_s
 static double solved_cost(const ut_problem *problem, ut_subproblem *convex)
 {
     if (ut_solve_convex(convex, false) != UT_OK) {
-        return NO_COST;
+        return UT_NO_PLAN_COST;
     }
     const double *lambda = convex->point.lambda, bit_m_s = convex->fuel.impulse_bit_m_s;
     double cost = 0.5 * convex->softness * ut_dot(lambda, lambda, 6);
@@ -149,14 +149,14 @@ static bool reserve_late_firings(const ut_problem *problem, ut_subproblem *conve
     convex->fuel.first_reserved = first;
     convex->fuel.reserved_m_s =
         ut_clamp(RESERVED_SHARE * convex->fuel.delta_v, 1.25 * bit_m_s, RESERVED_TIMES * bit_m_s);
-    return solved_cost(problem, convex) < NO_COST;
+    return solved_cost(problem, convex) < UT_NO_PLAN_COST;
 }
 
 static bool improve(const ut_problem *problem, ut_subproblem *convex)
 {
     moves made = none;
     double cost = solved_cost(problem, convex);
-    while (made.count < MOST_MOVES && cost < NO_COST) {
+    while (made.count < MOST_MOVES && cost < UT_NO_PLAN_COST) {
         const int wanted = most_wanted(problem, convex, &made, 0, WORTH_OPENING);
         const double ceiling = wanted < 0 ? WASTED : 2.0 - primer_length(convex, wanted);
         const int wasted = least_wanted(convex, &made, ut_min(ceiling, WASTED));
@@ -174,7 +174,7 @@ static bool improve(const ut_problem *problem, ut_subproblem *convex)
         }
         cost = gains ? other : solved_cost(problem, convex);
     }
-    return cost < NO_COST;
+    return cost < UT_NO_PLAN_COST;
 }
 
 bool ut_choose_firing_set(const ut_problem *problem, ut_subproblem *convex)

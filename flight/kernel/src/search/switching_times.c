@@ -4,6 +4,7 @@
 #include "search/switching_times.h"
 
 #include "constraints/terminal.h"
+#include "search/incumbent.h"
 #include "search/plan.h"
 #include "search/slot_layout.h"
 
@@ -16,7 +17,6 @@
 #define FEWER_FIRINGS_SHARE 3e-4 /* of the delta-v: what fewer slots may cost */
 #define SEARCH_PLANS (UT_MOST_CHOICE_PLANS - (2 * MOST_PRUNINGS + 2) * MOST_TRIMS)
 #define DETOUR_ORBITS 0.1 /* the primer knows no sphere, so a detour needs correction slots */
-#define NO_COST 1e100
 
 typedef struct {
     ut_plan_request request;
@@ -83,7 +83,7 @@ static double planned_cost(search *s)
             return worn * s->result.delta_v_m_s + 0.5 * weight * miss_m * miss_m;
         }
     }
-    return NO_COST;
+    return UT_NO_PLAN_COST;
 }
 
 /* Makes the slots of a recipe, without those that do no more than its least. */
@@ -96,7 +96,7 @@ static double follow(search *s, const recipe *how)
     }
     const double cost = planned_cost(s);
     /* MC/DC: only a recipe that has planned once is pruned, so its cost is just a guard. */
-    if (how->least_m_s < 0.0 || cost == NO_COST) {
+    if (how->least_m_s < 0.0 || cost == UT_NO_PLAN_COST) {
         return cost;
     }
     int kept = 0;
@@ -115,26 +115,26 @@ static recipe cheapest(search *s)
     static const double shares[SHARES] = {0.97, 0.92, 0.85, 0.75, 0.6, 0.45, 0.3, 0.15};
     static const double cuts_rad[CUTS] = {0.22, 0.35, 0.6, 1.1, 2.5};
     const double step_s = ut_steering_step_s(&s->steering, STEPS_AN_ORBIT);
-    recipe best = {s->steering, 0.0, -1.0, NO_COST}, tried = best;
+    recipe best = {s->steering, 0.0, -1.0, UT_NO_PLAN_COST}, tried = best;
     int first_cut = 0;
     for (int k = 0; k < SHARES; k++) {
         const bool reaches = ut_steering_solve(&tried.steering, shares[k], step_s, GAP);
         const double best_before = best.cost;
-        double last_cost = NO_COST;
+        double last_cost = UT_NO_PLAN_COST;
         /* MC/DC: the count of plans bounds the time. A search ends sooner when it stops gaining. */
         for (int j = first_cut; j < CUTS && s->plans + MOST_TRIMS <= SEARCH_PLANS; j++) {
             tried.cut_rad = cuts_rad[j];
             tried.cost = follow(s, &tried);
             if (tried.cost < best.cost) {
                 best = tried;
-                first_cut = j > 0 && best_before < NO_COST ? j - 1 : 0;
+                first_cut = j > 0 && best_before < UT_NO_PLAN_COST ? j - 1 : 0;
             }
             if (tried.cost > last_cost) {
                 break;
             }
             last_cost = tried.cost;
         }
-        if (!reaches || (best.cost < NO_COST && best.cost > 0.9995 * best_before)) {
+        if (!reaches || (best.cost < UT_NO_PLAN_COST && best.cost > 0.9995 * best_before)) {
             break;
         }
         tried.steering.smoothing = ut_min(25.0 * tried.steering.smoothing, 1.0);
@@ -186,7 +186,7 @@ int32_t ut_find_slots(const ut_plan_request *request, const ut_slots *intervals,
     s.layout = (ut_layout){&s.steering, timing, slots, 0};
     ut_steering_begin(&s.steering, &problem);
     const recipe best = cheapest(&s);
-    if (best.cost == NO_COST) {
+    if (best.cost == UT_NO_PLAN_COST) {
         /* MC/DC: every recipe would have to run out of trims for the last plan to be a good one. */
         choice->status = s.result.status > UT_BEST_EFFORT ? s.result.status : UT_ITERATION_LIMIT;
         return choice->status;
