@@ -11,10 +11,8 @@ static ut_burn *kept_burns(const ut_subproblem *convex)
 
 double ut_plan_cost(const ut_plan_request *request, const ut_result *result)
 {
-    const bool soft = ut_is_fuel(request) && request->miss_weight > 0.0;
-    const double miss_m = soft || result->miss_m > UT_REACHED_M ? result->miss_m : 0.0;
-    return result->delta_v_m_s +
-           0.5 * (soft ? request->miss_weight : UT_DEMANDED_WEIGHT) * miss_m * miss_m;
+    const bool priced = ut_is_soft(request) || result->miss_m > UT_REACHED_M;
+    return result->delta_v_m_s + ut_miss_price_m_s(request, priced ? result->miss_m : 0.0);
 }
 
 void ut_consider(const ut_iterate *iterate, bool keeps_margins, ut_incumbent *best)

@@ -76,11 +76,9 @@ static double planned_cost(search *s)
             break;
         }
         if (!ut_layout_trim(&s->layout, s->burns)) {
-            const double weight =
-                s->request.miss_weight > 0.0 ? s->request.miss_weight : UT_DEMANDED_WEIGHT;
             const double miss_m = s->result.status == UT_OK ? 0.0 : s->result.miss_m;
             const double worn = 1.0 + s->layout.timing->firing_share * firings_of(s);
-            return worn * s->result.delta_v_m_s + 0.5 * weight * miss_m * miss_m;
+            return worn * s->result.delta_v_m_s + ut_miss_price_m_s(&s->request, miss_m);
         }
     }
     return UT_NO_PLAN_COST;

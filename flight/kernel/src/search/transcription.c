@@ -23,7 +23,7 @@ void ut_transcribe(const ut_problem *problem, ut_subproblem *convex)
     convex->rows = 6;
     convex->planner = request->planner;
     convex->run_to_cap = request->run_to_cap != 0;
-    convex->softness = fuel && request->miss_weight > 0.0 ? 1.0 / request->miss_weight : 0.0;
+    convex->softness = ut_is_soft(request) ? 1.0 / request->miss_weight : 0.0;
     UT_BY_PLANNER(request->planner, (void)0,
                   ut_polytope_build(&convex->polytope, request->gamma_first_rad));
 
