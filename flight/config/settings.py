@@ -149,6 +149,11 @@ class Config:
     keeps = property(lambda self: self.has_station_keeping)  # its released name
 
     @property
+    def _has_free_elements(self) -> bool:
+        """Station keeping leaves some elements free, too."""
+        return self.has_station_keeping or any(leg.free for leg in self.legs)
+
+    @property
     def far_m(self) -> float:
         """Beyond this δλ, the deputy is on a long drift, which is planned without the sphere."""
         chooses = self.schedule.times_chosen or self.legs
@@ -158,13 +163,12 @@ class Config:
         """The smallest kernel that can fly this configuration."""
         burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
         constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
-        frees = self.has_station_keeping or any(leg.free for leg in self.legs)
         return Shape(
             burns,
             n_dir,
             planners,
             *constraints,
-            self.schedule.times_chosen or frees,
+            self.schedule.times_chosen or self._has_free_elements,
             self.guidance.passive_safety_s > 0,
         )
 
@@ -180,8 +184,7 @@ class Config:
             raise InputError("the first leg's roe_m must be target_m")
         if not 1e3 <= self.schedule.period_s <= 1e7:
             raise InputError("legs and a sky need the orbit's period_s in the schedule")
-        frees = self.has_station_keeping or any(leg.free for leg in self.legs)
-        if frees and self.guidance.planner != "fuel":
+        if self._has_free_elements and self.guidance.planner != "fuel":
             raise InputError('station keeping and free elements need planner = "fuel"')
 
     def _check_ranges(self) -> None:
