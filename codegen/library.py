@@ -9,7 +9,13 @@ from pathlib import Path
 
 from codegen.cache import cached, kernel_digest
 from codegen.compiler import BuildError, Compiler, host_command
-from codegen.sources import add_navigation, write_shared, write_sources
+from codegen.sources import (
+    add_guide,
+    add_navigation,
+    allow_other_planners,
+    write_shared,
+    write_sources,
+)
 from flight.kernel import Kernel, Shape, load_kernel
 from flight.kernel.libraries import NAVIGATION_LIBRARY, SHIPPED_DIR
 from flight.kernel.shape import SHIPPED
@@ -48,6 +54,8 @@ def compile_library(
 ) -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_sources(shape, Path(folder))
+        add_guide(Path(folder))
+        allow_other_planners(Path(folder))
         (compiler or host_compiler()).build(Path(folder), output, reuse)
 
 

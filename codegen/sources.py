@@ -17,8 +17,8 @@ KERNEL_DIR = INCLUDE_DIR.parent
 INCLUDE_DIRS = ("include", "src")
 OSQP_INCLUDE_DIRS = ("osqp", "osqp/inc/public", "osqp/inc/private")
 
-# The C files that each option adds, by their stems. A file that stands nowhere here or in
-# _NAVIGATION is in every kernel. A header goes wherever it is included.
+# The C files that each option adds, by their stems. A file that stands in none of these
+# lists is in every kernel. A header goes wherever it is included.
 _OPTIONAL = {
     "UT_WITH_QP": "thrust_polytope qp_response qp_solver osqp_guard",
     "UT_WITH_FUEL": "fuel_response fuel_solver",
@@ -29,12 +29,14 @@ _OPTIONAL = {
     "UT_WITH_PASSIVE_SAFETY": "failure_paths",
     "UT_WITH_MIN_THRUST": "short_firing min_thrust",
     "UT_WITH_FIRING_SETS": "firing_set",
-    "UT_WITH_CHOSEN_TIMES": "angle impulses steering lower_bound slot_layout switching_times "
-    "timing_entry",
+    "UT_WITH_CHOSEN_TIMES": "angle hardware impulses steering lower_bound slot_layout "
+    "switching_times timing_entry",
 }
-_NAVIGATION = (
-    "angle elements mean_elements relative_elements secular model_errors "
-    "measurement sky filter_noise filter_predict filter_update"
+_ORBITS = "angle elements mean_elements relative_elements secular sky"
+_NAVIGATION = f"{_ORBITS} model_errors measurement filter_noise filter_predict filter_update"
+_GUIDE = (
+    f"{_ORBITS} hardware aims slot_list cycle frame planner windows slot_limits new_slots solve "
+    "transfer station_keeping escape relaxations safeguards decision guide"
 )
 _SHARED = "sine symmetric dynamics"  # by guidance and navigation
 
@@ -42,10 +44,10 @@ _INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')
 
 
 def write_sources(shape: Shape, folder: Path) -> None:
-    """Those of guidance."""
+    """Those of the planners."""
     macros = shape.macros
     chosen = " ".join(stems for macro, stems in _OPTIONAL.items() if macros[macro]).split()
-    others = " ".join([*_OPTIONAL.values(), _NAVIGATION]).split()
+    others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE]).split()
     write_shared(shape, folder)
     _copy([stem for stem in _sources() if stem in chosen or stem not in others], folder)
     if shape.chosen_times:
@@ -62,6 +64,7 @@ def write_shared(shape: Shape, folder: Path) -> None:
         (folder / name).mkdir(parents=True)
     _copy(_SHARED.split(), folder)
     _add_header("ut_released.h", folder)
+    _add_header("ut_search.h", folder)
     text = (INCLUDE_DIR / "ut_guidance.h").read_text()
     for name, value in shape.macros.items():
         text = re.sub(rf"#define {name} \d+", f"#define {name} {value:d}", text)
@@ -72,6 +75,20 @@ def add_navigation(folder: Path) -> list[Path]:
     """To a folder that has the shared files. Returns those that it adds to `src`."""
     _add_header("ut_navigation.h", folder)
     return _copy(_NAVIGATION.split(), folder)
+
+
+def add_guide(folder: Path) -> list[Path]:
+    """`ut_guide`, to a folder that has the planners. Returns the files that it adds to `src`."""
+    for name in "ut_navigation.h", "ut_timing.h", "ut_guide.h":
+        _add_header(name, folder)
+    return _copy(_GUIDE.split(), folder)
+
+
+def allow_other_planners(folder: Path) -> None:
+    """For a library that Python loads."""
+    planner = folder / "src" / "planner.c"
+    planner.rename(planner.with_name("own_planner.inc"))
+    shutil.copyfile(KERNEL_DIR / "hosted" / "planner.c", planner)
 
 
 def _add_header(name: str, folder: Path) -> None:

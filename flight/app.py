@@ -8,13 +8,14 @@ from flight import checkpoint
 from flight.commands.arbiter import Arbiter
 from flight.config import Config, Schedule
 from flight.errors import InputError
-from flight.guidance.compute_budget import ComputeBudget
 from flight.guidance.legs import advance_legs
 from flight.guidance.replan import Replanner
 from flight.inputs.clock import accept_clock
 from flight.inputs.measurement import well_formed
 from flight.inputs.telecommands import Telecommands
-from flight.kernel import Kernel, Plan, Planner
+from flight.kernel import Kernel, Planner
+from flight.kernel.calls import Answer
+from flight.kernel.filter import Estimate
 from flight.messages import Command, Measurement
 from flight.navigation.estimator import Estimator
 from flight.state import Mode, State
@@ -24,8 +25,8 @@ from flight.vectors import Vector
 class FlightApp:
     """Call `step` one coast before the first burn, and then when each command asks.
 
-    A cycle reads no file, clock or random number. The kernel gives the dynamics, and also the
-    plans unless another `planner` is given.
+    A cycle reads no file, clock or random number. The kernel decides which plan to fly, and
+    also makes the plans unless another `planner` is given.
     """
 
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
@@ -34,8 +35,7 @@ class FlightApp:
         self.config = config
         self._telecommands = Telecommands(config, kernel.shape.capacity, self._trial)
         self._estimator = Estimator(config)
-        self._compute_budget = ComputeBudget(config, kernel, planner or kernel)
-        self._replanner = Replanner(config, kernel, self._compute_budget)
+        self._replanner = Replanner(config, kernel, planner)
         self._arbiter = Arbiter(config)
         self._state = State(config.schedule, config.target_m, legs=config.legs)
         self._state.next_cycle_s = config.schedule.first_cycle_s
@@ -44,7 +44,7 @@ class FlightApp:
         """One cycle. Whatever the measurement holds, the command is safe."""
         state, arbiter = self._state, self._arbiter
         checked, state.events = well_formed(measurement), ()
-        self._compute_budget.reset()
+        self._replanner.budget.reset()
         if not accept_clock(state, checked.time_s):
             if self._telecommands.obey(state, checked.telecommands):  # an abort needs no clock
                 arbiter.restrict_without_clock(state)
@@ -58,8 +58,13 @@ class FlightApp:
         under_way = arbiter.committed(state)
 
         # Keep the plan while the deputy is near it. Otherwise replan, or fall back on it.
-        if state.estimate and state.may_thrust and not under_way:
-            self._replanner.guide(state, state.estimate, arbiter.next_opportunity)
+        if not (state.estimate and state.may_thrust):
+            state.search = None
+        elif not under_way:
+            self._replanner.guide(state, state.estimate, arbiter.next_opportunity(state))
+        elif state.search:
+            ahead, estimate = self._after_the_burn(state, state.estimate)
+            self._replanner.guide(state, estimate, arbiter.next_opportunity(state), ahead)
 
         # Command the next burn and its slew. One that is under way can only be cut short.
         if under_way:
@@ -99,6 +104,16 @@ class FlightApp:
     def mode(self) -> Mode:
         return self._state.mode
 
+    @property
+    def relaxation(self) -> str:
+        """What the plan in force has given up."""
+        return self._state.relaxation
+
+    @property
+    def work(self) -> float:
+        """What the latest cycle spent of `config.cycle_work`."""
+        return self._replanner.budget.spent
+
     def checkpoint(self, notes: tuple[int, ...] = ()) -> bytes:
         """The notes are the caller's own, and are sealed after the state."""
         return checkpoint.seal((self.config, self._state, *notes))
@@ -125,19 +140,23 @@ class FlightApp:
         """Warns at once, though this cycle commands no new burn."""
         state = self._state
         if not state.may_thrust:
-            self._replanner.watch_coast(state)
+            self._replanner.watch_coast(state, self._arbiter.next_opportunity(state))
         worth_it = state.mode is not Mode.ABORTED and (obeyed or not state.long_to_go)
-        if worth_it and (plan := self._trial(state)):
-            self._replanner.adopt_trial(state, plan)
+        if worth_it and (trial := self._trial(replace(state, search=None))):
+            self._replanner.adopt_trial(state, trial)
 
-    def _trial(self, hypothetical: State) -> Plan | None:
+    def _trial(self, hypothetical: State) -> Answer | None:
         """The best plan in a state, from the end of the burn under way. It changes nothing."""
-        state, arbiter = replace(hypothetical, counters={}, disturbed=True), self._arbiter
-        if (estimate := state.estimate) is None or state.leg.box_m:
+        if hypothetical.estimate is None or hypothetical.leg.box_m:
             return None
+        state, estimate = self._after_the_burn(hypothetical, hypothetical.estimate)
+        return self._replanner.trial(state, estimate, self._arbiter.next_opportunity(state))
+
+    def _after_the_burn(self, present: State, estimate: Estimate) -> tuple[State, Estimate]:
+        """A copy of the state, with what is left of the burn under way counted as fired."""
+        state, arbiter = replace(present, counters={}), self._arbiter
         arbiter.restrict(state)
         if arbiter.committed(state) and state.firing.between(state.clock_s, math.inf).on:
             arbiter.account(state, state.firing.end_s)
             estimate = self._estimator.predict(estimate, state.firing, state.firing.end_s)
-        self._replanner.schedule_slots(state, estimate, arbiter.next_opportunity)
-        return self._replanner.trial(state, estimate, arbiter.next_slot(state))
+        return state, estimate

@@ -19,6 +19,7 @@ from flight import messages, state
 from flight.config import Leg, Sky, schedule, settings
 from flight.errors import InputError
 from flight.kernel import ChiefOrbit, Status
+from flight.kernel.calls import Search
 from flight.kernel.filter import Estimate
 from flight.kernel.layout import BURN
 from flight.orbit import Elements
@@ -46,7 +47,7 @@ _TYPES: dict[str, Any] = {
         *(messages.Measurement, messages.Navigation, messages.Abort, messages.Hold),
         *(messages.Resume, messages.NewTarget, messages.NewWindow, messages.NewEndTime),
         *(schedule.Schedule, schedule.Interval, state.State, state.Mode),
-        *(ChiefOrbit, Elements, Status, Leg, Sky),
+        *(ChiefOrbit, Elements, Status, Leg, Sky, Search),
         *(state.StationKeepingCycle, state.DeltaVAccount),
     )
 }

@@ -116,6 +116,9 @@ class EventKind(StrEnum):
     BURN_ANOMALY = "burn_anomaly"
     TELECOMMAND_ACCEPTED = "telecommand_accepted"
     TELECOMMAND_REFUSED = "telecommand_refused"
+    TELECOMMAND_WAITING = "telecommand_waiting"
+    SEARCH_UNFINISHED = "search_unfinished"
+    RELAXED = "relaxed"
 
 
 @dataclass(frozen=True)

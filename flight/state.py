@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from flight.config import Guidance, Leg
 from flight.config.schedule import Interval, Schedule
+from flight.kernel.calls import RELAXATIONS, Search
 from flight.kernel.filter import Estimate
 from flight.kernel.plans import Records
-from flight.messages import ALONG_TRACK, Command, Event, EventKind, Firing, Slew
+from flight.messages import ALONG_TRACK, Command, Event, EventKind, Firing, Slew, Telecommand
 from flight.orbit import Elements
 from flight.vectors import Vector
 
@@ -30,6 +31,14 @@ class StationKeepingCycle(NamedTuple):
     end_s: float
     lead_s: float  # the time allotted to its firings
     shares: Vector  # each element's predicted excursion, as a share of the box's half-width
+
+
+class Opportunity(NamedTuple):
+    """When the thruster can next fire."""
+
+    slot: int  # the index of the next one
+    next_s: float  # an earlier slot has passed
+    free_s: float  # the earliest start of a new slot that allows any slew
 
 
 class DeltaVAccount(NamedTuple):
@@ -75,6 +84,10 @@ class State:
     station_keeping_cycle: StationKeepingCycle | None = None
     delta_v_account: DeltaVAccount | None = None
     overspent: bool = False  # until a Resume
+    relaxation: str = RELAXATIONS[0]  # that gave the plan in force
+    search: Search | None = None  # for a better plan, if the last cycle did not finish it
+    waiting: tuple[Telecommand, ...] = ()  # until the trial of the first is finished
+    trial_search: Search | None = None
 
     # The standing command
     firing: Firing = field(default_factory=lambda: Firing(NEVER_S, NEVER_S))

@@ -7,7 +7,7 @@ from flight.commands.attitude import slew_towards
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S, Interval
 from flight.messages import EventKind, Firing, Slew
-from flight.state import State
+from flight.state import Opportunity, State
 from flight.vectors import norm
 
 NEGLIGIBLE_SHARE = 1e-7  # of the maximum thrust: not worth a slew
@@ -15,6 +15,7 @@ MEASUREMENT_ORBITS = 0.08
 _QUIET_MEASUREMENT_ORBITS = 0.23
 _NEGLIGIBLE_M = 0.3  # with chosen times, a firing that moves no element by this is left out
 _NEGLIGIBLE_S = 15.0  # unless it is worth this much of the full thrust
+_LEAST_PAUSE_S = 1.0
 _ROUNDING = 1e-6
 _BUDGET_SIGMAS = 4.0
 
@@ -36,20 +37,29 @@ class Arbiter:
 
     def next_slot(self, state: State) -> int:
         """The first slot that has not been decided for good and that any slew can still reach."""
-        ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
-        return state.schedule.first_from(ready_s + self._least_lead_s)
+        return state.schedule.first_from(self._ready_s(state) + self._least_lead_s)
 
-    def next_opportunity(self, state: State) -> tuple[int, float]:
-        """The next slot's index, and the earliest start of a new slot that allows any slew."""
-        ready_s = max(state.clock_s, state.slot_end_s if self._begun(state) else state.clock_s)
-        free_s = max(ready_s + state.schedule.coast_s, state.rested_s)
-        return self.next_slot(state), free_s
+    def next_opportunity(self, state: State) -> Opportunity:
+        ready_s, schedule = self._ready_s(state), state.schedule
+        next_s, free_s = ready_s + self._least_lead_s, max(ready_s + schedule.coast_s, state.rested_s)
+        return Opportunity(schedule.first_from(next_s), next_s, free_s)
+
+    def _ready_s(self, state: State) -> float:
+        return max(state.clock_s, state.slot_end_s) if self._begun(state) else state.clock_s
 
     def committed(self, state: State) -> bool:
         """Whether the standing command is under way, and so can only be cut short."""
         return self._begun(state) and state.clock_s < state.slot_end_s
 
     def next_cycle_s(self, state: State) -> float | None:
+        """An unfinished search goes on as soon as this cycle's time to plan is over, if that leaves
+        the next slot its own."""
+        due_s, pause_s = self._due_s(state), max(self._planning_s, _LEAST_PAUSE_S)
+        if due_s is not None and (state.search or state.waiting):
+            return state.clock_s + pause_s if state.clock_s + 2 * pause_s <= due_s else due_s
+        return due_s
+
+    def _due_s(self, state: State) -> float | None:
         """One coast before the next slot. A slot that was decided earlier than that is decided
         again then, from fresher navigation."""
         schedule = state.schedule

@@ -152,6 +152,10 @@ class Schedule:
         rows.flags.writeable = False
         return rows
 
+    @cached_property
+    def window_rows(self) -> Array:
+        return np.array(self.windows, np.float64).reshape(-1, 2)
+
     def first_from(self, time_s: float) -> int:
         """The index of the first slot that starts at or after a time."""
         return bisect_left(self.slots, (time_s - ROUNDING_S,))

@@ -12,6 +12,7 @@ from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
 from flight.vectors import Vector
 
+CYCLE_WORK = 5e8  # 10 s at 100 MHz, and two cycles an instruction
 LINEAR_M = 500e3  # the greatest δλ at which a model linearised about the chief is usable
 _NEAR_M = 20e3  # the greatest δλ at which it loses no accuracy
 _UNLIMITED = "replan_threshold_m", "delta_v_budget_m_s", "navigation_timeout_s", "tolerance_m"
@@ -101,6 +102,7 @@ class Config:
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     legs: tuple[Leg, ...] = ()  # the first is that of the schedule and the target; by default alone
     sky: Sky | None = None
+    cycle_work: float = CYCLE_WORK  # a unit is at most one instruction of a Cortex-M7
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule
@@ -113,6 +115,8 @@ class Config:
             raise InputError(f"target_m = {self.target_m}: give six finite values")
         if self.guidance.planner not in PLANNERS:
             raise InputError(f"planner = {self.guidance.planner!r}: use qp or fuel")
+        if not self.cycle_work > 0:
+            raise InputError(f"cycle_work = {self.cycle_work}: give a value above zero")
         self._check_ranges()
         self._check_legs()
         if not all(0 <= slot.start_s < slot.end_s <= schedule.end_s for slot in schedule.slots):

@@ -18,7 +18,7 @@ def advance_legs(state: State, count: int) -> None:
         state.schedule = replace(schedule, end_s=leg.end_s, slots=())
         state.target_m = leg.roe_m or state.target_m
         state.burns, state.scheduled_s = np.zeros(0, BURN), NEVER_S
-        state.station_keeping_cycle = None
+        state.station_keeping_cycle = state.search = state.trial_search = None
         state.disturbed, state.out_of_reach, state.delta_v_account = True, False, None
         kind = "keeping" if leg.box_m else "transfer"
         state.report(EventKind.LEG_BEGUN, kind, count - len(state.legs))

@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from flight.orbit import Elements
 from flight.state import State
 from flight.vectors import Array, Vector, as_vector, norm
 
+_NO_SLOTS = np.zeros((0, 3))
 _SIGMAS = 3.0
 _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
 
@@ -45,20 +45,19 @@ def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any
 
 
 def request_in_flight(config: Config, state: State, estimate: Estimate, first_slot: int) -> Request:
-    """The remaining problem, from the current estimate."""
+    """The remaining problem, from the current estimate. The kernel adds the slots."""
     filtered, slots = config.guidance.use_filter, state.schedule.slot_rows[first_slot:]
     scale = estimate.thrust_scale if filtered or thruster_health.is_faulty(estimate) else 1.0
     return request_for(
         config,
         estimate.chief,
         estimate.roe_m if filtered else estimate.field("unfiltered_m"),
-        slots=slots,
+        slots=_NO_SLOTS,
         target_m=state.target_m,
         free=state.leg.free,
         end_s=max(state.schedule.end_s, state.clock_s),
         mass_kg=config.spacecraft.mass_kg / scale,
         drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
-        guess_rtn_n=mean_thrusts_n(state, slots) if config.guidance.keep_out_m else None,
         **(_covariance_margin(config, estimate, slots) if config.guidance.keep_out_m else {}),
     )
 
@@ -68,7 +67,8 @@ def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict
     its size now, and its linear and quadratic growth along the track."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
     craft, n = config.spacecraft, math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
-    burn_s = min(float(slots[0, 1] - slots[0, 0]), 0.6 / n) if len(slots) else 0.0
+    unlaid_s = math.inf if config.schedule.times_chosen else 0.0
+    burn_s = min(float(slots[0, 1] - slots[0, 0]) if len(slots) else unlaid_s, 0.6 / n)
     share = min(norm((scale, config.uncertainty.pointing_rad)), _MOST_BURN_ERROR)
     burn_m = share * 2 * craft.max_thrust_n * burn_s / (craft.mass_kg * n)
     position_m = norm((along_m, a_m, burn_m, max(ex_m, ey_m), max(ix_m, iy_m)))
@@ -90,27 +90,6 @@ def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
     return tuple(map(math.fsum, terms.tolist()))
 
 
-def end_distances_m(kernel: Kernel, request: Request) -> list[float]:
-    """How far the start and the target are from the chief."""
-    final = replace(request, chief=request.chief.at(request.end_s), roe_m=request.target_m)
-    both = (end.changed(target_m=end.roe_m) for end in (request, final))
-    ends = (kernel.predict(end, None, [end.chief.epoch_s])[1] for end in both)
-    return [norm(position_m[0].tolist()) for position_m in ends]
-
-
 def delta_v_m_s(burns: Records, request: Request) -> float:
     impulses_n_s = burns["thrust_rtn_n"] * (burns["end_s"] - burns["start_s"])[:, None]
     return math.fsum(map(norm, impulses_n_s.tolist())) / request.mass_kg
-
-
-def mean_thrusts_n(state: State, slots: Array) -> Array | None:
-    """The mean thrust that the plan in force has in each slot."""
-    if (burns := state.burns) is None:
-        return None
-    starts_s, ends_s = slots[:, :1], slots[:, 1:2]
-    shared_s = np.minimum(ends_s, burns["end_s"]) - np.maximum(starts_s, burns["start_s"])
-    slot, burn = np.nonzero(shared_s > 0)
-    shares = shared_s[slot, burn, None] / (ends_s - starts_s)[slot]
-    guess_rtn_n = np.zeros((len(slots), 3))
-    np.add.at(guess_rtn_n, slot, shares * burns["thrust_rtn_n"][burn])  # in order, unlike BLAS
-    return guess_rtn_n

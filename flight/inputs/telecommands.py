@@ -9,6 +9,7 @@ from flight.config.schedule import Schedule
 from flight.errors import InputError
 from flight.inputs.measurement import in_range
 from flight.kernel import Plan, Status
+from flight.kernel.calls import Answer, Search
 from flight.messages import (
     Abort,
     EventKind,
@@ -22,7 +23,11 @@ from flight.messages import (
 from flight.state import LATEST_S, NEVER_S, Mode, State
 from flight.vectors import Vector, less, numbers_or_nan
 
-Trial = Callable[[State], Plan | None]  # None while there is no navigation to plan from
+Trial = Callable[[State], Answer | None]  # None while there is no navigation to plan from
+
+_TRIED = NewTarget, NewWindow, NewEndTime
+_MOST_WAITING = 64
+_LAST_WAIT_S = 100.0  # this near the end, there may be no cycle left to answer in
 
 
 def _require(condition: bool, reason: str) -> None:
@@ -30,26 +35,71 @@ def _require(condition: bool, reason: str) -> None:
         raise InputError(reason)
 
 
+def _as_numbers(telecommand: Telecommand) -> Telecommand:
+    """As a checkpoint can hold it."""
+    match telecommand:
+        case NewTarget(roe_m):
+            return NewTarget(numbers_or_nan(roe_m, 6))
+        case NewWindow(start_s, end_s):
+            return NewWindow(*numbers_or_nan((start_s, end_s), 2))
+        case NewEndTime(end_s):
+            return NewEndTime(*numbers_or_nan([end_s], 1))
+    return telecommand
+
+
 class Telecommands:
     def __init__(self, config: Config, capacity: int, trial: Trial) -> None:
         self._guidance, self._max_duty = config.guidance, config.spacecraft.max_duty
         self._capacity = capacity
         self._trial = trial
+        self._resumed: Search | None = None  # by the trial of the telecommand in hand
 
     def obey(self, state: State, telecommands: Iterable[Telecommand]) -> bool:
-        """Whether any was accepted."""
-        accepted = False
-        for telecommand in telecommands:
+        """Whether any was accepted. If a trial is not finished in this cycle, its telecommand waits
+        for the next, and so do the later ones that need a trial."""
+        accepted, earlier, state.waiting = False, state.waiting, ()
+        for telecommand in (*earlier, *telecommands):
             name = type(telecommand).__name__
             try:
-                self._apply(state, telecommand)
+                if waits := bool(state.waiting) and isinstance(telecommand, _TRIED):
+                    _require(len(state.waiting) < _MOST_WAITING, "too many are waiting")
+                else:
+                    waits = not self._settled(state, telecommand)
             except InputError as refusal:
                 state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
+                continue
+            if waits:
+                state.waiting += (_as_numbers(telecommand),)
+                state.report(EventKind.TELECOMMAND_WAITING, name)
             else:
                 accepted = state.disturbed = True
-                state.delta_v_account = None
+                state.delta_v_account = state.search = None
                 state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+        if not state.waiting:
+            state.trial_search = None
         return accepted
+
+    def _settled(self, state: State, telecommand: Telecommand) -> bool:
+        """False if an unfinished trial may yet find the plan that would have it accepted."""
+        if not isinstance(telecommand, _TRIED):
+            self._apply(state, telecommand)
+            return True
+        self._resumed, state.trial_search = state.trial_search, None
+        try:
+            self._apply(state, telecommand)
+        except InputError:
+            if state.trial_search and state.clock_s < state.end_s - _LAST_WAIT_S:
+                return False
+            state.trial_search = None
+            raise
+        state.trial_search = None
+        return True
+
+    def _tried(self, state: State, hypothetical: State) -> Plan | None:
+        if (answer := self._trial(replace(hypothetical, search=self._resumed))) is None:
+            return None
+        state.trial_search = None if answer.finished else Search.of(answer.memory)
+        return answer.best
 
     def _apply(self, state: State, telecommand: Telecommand) -> None:
         _require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
@@ -97,7 +147,7 @@ class Telecommands:
             inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
             _require(inside, "the deputy would be outside its box")
             return target_m
-        plan = self._trial(replace(state, target_m=target_m))
+        plan = self._tried(state, replace(state, target_m=target_m))
         if plan is None:
             raise InputError("there is no navigation yet to check it from")
         _require(plan.flyable, f"no plan leads there ({plan.status})")
@@ -116,11 +166,12 @@ class Telecommands:
             left <= room or schedule.times_chosen,
             f"{left} burns would remain, and the kernel holds {room}",
         )
-        plan = self._trial(replace(state, schedule=schedule)) if self._guidance.keep_out_m else None
+        changed = replace(state, schedule=schedule)
+        plan = self._tried(state, changed) if self._guidance.keep_out_m else None
         if plan and not (plan.flyable and self._affordable(state, plan)):
-            present = self._trial(state)
+            present = None if state.trial_search else self._trial(replace(state, search=None))
             _require(
-                present is not None and present.status is Status.NO_CLEAR_PATH,  # nothing to lose
+                present is not None and present.best.status is Status.NO_CLEAR_PATH,  # nothing to lose
                 "no plan within the limits is found to stay outside the keep-out sphere",
             )
         return schedule

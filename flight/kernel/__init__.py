@@ -1,7 +1,7 @@
 """The C kernel and its binding. The headers in `include/` are the contract."""
 
-from flight.kernel.guidance import Kernel, Planner, load_kernel
-from flight.kernel.plans import ChiefOrbit, Plan, Request, Status
+from flight.kernel.guidance import Kernel, load_kernel
+from flight.kernel.plans import ChiefOrbit, Plan, Planner, Request, Status
 from flight.kernel.shape import Shape
 
 __all__ = ["ChiefOrbit", "Kernel", "Plan", "Planner", "Request", "Shape", "Status", "load_kernel"]

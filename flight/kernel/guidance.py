@@ -1,25 +1,30 @@
 """The binding of `ut_guidance.h`: calls a compiled kernel in this process."""
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from flight.errors import InputError
 from flight.kernel import layout
+from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Answer, Call, Memory
 from flight.kernel.drift import Reference, near
 from flight.kernel.layout import ffi
 from flight.kernel.libraries import SHIPPED_DIR
+from flight.kernel.other_planner import answering
 from flight.kernel.plans import (
     STATUSES,
     ChiefOrbit,
     Choice,
     LowerBound,
     Plan,
+    Planner,
     Records,
     Request,
     Status,
@@ -29,17 +34,12 @@ from flight.kernel.shape import Shape
 from flight.vectors import Array
 
 
-class Planner(Protocol):
-    """Whatever answers a request: a kernel here, or one on another processor."""
+class Guide(ABC):
+    """A planner that can answer a whole call of `ut_guide`."""
 
-    def plan(self, request: Request) -> Plan: ...
-
-
-@runtime_checkable
-class Chooser(Protocol):
-    """A planner that also chooses switching times."""
-
-    def choose(self, request: Request, timing: Timing) -> Choice: ...
+    @abstractmethod
+    def guide(self, call: Call) -> Answer | None:
+        """None leaves the call to the app's own kernel, which then asks this planner for plans."""
 
 
 class SilentPlanner:
@@ -57,9 +57,9 @@ def _pointers(*arrays: Any) -> list[Any]:
 
 
 @cache
-def _open(path: Path) -> tuple[Any, threading.Lock]:
+def _open(path: Path) -> tuple[Any, threading.RLock]:
     """A library has one OSQP workspace however often it is opened, so it has one lock."""
-    return ffi.dlopen(str(path)), threading.Lock()
+    return ffi.dlopen(str(path)), threading.RLock()
 
 
 class Kernel:
@@ -67,6 +67,37 @@ class Kernel:
         self.path, self.shape = path, shape
         self._library, self._lock = _open(path.resolve())
         self._workspace = np.empty(shape.workspace_doubles)
+        self._guide_workspace = np.empty(shape.guide_workspace_doubles)
+        self._guidance = guidance = np.zeros(1, layout.guidance_of(shape.capacity))
+        self._memory = Memory(
+            guidance["plan"],
+            guidance["search"],
+            guidance["slots"][0].view(np.float64).reshape(-1, 3),
+            guidance["burns"][0],
+            guidance["thrusts"][0].view(np.float64).reshape(-1, 6),
+        )
+
+    def guide(self, call: Call, planner: Planner | None = None) -> Answer:
+        """With another planner, its own work is not counted."""
+        if isinstance(planner, Guide) and (answer := planner.guide(call)):
+            return answer
+        report, own, capacity = np.zeros(1, layout.REPORT), self._memory, self.shape.capacity
+        other = None if planner is self else planner
+        with self._lock, answering(self._library, other, capacity) if other else nullcontext():
+            for theirs, ours in zip(call.memory, own, strict=True):
+                ours[: len(theirs)] = theirs[:capacity]
+            own.thrusts[len(call.memory.thrusts) :] = 0.0
+            own.plan["slot_count"] = min(len(call.memory.slots), capacity)
+            own.plan["burn_count"] = min(len(call.memory.burns), capacity)
+            outputs = self._guidance, report, self._guide_workspace
+            self._library.ut_guide(*_pointers(*call[:-1], *outputs))
+            slots, burns = own.plan.item()[:2]
+            search, thrusts = NO_SEARCH, NO_THRUSTS
+            if not report["finished"][0]:
+                search = own.search.copy()
+                thrusts = own.thrusts[: search["starts"]["slot_count"][0]].copy()
+            left = own.slots[:slots].copy(), own.burns[:burns].copy()
+            return Answer(Memory(own.plan.copy(), search, *left, thrusts), report)
 
     def plan(self, request: Request) -> Plan:
         if request.far:

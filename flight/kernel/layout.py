@@ -23,14 +23,24 @@ def _declarations(code: str, passed_as: str) -> str:
 
 
 _GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h")
-_MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE, re.M))
+_GUIDE = _code("ut_search.h") + _code("ut_guide.h")
+_MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE + _GUIDE, re.M))
+
+
+def _sized(code: str) -> str:
+    """With the headers' own sizes of arrays. `guidance_of` gives those of another capacity."""
+    return re.sub(r"\[(UT_\w+)\]", lambda size: f"[{_MACROS[size[1]]}]", code)
+
+
 
 ffi = FFI()
 # A struct of navigation holds only doubles, so it passes as an array of them.
 ffi.cdef(
     _declarations(_GUIDANCE, "void")
     + _declarations(_code("ut_navigation.h"), "double")
+    + _declarations(_sized(_GUIDE), "void")
     + "double ut_angle_of(double y, double x);"
+    + "void ut_use_planner(void *plan, void *slots);"
 )
 
 
@@ -47,6 +57,19 @@ def struct(name: str) -> np.dtype[Any]:
     return _dtype(ffi.typeof(name))
 
 
+def names(enum: str, prefix: str) -> tuple[str, ...]:
+    """Of an enum's values in order, in lower case and without their prefix."""
+    elements = sorted(ffi.typeof(f"enum {enum}").elements.items())
+    return tuple(name.removeprefix(prefix).lower() for _, name in elements)
+
+
+def guidance_of(capacity: int) -> np.dtype[Any]:
+    """A kernel's `ut_guidance`."""
+    whole = struct("ut_guidance")
+    parts = ((name, whole[name]) for name in whole.names or ())
+    return np.dtype([(name, (p.base, capacity) if p.shape else p) for name, p in parts])
+
+
 def doubles_in(name: str) -> int:
     return ffi.sizeof(name) // 8
 
@@ -55,7 +78,8 @@ def _dtype(kind: Any) -> np.dtype[Any]:
     if kind.kind == "struct":
         return np.dtype([(name, _dtype(field.type)) for name, field in kind.fields])
     if kind.kind == "array":
-        return np.dtype((_dtype(kind.item), kind.length))
+        item = _dtype(kind.item)
+        return np.dtype((item.base, (kind.length, *item.shape)))
     return np.dtype({"double": "f8", "int32_t": "i4"}[kind.cname])
 
 
@@ -67,6 +91,11 @@ SAMPLE = struct("ut_sample")
 TIMING = struct("ut_timing")
 CHOICE = struct("ut_choice")
 BOUND = struct("ut_bound")
+SETTINGS = struct("ut_settings")
+SITUATION = struct("ut_situation")
+IN_FORCE = struct("ut_in_force")
+SEARCH = struct("ut_search")
+REPORT = struct("ut_report")
 
 GUESS = np.dtype([("guess_rtn_n", "f8", 3)])
 

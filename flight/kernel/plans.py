@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from operator import itemgetter
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,6 +80,10 @@ class Request:
 
     def plan_request(self) -> Records:
         """As a `ut_plan_request`."""
+        return np.array([self.values()], layout.REQUEST)
+
+    def values(self) -> tuple[Any, ...]:
+        """Those of a `ut_plan_request`, in its order."""
         if self.planner not in PLANNERS:
             raise InputError(f"planner = {self.planner!r}: use one of {', '.join(PLANNERS)}")
         if len(self.roe_m) != 6 or len(self.target_m) != 6:
@@ -92,7 +96,21 @@ class Request:
             "free": sum(1 << element for element in self._free_elements()),
             "has_guess": self.has_guess,
         }
-        return np.array([_IN_REQUEST_ORDER(fields)], layout.REQUEST)
+        return tuple(_IN_REQUEST_ORDER(fields))
+
+    @classmethod
+    def from_record(cls, record: Records, slots: Array, guess_rtn_n: Array | None) -> Self:
+        """The inverse of `plan_request`."""
+        fields: dict[str, Any] = dict(zip(layout.REQUEST.names or (), record.item(), strict=True))
+        del fields["slot_count"], fields["has_guess"]
+        fields |= {name: tuple(fields[name].tolist()) for name in ("roe_m", "target_m")}
+        fields |= {
+            "planner": PLANNERS[fields["planner"]],
+            "chief": ChiefOrbit(*fields["chief"]),
+            "run_to_cap": bool(fields["run_to_cap"]),
+            "free": tuple(k for k in range(6) if fields["free"] >> k & 1),
+        }
+        return cls(**fields, slots=slots, guess_rtn_n=guess_rtn_n)
 
     def _free_elements(self) -> set[int]:
         marked = (k for k, value_m in enumerate(self.target_m) if value_m == layout.FREE)
@@ -207,6 +225,19 @@ class Choice(NamedTuple):
     def from_records(cls, choice: Records, slots: Records) -> Self:
         code, count, _ = choice.item()
         return cls(STATUSES[code], tuple(slot[:2] for slot in slots[:count].tolist()))
+
+
+class Planner(Protocol):
+    """Whatever answers a request: a kernel here, or one on another processor."""
+
+    def plan(self, request: Request) -> Plan: ...
+
+
+@runtime_checkable
+class Chooser(Protocol):
+    """A planner that also chooses switching times."""
+
+    def choose(self, request: Request, timing: Timing) -> Choice: ...
 
 
 class LowerBound(NamedTuple):

@@ -103,6 +103,10 @@ class Shape:
         return layout.constant("UT_WORKSPACE_DOUBLES", self.macros)
 
     @property
+    def guide_workspace_doubles(self) -> int:
+        return layout.constant("UT_GUIDE_WORKSPACE_DOUBLES", self.macros)
+
+    @property
     def request(self) -> np.dtype[np.void]:
         """The layout of its released `ut_request`."""
         return layout.PASSIVE_REQUEST if self.passive_safety else layout.SHORT_REQUEST

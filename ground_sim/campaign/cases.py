@@ -62,7 +62,7 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         "box_share": max((leg.box_share for leg in run.legs if leg.station_keeping), default=None),
         "remarks": run.remarks + [_NEAR_MISS] * bool(case < _SEARCHED and run.near_miss),
         "faults_struck": sum(incident.spent for incident in run.incidents),
-        "solve_max_s": max(math.fsum(s.seconds for s in cycle.solves) for cycle in run.cycles),
+        "solve_max_s": max(cycle.seconds for cycle in run.cycles),
         "error_m": np.interp(
             times_s, [c.measurement.time_s for c in run.cycles], errors_m
         ).tolist(),

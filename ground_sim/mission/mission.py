@@ -13,13 +13,13 @@ from flight import Config, InputError, Leg
 from flight.config.chosen_times import GRID_ORBITS
 from flight.config.schedule import Interval
 from flight.guidance.request import request_for
-from flight.guidance.switching_times import Option, SwitchingTimes
 from flight.kernel import ChiefOrbit, Kernel, Request, Shape
 from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
 from ground_sim.mission import dispersions, model_limits
 from ground_sim.mission.app_config import config_of, first_schedule
 from ground_sim.mission.box_checks import check_boxes
+from ground_sim.mission.first_plan import FirstPlan, first_plan
 from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import latest_end_s, legs_of
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
@@ -123,12 +123,8 @@ class Mission:
     def kernel(self) -> Kernel:
         return kernel_for(self.shape)
 
-    def planned(self) -> Option:
-        """The open-loop plan, and the schedule that it is on."""
-        schedule, kernel = self.config.schedule, self.kernel
-        if not schedule.times_chosen:
-            return Option(schedule, kernel.plan(self.request), "given")
-        return SwitchingTimes(self.config, kernel, kernel).for_a_plan(self.request)
+    def planned(self) -> FirstPlan:
+        return first_plan(self.config, self.kernel, self.request)
 
     def _most_burns(self) -> int:
         schedule, faults = self.config.schedule, self.world.faults

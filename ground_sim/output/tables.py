@@ -48,9 +48,11 @@ def cycles(run: RunResult) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "time_s": cycle.measurement.time_s,
-            "solves": len(cycle.solves),
-            "iterations": sum(solve.plan.iterations for solve in cycle.solves),
-            "solve_s": math.fsum(solve.seconds for solve in cycle.solves),
+            "solves": sum(call.plans for call in cycle.calls),
+            "iterations": sum(call.iterations for call in cycle.calls),
+            "solve_s": cycle.seconds,
+            "work": cycle.work,
+            "relaxation": cycle.relaxation,
             "events": " ".join(event.kind for event in cycle.command.events),
             **({"app_s": h.cycle_s, "app_kb": h.resident_kb} if (h := cycle.health) else {}),
         }

@@ -45,7 +45,7 @@ class NominalRun(RunResult):
             "open_loop_error_m": list(self.open_loop_error_m),
             "open_loop_min_separation_m": self.min_separation_m,
             "on_the_grid": "grid_fallback" in self.counters,
-            "iterations": sum(s.plan.iterations for cycle in self.cycles for s in cycle.solves),
+            "iterations": sum(call.iterations for cycle in self.cycles for call in cycle.calls),
             **self._figures(),
             **inputs(self.mission, None),
         }

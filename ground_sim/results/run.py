@@ -53,7 +53,7 @@ class RunResult(Result):
 
     @property
     def begun(self) -> bool:
-        return len(self.cycles) > 1 or self.cut_short
+        return self.cycles[-1].command.next_cycle_s is None or self.cut_short
 
     @property
     def service(self) -> Service | None:
@@ -196,7 +196,7 @@ class RunResult(Result):
         return any(t.miss_m > (t.leg.tolerance_m or Guidance.tolerance_m) for t in transfers)
 
     def _on_the_target(self) -> str:
-        failures, solves = self.record.target_failures, sum(len(c.solves) for c in self.cycles)
+        failures, solves = self.record.target_failures, sum(len(c.calls) for c in self.cycles)
         causes = "; then ".join(list(dict.fromkeys(failures))[:3])
         return f"The target failed to give {len(failures)} of {solves} plans: {causes}."
 
@@ -245,7 +245,7 @@ class RunResult(Result):
 
     @property
     def replans(self) -> int:
-        return sum(bool(cycle.solves) for cycle in self.cycles)
+        return sum(cycle.planned for cycle in self.cycles)
 
     @property
     def events(self) -> list[Event]:
@@ -258,7 +258,7 @@ class RunResult(Result):
 
     @cached_property
     def first_solve(self) -> Solve | None:
-        """The first plan that the app adopted. A cycle may try several, with other reserves."""
+        """The first plan that the app adopted."""
         taken = (
             solve
             for cycle in self.cycles
@@ -275,10 +275,11 @@ class RunResult(Result):
         if self.first_solve:
             return None
         refused = (
-            cycle.solves[-1]
+            solve
             for cycle in self.cycles
             for event in cycle.command.events
             if event.kind is EventKind.NO_FIRST_PLAN and event.detail != Status.NO_ANSWER
+            for solve in cycle.solves[-1:]
         )
         return next(refused, None)
 

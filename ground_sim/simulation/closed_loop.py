@@ -44,6 +44,7 @@ def fly(
     handovers_m: list[Vector] = []
     roe_m = initial_roe_m(world)
     time_s = min(mission.config.schedule.first_cycle_s, faults.next_change_s(-math.inf))
+    starting = True  # until the first search has finished
     while True:
         truth = true_navigation(formation, time_s, roe_m[1])
         measurement = Measurement(time_s, sensors.measure(truth), faults.telecommands(time_s))
@@ -54,8 +55,9 @@ def fly(
         command = cycle.command
         if cycle.leg > len(handovers_m):
             handovers_m.append(settled_roe_m(formation, roe_m[1]))
-        if command.next_cycle_s is None or (len(cycles) == 1 and _infeasible_at_start(command)):
+        if command.next_cycle_s is None or (starting and _infeasible_at_start(command)):
             break
+        starting &= _is_searching(command)
 
         next_s = min(command.next_cycle_s, faults.next_change_s(time_s))
         burn = thruster.actuate(command, time_s, next_s)
@@ -85,11 +87,16 @@ def fly_nominal(
 
 
 def has_a_first_plan(mission: Mission, draws: dict[str, float | list[float]]) -> bool:
-    """From perfect navigation. Only the first cycle is run."""
+    """From perfect navigation. Only the first search is run, without a limit of work."""
     world, time_s = dispersions.applied(mission.world, draws), mission.config.schedule.first_cycle_s
     navigation = true_navigation(Formation(*satellites(world)), time_s, initial_roe_m(world)[1])
-    command = FlightApp(mission.config, mission.kernel).step(Measurement(time_s, navigation))
+    unhurried = replace(mission.config, cycle_work=math.inf)
+    command = FlightApp(unhurried, mission.kernel).step(Measurement(time_s, navigation))
     return all(event.kind is not EventKind.NO_FIRST_PLAN for event in command.events)
+
+
+def _is_searching(command: Command) -> bool:
+    return any(event.kind is EventKind.SEARCH_UNFINISHED for event in command.events)
 
 
 def _infeasible_at_start(first: Command) -> bool:

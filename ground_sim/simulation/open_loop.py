@@ -18,21 +18,21 @@ from ground_sim.simulation.true_elements import truth_of
 def plan_once(mission: Mission) -> PlanRecord:
     kernel_for(mission.shape)  # a build is no part of the time
     began_s = time.perf_counter()
-    schedule, plan, source = mission.planned()
+    schedule, plan, on_the_grid = mission.planned()
     request = mission.request.changed(slots=schedule.slot_rows)
     solve = Solve(request, plan, time.perf_counter() - began_s)
 
     burns = _burns(solve, mission.config)
     along_m = (plan.final_roe_m if plan.flyable else request.roe_m)[1]
     truth = truth_of(flown(mission.world, burns, request.end_s), along_m)
-    return PlanRecord(mission, mission.world, burns, truth, solve, schedule, source == "grid")
+    return PlanRecord(mission, mission.world, burns, truth, solve, schedule, on_the_grid)
 
 
 def _burns(solve: Solve, config: Config) -> tuple[Burn, ...]:
     """Those that fire, each with the slew that the flight app would command."""
     burns: list[Burn] = []
     craft, attitude, free_s = config.spacecraft, ALONG_TRACK, -math.inf
-    for burn, slot in zip(solve.plan.burns, solve.request.slots.tolist(), strict=True):
+    for burn, slot in zip(solve.plan.burns, solve.request.slots.tolist(), strict=False):
         start_s, end_s, thrust_rtn_n = (
             float(burn["start_s"]),
             float(burn["end_s"]),

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from flight import Command, Event, Measurement, Schedule
 from flight.kernel import Plan, Request
+from flight.kernel.calls import Answer
+from flight.kernel.plans import Records
 from flight.link.app_protocol import Health
 from flight.messages import Slew
 from flight.state import Mode
@@ -36,15 +38,50 @@ class Solve(NamedTuple):
     seconds: float
 
 
+class Guided(NamedTuple):
+    """One call of the kernel's guidance."""
+
+    request: Records  # a ut_plan_request, without slots
+    answer: Answer
+    seconds: float  # on this computer's clock
+
+    @property
+    def plans(self) -> int:
+        return int(self.answer.report["solves"][0])
+
+    @property
+    def iterations(self) -> int:
+        return int(self.answer.report["iterations"][0])
+
+
 class Cycle(NamedTuple):
     measurement: Measurement
     command: Command
     true_roe_m: Vector
-    solves: tuple[Solve, ...]
-    choices: tuple[bool, ...] = ()  # of switching times: whether each was answered
+    calls: tuple[Guided, ...]
+    work: float = 0.0
+    relaxation: str = ""
     leg: int = 0
     target_m: Vector = ()
     health: Health | None = None  # of an app on another computer
+
+    @property
+    def planned(self) -> bool:
+        return any(call.plans for call in self.calls)
+
+    @property
+    def seconds(self) -> float:
+        return math.fsum(call.seconds for call in self.calls)
+
+    @property
+    def solves(self) -> tuple[Solve, ...]:
+        """The best plan of each call that has made any, or that was refused."""
+        return tuple(
+            Solve(Request.from_record(call.request, slots[: len(best.burns)], None), best, call.seconds)
+            for call in self.calls
+            if call.plans or call.answer.refused
+            for best, slots in [(call.answer.best, call.answer.memory.slots)]
+        )
 
 
 class Truth(NamedTuple):

@@ -1,15 +1,17 @@
 """A run's measurements and commands, and their replay through the flight app alone."""
 
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from collections.abc import Container
+from dataclasses import astuple
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from codegen import kernel_for
 from flight import Command, Config, FlightApp, InputError
 from flight.checkpoint import seal, unseal
-from flight.kernel import Kernel, Plan, Request, Shape, Status
-from flight.kernel.plans import Choice, Timing
+from flight.kernel import Kernel, Shape, Status
+from flight.kernel.calls import Answer, Call
+from flight.kernel.guidance import Guide, SilentPlanner
 from ground_sim.files.reading import read_bytes
 from ground_sim.files.release import UNSTAMPED, release
 from ground_sim.simulation.record import RunRecord
@@ -31,31 +33,30 @@ class Replay(NamedTuple):
 
 
 def recording_of(run: RunRecord) -> bytes:
-    """It also notes which solves went unanswered, since the app cannot know why they did."""
-    solves = (solve for cycle in run.cycles for solve in cycle.solves)
-    unanswered = [k for k, solve in enumerate(solves) if solve.plan.status is Status.NO_ANSWER]
+    """It also notes which calls of guidance had no plan from the planner, since the app cannot know
+    why. The two empty lists are where earlier releases noted that for each solve and each choice."""
+    calls = (call for cycle in run.cycles for call in cycle.calls)
+    unanswered = [k for k, call in enumerate(calls) if call.answer.unanswered]
     cycles = [(cycle.measurement, cycle.command) for cycle in run.cycles]
-    choices = [answered for cycle in run.cycles for answered in cycle.choices]
     shape = astuple(run.mission.shape)
-    return seal(("recording", run.mission.config, shape, unanswered, cycles, release(), choices))
+    return seal(("recording", run.mission.config, shape, (), cycles, release(), (), unanswered))
 
 
-@dataclass
-class _RecordedPlanner:
-    kernel: Kernel
-    unanswered: tuple[int, ...]
-    choices: Iterator[bool]
-    calls: int = 0
+class _RecordedPlanner(Guide, SilentPlanner):
+    """Falls silent where the recorded one did. For an earlier release, that is in each cycle whose
+    events say so."""
 
-    def choose(self, request: Request, timing: Timing) -> Choice:
-        answered = next(self.choices, True)
-        return self.kernel.choose(request, timing) if answered else Choice(Status.NO_ANSWER)
+    def __init__(self, kernel: Kernel, unanswered: Container[int] | None) -> None:
+        self._kernel, self._unanswered, self._calls = kernel, unanswered, count()
+        self.recorded: Command | None = None
 
-    def plan(self, request: Request) -> Plan:
-        self.calls += 1
-        if self.calls - 1 in self.unanswered:
-            return Plan.failed(Status.NO_ANSWER)
-        return self.kernel.plan(request)
+    def guide(self, call: Call) -> Answer | None:
+        if self._unanswered is not None:
+            silent = next(self._calls) in self._unanswered
+        else:
+            events = self.recorded.events if self.recorded else ()
+            silent = any(event.detail == Status.NO_ANSWER for event in events)
+        return None if silent else self._kernel.guide(call)
 
 
 def replay(path: Path) -> Replay:
@@ -67,10 +68,12 @@ def replay(path: Path) -> Replay:
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     match content:
-        case ("recording", Config() as config, [*shape], tuple() as lost, [*cycles], *later):
-            kernel = kernel_for(Shape(*shape))
-            stamp, choices = later[0] if later else UNSTAMPED, later[1] if later[1:] else ()
-            app = FlightApp(config, kernel, _RecordedPlanner(kernel, lost, iter(choices)))
-            replayed = [ReplayedCycle(m.time_s, command, app.step(m)) for m, command in cycles]
-            return Replay(stamp, config, replayed)
+        case ("recording", Config() as config, [*shape], tuple(), [*cycles], *later):
+            kernel, replayed = kernel_for(Shape(*shape)), []
+            planner = _RecordedPlanner(kernel, later[2] if later[2:] else None)
+            app = FlightApp(config, kernel, planner)
+            for measurement, command in cycles:
+                planner.recorded = command
+                replayed.append(ReplayedCycle(measurement.time_s, command, app.step(measurement)))
+            return Replay(later[0] if later else UNSTAMPED, config, replayed)
     raise InputError(f"{path}: this is not the recording of a run")

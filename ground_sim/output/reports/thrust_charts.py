@@ -203,10 +203,10 @@ def slews(result: Result) -> Section:
 def solve_times(run: RunResult) -> Section:
     orbits = np.array([cycle.measurement.time_s for cycle in run.cycles]) / _unit_s(run)
     times_s = (
-        c.health.cycle_s if c.health else sum(s.seconds for s in c.solves) for c in run.cycles
+        c.health.cycle_s if c.health else c.seconds for c in run.cycles
     )
     times_ms = 1e3 * np.fromiter(times_s, float)
-    solved = np.array([bool(cycle.solves) for cycle in run.cycles])
+    solved = np.array([cycle.planned for cycle in run.cycles])
     chart = Chart([(Clock.of(run.mission).title, "Solve time (ms)")], row_px=200)
     chart.dots(0, "Planned", orbits[solved], times_ms[solved], BLUE)
     chart.dots(0, "No solve", orbits[~solved], times_ms[~solved], GREY, "circle-open")

@@ -41,7 +41,7 @@ static bool burn_valid(const ut_problem *problem, const ut_polytope *polytope, i
     return excess <= THRUST_TOLERANCE && thruster_can_fire(request, size_n, length_s);
 }
 
-bool ut_plan_valid(const ut_problem *problem, const ut_result *result, const ut_burn *burns)
+bool ut_burns_valid(const ut_problem *problem, const ut_result *result, const ut_burn *burns)
 {
     const ut_plan_request *request = problem->request;
     ut_polytope polytope;
@@ -62,16 +62,18 @@ bool ut_plan_valid(const ut_problem *problem, const ut_result *result, const ut_
     return ut_distance6(path.roe_m, result->final_roe_m) <= AGREEMENT_M &&
            ut_bounded(result->miss_m - miss_m, AGREEMENT_M) &&
            ut_bounded(result->delta_v_m_s - delta_v_m_s, THRUST_TOLERANCE * delta_v_m_s) &&
-           (result->status != UT_OK || miss_m <= UT_REACHED_M) &&
-           UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(problem, burns), true);
+           (result->status != UT_OK || miss_m <= UT_REACHED_M);
 }
 
 int32_t ut_check_plan(const ut_plan_request *request, const ut_slots *slots,
                       const ut_result *result, const ut_burn *burns)
 {
     ut_problem problem;
-    if (!ut_problem_begin(&problem, request, slots)) {
+    ut_work work = {0.0, UT_NO_LIMIT};
+    if (!ut_problem_begin(&problem, request, slots, &work)) {
         return UT_BAD_REQUEST;
     }
-    return ut_plan_valid(&problem, result, burns) ? UT_OK : UT_CHECK_FAILED;
+    const bool valid = ut_burns_valid(&problem, result, burns) &&
+                       UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, burns), true);
+    return valid ? UT_OK : UT_CHECK_FAILED;
 }

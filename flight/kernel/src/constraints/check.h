@@ -8,7 +8,7 @@
 int32_t ut_check_plan(const ut_plan_request *request, const ut_slots *slots,
                       const ut_result *result, const ut_burn *burns);
 
-/* The same, for a problem that is known to be valid. */
-bool ut_plan_valid(const ut_problem *problem, const ut_result *result, const ut_burn *burns);
+/* All of it but ut_is_clear, for a problem that is known to be valid. */
+bool ut_burns_valid(const ut_problem *problem, const ut_result *result, const ut_burn *burns);
 
 #endif

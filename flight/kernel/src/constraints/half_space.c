@@ -18,6 +18,7 @@ ut_half_space ut_half_space_of(const ut_zone *zone, const ut_burn *burns, int sl
             beyond_m + ut_dot3(normal, at->offset_m) - ut_aimed_range_m(zone, slot, at->time_s),
         .stop_s = whole.start_s + share * (whole.end_s - whole.start_s),
     };
+    ut_charge(zone->problem->work, UT_HALF_SPACE_WORK, 1.0);
     ut_position_gradient(&zone->problem->model, at->time_s, normal, half.gradient);
     return half;
 }
@@ -36,6 +37,7 @@ static void across_the_path(const ut_zone *zone, const ut_burn *burns, const ut_
 {
     ut_path path = ut_path_of(zone->problem, zone->obstacle.roe_m, burns);
     double later_m[3];
+    ut_charge_path(zone->problem, path.count + 2);
     ut_path_advance(&path, at->stop_s);
     ut_coast(path.model, at->stop_s, at->time_s + 1.0, path.roe_m);
     ut_position_of(path.model, at->time_s + 1.0, path.roe_m, later_m);

@@ -15,6 +15,7 @@ typedef struct {
     double margin_m;                          /* in all directions; at least spread_m */
     double spread_m, spread_m_s, spread_m_s2; /* the covariance margin, as in the request */
     double horizon_s, safe_from_s;            /* of passive safety */
+    ut_work *work;                            /* which its scans charge */
 } ut_obstacle;
 
 typedef struct {

@@ -6,6 +6,7 @@
 
 #include "model/path.h"
 #include "numerics/options.h"
+#include "numerics/work.h"
 
 /* The caller's slots, and the guess for each. Both lie `stride` doubles apart, so that those of
  * ut_released.h are read in place too. */
@@ -18,6 +19,7 @@ typedef struct {
 typedef struct {
     const ut_plan_request *request;
     const ut_slots *slots;
+    ut_work *work;
     ut_model model;
 } ut_problem;
 
@@ -25,7 +27,8 @@ typedef struct {
 bool ut_state_valid(const ut_plan_request *request);
 
 /* False if a value is out of its range, or needs an option that this kernel lacks. */
-bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const ut_slots *slots);
+bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const ut_slots *slots,
+                      ut_work *work);
 
 /* The guess may be null. */
 static inline ut_slots ut_slots_of(const ut_thrust_slot *slots, const double *guess_rtn_n)
@@ -64,6 +67,12 @@ static inline double ut_impulse_bit_m_s(const ut_problem *problem)
 {
     const ut_plan_request *request = problem->request;
     return request->min_thrust_n * request->min_firing_s / request->mass_kg;
+}
+
+/* For flying so many burns through the model. */
+static inline void ut_charge_path(const ut_problem *problem, int count)
+{
+    ut_charge(problem->work, UT_EFFECT_WORK, (count + 1.0) * (1.0 + ut_forced(&problem->model)));
 }
 
 /* From roe_m[6] at the epoch, through one burn for each slot. */

@@ -20,7 +20,10 @@ static ut_approach nominal_at(const ut_arc *arc, double time_s)
 
 ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share)
 {
+    const double effects = ut_forced(arc->nominal.model) + (arc->thrusts && !ut_is_passive(arc->obstacle));
     (void)least_share;
+    ut_charge(arc->obstacle->work, UT_SAMPLE_WORK, 1.0);
+    ut_charge(arc->obstacle->work, UT_EFFECT_WORK, effects);
     return UT_IF(UT_WITH_PASSIVE_SAFETY,
                  ut_is_passive(arc->obstacle) ? ut_nearest_failure(arc, time_s, least_share)
                                               : nominal_at(arc, time_s),
@@ -37,6 +40,8 @@ static void keep_nearer(ut_approach *best, ut_approach other)
 static void try_horizon(const ut_arc *arc, ut_approach *best)
 {
     if (ut_is_passive(arc->obstacle)) {
+        ut_charge(arc->obstacle->work, UT_SAMPLE_WORK, 3.0);
+        ut_charge(arc->obstacle->work, UT_EFFECT_WORK, 4.0 * ut_forced(arc->nominal.model));
         keep_nearer(best, UT_IF(UT_WITH_PASSIVE_SAFETY, ut_nearest_at_horizon(arc), *best));
     }
 }
@@ -130,7 +135,8 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
     sample middle = {none, false, false};
     double time_s = arc->start_s;
     bool ended = bounds.across_m >= minima->within_m;
-    while (!ended) { /* bounded: each turn advances by a step, or is one of the last two */
+    /* Bounded: each turn advances by a step, or is one of the last two. */
+    while (!ended && !ut_out_of_work(obstacle->work)) {
         ended = !(middle.at.time_s < arc->until_s); /* not by the range, which may be NaN */
         const ut_approach ahead = ended ? none : ut_arc_at(arc, time_s, 0.0);
         const double middle_m = middle.at.range_m;
@@ -161,5 +167,5 @@ double ut_least_range_m(const ut_arc *arc, double within_m)
     minima.at[0].range_m = within_m;
     ut_scan(arc, UT_FINE, &minima);
     try_horizon(arc, &minima.at[0]);
-    return minima.at[0].range_m;
+    return ut_out_of_work(arc->obstacle->work) ? 0.0 : minima.at[0].range_m;
 }

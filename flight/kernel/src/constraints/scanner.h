@@ -42,10 +42,11 @@ static inline double ut_scan_tolerance(const ut_obstacle *obstacle)
 /* At a time, the nearest of the arc's paths that have thrust for at least a share of it. */
 ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share);
 
-/* Adds the arc's local minima, its two ends included. */
+/* Adds the arc's local minima, its two ends included. It stops when the work runs out. */
 void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima);
 
-/* Its least range by a fine scan, or within_m if that is less. */
+/* Its least range by a fine scan, or within_m if that is less. Zero if the work runs out, so that
+ * an unfinished scan never finds a path clear. */
 double ut_least_range_m(const ut_arc *arc, double within_m);
 
 #endif

@@ -126,6 +126,9 @@ static void make_arc(ut_arcs *arcs)
 bool ut_next_arc(ut_arcs *arcs)
 {
     /* Eva: the index stays below its count, and the slot below the path's. */
+    if (ut_out_of_work(arcs->zone->problem->work)) {
+        return false;
+    }
     if (arcs->index + 1 >= arcs->count) {
         const int slot = arcs->count > 0 ? arcs->slot + 1 : 0;
         if (slot >= arcs->path.count) {
@@ -143,10 +146,10 @@ bool ut_next_arc(ut_arcs *arcs)
 
 void ut_scan_slot(ut_arcs *arcs, ut_resolution resolution, ut_minima *minima)
 {
-    do { /* Eva: the index stays below its count. */
-        (void)ut_next_arc(arcs);
+    for (bool more = true; more && ut_next_arc(arcs);) {
         ut_scan(&arcs->arc, resolution, minima);
-    } while (arcs->index + 1 < arcs->count);
+        more = arcs->index + 1 < arcs->count; /* Eva: the index stays below its count. */
+    }
 }
 
 void ut_whole_slot(ut_arcs *arcs, int slot)
@@ -166,6 +169,7 @@ bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns)
             const double least_m = ut_accepted_range_m(arcs.zone, arcs.slot, arcs.arc.start_s);
             kept = ut_least_range_m(&arcs.arc, least_m) >= least_m;
         }
+        kept = kept && !ut_out_of_work(zones->at[i].problem->work);
     }
     return kept;
 }

@@ -45,7 +45,8 @@ double ut_zone_extent_m(const ut_zone *zone);
 
 ut_arcs ut_arcs_of(const ut_zone *zone, const ut_burn *burns, ut_resolution resolution);
 
-/* Moves on to the next arc, the first included. False after the last. */
+/* Moves on to the next arc, the first included. False after the last, or if the work has run out.
+ */
 bool ut_next_arc(ut_arcs *arcs);
 
 /* Adds the minima of all the arcs of the next slot. */

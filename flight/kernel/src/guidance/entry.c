@@ -7,7 +7,8 @@ int32_t ut_plan_burns(const ut_plan_request *request, const ut_thrust_slot *slot
                       double *workspace)
 {
     const ut_slots given = ut_slots_of(slots, request->has_guess != 0 ? guess_rtn_n : NULL);
-    return ut_find_plan(request, &given, result, burns, workspace);
+    ut_budget budget = UT_NO_BUDGET;
+    return ut_find_plan(request, &given, result, burns, workspace, &budget);
 }
 
 int32_t ut_check_burns(const ut_plan_request *request, const ut_thrust_slot *slots,
@@ -23,7 +24,7 @@ int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, in
     if (!ut_state_valid(request)) {
         return UT_BAD_REQUEST;
     }
-    const ut_problem problem = {request, NULL, ut_model_of(&request->chief, request->drag_m_s2)};
+    const ut_problem problem = {request, NULL, NULL, ut_model_of(&request->chief, request->drag_m_s2)};
     ut_path path = ut_path_of(&problem, request->roe_m, burns);
     for (int32_t k = 0; k < count; k++) {
         if (!(times_s[k] >= path.time_s && ut_time_valid(&request->chief, times_s[k]))) {

@@ -29,7 +29,8 @@ int32_t ut_plan(const ut_request *request, const ut_slot *slots, ut_result *resu
 {
     const ut_plan_request whole = ut_released_request(request);
     const ut_slots given = ut_released_slots(slots);
-    return ut_find_plan(&whole, &given, result, burns, workspace);
+    ut_budget budget = UT_NO_BUDGET;
+    return ut_find_plan(&whole, &given, result, burns, workspace, &budget);
 }
 
 int32_t ut_check(const ut_request *request, const ut_slot *slots, const ut_result *result,

@@ -10,7 +10,8 @@ int32_t ut_choose_slots(const ut_plan_request *request, const ut_thrust_slot *in
                         ut_burn *burns, double *workspace)
 {
     const ut_slots given = ut_slots_of(intervals, NULL);
-    return ut_find_slots(request, &given, timing, choice, slots, burns, workspace);
+    ut_budget budget = UT_NO_BUDGET;
+    return ut_find_slots(request, &given, timing, choice, slots, burns, workspace, &budget);
 }
 
 int32_t ut_lower_bound(const ut_plan_request *request, const ut_thrust_slot *intervals,
@@ -27,7 +28,9 @@ int32_t ut_choose(const ut_request *request, const ut_slot *intervals, const ut_
     const ut_plan_request whole = ut_released_request(request);
     const ut_slots given = ut_released_slots(intervals);
     ut_thrust_slot *packed = (ut_thrust_slot *)slots;
-    const int32_t status = ut_find_slots(&whole, &given, timing, choice, packed, burns, workspace);
+    ut_budget budget = UT_NO_BUDGET;
+    const int32_t status =
+        ut_find_slots(&whole, &given, timing, choice, packed, burns, workspace, &budget);
     for (int k = choice->slot_count - 1; k >= 0; k--) {
         ut_slot slot = {.limit = 0.0};
         (void)memcpy(&slot, (const void *)&packed[k], sizeof packed[k]);

@@ -8,6 +8,7 @@
  * effect.h the following, inline for speed:
  *
  *     ut_model      the chief's orbit and the known forcing; others read only its mean motion `n`
+ *     ut_forced     1 if there is known forcing, which makes a coast cost an effect more; else 0
  *     ut_effect     a 6x3 matrix G from thrust in RTN to the state, with
  *                   ut_effect_add             y += scale G x
  *                   ut_effect_transposed      x = G' y

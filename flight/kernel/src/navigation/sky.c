@@ -1,6 +1,8 @@
 /* When a satellite is in the shadow, or in view of a station. Each is a depth in metres, which
  * changes no faster than the satellite moves. So a search can step by that depth, and miss
  * nothing. */
+#include "navigation/sky.h"
+
 #include <stddef.h>
 
 #include "model/earth.h"
@@ -51,13 +53,29 @@ static bool place(const ut_lookout *lookout, double time_s, double *state)
            ut_state_from_elements(&orbit, state) == UT_OK;
 }
 
-/* Of the Sun if there is one, or else of the station. Both edges are at times outside. */
-static int32_t next_window(const ut_sun *sun, const ut_station *station, const ut_lookout *lookout,
-                           double *window_s)
+static bool unit(const double *x) { return ut_within(ut_dot3(x, x), 0.999, 1.001); }
+
+static bool sun_valid(const ut_sun *sun)
+{
+    return ut_bounded(sun->anomaly_rad, 1e3) && ut_bounded(sun->rate_rad_s, 1e-5) &&
+           ut_within(sun->eccentricity, 0.0, 0.1) && unit(sun->perigee) && unit(sun->beyond);
+}
+
+static bool station_valid(const ut_station *station)
+{
+    /* cppcheck: the station is null only when there is a Sun, and then this is not called. */
+    return ut_dot3(station->position_m, station->position_m) <= 1e14 && unit(station->zenith) &&
+           ut_bounded(station->min_elevation_rad, 2.0);
+}
+
+int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lookout *lookout,
+                       ut_work *work, double *window_s)
 {
     const double a_m = lookout->mean.a_m, end_s = lookout->end_s;
     double state[6] = {0.0}, outside_s = lookout->start_s, time_s = outside_s;
-    if (!(ut_bounded(lookout->epoch_s, 1e9) && ut_within(lookout->margin_rad, 0.0, 1.0) &&
+    ut_charge(work, UT_SKY_WORK, 1.0);
+    if (!((sun != NULL ? sun_valid(sun) : station_valid(station)) &&
+          ut_bounded(lookout->epoch_s, 1e9) && ut_within(lookout->margin_rad, 0.0, 1.0) &&
           ut_eccentricity_squared(&lookout->mean) <= 0.01 && time_s <= end_s &&
           place(lookout, end_s, state))) {
         return UT_BAD_REQUEST;
@@ -65,6 +83,9 @@ static int32_t next_window(const ut_sun *sun, const ut_station *station, const u
     const double speed_m_s = SPEED_MARGIN * (sqrt(UT_MU_M3_S2 / a_m) + EARTH_RATE_RAD_S * a_m);
     bool entered = false;
     while (time_s < end_s) { /* bounded: each turn advances by LEAST_STEP_S */
+        if (!ut_afford(work, UT_SKY_WORK, 1.0)) {
+            return UT_ITERATION_LIMIT;
+        }
         /* MC/DC: the orbit was placed at the end, so this fails only at the edge of the ranges. */
         if (!place(lookout, time_s, state)) {
             return UT_BAD_REQUEST;
@@ -84,19 +105,14 @@ static int32_t next_window(const ut_sun *sun, const ut_station *station, const u
     return UT_OK;
 }
 
-static bool unit(const double *x) { return ut_within(ut_dot3(x, x), 0.999, 1.001); }
-
 int32_t ut_next_shadow(const ut_sun *sun, const ut_lookout *lookout, double *window_s)
 {
-    const bool valid = ut_bounded(sun->anomaly_rad, 1e3) && ut_bounded(sun->rate_rad_s, 1e-5) &&
-                       ut_within(sun->eccentricity, 0.0, 0.1) && unit(sun->perigee) &&
-                       unit(sun->beyond);
-    return valid ? next_window(sun, NULL, lookout, window_s) : UT_BAD_REQUEST;
+    ut_work work = {0.0, UT_NO_LIMIT};
+    return ut_next_window(sun, NULL, lookout, &work, window_s);
 }
 
 int32_t ut_next_contact(const ut_station *station, const ut_lookout *lookout, double *window_s)
 {
-    const bool valid = ut_dot3(station->position_m, station->position_m) <= 1e14 &&
-                       unit(station->zenith) && ut_bounded(station->min_elevation_rad, 2.0);
-    return valid ? next_window(NULL, station, lookout, window_s) : UT_BAD_REQUEST;
+    ut_work work = {0.0, UT_NO_LIMIT};
+    return ut_next_window(NULL, station, lookout, &work, window_s);
 }

@@ -56,6 +56,7 @@ static int most_wanted(const ut_problem *problem, const ut_subproblem *convex, c
                        int first, double floor)
 {
     int best = -1;
+    ut_charge(convex->work, UT_RESPONSE_WORK, 3.0 * convex->count);
     for (int k = first; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
         const double most_m_s = column->weight * ut_thrust_set_of(problem, k).limit;

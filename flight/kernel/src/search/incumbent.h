@@ -13,6 +13,7 @@ typedef struct {
     ut_result result;
     double cost;
     bool keeps_margins;
+    bool found; /* a resumed search has a cost to beat before it has a plan */
 } ut_incumbent;
 
 /* The delta-v, and the price of the miss. */

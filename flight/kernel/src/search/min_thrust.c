@@ -74,6 +74,7 @@ ut_change ut_correct_firings(const ut_iterate *iterate, int *reshapes)
     if (iterate->problem->request->min_thrust_n == 0.0) {
         return UT_UNCHANGED;
     }
+    ut_charge(convex->work, UT_EFFECT_WORK, convex->count);
     corrected_goal(iterate, goal);
     if (ut_distance6(goal, convex->goal) <= NEAR_ENOUGH_M) {
         return UT_UNCHANGED;

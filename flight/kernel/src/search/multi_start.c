@@ -22,6 +22,17 @@ typedef char workspace_is_filled[(sizeof(ut_column) + sizeof(ut_stage) + sizeof(
                                      ? 1
                                      : -1];
 
+/* The stages of a ut_start_progress. */
+enum { BEGINNING, FINISHING_GUESS, TRYING, FINISHING_BEST, FINISHING_SECOND };
+
+/* A request with a cap of its own is a part of some other search. */
+static bool is_resumed(const ut_iterate *iterate)
+{
+    const ut_search *search = iterate->budget->search;
+    return search != NULL && search->starts.stage != BEGINNING &&
+           iterate->problem->request->max_iterations == 0;
+}
+
 static double *saved_x(const ut_subproblem *convex, int k, saved which)
 {
     return ((saved_thrusts *)&ut_stages(convex)[UT_CAPACITY])[k].x[which];
@@ -52,42 +63,56 @@ static void load(ut_refinement *refinement, saved which, double share)
     ut_open_slots(refinement, which == GUESS ? 1.0 / problem->request->max_thrust_n : 1.0, share);
 }
 
-/* Tries the starts roughly, and saves the two most promising. Returns how many are worth more. */
-static int try_starts(ut_refinement *refinement, double free_m_s)
+static bool cut_off(const ut_refinement *refinement)
+{
+    return ut_out_of_work(refinement->barrier.convex->work);
+}
+
+/* Tries the starts roughly, and saves the two most promising. */
+static void try_starts(ut_refinement *refinement, double free_m_s, ut_start_progress *at)
 {
     const ut_subproblem *convex = refinement->barrier.convex;
-    double best = UT_NO_PLAN_COST, second = UT_NO_PLAN_COST;
-    for (int index = 0; index < UT_STARTS && best > GOOD_START * free_m_s &&
-                        convex->iterations < TRYING_SHARE * convex->max_iterations;
-         index++) {
+    for (; (uint32_t)at->start < UT_STARTS && at->best_cost > GOOD_START * free_m_s &&
+           convex->iterations < TRYING_SHARE * convex->max_iterations;
+         at->start++) {
         ut_start start;
-        if (ut_start_of(&refinement->zones->at[0], index, &start)) {
+        if (ut_start_of(&refinement->zones->at[0], at->start, &start)) {
             load(refinement, FREE_PLAN, 0.9);
-            const double cost = ut_try_start(refinement, &start, free_m_s, best);
-            if (cost < second) {
-                save(convex, cost < best ? BEST_START : SECOND_START);
-                second = ut_max(cost, best);
-                best = ut_min(cost, best);
+            const double cost = ut_try_start(refinement, &start, free_m_s, at->best_cost);
+            if (cut_off(refinement)) {
+                return;
             }
+            if (cost < at->second_cost) {
+                save(convex, cost < at->best_cost ? BEST_START : SECOND_START);
+                at->second_cost = ut_max(cost, at->best_cost);
+                at->best_cost = ut_min(cost, at->best_cost);
+            }
+            at->iterations = convex->iterations;
         }
     }
-    return (best < UT_NO_PLAN_COST) + (second < ut_min(UT_HOPELESS * best, UT_NO_PLAN_COST));
+    at->stage = FINISHING_BEST;
 }
 
 /* The price of a large miss can pull the path into an obstacle, where the exact penalty's cannot.
- * So that is tried, for want of any other plan. */
-static void finish(ut_refinement *refinement, saved which, ut_incumbent *best)
+ * So that is tried, for want of any other plan. If the work runs out, the thrusts so far take the
+ * place of the start. */
+static void finish(ut_refinement *refinement, saved which, int iterations, ut_start_progress *at,
+                   ut_incumbent *best)
 {
     const ut_iterate *iterate = refinement->iterate;
     const double miss_weight = iterate->problem->request->miss_weight;
-    const int iterations = which == GUESS ? GUESS_ITERATIONS : START_ITERATIONS;
     load(refinement, which, INSIDE);
     ut_finish(refinement, iterations, miss_weight, best);
-    if (best->cost == UT_NO_PLAN_COST && miss_weight > 0.0 &&
-        iterate->convex->iterations < iterate->convex->max_iterations) {
+    if (best->cost == UT_NO_PLAN_COST && miss_weight > 0.0 && !ut_at_cap(iterate->convex)) {
         load(refinement, which, INSIDE);
         ut_finish(refinement, iterations, 0.0, best);
     }
+    for (int k = 0; cut_off(refinement) && k < iterate->convex->count; k++) {
+        ut_copy(iterate->convex->columns[k].x,
+                saved_x(iterate->convex, k, which == GUESS ? BEST_START : which), 3);
+    }
+    at->iterations = iterate->convex->iterations;
+    at->stage += !cut_off(refinement); /* Eva: it is one of the stages. */
 }
 
 /* Whether a replan may stop at it. For a demanded target, it must not miss by metres. */
@@ -96,33 +121,73 @@ static bool serves_a_replan(const ut_plan_request *request, const ut_incumbent *
     return best->cost < (request->miss_weight == 0.0 ? UT_IN_MARGIN_COST : UT_NO_PLAN_COST);
 }
 
-static void finish_starts(ut_refinement *refinement, const ut_result *free_plan, ut_incumbent *best)
+/* A replan keeps to the side of its guess while that works. */
+static void refine(ut_refinement *refinement, bool has_guess, const ut_result *free_plan,
+                   ut_start_progress *at, ut_incumbent *best)
 {
-    const ut_iterate *iterate = refinement->iterate;
-    const ut_subproblem *convex = iterate->convex;
-    const double good_cost = UT_NEAR_FREE * ut_plan_cost(iterate->problem->request, free_plan);
-    const int count = try_starts(refinement, free_plan->delta_v_m_s);
-    for (int rank = 0;
-         rank < count && best->cost > good_cost && convex->iterations < convex->max_iterations;
-         rank++) {
-        finish(refinement, rank == 0 ? BEST_START : SECOND_START, best);
+    const ut_plan_request *request = refinement->iterate->problem->request;
+    const ut_subproblem *convex = refinement->barrier.convex;
+    const double good_cost = UT_NEAR_FREE * ut_plan_cost(request, free_plan);
+    if (at->stage <= FINISHING_GUESS) {
+        const bool resumed = at->stage == FINISHING_GUESS;
+        at->stage = has_guess || resumed ? FINISHING_GUESS : TRYING;
+        if (at->stage == FINISHING_GUESS) {
+            finish(refinement, resumed ? BEST_START : GUESS, GUESS_ITERATIONS, at, best);
+            if (serves_a_replan(request, best)) {
+                return;
+            }
+        }
+    }
+    if (at->stage == TRYING) {
+        try_starts(refinement, free_plan->delta_v_m_s, at);
+    }
+    if (at->stage == FINISHING_BEST && at->best_cost < UT_NO_PLAN_COST && best->cost > good_cost &&
+        !ut_at_cap(convex)) {
+        finish(refinement, BEST_START, START_ITERATIONS, at, best);
+    }
+    if (at->stage == FINISHING_SECOND && best->cost > good_cost && !ut_at_cap(convex) &&
+        at->second_cost < ut_min(UT_HOPELESS * at->best_cost, UT_NO_PLAN_COST)) {
+        finish(refinement, SECOND_START, START_ITERATIONS, at, best);
     }
 }
 
-/* It has iterations of its own. A replan keeps to the side of its guess while that works. */
-static void refine(const ut_iterate *iterate, const ut_zones *zones, bool has_guess,
-                   const ut_result *free_plan, ut_incumbent *best)
+/* Between the workspace and the caller's memory. Slots are matched from the last, since the first
+ * ones pass while a search waits. */
+static void carry_starts(const ut_iterate *iterate, int saved_count, bool outwards)
 {
+    const int count = iterate->convex->count;
+    for (int k = 0; k < count; k++) {
+        const uint32_t there = (uint32_t)saved_count - (uint32_t)(count - k);
+        for (int j = 0; j < 2 && there < UT_CAPACITY; j++) {
+            double *ours = saved_x(iterate->convex, k, j == 0 ? BEST_START : SECOND_START);
+            double *theirs = iterate->budget->thrusts[there].x[j];
+            ut_copy(outwards ? ours : theirs, outwards ? theirs : ours, 3);
+        }
+    }
+}
+
+/* It has iterations of its own, and takes up an unfinished search where that stopped. */
+static void refine_in_budget(const ut_iterate *iterate, const ut_zones *zones, bool has_guess,
+                             const ut_result *free_plan, ut_incumbent *best)
+{
+    ut_search *search = iterate->budget->search;
     ut_refinement refinement = ut_refinement_of(iterate, zones);
+    ut_start_progress at = {.best_cost = UT_NO_PLAN_COST, .second_cost = UT_NO_PLAN_COST};
     const int spent = iterate->convex->iterations;
-    iterate->convex->iterations = 0;
-    if (has_guess) {
-        finish(&refinement, GUESS, best);
+    if (is_resumed(iterate)) {
+        at = search->starts;
+        best->cost = at.plan_cost;
+        carry_starts(iterate, at.slot_count, false);
     }
-    if (!has_guess || !serves_a_replan(iterate->problem->request, best)) {
-        finish_starts(&refinement, free_plan, best);
-    }
+    iterate->convex->iterations = (int)((uint32_t)at.iterations % (2u * UT_MAX_ITERATIONS));
+    refine(&refinement, has_guess, free_plan, &at, best);
     iterate->convex->iterations += spent; /* Eva: each is within a few of its cap. */
+    if (search != NULL && cut_off(&refinement)) {
+        at.slot_count = iterate->convex->count;
+        at.plan_cost = best->cost;
+        search->starts = at;
+        carry_starts(iterate, at.slot_count, true);
+    }
 }
 
 bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_guess,
@@ -141,7 +206,8 @@ bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_g
     }
     save(iterate->convex, FREE_PLAN);
     /* To be passively safe takes half-spaces in every slot, which the dual solver has not. */
-    const bool blocked = (passive && !ut_keeps_margins(zones, iterate->burns)) ||
+    const bool blocked = is_resumed(iterate) ||
+                         (passive && !ut_keeps_margins(zones, iterate->burns)) ||
                          ut_convexify(iterate, zones, has_guess, best);
     const bool near_free = best->cost < UT_NEAR_FREE * ut_plan_cost(request, &free_plan);
     const bool replanned = has_guess && serves_a_replan(request, best);
@@ -149,6 +215,6 @@ bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_g
     if (will_do || (!passive && request->max_iterations > 0)) {
         return blocked;
     }
-    refine(iterate, zones, has_guess, &free_plan, best);
+    refine_in_budget(iterate, zones, has_guess, &free_plan, best);
     return true;
 }

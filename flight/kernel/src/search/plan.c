@@ -36,13 +36,13 @@ static int32_t solve(const ut_iterate *iterate)
     ut_transcribe(iterate->problem, convex);
     int32_t status = ut_solve_first(convex);
     result->rounds = 1;
-    if (status > UT_INFEASIBLE) {
-        return status;
+    if (status > UT_INFEASIBLE || ut_out_of_work(convex->work)) {
+        return status > UT_INFEASIBLE ? status : UT_ITERATION_LIMIT;
     }
     result->lower_bound_m_s = UT_BY_PLANNER(request->planner, ut_fuel_dual_bound(convex), 0.0);
     ut_write_plan(iterate, UT_FIRING);
     if (!is_convex(request)) {
-        status = UT_IF(UT_WITH_SEARCH, ut_search(iterate, status), status);
+        status = UT_IF(UT_WITH_SEARCH, ut_search_plan(iterate, status), status);
     }
     /* MC/DC: a plan that misses with neither excuse is the solver's fault, and the check's to
      * refuse. */
@@ -51,13 +51,13 @@ static int32_t solve(const ut_iterate *iterate)
 }
 
 int32_t ut_find_plan(const ut_plan_request *request, const ut_slots *slots, ut_result *result,
-                     ut_burn *burns, double *workspace)
+                     ut_burn *burns, double *workspace, ut_budget *budget)
 {
     ut_problem problem;
     ut_subproblem convex;
-    const ut_iterate iterate = {&problem, &convex, result, burns};
+    const ut_iterate iterate = {&problem, &convex, result, burns, budget};
     *result = (ut_result){.status = UT_BAD_REQUEST};
-    if (!ut_problem_begin(&problem, request, slots)) {
+    if (!ut_problem_begin(&problem, request, slots, &budget->work)) {
         return result->status;
     }
     (void)memset(&convex, 0, sizeof convex);
@@ -65,8 +65,10 @@ int32_t ut_find_plan(const ut_plan_request *request, const ut_slots *slots, ut_r
     convex.max_iterations = iteration_cap(request);
 
     result->status = solve(&iterate);
+    ut_charge_path(&problem, request->slot_count);
+    /* A search keeps no plan that has not passed ut_is_clear. This is the rest of the check. */
     /* MC/DC: the check refuses only a solver's fault. The tests hand it wrong plans directly. */
-    if (result->status <= UT_INFEASIBLE && !ut_plan_valid(&problem, result, burns)) {
+    if (result->status <= UT_INFEASIBLE && !ut_burns_valid(&problem, result, burns)) {
         result->status = UT_CHECK_FAILED;
     }
     if (result->status > UT_INFEASIBLE) {

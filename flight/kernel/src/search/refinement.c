@@ -35,6 +35,7 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
         ut_stages(iterate->convex)[k].g = ut_effect_of(&problem->model, slot.start_s, slot.end_s,
                                                        request->end_s, ut_accel_m_s2(problem));
     }
+    ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count);
     iterate->convex->rows = 6;
     /* Eva: passive_s has been checked to be from 0 to 1e6. */
     return (ut_refinement){
@@ -131,7 +132,7 @@ static double improve(ut_refinement *refinement, int iterations, double give_up_
     ut_subproblem *convex = barrier->convex;
     const double small_m = SMALL_VIOLATION * radius_m(refinement);
     double cost = cost_of(barrier), violation_m = 0.0;
-    for (int i = 0; i < iterations && convex->iterations < convex->max_iterations; i++) {
+    for (int i = 0; i < iterations && !ut_at_cap(convex); i++) {
         const double before = cost;
         write_plan(refinement, UT_MEAN_THRUST);
         violation_m = ut_max(ut_relinearise_slots(iterate, refinement->zones, UT_COARSE), 0.0);
@@ -187,6 +188,7 @@ static bool close_weak(ut_barrier_problem *barrier, double least_m_s, bool all)
             column->u[axis] = closes ? -column->x[axis] : 0.0;
         }
     }
+    ut_charge(convex->work, UT_EFFECT_WORK, convex->count);
     ut_interior_point_move(barrier);
     return count > 0;
 }
@@ -225,7 +227,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
     }
     const double give_up_m = miss_weight > 0.0 ? STUCK_VIOLATION * radius_m(refinement) : NEVER_M;
     (void)improve(refinement, iterations, give_up_m);
-    if (worst_row_m(convex) > give_up_m) {
+    if (worst_row_m(convex) > give_up_m || ut_out_of_work(convex->work)) {
         return;
     }
     ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,
@@ -241,8 +243,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
         const bool steady = iterate->result->miss_m < 1.02 * planned_m + 0.02;
-        if ((kept && steady) || i == MOST_FINAL_ITERATIONS ||
-            convex->iterations >= convex->max_iterations) {
+        if ((kept && steady) || i == MOST_FINAL_ITERATIONS || ut_at_cap(convex)) {
             return;
         }
         const bool late = convex->iterations > LATE_SHARE * convex->max_iterations;

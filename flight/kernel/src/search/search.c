@@ -15,23 +15,23 @@ static bool has_guess(const ut_problem *problem)
     return any;
 }
 
-int32_t ut_search(const ut_iterate *iterate, int32_t status)
+int32_t ut_search_plan(const ut_iterate *iterate, int32_t status)
 {
     const ut_plan_request *request = iterate->problem->request;
     const ut_zones zones =
         UT_IF(UT_WITH_KEEP_OUT, ut_zones_of(iterate->problem), (ut_zones){.count = 0});
     const bool demanded = iterate->convex->softness == 0.0, guessed = has_guess(iterate->problem);
     const bool multi_start = ut_is_fuel(request) && zones.count > 0;
-    ut_incumbent best = {*iterate->result, UT_NO_PLAN_COST, false};
+    ut_incumbent best = {*iterate->result, UT_NO_PLAN_COST, false, false};
     const bool blocked =
         multi_start
             ? UT_IF(UT_WITH_MULTI_START, ut_multi_start(iterate, &zones, guessed, &best), true)
             : ut_convexify(iterate, &zones, guessed, &best);
     const double miss_m = best.result.miss_m;
-    if (best.cost == UT_NO_PLAN_COST ||
-        (blocked && demanded && miss_m > MOST_MISS_SHARE * request->keep_out_m)) {
+    if (!best.found || (blocked && demanded && miss_m > MOST_MISS_SHARE * request->keep_out_m)) {
         /* MC/DC: without a sphere, no plan is kept only if the cap ends the first iteration. */
-        return request->keep_out_m > 0.0 ? UT_NO_CLEAR_PATH : UT_ITERATION_LIMIT;
+        const bool finished = !ut_out_of_work(iterate->problem->work);
+        return request->keep_out_m > 0.0 && finished ? UT_NO_CLEAR_PATH : UT_ITERATION_LIMIT;
     }
     ut_restore(iterate, &best);
     /* The interior-point method may miss a demanded target by a little. */

@@ -93,6 +93,7 @@ static ut_approach approach_at(const ut_zone *zone, const ut_row_point *point, c
     const double stop_s = ut_max(point->stop_s, point->time_s - zone->obstacle.horizon_s);
     ut_arcs arcs = ut_arcs_of(zone, burns, UT_FINE);
     *slot = 0;
+    ut_charge(zone->problem->work, UT_EFFECT_WORK, arcs.path.count);
     while (*slot + 1 < arcs.path.count && burns[*slot + 1].start_s < stop_s) {
         (*slot)++;
     }
@@ -107,6 +108,7 @@ static void face_guess(const ut_zone *zone, const ut_approach *at, double *norma
     const ut_problem *problem = zone->problem;
     const ut_plan_request *request = problem->request;
     double roe_m[6], position_m[3];
+    ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count + 2.0);
     ut_copy(zone->obstacle.roe_m, roe_m, 6);
     ut_coast(&problem->model, request->chief.epoch_s, at->time_s, roe_m);
     for (int k = 0; k < request->slot_count && ut_slot_at(problem, k).start_s < at->stop_s; k++) {
@@ -127,6 +129,7 @@ static void write_row(const ut_iterate *iterate, int row, const ut_half_space *h
     const ut_problem *problem = iterate->problem;
     ut_subproblem *convex = iterate->convex;
     convex->goal[row] = -half->value_m;
+    ut_charge(problem->work, UT_EFFECT_WORK, convex->count);
     for (int k = 0; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
         const ut_thrust_slot slot = ut_slot_at(problem, k);
@@ -176,7 +179,7 @@ ut_change ut_relinearise_shared(const ut_iterate *iterate, ut_shared_rows *rows,
         return UT_UNCHANGED;
     }
     /* The old rows stay while there is room, or the path would swing back through them. */
-    for (int j = 6; j < convex->rows; j++) {
+    for (int j = 6; j < convex->rows && !ut_out_of_work(convex->work); j++) {
         ut_row_point *old = &rows->points[j];
         const ut_zone *zone = &rows->zones->at[old->zone];
         const double radius_m = zone->obstacle.radius_m;
@@ -190,6 +193,9 @@ ut_change ut_relinearise_shared(const ut_iterate *iterate, ut_shared_rows *rows,
     /*@ assert list.rows <= 22; */ /* Eva: enlist stops at UT_ROWS. */
     rows->side = rows->keeps_margins ? UT_SIDE_FOUND : rows->side;
     for (int j = 6; j < list.rows; j++) {
+        if (ut_out_of_work(convex->work)) {
+            return UT_UNCHANGED;
+        }
         rows->points[j] = list.points[j];
         linearise(iterate, rows, j);
     }

@@ -1,6 +1,6 @@
 #include "search/slot_layout.h"
 
-#include "numerics/angle.h"
+#include "constraints/hardware.h"
 
 #define STEPS_AN_ORBIT 128.0
 #define THRESHOLD 0.997      /* a little under one, so that a short arc has some width */
@@ -13,23 +13,9 @@
 #define SPARSE_SHARE 0.12 /* of the time to go: early correction slots would only chase the noise \
                            */
 
-static double angle_between(const double *a, const double *b)
+static double gap_for_s(const ut_timing *timing, double angle_rad)
 {
-    const double cross[3] = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
-                             a[0] * b[1] - a[1] * b[0]};
-    return ut_angle_of(ut_norm3(cross), ut_dot3(a, b));
-}
-
-static double coast_s(const ut_timing *timing, double angle_rad)
-{
-    const double rate = timing->slew_rate_rad_s, accel = timing->slew_acceleration_rad_s2;
-    double turn_s = angle_rad / rate;
-    if (accel > 0.0) {
-        turn_s =
-            angle_rad * accel < rate * rate ? 2.0 * sqrt(angle_rad / accel) : turn_s + rate / accel;
-    }
-    const double lead_s = ut_max(turn_s + timing->settling_s, timing->warm_up_s);
-    return ut_max(timing->safety_s + lead_s, timing->rest_s) + 1e-3;
+    return ut_max(ut_coast_s(timing, angle_rad), timing->rest_s) + 1e-3;
 }
 
 static double duty_of(const ut_timing *timing)
@@ -49,6 +35,8 @@ static double shortest_s(const ut_layout *layout)
     return ut_max(request->min_thrust_n > 0.0 ? 1.001 * request->min_firing_s : 0.0, 1.0);
 }
 
+static ut_work *work_of(const ut_layout *layout) { return layout->steering->problem->work; }
+
 static double length_s(const ut_thrust_slot *slot) { return slot->end_s - slot->start_s; }
 
 static double primer_within(const ut_layout *layout, const ut_thrust_slot *slot, double *direction)
@@ -57,6 +45,7 @@ static double primer_within(const ut_layout *layout, const ut_thrust_slot *slot,
     const ut_thrust_set set = {slot->limit};
     const ut_effect mean = ut_effect_of(&steering->problem->model, slot->start_s, slot->end_s,
                                         steering->problem->request->end_s, 1.0 / length_s(slot));
+    ut_charge(steering->problem->work, UT_EFFECT_WORK, 2.0);
     return ut_primer_of(steering, &mean, &set, direction);
 }
 
@@ -70,9 +59,9 @@ static void append(ut_layout *layout, ut_thrust_slot slot)
         double from[3], to[3];
         const double last_primer = primer_within(layout, last, from);
         const double own_primer = primer_within(layout, &slot, to);
-        const double turn_rad = ut_min(1.1 * angle_between(from, to) + TURN_MARGIN_RAD, UT_PI);
+        const double turn_rad = ut_min(1.1 * ut_angle_between(from, to) + TURN_MARGIN_RAD, UT_PI);
         const double lack_s =
-            ut_max(last->end_s + coast_s(layout->timing, turn_rad) - slot.start_s, 0.0);
+            ut_max(last->end_s + gap_for_s(layout->timing, turn_rad) - slot.start_s, 0.0);
         const double spare_s = length_s(last) - least_s, own_spare_s = length_s(&slot) - least_s;
         if (lack_s <= 0.7 * (spare_s + own_spare_s)) {
             const double share = lack_s > 0.0 ? spare_s / (spare_s + own_spare_s) : 0.0;
@@ -93,7 +82,7 @@ static void append(ut_layout *layout, ut_thrust_slot slot)
 
 static void add_arc(ut_layout *layout, ut_thrust_slot interval, ut_thrust_slot arc, double cuts)
 {
-    const double most_s = longest_s(layout->timing), gap_s = coast_s(layout->timing, 0.0);
+    const double most_s = longest_s(layout->timing), gap_s = gap_for_s(layout->timing, 0.0);
     const double least_s = ut_min(
         ut_max(2.0 * shortest_s(layout), SHORTEST_ORBITS * layout->timing->period_s), most_s);
     if (length_s(&arc) < least_s) {
@@ -108,7 +97,7 @@ static void add_arc(ut_layout *layout, ut_thrust_slot interval, ut_thrust_slot a
     /* Eva: ut_max gives its second argument for NaN. */
     const int pieces = 1 + (int)ut_min(ut_max(wanted, 0.0), UT_CAPACITY - 1.0);
     const double piece_s = span_s / pieces, slot_s = ut_min(piece_s - gap_s, most_s);
-    for (int k = 0; k < pieces; k++) {
+    for (int k = 0; k < pieces && !ut_out_of_work(work_of(layout)); k++) {
         ut_thrust_slot slot = arc;
         slot.start_s = arc.start_s + k * piece_s + 0.5 * (piece_s - gap_s - slot_s);
         slot.end_s = ut_min(slot.start_s + slot_s, arc.end_s);
@@ -121,8 +110,9 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
 {
     const ut_steering *steering = layout->steering;
     const double step_s = ut_steering_step_s(steering, STEPS_AN_ORBIT);
+    const bool covered = ut_afford_pass(steering, step_s);
     int arcs = 0;
-    for (int k = 0; k < steering->problem->request->slot_count; k++) {
+    for (int k = 0; covered && k < steering->problem->request->slot_count; k++) {
         const ut_thrust_slot interval = ut_slot_at(steering->problem, k);
         ut_samples sample = ut_samples_of(steering, k, step_s);
         ut_thrust_slot arc = {.start_s = interval.start_s, .limit = interval.limit};
@@ -140,7 +130,7 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
                 arc.start_s = ut_min(ut_max(edge_s, interval.start_s), interval.end_s);
                 turned_rad = 0.0;
             } else if (was_on) {
-                turned_rad += angle_between(directions[0], directions[1]);
+                turned_rad += ut_angle_between(directions[0], directions[1]);
             }
             if (on ? last : was_on) {
                 arc.end_s = on ? interval.end_s : ut_min(edge_s, interval.end_s);
@@ -168,7 +158,9 @@ static double open_s(const ut_layout *layout, int near, double start_s, double e
     for (; k < layout->count && layout->slots[k].start_s < end_s; k++) {
         const ut_thrust_slot *slot = &layout->slots[k];
         sum_s += ut_max(ut_min(slot->end_s, end_s) - ut_max(slot->start_s, start_s), 0.0);
+        ut_charge(work_of(layout), UT_ENTRY_WORK, 1.0);
     }
+    ut_charge(work_of(layout), UT_ENTRY_WORK, 2.0);
     return sum_s;
 }
 
@@ -189,7 +181,7 @@ static void thin_to_duty(ut_layout *layout)
 {
     const double period_s = layout->timing->period_s, most_s = layout->timing->max_duty * period_s;
     for (int pass = 0; most_s > 0.0 && pass < 12; pass++) {
-        for (int k = 0; k < layout->count; k++) {
+        for (int k = 0; k < layout->count && !ut_out_of_work(work_of(layout)); k++) {
             ut_thrust_slot *slot = &layout->slots[k];
             const double busiest_s =
                 ut_max(open_s(layout, k, slot->end_s - period_s, slot->end_s),
@@ -216,6 +208,7 @@ void ut_layout_arcs(ut_layout *layout, double cut_rad)
 static void insert(ut_layout *layout, int place, ut_thrust_slot slot)
 {
     /*@ assert place < UT_CAPACITY; */ /* Eva: it is at most the count, and slots are whole. */
+    ut_charge(work_of(layout), UT_ENTRY_WORK, layout->count);
     for (int k = layout->count++; k > place; k--) {
         layout->slots[k] = layout->slots[k - 1];
     }
@@ -239,7 +232,7 @@ static double duty_left_s(const ut_layout *layout, int next, double start_s)
 void ut_layout_corrections(ut_layout *layout, double spacing_orbits)
 {
     const ut_plan_request *request = layout->steering->problem->request;
-    const double period_s = layout->timing->period_s, gap_s = coast_s(layout->timing, UT_PI);
+    const double period_s = layout->timing->period_s, gap_s = gap_for_s(layout->timing, UT_PI);
     const double slot_orbits =
         ut_min(CORRECTION_ORBITS, CORRECTION_DUTY_SHARE * duty_of(layout->timing));
     const double slot_s = ut_min(ut_max(slot_orbits * period_s, 3.0 * shortest_s(layout)),
@@ -251,7 +244,8 @@ void ut_layout_corrections(ut_layout *layout, double spacing_orbits)
         end_s = ut_min(end_s, interval.end_s);
         /* Bounded: each turn passes a slot, or goes back by a second or more. */
         /* MC/DC: the capacity guards the array against more correction slots than fit. */
-        while (end_s - slot_s >= interval.start_s && layout->count < UT_CAPACITY) {
+        while (end_s - slot_s >= interval.start_s && layout->count < UT_CAPACITY &&
+               !ut_out_of_work(work_of(layout))) {
             if (next > 0 && layout->slots[next - 1].end_s + gap_s > end_s - slot_s) {
                 end_s = ut_min(end_s, layout->slots[--next].start_s - gap_s);
                 continue;
@@ -285,17 +279,18 @@ static double past_duty_s(const ut_timing *timing, const ut_burn *burns, int las
 bool ut_layout_trim(ut_layout *layout, const ut_burn *burns)
 {
     bool trimmed = false;
+    ut_charge(work_of(layout), UT_EFFECT_WORK, layout->count);
     for (int k = 0, last = -1; k < layout->count; k++) {
         if (!ut_fires(&burns[k])) {
             continue;
         }
         ut_thrust_slot *slot = &layout->slots[k];
         const double turn_rad =
-            last < 0 ? 0.0 : angle_between(burns[last].thrust_rtn_n, burns[k].thrust_rtn_n);
+            last < 0 ? 0.0 : ut_angle_between(burns[last].thrust_rtn_n, burns[k].thrust_rtn_n);
         const double gap_s = last < 0 ? 0.0 : slot->start_s - layout->slots[last].end_s;
-        if (last >= 0 && gap_s < coast_s(layout->timing, turn_rad) - 5e-4) {
+        if (last >= 0 && gap_s < gap_for_s(layout->timing, turn_rad) - 5e-4) {
             const double lack_s =
-                coast_s(layout->timing, ut_min(1.15 * turn_rad + TURN_MARGIN_RAD, UT_PI)) - gap_s;
+                gap_for_s(layout->timing, ut_min(1.15 * turn_rad + TURN_MARGIN_RAD, UT_PI)) - gap_s;
             layout->slots[last].end_s -= 0.5 * lack_s;
             slot->start_s += 0.5 * lack_s;
             trimmed = true;

@@ -84,7 +84,7 @@ static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *s
 void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut_start *start)
 {
     ut_arcs arcs = ut_arcs_of(zone, iterate->burns, UT_COARSE);
-    for (int k = 0; k < iterate->convex->count; k++) {
+    for (int k = 0; k < iterate->convex->count && !ut_out_of_work(zone->problem->work); k++) {
         ut_stages(iterate->convex)[k].row_count = 0.0;
         if (start->pushes) {
             push_off(iterate, &arcs, start);
@@ -176,6 +176,9 @@ double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
         for (int i = 0; i < zones->count; i++) {
             violation_m =
                 ut_max(violation_m, scan_for_points(&arcs[i], resolution, stage, &points[i]));
+        }
+        if (ut_out_of_work(iterate->problem->work)) {
+            return FAR_M;
         }
         stage->row_count = 0.0;
         for (int i = 0; i < zones->count; i++) {

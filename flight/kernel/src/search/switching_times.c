@@ -3,6 +3,7 @@
  * cheapest is kept. */
 #include "search/switching_times.h"
 
+#include "constraints/hardware.h"
 #include "constraints/terminal.h"
 #include "search/incumbent.h"
 #include "search/plan.h"
@@ -18,6 +19,9 @@
 #define SEARCH_PLANS (UT_MOST_CHOICE_PLANS - (2 * MOST_PRUNINGS + 2) * MOST_TRIMS)
 #define DETOUR_ORBITS 0.1 /* the primer knows no sphere, so a detour needs correction slots */
 
+/* The stages of a ut_choice_progress. */
+enum { BEGINNING, STEERING, CUTTING, MEASURING, PRUNING, CHOSEN };
+
 typedef struct {
     ut_plan_request request;
     ut_steering steering;
@@ -25,30 +29,10 @@ typedef struct {
     ut_result result;
     ut_burn *burns;
     double *workspace;
-    int plans;
+    ut_budget *budget;
+    ut_choice_progress *at;
+    int plans; /* of the step in hand */
 } search;
-
-/* Enough to make the same slots again. */
-typedef struct {
-    ut_steering steering;
-    double cut_rad, least_m_s, cost;
-} recipe;
-
-static bool timing_valid(const ut_timing *timing)
-{
-    const double accel = timing->slew_acceleration_rad_s2;
-    const double times_s[5] = {timing->safety_s, timing->settling_s, timing->warm_up_s,
-                               timing->rest_s, timing->max_firing_s};
-    bool valid = ut_within(timing->slew_rate_rad_s, 1e-6, 1e3) &&
-                 (accel == 0.0 || ut_within(accel, 1e-9, 1e3)) &&
-                 ut_within(timing->max_duty, 0.0, 1.0) && ut_within(timing->period_s, 1e3, 1e7) &&
-                 ut_within(timing->spare_orbits, 0.0, 1e7) &&
-                 ut_within(timing->firing_share, 0.0, 1.0);
-    for (int k = 0; k < 5; k++) {
-        valid = valid && ut_within(times_s[k], 0.0, 1e7);
-    }
-    return valid;
-}
 
 static double impulse_m_s(const search *s, int k)
 {
@@ -71,7 +55,7 @@ static double planned_cost(search *s)
     for (int trims = 0; trims < MOST_TRIMS; trims++) {
         s->request.slot_count = s->layout.count;
         s->plans++;
-        if (ut_find_plan(&s->request, &slots, &s->result, s->burns, s->workspace) >
+        if (ut_find_plan(&s->request, &slots, &s->result, s->burns, s->workspace, s->budget) >
             UT_BEST_EFFORT) {
             break;
         }
@@ -85,15 +69,14 @@ static double planned_cost(search *s)
 }
 
 /* Makes the slots of a recipe, without those that do no more than its least. */
-static double follow(search *s, const recipe *how)
+static double follow(search *s, const ut_recipe *how)
 {
-    s->steering = how->steering;
+    ut_copy(how->lambda, s->steering.lambda, 6);
     ut_layout_arcs(&s->layout, how->cut_rad);
     if (s->request.keep_out_m > 0.0) {
         ut_layout_corrections(&s->layout, DETOUR_ORBITS);
     }
     const double cost = planned_cost(s);
-    /* MC/DC: only a recipe that has planned once is pruned, so its cost is just a guard. */
     if (how->least_m_s < 0.0 || cost == UT_NO_PLAN_COST) {
         return cost;
     }
@@ -108,55 +91,110 @@ static double follow(search *s, const recipe *how)
     return planned_cost(s);
 }
 
-static recipe cheapest(search *s)
+static bool cut_off(const search *s) { return ut_out_of_work(&s->budget->work); }
+
+/* Finds the primer vector for the next share of the thrust. */
+static void steer(search *s)
 {
     static const double shares[SHARES] = {0.97, 0.92, 0.85, 0.75, 0.6, 0.45, 0.3, 0.15};
-    static const double cuts_rad[CUTS] = {0.22, 0.35, 0.6, 1.1, 2.5};
-    const double step_s = ut_steering_step_s(&s->steering, STEPS_AN_ORBIT);
-    recipe best = {s->steering, 0.0, -1.0, UT_NO_PLAN_COST}, tried = best;
-    int first_cut = 0;
-    for (int k = 0; k < SHARES; k++) {
-        const bool reaches = ut_steering_solve(&tried.steering, shares[k], step_s, GAP);
-        const double best_before = best.cost;
-        double last_cost = UT_NO_PLAN_COST;
-        /* MC/DC: the count of plans bounds the time. A search ends sooner when it stops gaining. */
-        for (int j = first_cut; j < CUTS && s->plans + MOST_TRIMS <= SEARCH_PLANS; j++) {
-            tried.cut_rad = cuts_rad[j];
-            tried.cost = follow(s, &tried);
-            if (tried.cost < best.cost) {
-                best = tried;
-                first_cut = j > 0 && best_before < UT_NO_PLAN_COST ? j - 1 : 0;
-            }
-            if (tried.cost > last_cost) {
-                break;
-            }
-            last_cost = tried.cost;
-        }
-        if (!reaches || (best.cost < UT_NO_PLAN_COST && best.cost > 0.9995 * best_before)) {
-            break;
-        }
-        tried.steering.smoothing = ut_min(25.0 * tried.steering.smoothing, 1.0);
-    }
-    return best;
+    ut_choice_progress *at = s->at;
+    ut_copy(at->tried.lambda, s->steering.lambda, 6);
+    s->steering.smoothing = at->tried.smoothing;
+    s->steering.passes = at->passes;
+    at->reaches = ut_steering_solve(&s->steering, shares[(uint32_t)at->share % SHARES],
+                                    ut_steering_step_s(&s->steering, STEPS_AN_ORBIT), GAP);
+    ut_copy(s->steering.lambda, at->tried.lambda, 6);
+    at->tried.smoothing = s->steering.smoothing;
+    at->passes = s->steering.passes;
+    at->cut = at->first_cut;
+    at->cost_before = at->best.cost;
+    at->last_cost = UT_NO_PLAN_COST;
+    at->stage = cut_off(s) ? STEERING : CUTTING;
 }
 
-/* Leaves out the slots that do least, while that costs next to nothing. */
-static recipe pruned(search *s, recipe best)
+/* Tries the next cut of its arcs. False if no further one is worth trying. */
+static bool try_cut(search *s)
+{
+    static const double cuts_rad[CUTS] = {0.22, 0.35, 0.6, 1.1, 2.5};
+    ut_choice_progress *at = s->at;
+    const int cut = (int)((uint32_t)at->cut % CUTS);
+    /* MC/DC: the count of plans bounds the time. A search ends sooner when it stops gaining. */
+    if (at->plans > SEARCH_PLANS - MOST_TRIMS) {
+        return false;
+    }
+    s->plans = 0;
+    at->tried.cut_rad = cuts_rad[cut];
+    at->tried.cost = follow(s, &at->tried);
+    if (cut_off(s)) {
+        return true;
+    }
+    if (at->tried.cost < at->best.cost) {
+        at->best = at->tried;
+        at->first_cut = cut > 0 && at->cost_before < UT_NO_PLAN_COST ? cut - 1 : 0;
+    }
+    const bool gaining = at->tried.cost <= at->last_cost;
+    at->plans += s->plans; /* Eva: a step makes only a few. */
+    at->last_cost = at->tried.cost;
+    at->cut = cut + 1;
+    return gaining && at->cut < CUTS;
+}
+
+static void next_share(ut_choice_progress *at)
+{
+    const bool settled = at->best.cost < UT_NO_PLAN_COST && at->best.cost > 0.9995 * at->cost_before;
+    const bool last = at->reaches == 0 || settled || (uint32_t)at->share >= SHARES - 1u;
+    at->share = last ? 0 : at->share + 1; /* Eva: it is below the number of shares. */
+    at->tried.smoothing = ut_min(25.0 * at->tried.smoothing, 1.0);
+    at->stage = last ? MEASURING : STEERING;
+}
+
+static void measure_firings(search *s)
+{
+    (void)follow(s, &s->at->best);
+    const int firings = firings_of(s);
+    s->at->mean_m_s = s->result.delta_v_m_s / (firings > 0 ? firings : 1);
+    s->at->stage = cut_off(s) ? MEASURING : PRUNING;
+}
+
+/* Leaves out the slots that do least, if that costs next to nothing. True if it does. */
+static bool prune(search *s)
 {
     static const double shares[MOST_PRUNINGS] = {0.999, 0.5, 0.15, 0.0}; /* of the mean firing */
-    (void)follow(s, &best);
-    const int firings = firings_of(s);
-    const double mean_m_s = s->result.delta_v_m_s / (firings > 0 ? firings : 1);
-    /* MC/DC: the last share drops only idle slots, which can cost nothing but rounding. */
-    for (int k = 0; k < MOST_PRUNINGS; k++) {
-        recipe fewer = best;
-        fewer.least_m_s = shares[k] * mean_m_s;
-        if (follow(s, &fewer) <= (1.0 + FEWER_FIRINGS_SHARE) * best.cost) {
-            return fewer;
-        }
+    ut_choice_progress *at = s->at;
+    const int pruning = (int)((uint32_t)at->pruning % MOST_PRUNINGS);
+    ut_recipe fewer = at->best;
+    fewer.least_m_s = shares[pruning] * at->mean_m_s;
+    const bool taken = follow(s, &fewer) <= (1.0 + FEWER_FIRINGS_SHARE) * at->best.cost;
+    if (!cut_off(s)) {
+        at->best = taken ? fewer : at->best;
+        at->pruning = pruning + 1;
+        at->stage = taken || at->pruning == MOST_PRUNINGS ? CHOSEN : PRUNING;
     }
-    (void)follow(s, &best);
-    return best;
+    return taken;
+}
+
+/* Takes the step at which the search stands. True once the layout has the chosen slots. */
+static bool step(search *s)
+{
+    ut_choice_progress *at = s->at;
+    switch (at->stage) {
+    case STEERING:
+        steer(s);
+        return false;
+    case CUTTING:
+        if (!try_cut(s)) {
+            next_share(at);
+        }
+        return false;
+    case MEASURING:
+        measure_firings(s);
+        return false;
+    case PRUNING:
+        return prune(s);
+    default:
+        (void)follow(s, &at->best);
+        return true;
+    }
 }
 
 /* Too many plans are made here for any to have the multi-start search, which passive safety needs
@@ -172,27 +210,37 @@ static ut_plan_request trial_request(ut_plan_request request)
 
 int32_t ut_find_slots(const ut_plan_request *request, const ut_slots *intervals,
                       const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
-                      ut_burn *burns, double *workspace)
+                      ut_burn *burns, double *workspace, ut_budget *budget)
 {
     ut_problem problem;
+    ut_choice_progress own = {.stage = BEGINNING};
+    ut_choice_progress *at = budget->search != NULL ? &budget->search->choice : &own;
     *choice = (ut_choice){.status = UT_BAD_REQUEST};
-    if (!(ut_problem_begin(&problem, request, intervals) && request->planner == UT_FUEL &&
-          request->slot_count > 0 && timing_valid(timing))) {
+    if (!(ut_problem_begin(&problem, request, intervals, &budget->work) &&
+          request->planner == UT_FUEL && request->slot_count > 0 && ut_timing_valid(timing))) {
         return choice->status;
     }
-    search s = {.request = trial_request(*request), .burns = burns, .workspace = workspace};
+    search s = {.request = trial_request(*request), .burns = burns, .workspace = workspace,
+                .budget = budget, .at = at};
     s.layout = (ut_layout){&s.steering, timing, slots, 0};
     ut_steering_begin(&s.steering, &problem);
-    const recipe best = cheapest(&s);
-    if (best.cost == UT_NO_PLAN_COST) {
-        /* MC/DC: every recipe would have to run out of trims for the last plan to be a good one. */
-        choice->status = s.result.status > UT_BEST_EFFORT ? s.result.status : UT_ITERATION_LIMIT;
-        return choice->status;
+    if (at->stage == BEGINNING) {
+        const ut_recipe none = {{0.0}, s.steering.smoothing, 0.0, -1.0, UT_NO_PLAN_COST};
+        *at = (ut_choice_progress){.stage = STEERING, .tried = none, .best = none};
     }
-    (void)pruned(&s, best);
-    if (timing->spare_orbits > 0.0) {
+    bool chosen = false;
+    /* Bounded: each step moves on by a share, a cut or a pruning. */
+    while (!chosen && !cut_off(&s) && (at->stage < MEASURING || at->best.cost < UT_NO_PLAN_COST)) {
+        chosen = step(&s);
+    }
+    if (chosen && timing->spare_orbits > 0.0) {
         ut_layout_corrections(&s.layout, timing->spare_orbits);
     }
-    *choice = (ut_choice){UT_OK, s.layout.count, s.result.delta_v_m_s};
+    if (chosen && !cut_off(&s)) {
+        *choice = (ut_choice){UT_OK, s.layout.count, s.result.delta_v_m_s};
+    } else {
+        /* MC/DC: every recipe would have to run out of trims for the last plan to be a good one. */
+        choice->status = s.result.status > UT_BEST_EFFORT ? s.result.status : UT_ITERATION_LIMIT;
+    }
     return choice->status;
 }

@@ -19,6 +19,8 @@ void ut_transcribe(const ut_problem *problem, ut_subproblem *convex)
     const ut_plan_request *request = problem->request;
     const bool fuel = ut_is_fuel(request);
     const double accel_m_s2 = ut_accel_m_s2(problem);
+    ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count + 4.0);
+    convex->work = problem->work;
     convex->count = request->slot_count;
     convex->rows = 6;
     convex->planner = request->planner;
@@ -66,6 +68,8 @@ void ut_write_plan(const ut_iterate *iterate, ut_thrust_form form)
 {
     const ut_plan_request *request = iterate->problem->request;
     ut_result *result = iterate->result;
+    ut_charge_path(iterate->problem, request->slot_count);
+    ut_charge(iterate->problem->work, UT_PRODUCT_WORK, request->slot_count * (double)ut_rows(iterate->convex));
     write_thrusts(iterate, form);
     ut_path path = ut_path_of(iterate->problem, request->roe_m, iterate->burns);
     double impulse_n_s = 0.0;

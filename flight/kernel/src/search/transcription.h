@@ -3,6 +3,17 @@
 #define UT_TRANSCRIPTION_H
 
 #include "solvers/subproblem.h"
+#include "ut_search.h"
+
+/* What a search may spend, and where it leaves off if that runs out. Both pointers are null for a
+ * search without a limit. */
+typedef struct {
+    ut_work work;
+    ut_search *search;
+    ut_start_thrusts *thrusts; /* UT_CAPACITY of them */
+} ut_budget;
+
+#define UT_NO_BUDGET {{0.0, UT_NO_LIMIT}, NULL, NULL}
 
 /* The present subproblem of a search, and the plan that was last written from it. */
 typedef struct {
@@ -10,6 +21,7 @@ typedef struct {
     ut_subproblem *convex;
     ut_result *result;
     ut_burn *burns;
+    const ut_budget *budget;
 } ut_iterate;
 
 /* What an iteration did to the subproblem. */

@@ -21,6 +21,7 @@ void ut_active_set_solve(const ut_subproblem *convex, const ut_symmetric *hessia
             factors.at[UT_AT(i, i)] *= 1.0 + RIDGE;
             direction[i] = held[i] ? 0.0 : point->residual[i];
         }
+        ut_charge(convex->work, UT_PIVOT_WORK, (double)convex->rows * convex->rows * convex->rows);
         ut_factor(&factors, convex->rows);
         ut_solve(&factors, convex->rows, direction);
         int worst = -1;

@@ -33,6 +33,7 @@ typedef struct {
     double mu;             /* the barrier parameter, in m/s */
     double moved_m[6];     /* the final state's change along the step */
     double miss_dual[6];
+    double row_count; /* of all the slots */
 } ut_barrier_problem;
 
 #define UT_MISS_PRICE 0.02 /* of the exact penalty, in m/s for each metre */

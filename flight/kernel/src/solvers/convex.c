@@ -8,7 +8,7 @@
 
 int32_t ut_solve_convex(ut_subproblem *convex, bool resume)
 {
-    if (convex->iterations >= convex->max_iterations) {
+    if (ut_at_cap(convex)) {
         return UT_ITERATION_LIMIT;
     }
     return UT_BY_PLANNER(convex->planner, ut_fuel_solve(convex, resume),

@@ -12,6 +12,7 @@ void ut_dual_begin(ut_subproblem *convex)
     const int rows = ut_rows(convex);
     ut_symmetric *gram = &convex->gram;
     *gram = (ut_symmetric){{0.0}};
+    ut_charge_matrix(convex, convex->count);
     for (int k = 0; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
         if (ut_is_open(&column->set)) {
@@ -65,6 +66,9 @@ void ut_dual_evaluate(ut_subproblem *convex)
         point->value += point->lambda[i] * (point->residual[i] + 0.5 * allowed);
     }
     ut_dual_update_effort(convex);
+    ut_charge(convex->work, UT_ALGEBRA_WORK, 1.0);
+    ut_charge(convex->work, UT_RESPONSE_WORK, convex->count);
+    ut_charge(convex->work, UT_PRODUCT_WORK, convex->count * (ut_rows(convex) - 6.0));
     convex->iterations++; /* Eva: every loop that comes here stops at max_iterations. */
 }
 

@@ -34,14 +34,18 @@ static void newton_direction(const ut_subproblem *convex, double *direction)
         hessian.at[UT_AT(i, i)] += ut_row_softness(convex, i);
         direction[i] = point->residual[i];
     }
+    int added = 0; /* Eva: it counts slots. */
     for (int k = 0; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
         if (column->beta != 0.0) {
             add_curvature(convex, k, &hessian);
+            added++;
         } else if (column->alpha != 0.0) {
             ut_add_square(convex, k, column->weight * column->alpha, &hessian);
+            added++;
         }
     }
+    ut_charge_matrix(convex, added);
     if (rows > 6) {
         UT_IF(UT_WITH_KEEP_OUT, ut_active_set_solve(convex, &hessian, direction), (void)0);
     } else {

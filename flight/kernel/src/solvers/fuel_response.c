@@ -26,6 +26,7 @@ static double respond_prepaid(ut_subproblem *convex, double *reached)
     for (int k = 0; convex->fuel.reserved_m_s > 0.0 && k < convex->count; k++) {
         const double level = ut_prepaid_level(convex, k);
         if (level > 0.0) {
+            ut_charge(convex->work, UT_RESPONSE_WORK, 1.0);
             cost += add_prepaid(convex, k, level, reached);
         }
     }

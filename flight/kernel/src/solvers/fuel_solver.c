@@ -100,7 +100,7 @@ int32_t ut_fuel_solve(ut_subproblem *convex, bool resume)
         if (ut_dual_proves_infeasible(convex)) {
             return UT_INFEASIBLE;
         }
-        if (convex->iterations >= convex->max_iterations) {
+        if (ut_at_cap(convex)) {
             return UT_ITERATION_LIMIT;
         }
         const double to_gain = (convex->fuel.ramp + 0.5) * convex->point.effort;

@@ -116,6 +116,7 @@ static void begin_duals(ut_barrier_problem *barrier)
     const double mu = barrier->mu;
     double root;
     const double miss = ut_norm_slope(UT_MISS_PRICE, miss_m2(barrier), mu, &root);
+    barrier->row_count = 0.0;
     for (int i = 0; i < 6; i++) {
         barrier->miss_dual[i] = 0.5 * miss * barrier->residual_m[i];
     }
@@ -128,6 +129,7 @@ static void begin_duals(ut_barrier_problem *barrier)
             stage->primer[axis] = slope * column->x[axis];
         }
         stage->thrust_dual = mu / (ut_thrust_slack(&column->set, column->x) + 1e-30);
+        barrier->row_count += stage->row_count;
         for (int r = ut_row_count(stage) - 1; r >= 0; r--) {
             ut_slot_row *row = &stage->rows[r];
             row->dual =
@@ -153,6 +155,7 @@ static double slope_at(const ut_barrier_problem *barrier, double share)
     const ut_subproblem *convex = barrier->convex;
     const double mu = barrier->mu;
     double left_m[6], root;
+    ut_charge(convex->work, UT_SLOPE_WORK, convex->count + barrier->row_count);
     for (int i = 0; i < 6; i++) {
         left_m[i] = barrier->residual_m[i] - share * barrier->moved_m[i];
     }
@@ -200,6 +203,8 @@ static double first_trial(const ut_barrier_problem *barrier, double share)
 static double descend(ut_barrier_problem *barrier)
 {
     barrier->convex->iterations++;
+    ut_charge(barrier->convex->work, UT_STAGE_WORK, barrier->convex->count);
+    ut_charge(barrier->convex->work, UT_STAGE_ROW_WORK, barrier->row_count);
     /* MC/DC: only rounding makes the recursion fail. */
     const double first = ut_riccati_step(barrier) ? slope_at(barrier, 0.0) : 0.0;
     if (!(first < 0.0)) {
@@ -234,7 +239,8 @@ void ut_interior_point_solve(ut_barrier_problem *barrier, double first_mu, doubl
     barrier->row_price = ut_row_price(barrier);
     barrier->mu = ut_max(first_mu, last_mu(barrier, share, delta_v_m_s));
     begin_duals(barrier);
-    while (barrier->convex->iterations < barrier->convex->max_iterations) {
+    ut_charge(barrier->convex->work, UT_SLOPE_WORK, 4.0 * (barrier->convex->count + barrier->row_count));
+    while (!ut_at_cap(barrier->convex)) {
         if (descend(barrier) <= CENTRED * barrier->mu || ++steps == MOST_STEPS) {
             const double last = last_mu(barrier, share, delta_v_m_s);
             if (barrier->mu <= slack * last) {

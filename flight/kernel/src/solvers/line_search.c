@@ -57,8 +57,7 @@ void ut_line_search(ut_subproblem *convex, const double *direction)
             const double factor = overshot ? 4.0 : now.slope > 0.4 * slope ? 0.12 : 0.5;
             convex->damping = ut_clamp(convex->damping * factor, LEAST_DAMPING, MOST_DAMPING);
         }
-        if (!(overshot || (short_of_it && tried > 0)) ||
-            convex->iterations >= convex->max_iterations) {
+        if (!(overshot || (short_of_it && tried > 0)) || ut_at_cap(convex)) {
             return;
         }
         *(overshot ? &high : &low) = now;

@@ -44,7 +44,8 @@ int32_t ut_find_lower_bound(const ut_plan_request *request, const ut_slots *inte
 {
     ut_problem problem;
     ut_steering steering;
-    if (!(ut_problem_begin(&problem, request, intervals) && request->slot_count > 0)) {
+    ut_work work = {0.0, UT_NO_LIMIT};
+    if (!(ut_problem_begin(&problem, request, intervals, &work) && request->slot_count > 0)) {
         return UT_BAD_REQUEST;
     }
     ut_steering_begin(&steering, &problem);

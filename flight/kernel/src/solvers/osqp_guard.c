@@ -16,6 +16,10 @@
 extern OSQPSolver ut_osqp_solver;
 
 #define SIDE_ROW(slot, side) (UT_ROWS + (slot) * UT_SIDES + (side))
+/* OSQP works on all the slots of the kernel. Two steps cost as much as so many iterations. */
+#define ALL_ROWS (UT_CAPACITY * (double)(UT_SIDES + UT_ROWS))
+#define LOADING 2.0
+#define FACTORISING (4.0 + UT_ROWS)
 #define UNKNOWNS (3 * UT_CAPACITY)
 #define CHECK_EVERY 25
 /* Added to the Gram matrix before whitening: a miss is never magnified beyond 1 / (10 m). */
@@ -152,13 +156,15 @@ static bool start_is_optimal(OSQPSolver *solver)
 /* osqp_solve returns 0 whatever happened, and leaves an earlier status in place. */
 static int32_t iterate(ut_subproblem *convex, OSQPSolver *solver, int count, int check_every)
 {
-    solver->settings->max_iter = count;
+    const double left = convex->work->limit - convex->work->used;
+    solver->settings->max_iter = (int)ut_clamp(left / (UT_OSQP_WORK * ALL_ROWS), 1.0, count);
     solver->settings->check_termination = convex->run_to_cap ? 0 : check_every;
     solver->info->status_val = OSQP_UNSOLVED;
     /* MC/DC: OSQP fails only without a workspace, and ours is static. */
     if (osqp_solve(solver) != 0) {
         return UT_CHECK_FAILED;
     }
+    ut_charge(convex->work, UT_OSQP_WORK, ALL_ROWS * solver->info->iter);
     convex->iterations += solver->info->iter;
     convex->osqp_iterations += solver->info->iter;
     switch (solver->info->status_val) {
@@ -174,7 +180,7 @@ static int32_t iterate(ut_subproblem *convex, OSQPSolver *solver, int count, int
 int32_t ut_osqp_solve(ut_subproblem *convex)
 {
     OSQPSolver *solver = &ut_osqp_solver;
-    if (convex->iterations >= convex->max_iterations) {
+    if (ut_at_cap(convex) || !ut_afford(convex->work, UT_OSQP_WORK, LOADING * ALL_ROWS)) {
         return UT_ITERATION_LIMIT;
     }
     /* MC/DC: OSQP's calls fail only on a workspace or a pattern that is not the generated one. Its
@@ -185,11 +191,14 @@ int32_t ut_osqp_solve(ut_subproblem *convex)
     if (start_is_optimal(solver) && !convex->run_to_cap) {
         return UT_OK;
     }
+    if (!ut_afford(convex->work, UT_OSQP_WORK, FACTORISING * ALL_ROWS)) {
+        return UT_ITERATION_LIMIT;
+    }
     if (osqp_update_data_mat(solver, OSQP_NULL, OSQP_NULL, 0, OSQP_NULL, OSQP_NULL, 0) != 0) {
         return UT_CHECK_FAILED;
     }
     int32_t status = iterate(convex, solver, 1, 1);
-    if (status == UT_ITERATION_LIMIT && convex->iterations < convex->max_iterations) {
+    if (status == UT_ITERATION_LIMIT && !ut_at_cap(convex)) {
         status = iterate(convex, solver, convex->max_iterations - convex->iterations,
                          CHECK_EVERY);
     }

@@ -17,6 +17,7 @@ static void set_derivative(ut_column *column, const ut_projection *projection)
 double ut_qp_respond(ut_subproblem *convex, double *reached)
 {
     double energy = 0.0;
+    ut_charge(convex->work, UT_SIDE_WORK, convex->count * (UT_N_DIR + 8.0));
     for (int k = 0; k < convex->count; k++) {
         ut_column *column = &convex->columns[k];
         if (!ut_is_open(&column->set)) {

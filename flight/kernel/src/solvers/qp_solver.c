@@ -39,7 +39,7 @@ int32_t ut_qp_solve(ut_subproblem *convex, bool resume)
         if (ut_dual_proves_infeasible(convex)) {
             return UT_INFEASIBLE;
         }
-        if (convex->iterations >= convex->max_iterations) {
+        if (ut_at_cap(convex)) {
             return UT_ITERATION_LIMIT;
         }
         if (convex->iterations >= last_newton && !soft) {

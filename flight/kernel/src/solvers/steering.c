@@ -8,6 +8,7 @@
 #define LEAST_SMOOTHING 1e-9
 #define MOST_HALVINGS 20
 #define NEGLIGIBLE_M_S 1e-9
+#define SETTING_OUT 5.0 /* an interval costs as much as so many samples more */
 
 /* The smoothed dual at one lambda. */
 typedef struct {
@@ -103,9 +104,24 @@ static void hold_free(uint32_t free, point *at)
     }
 }
 
-static void evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
+bool ut_afford_pass(const ut_steering *steering, double step_s)
+{
+    const ut_problem *problem = steering->problem;
+    double samples = 0.0;
+    for (int k = 0; k < problem->request->slot_count; k++) {
+        const ut_thrust_slot times = ut_slot_at(problem, k);
+        samples += (times.end_s - times.start_s) / step_s + SETTING_OUT;
+    }
+    return ut_afford(problem->work, UT_PRIMER_WORK, samples + SETTING_OUT);
+}
+
+/* False, with nothing written, if the work does not cover it. */
+static bool evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
 {
     const ut_plan_request *request = steering->problem->request;
+    if (!ut_afford_pass(steering, step_s)) {
+        return false;
+    }
     at->value = ut_dot(steering->lambda, steering->goal_m, 6);
     at->delta_v_m_s = at->gap_m_s = at->most_m_s = 0.0;
     for (int i = 0; i < 6; i++) {
@@ -125,6 +141,7 @@ static void evaluate(ut_steering *steering, double thrust_share, double step_s, 
     }
     hold_free((uint32_t)request->free, at);
     steering->passes++;
+    return true;
 }
 
 /* Backtracks until the Armijo condition holds. */
@@ -139,7 +156,10 @@ static void line_search(ut_steering *steering, double thrust_share, double step_
         for (int i = 0; i < 6; i++) {
             steering->lambda[i] = start.lambda[i] + step * direction[i];
         }
-        evaluate(steering, thrust_share, step_s, at);
+        if (!evaluate(steering, thrust_share, step_s, at)) {
+            ut_copy(start.lambda, steering->lambda, 6);
+            return;
+        }
         if (at->value >= value + 0.1 * step * slope) {
             return;
         }
@@ -153,8 +173,9 @@ bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s
     bool narrowed = true;
     /* MC/DC: the gap falls with the smoothing, and ends this. The other limits bound the time. */
     while (steering->passes < UT_MOST_PRIMER_PASSES) {
-        if (narrowed) {
-            evaluate(steering, thrust_share, step_s, &at);
+        if (ut_out_of_work(steering->problem->work) ||
+            (narrowed && !evaluate(steering, thrust_share, step_s, &at))) {
+            break;
         }
         if (at.value > at.most_m_s) {
             return false;

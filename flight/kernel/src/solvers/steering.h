@@ -32,8 +32,12 @@ typedef struct {
 void ut_steering_begin(ut_steering *steering, const ut_problem *problem);
 
 /* Improves lambda for a share of the thrust, until the gap to the optimum is within a share of
- * the delta-v. False if that thrust cannot reach the target. */
+ * the delta-v. False if that thrust cannot reach the target. If the work runs out, another call
+ * goes on from there. */
 bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s, double gap_share);
+
+/* Charges for one pass over the intervals, if the work covers it. */
+bool ut_afford_pass(const ut_steering *steering, double step_s);
 
 /* So many steps an orbit, or longer ones where that would be too many. */
 double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit);

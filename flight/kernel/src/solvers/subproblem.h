@@ -47,6 +47,7 @@ typedef struct {
 
 typedef struct {
     ut_column *columns; /* the start of the workspace */
+    ut_work *work;
     int count;
     int rows;
     int32_t planner;
@@ -68,6 +69,20 @@ typedef struct {
 static inline int ut_rows(const ut_subproblem *convex)
 {
     return UT_WITH_KEEP_OUT ? convex->rows : 6;
+}
+
+/* By its iterations, or by the work. */
+static inline bool ut_at_cap(const ut_subproblem *convex)
+{
+    return convex->iterations >= convex->max_iterations || ut_out_of_work(convex->work);
+}
+
+/* For adding so many slots to a matrix of the rows. */
+static inline void ut_charge_matrix(const ut_subproblem *convex, int slots)
+{
+    const double rows = ut_rows(convex);
+    ut_charge(convex->work, UT_CURVATURE_WORK, slots);
+    ut_charge(convex->work, UT_PRODUCT_WORK, 0.5 * (slots + 1.0) * rows * (rows - 6.0));
 }
 
 /* The workspace after the columns. It serves one solver at a time. */

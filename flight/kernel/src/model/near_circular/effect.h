@@ -22,6 +22,8 @@ typedef struct {
     double drag_m_s2; /* the known forcing */
 } ut_model;
 
+static inline double ut_forced(const ut_model *model) { return model->drag_m_s2 != 0.0; }
+
 /* The non-zero entries of a 6x3 matrix from RTN thrust to relative elements. */
 typedef struct {
     double dl_r, ex_r, ey_r;

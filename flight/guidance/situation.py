@@ -1,0 +1,144 @@
+"""Tells the kernel's `ut_guide` what the app knows, and takes in what it decides."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flight.config import Config
+from flight.config.schedule import Interval
+from flight.errors import InputError
+from flight.kernel import Request, layout
+from flight.kernel.calls import MODES, NO_SEARCH, NO_THRUSTS, RELAXATIONS, Answer, Call, Memory, Search
+from flight.kernel.plans import Records, Timing
+from flight.orbit import elements_after
+from flight.state import NEVER_S, Opportunity, State, StationKeepingCycle
+from flight.vectors import Array, as_vector
+
+_ZEROS = (0.0,) * 6
+_NO_CYCLE = StationKeepingCycle(0.0, 0.0, _ZEROS)
+_NO_BURNS = np.zeros(0, layout.BURN)
+_ANY_PERIOD_S = 6000.0  # a schedule without one has no use for it
+
+
+class Task(NamedTuple):
+    mode: str  # of `enum ut_mode`
+    work: float
+    keep_plan: bool = False
+    safety_only: bool = False
+    nominal_mass_kg: float = 0.0
+
+
+def timing_of(config: Config) -> Timing:
+    """Zero stands for no limit."""
+    craft, schedule = config.spacecraft, config.schedule
+    accel = craft.max_slew_acceleration_rad_s2
+    return Timing(
+        slew_rate_rad_s=min(craft.max_slew_rate_rad_s, 1e3),
+        slew_acceleration_rad_s2=accel if accel <= 1e3 else 0.0,
+        safety_s=max(config.safety_s, 0.0),
+        settling_s=craft.settling_s,
+        warm_up_s=craft.warm_up_s,
+        rest_s=schedule.rest_s,
+        max_firing_s=craft.max_firing_s if craft.max_firing_s <= 1e7 else 0.0,
+        max_duty=craft.max_duty if craft.max_duty < 1 else 0.0,
+        period_s=schedule.period_s if 1e3 <= schedule.period_s <= 1e7 else _ANY_PERIOD_S,
+        spare_orbits=0.0,
+    )
+
+
+def _settings_of(config: Config) -> Records:
+    schedule, guidance, sky = config.schedule, config.guidance, config.sky
+    sun = sky.sun if sky and sky.sun else (0.0,) * 9
+    values = (
+        timing_of(config).record().item(),
+        0.0 if schedule.times_chosen else max(schedule.last_burn_s, 1e-3),
+        guidance.thrust_reserve,
+        guidance.correction_s,
+        config.far_m,
+        sky.margin_rad if sky else 0.0,
+        (*sun[:3], sun[3:6], sun[6:]),
+        bool(sky and sky.sun),
+        len(sky.stations) if sky else 0,
+    )
+    return np.array([values], layout.SETTINGS)
+
+
+class Calls:
+    def __init__(self, config: Config) -> None:
+        self._config, self._settings = config, _settings_of(config)
+        self._stations = np.array(config.sky.stations if config.sky else (), np.float64)
+
+    def of(self, state: State, request: Request, opportunity: Opportunity, task: Task) -> Call:
+        guidance, epoch_s = self._config.guidance, request.chief.epoch_s
+        windows = state.schedule.window_rows
+        if len(windows):
+            windows = windows[(windows[:, 1] > epoch_s) & (windows[:, 0] < request.end_s)]
+        values = (
+            request.values(),
+            self._chief(state, epoch_s),
+            state.leg.box_m or _ZEROS,
+            state.tolerance_m(guidance),
+            state.budget_left_m_s(guidance),
+            max(opportunity.next_s, epoch_s),
+            max(opportunity.free_s, epoch_s, 0.0),
+            state.rested_s,
+            state.thrust_axis,
+            task.nominal_mass_kg,
+            task.work,
+            MODES.index(task.mode),
+            task.keep_plan,
+            state.long_to_go,
+            task.safety_only,
+            len(windows),
+            len(state.fired),
+        )
+        situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
+        memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
+        return Call(self._settings, self._stations, situation, windows, fired, memory)
+
+    def _chief(self, state: State, time_s: float) -> tuple[float, ...]:
+        """Without an orbit, the kernel forbids thrust wherever the sky might."""
+        if self._config.sky and state.chief:
+            with suppress(InputError):
+                return tuple(elements_after(state.chief, time_s - state.navigated_s))
+        return _ZEROS
+
+    def _memory(self, state: State, slots: Array) -> Memory:
+        schedule, burns = state.schedule, _NO_BURNS if state.burns is None else state.burns
+        as_given = not (schedule.times_chosen or self._config.sky) and bool(schedule.slots)
+        values = (
+            len(slots),
+            len(burns),
+            state.burns is not None,
+            state.disturbed,
+            state.out_of_reach,
+            state.coast_unsafe,
+            as_given or state.scheduled_s != NEVER_S,
+            RELAXATIONS.index(state.relaxation) if state.relaxation in RELAXATIONS else 0,
+            state.scheduled_s,
+            state.scheduled_a_m,
+            state.safe_by_s,
+            tuple(state.station_keeping_cycle or _NO_CYCLE),
+        )
+        search, thrusts = state.search.records() if state.search else (NO_SEARCH, NO_THRUSTS)
+        return Memory(np.array([values], layout.IN_FORCE), search, slots, burns, thrusts)
+
+
+def take_in(state: State, answer: Answer, first_slot: int) -> None:
+    """All but the events."""
+    memory, (finished, new_plan, new_slots, *_) = answer.memory, answer.report.item()
+    _, _, _, *flags, _, relaxation, scheduled_s, a_m, safe_by_s, keeping = memory.plan.item()
+    state.disturbed, state.out_of_reach, state.coast_unsafe = map(bool, flags)
+    state.scheduled_s, state.scheduled_a_m, state.safe_by_s = scheduled_s, a_m, safe_by_s
+    state.search = None if finished else Search.of(memory)
+    if new_plan:
+        state.burns, state.relaxation = memory.burns, RELAXATIONS[relaxation]
+        end_s, lead_s, shares = keeping
+        cycle = StationKeepingCycle(end_s, lead_s, as_vector(shares))
+        state.station_keeping_cycle = cycle if lead_s else None
+    schedule, times_s = state.schedule, memory.slots[:, :2]
+    if new_slots or times_s.tobytes() != schedule.slot_rows[first_slot:, :2].tobytes():
+        past = () if new_slots else schedule.slots[:first_slot]
+        state.schedule = replace(schedule, slots=past + tuple(map(Interval._make, times_s.tolist())))

@@ -1,0 +1,99 @@
+/* One call of ut_guide: what it was given, and its scratch. */
+#ifndef UT_CYCLE_H
+#define UT_CYCLE_H
+
+#include "guidance/slot_list.h"
+#include "search/transcription.h"
+
+#define UT_ROUNDING_S 1e-6
+
+typedef enum { UT_NO_TASK, UT_TRANSFER, UT_STATION_KEEPING, UT_ESCAPE } ut_task;
+
+/* Where a plan's slots come from. */
+typedef enum {
+    UT_IN_FORCE,
+    UT_CHOSEN,
+    UT_GRID,
+    UT_OF_THE_BEST,   /* the slots of the best plan so far */
+    UT_SOONEST,       /* the fewest orbits that hold a station-keeping cycle's firings */
+    UT_HALF_ORBIT_ON, /* the same, later. The firings that turn the eccentricity vector then swap */
+} ut_source;
+
+/* One way to look for a plan. */
+typedef struct {
+    int32_t relaxation;
+    ut_source source;
+    /* A share of the keep-out margin, of the transfer that the delta-v would pay for, or of the
+     * longest coast; or an escape's number of slots. */
+    double amount;
+} ut_attempt;
+
+/* A plan that may be flown. It has a burn for each of its request's slots, which are the first. */
+typedef struct {
+    ut_plan_request request;
+    ut_slot_list slots;
+    ut_burn *burns;
+    ut_rank rank;
+    ut_keeping_cycle keeping;
+} ut_candidate;
+
+typedef struct {
+    const ut_settings *settings;
+    const ut_station *stations;
+    const ut_situation *now;
+    const ut_interval *windows, *fired;
+    ut_guidance *guidance;
+    ut_report *report;
+    ut_budget budget;
+
+    ut_plan_request request; /* the situation's, with the sphere that this cycle keeps to */
+    bool far;                /* whether plans are made about the orbit of a long drift */
+    double coast_s;          /* with the longest slew */
+    ut_slot_list in_force;
+
+    ut_slot_list intervals; /* of thrust, as they were last worked out */
+    ut_interval intervals_span;
+    ut_candidate trial, spare, best;
+    bool has_best; /* an earlier call's best plan is known only by its rank */
+    bool overdue;  /* a replan was wanted, but the plan in force is from an earlier estimate */
+    bool coasts;   /* nothing will fire, so the coast is to be watched */
+    double *guess_rtn_n, *workspace;
+} ut_cycle;
+
+static inline double ut_now_s(const ut_cycle *cycle) { return cycle->request.chief.epoch_s; }
+
+static inline double ut_period_s(const ut_cycle *cycle) { return cycle->settings->timing.period_s; }
+
+static inline bool ut_times_chosen(const ut_cycle *cycle) { return cycle->settings->burn_s == 0.0; }
+
+static inline bool ut_keeps_station(const ut_cycle *cycle) { return cycle->now->box_m[0] > 0.0; }
+
+static inline bool ut_cut_off(const ut_cycle *cycle) { return ut_out_of_work(&cycle->budget.work); }
+
+/* Whether its burns are a checked plan, though perhaps one that misses. */
+static inline bool ut_flyable(const ut_rank *rank) { return rank->result.status <= UT_INFEASIBLE; }
+
+static inline int ut_burn_count(const ut_cycle *cycle)
+{
+    /*@ assert 0 <= cycle->guidance->plan.burn_count <= UT_CAPACITY; */ /* Eva: it was checked. */
+    return cycle->guidance->plan.burn_count;
+}
+
+static inline int ut_planned_slots(const ut_candidate *candidate)
+{
+    /* Eva: they are at most those of its list. */
+    /*@ assert 0 <= candidate->request.slot_count <= UT_CAPACITY; */
+    return candidate->request.slot_count;
+}
+
+void ut_tell(ut_cycle *cycle, int32_t kind, int32_t cause, double value);
+
+void ut_copy_candidate(ut_cycle *cycle, const ut_candidate *from, ut_candidate *to);
+
+/* Puts the best plan and its slots in force. */
+void ut_adopt_best(ut_cycle *cycle);
+
+/* Leaves no burn in force, until a later cycle has a plan. */
+void ut_stop_thrust(ut_cycle *cycle);
+
+#endif

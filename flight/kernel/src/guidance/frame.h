@@ -1,0 +1,33 @@
+/* The orbit about which a request is planned: the chief's, or on a long drift the reference orbit of
+ * ut_navigation.h. The sphere is then out of reach, and is left out. */
+#ifndef UT_FRAME_H
+#define UT_FRAME_H
+
+#include "guidance/cycle.h"
+
+typedef struct {
+    ut_plan_request request; /* about that orbit */
+    ut_reference reference;
+    ut_model model;
+} ut_frame;
+
+/* The request's chief is valid. If a long drift has no reference orbit, it is left as it is. */
+ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request);
+
+/* Changes roe_m, at a time, from that orbit's to the chief's. */
+void ut_about_the_chief(const ut_frame *frame, double time_s, double *roe_m);
+
+/* From the request's state, through burns[count]. */
+ut_path ut_path_in(const ut_frame *frame, const ut_burn *burns, int count);
+
+/* Advances such a path, and writes its elements about the chief. */
+void ut_predict_to(const ut_frame *frame, ut_path *path, double time_s, double *roe_m);
+
+/* Writes where a coast from the request's state is at a time. */
+void ut_coasted(ut_cycle *cycle, const ut_plan_request *request, double time_s, double *roe_m);
+
+/* Whether the request's path keeps out of the sphere, with one burn or with none (a null pointer).
+ * False if the work runs out. */
+bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burn);
+
+#endif

@@ -1,0 +1,219 @@
+#include "guidance/relaxations.h"
+
+#include "guidance/escape.h"
+#include "guidance/solve.h"
+#include "guidance/station_keeping.h"
+#include "guidance/transfer.h"
+
+#define CHEAPER 0.998  /* another plan must gain more than the filter's noise does */
+#define MOST_CALLS 100 /* for one attempt: it is then given up */
+#define ARRIVED_M 0.2
+
+/* When an attempt is made, by the best plan so far. */
+typedef enum {
+    ALWAYS,
+    IF_IN_FORCE,     /* there are slots in force that may stay */
+    IF_DUE,          /* new slots are due */
+    IF_SHORT,        /* it misses, and the reserve in question is kept */
+    IF_SHORT_AND_DUE,
+    IF_NEWLY_MISSED, /* a passively safe replan misses the tolerance */
+    IF_ON_OFF,       /* the minimum impulse bit is large */
+    IF_TOO_HARD,     /* the hard terminal constraint has left no plan */
+    IF_BLOCKED,      /* no replan keeps the margin */
+    IF_UNAFFORDABLE,
+    IF_LEAVING_BOX,
+    IF_BEATABLE /* there is none that costs nothing */
+} condition;
+
+static const struct {
+    ut_task task;
+    condition when;
+    ut_attempt attempt;
+} table[] = {
+    {UT_TRANSFER, IF_IN_FORCE, {UT_RELAXED_NOTHING, UT_IN_FORCE, 1.0}},
+    {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_CHOSEN, 1.0}},
+    {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_GRID, 1.0}},
+    {UT_TRANSFER, IF_SHORT, {UT_RELAXED_LESS_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_SHORT, {UT_RELAXED_NO_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_TERMINAL_RESERVE, UT_CHOSEN, 1.0}},
+    {UT_TRANSFER, IF_SHORT, {UT_RELAXED_NO_RESERVE, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_RESERVE, UT_CHOSEN, 1.0}},
+    {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_RESERVE, UT_GRID, 1.0}},
+    {UT_TRANSFER, IF_NEWLY_MISSED, {UT_RELAXED_COLD_START, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_ON_OFF, {UT_RELAXED_SAME_FIRINGS, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_TOO_HARD, {UT_RELAXED_SOFT_TARGET, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_HALF_MARGIN, UT_OF_THE_BEST, 0.5}},
+    {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_RETREAT, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_TENTH_MARGIN, UT_OF_THE_BEST, 0.1}},
+    {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.98}},
+    {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.5}},
+    {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.0}},
+
+    {UT_STATION_KEEPING, ALWAYS, {UT_RELAXED_NOTHING, UT_SOONEST, 1.0}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_NOTHING, UT_HALF_ORBIT_ON, 1.0}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.7}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.7}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.5}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.5}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.35}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.35}},
+    {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_ALONG_TRACK_ONLY, UT_SOONEST, 0.35}},
+
+    {UT_ESCAPE, ALWAYS, {UT_RELAXED_ESCAPE, UT_IN_FORCE, 0.0}},
+    {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 1.0}},
+    {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 2.0}},
+    {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 5.0}},
+    {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 11.0}},
+    {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 20.0}},
+};
+
+#define ROWS (sizeof table / sizeof table[0])
+
+/* The ranking. A plan that gives up more than the best must make good a shortfall: the miss, or the
+ * excursion from the box. Among equals, the cost decides. */
+static bool is_better(const ut_rank *plan, const ut_rank *best)
+{
+    if (!(ut_flyable(plan) && ut_flyable(best))) {
+        return ut_flyable(plan) || (!ut_flyable(best) && plan->result.status == UT_NO_ANSWER);
+    }
+    if (plan->reaches != best->reaches) {
+        return plan->reaches != 0;
+    }
+    if (plan->affordable != best->affordable) {
+        return plan->affordable != 0;
+    }
+    if (plan->relaxation == best->relaxation || plan->relaxation == UT_RELAXED_SAME_FIRINGS) {
+        return plan->cost < CHEAPER * best->cost;
+    }
+    return plan->shortfall < best->shortfall - 1.0;
+}
+
+static bool has_flyable(const ut_search *search)
+{
+    return search->ranked != 0 && ut_flyable(&search->best);
+}
+
+static bool arrives(const ut_search *search, double within_m)
+{
+    return has_flyable(search) && search->best.reaches != 0 && search->best.result.miss_m <= within_m;
+}
+
+static bool is_short(const ut_cycle *cycle, int32_t relaxation)
+{
+    const ut_settings *settings = cycle->settings;
+    const double reserve =
+        relaxation == UT_RELAXED_NO_RESERVE ? settings->thrust_reserve : settings->correction_s;
+    return reserve > 0.0 && !arrives(&cycle->guidance->search, UT_NEAR_MISS_M);
+}
+
+/* With passive safety, other slots cost too much of a search while those in force arrive. */
+static bool is_due(const ut_cycle *cycle)
+{
+    const ut_search *search = &cycle->guidance->search;
+    const bool will_do = cycle->request.passive_s > 0.0 && arrives(search, ARRIVED_M) &&
+                         search->best.source == (int32_t)UT_IN_FORCE;
+    return search->slots_due != 0 && !will_do;
+}
+
+static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
+{
+    const ut_search *search = &cycle->guidance->search;
+    const ut_in_force *plan = &cycle->guidance->plan;
+    const ut_plan_request *request = &cycle->request;
+    const ut_rank *best = &search->best;
+    const bool replan = plan->has_plan != 0, fuel = request->planner == UT_FUEL;
+    const bool flyable = has_flyable(search);
+    const bool blocked = search->ranked != 0 && best->result.status == UT_NO_CLEAR_PATH;
+    switch (when) {
+    case IF_IN_FORCE:
+        return replan || search->slots_due == 0;
+    case IF_DUE:
+        return is_due(cycle);
+    case IF_SHORT:
+        return is_short(cycle, relaxation);
+    case IF_SHORT_AND_DUE:
+        return is_short(cycle, relaxation) && is_due(cycle);
+    case IF_NEWLY_MISSED:
+        return replan && request->passive_s > 0.0 && flyable && plan->out_of_reach == 0 &&
+               best->result.miss_m > cycle->now->tolerance_m;
+    case IF_ON_OFF:
+        return replan && fuel && flyable && ut_has_large_impulse_bit(request);
+    case IF_TOO_HARD:
+        return replan ? blocked && !fuel : !flyable && fuel;
+    case IF_BLOCKED:
+        return replan && blocked && cycle->now->mode == UT_FLY;
+    case IF_UNAFFORDABLE:
+        return replan && flyable && best->affordable == 0;
+    case IF_LEAVING_BOX:
+        return !flyable || best->shortfall > 0.0;
+    case IF_BEATABLE:
+        return !flyable || best->cost > 0.0;
+    default:
+        return true;
+    }
+}
+
+/* False if the planner has not answered, and so will answer no other attempt. */
+static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
+{
+    ut_search *search = &cycle->guidance->search;
+    ut_rank *rank = &cycle->trial.rank;
+    *rank = (ut_rank){.relaxation = attempt->relaxation, .source = (int32_t)attempt->source};
+    const bool made = search->task == (int32_t)UT_TRANSFER ? ut_try_transfer(cycle, attempt)
+                      : search->task == (int32_t)UT_ESCAPE ? ut_try_escape(cycle, attempt)
+                                                           : ut_try_keeping(cycle, attempt);
+    const bool decided = made && (ut_flyable(rank) || !ut_cut_off(cycle));
+    if (decided && (search->ranked == 0 || is_better(rank, &search->best))) {
+        ut_copy_candidate(cycle, &cycle->trial, &cycle->best);
+        search->best = *rank;
+        search->ranked = 1;
+        search->adopted = 0;
+        cycle->has_best = true;
+    }
+    return !(made && rank->result.status == UT_NO_ANSWER);
+}
+
+void ut_begin_search(ut_cycle *cycle, ut_task task)
+{
+    cycle->guidance->search = (ut_search){.task = (int32_t)task, .best.result.status = UT_ITERATION_LIMIT};
+    cycle->has_best = false;
+}
+
+static void move_to(ut_search *search, uint32_t row)
+{
+    search->row = (int32_t)row;
+    search->calls = search->window = 0;
+    search->choice = (ut_choice_progress){.stage = 0};
+    search->starts = (ut_start_progress){.stage = 0};
+}
+
+bool ut_continue_search(ut_cycle *cycle)
+{
+    ut_search *search = &cycle->guidance->search;
+    cycle->overdue = true;
+    for (uint32_t row = (uint32_t)search->row; row < ROWS; row++) {
+        const ut_attempt *attempt = &table[row].attempt;
+        const bool resumed = row == (uint32_t)search->row && search->calls != 0;
+        if ((int32_t)table[row].task != search->task ||
+            !(resumed || applies(cycle, table[row].when, attempt->relaxation))) {
+            continue;
+        }
+        if (!resumed) {
+            move_to(search, row);
+        }
+        if (table[row].when == IF_BLOCKED) {
+            search->blocked = 1;
+        }
+        if (!make_attempt(cycle, attempt)) {
+            break;
+        }
+        if (ut_cut_off(cycle)) {
+            search->calls = (int32_t)((uint32_t)search->calls % MOST_CALLS + 1u);
+            if (search->calls == MOST_CALLS) {
+                move_to(search, row + 1u);
+            }
+            return false;
+        }
+    }
+    return true;
+}

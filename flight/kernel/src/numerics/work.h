@@ -1,0 +1,53 @@
+/* The one count of work. Each loop charges it, and stops when the limit is reached. It counts no
+ * time, so a search is cut at the same place on every processor.
+ *
+ * A unit is at least one instruction of a Cortex-M7. The prices below are fitted to counts on that
+ * board, and a test holds every measured cycle under its charge. */
+#ifndef UT_WORK_H
+#define UT_WORK_H
+
+#include <stdbool.h>
+
+typedef enum {
+    UT_ENTRY_WORK = 40,        /* copying or comparing an entry of a list */
+    UT_EFFECT_WORK = 600,      /* a slot's effect, or a coast */
+    UT_ALGEBRA_WORK = 2500,    /* the six equations of a dual iteration */
+    UT_RESPONSE_WORK = 150,    /* a slot's response to its primer vector, for fuel */
+    UT_SIDE_WORK = 100,        /* the same for qp, for each side of the polygon */
+    UT_CURVATURE_WORK = 300,   /* a slot's part of the dual's Hessian */
+    UT_PRODUCT_WORK = 30,      /* a slot's part of a shared row, or of a pair of rows */
+    UT_PIVOT_WORK = 6,         /* for each cube of the number of rows, in the active-set method */
+    UT_OSQP_WORK = 300,        /* an iteration of OSQP, for each row of a slot */
+    UT_STAGE_WORK = 2200,      /* a slot in an interior-point iteration */
+    UT_STAGE_ROW_WORK = 500,   /* each of its rows */
+    UT_SLOPE_WORK = 70,        /* a slot or a row in that iteration's line search */
+    UT_ARC_WORK = 2500,        /* an arc, and the bounds on its motion */
+    UT_SAMPLE_WORK = 800,      /* the range at one time on an arc */
+    UT_HALF_SPACE_WORK = 1500, /* a linearised keep-out constraint */
+    UT_PRIMER_WORK = 450,      /* an instant in a pass of continuous steering */
+    UT_SKY_WORK = 4000         /* a step of the search for an eclipse or a contact */
+} ut_price;
+
+typedef struct {
+    double used, limit;
+} ut_work;
+
+#define UT_NO_LIMIT 1e30
+
+static inline void ut_charge(ut_work *work, ut_price price, double count)
+{
+    work->used += (double)price * count;
+}
+
+static inline bool ut_out_of_work(const ut_work *work) { return work->used >= work->limit; }
+
+/* Charges for a step that cannot be interrupted. If the rest does not cover it, the work ends. */
+static inline bool ut_afford(ut_work *work, ut_price price, double count)
+{
+    const bool covered = work->used + (double)price * count < work->limit;
+    ut_charge(work, price, covered ? count : 0.0);
+    work->limit = covered ? work->limit : 0.0;
+    return covered;
+}
+
+#endif
