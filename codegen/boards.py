@@ -33,13 +33,18 @@ class Board(BaseModel):
     flash_bytes: int | None = None
     ram_bytes: int | None = None
     counts_instructions: bool = False  # each advances the board's timer by a nanosecond
-    counter: str | None = None  # the source of a QEMU plugin that makes it so, for benchmarks
+    counter: str | None = None  # the source of a QEMU plugin that makes it so
+    instructions_per_work: float | None = Field(None, gt=0, le=1e4)  # at most, for each unit
     wheel_platform: str | None = Field(None, pattern=r"^\w+$")  # if it runs Python: the wheel's tag
     debian_architecture: str | None = Field(None, pattern=r"^\w+$")  # whose Python `run` can run
 
     @property
     def paths(self) -> list[Path]:
         return [self.folder / name for name in self.files]
+
+    @property
+    def is_counted(self) -> bool:
+        return self.counts_instructions or bool(self.counter)
 
     @property
     def toolchain(self) -> Compiler:

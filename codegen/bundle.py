@@ -21,7 +21,13 @@ from codegen.library import compile_library, host_compiler
 from codegen.licences import licence_texts
 from codegen.proof import evidence
 from codegen.selftest_vectors import guidance_vectors, navigation_vectors
-from codegen.sources import INCLUDE_DIRS, OSQP_INCLUDE_DIRS, add_navigation, write_sources
+from codegen.sources import (
+    INCLUDE_DIRS,
+    OSQP_INCLUDE_DIRS,
+    add_guide,
+    add_navigation,
+    write_sources,
+)
 from codegen.verify import verify
 from flight.errors import InputError
 from flight.kernel import Kernel, Shape, layout
@@ -94,10 +100,12 @@ def _assemble(
     shape: Shape, folder: Path, prefix: str, board: Board | None, navigation: bool, prove: bool
 ) -> dict[str, Any]:
     library = folder.with_name("kernel.so")
-    image = firmware_for(board, shape) if board else None
+    image = firmware_for(board, shape, navigation) if board else None
     compile_library(shape, library)
     write_sources(shape, folder)
     navigation_bytes = _add_measured_navigation(folder, board) if navigation else 0
+    if navigation:
+        add_guide(folder)
     found = evidence.reports(folder, board.toolchain if board else host_compiler(), analysers=prove)
     (folder / "EVIDENCE.md").write_text(
         _prefixed(evidence.page(shape, found), prefix), newline="\n"
@@ -107,9 +115,11 @@ def _assemble(
     (folder / "vectors.h").write_text(vectors + navigation_vectors() * navigation)
     example = "example.c" if navigation else "example_guidance_only.c"
     shutil.copyfile(_FILES / example, folder / "example.c")
+    if navigation and "fuel" in shape.planners:
+        shutil.copyfile(_FILES / "closed_loop.c", folder / "closed_loop.c")
     shutil.copyfile(_FILES / "selftest.c", folder / "selftest.c")
     if board and image:
-        write_link(shape, folder / "firmware", board)
+        write_link(shape, folder / "firmware", board, navigation)
     _rename(folder, prefix)
     licences = licence_texts(shape)
     (folder / "LICENSE").write_text(licences["unithrust"])
@@ -136,6 +146,8 @@ def _assemble(
             "navigation_flash_bytes": navigation_bytes,
             "static_ram_bytes": size.ram_bytes,
             "workspace_bytes": 8 * shape.workspace_doubles,
+            "guide_workspace_bytes": 8 * shape.guide_workspace_doubles * navigation,
+            "guide_state_bytes": layout.guidance_of(shape.capacity).itemsize * navigation,
             "slots_and_burns_bytes": shape.slots_bytes + shape.capacity * layout.BURN.itemsize,
         },
         "files": _digests(folder),
@@ -188,6 +200,7 @@ def _write_build_files(
             shape=shape,
             prefix=prefix,
             navigation=(folder / "include" / f"{prefix}_navigation.h").exists(),
+            closed_loop=(folder / "closed_loop.c").exists(),
             board=board.toolchain if board else None,
             version=version("unithrust"),
             flags=PORTABLE_FLAGS,

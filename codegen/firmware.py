@@ -13,8 +13,8 @@ import flight
 from codegen.boards import Board
 from codegen.cache import cached, digest_of
 from codegen.compiler import BuildError, host_command, run_tool
-from codegen.link_layout import c_header
-from codegen.sources import write_sources
+from codegen.link_layout import c_header, c_options
+from codegen.sources import add_guide, write_sources
 from flight.errors import InputError
 from flight.kernel import Shape
 from flight.link import protocol
@@ -29,22 +29,25 @@ class Footprint:
     ram_bytes: int  # variables, without the stack
 
 
-def write_link(shape: Shape, folder: Path, board: Board | None = None) -> None:
+def write_link(shape: Shape, folder: Path, board: Board | None = None, guides: bool = True) -> None:
     folder.mkdir(exist_ok=True)
     for path in [*TARGET_DIR.glob("*.[ch]"), *(board.paths if board else ())]:
         shutil.copyfile(path, folder / path.name)
-    (folder / "link_layout.h").write_text(c_header(shape), newline="\n")
+    (folder / "link_layout.h").write_text(c_header(shape, guides), newline="\n")
+    (folder / "link_options.h").write_text(c_options(guides), newline="\n")
 
 
-def firmware_for(board: Board, shape: Shape) -> Path:
-    """Built on first use, and cached."""
+def firmware_for(board: Board, shape: Shape, guides: bool = True) -> Path:
+    """Built on first use, and cached. Without `guides`, it has only the planners."""
     if shape.capacity > protocol.MOST_BURNS:
         raise InputError(f"the link carries at most {protocol.MOST_BURNS} burns; use fewer")
 
     def build(image: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             write_sources(shape, Path(scratch))
-            write_link(shape, Path(scratch), board)
+            if guides:
+                add_guide(Path(scratch))
+            write_link(shape, Path(scratch), board, guides)
             try:
                 board.toolchain.build(Path(scratch), image)
             except BuildError as error:
@@ -59,7 +62,9 @@ def firmware_for(board: Board, shape: Shape) -> Path:
     here = Path(__file__).parent
     inputs = [*board.paths, board.folder / "board.toml", *TARGET_DIR.glob("*.[ch]")]
     inputs += [Path(protocol.__file__), here / "link_layout.py", here / "boards.py"]
-    return cached(f"firmware-{shape.name}-{digest_of(inputs)}.elf", build)
+    return cached(
+        f"{'firmware' if guides else 'planners'}-{shape.name}-{digest_of(inputs)}.elf", build
+    )
 
 
 def least_bytes(shape: Shape) -> tuple[int, int]:

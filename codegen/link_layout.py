@@ -3,6 +3,7 @@
 `python -m codegen.link_layout` prints the tables.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
@@ -14,37 +15,65 @@ from flight.kernel.layout import PASSIVE_REQUEST
 from flight.link import app_protocol
 from flight.link.protocol import (
     CHOOSES,
+    GUIDE,
+    GUIDE_BYTES,
+    GUIDE_RECORDS,
     LINK_RECORDS,
     MESSAGES,
+    MOST_DATA_BYTES,
     PASSIVE,
     RECORDS,
     VERSION,
     Message,
     fields,
+    most_entries,
 )
 
-_STRUCTS = {"slot": "ut_thrust_slot", "interval": None, "guess": None}  # None: part of another
+_STRUCTS = {  # None: part of another
+    "slot": "ut_thrust_slot",
+    **dict.fromkeys(("interval", "guess", "firing", "thrusts")),
+}
+_AS_IN_THE_HEADER = "settings", "situation", "in_force", "search", "report"
+_FRAMING_BYTES = 8
 _OF_CHOSEN_TIMES = "timing", "choice"
 
 
-def c_header(shape: Shape) -> str:
+def c_options(guides: bool) -> str:
+    return f"/* Whether the firmware has ut_guide, or only the planners. */\n#define LINK_GUIDES {guides:d}\n"
+
+
+def c_header(shape: Shape, guides: bool) -> str:
+    kernel = "ut_guide.h" if guides else "ut_timing.h" if shape.chosen_times else "ut_guidance.h"
     lines = [
         "/* Generated from the protocol's definition in unithrust. */",
         "#ifndef LINK_LAYOUT_H",
         "#define LINK_LAYOUT_H",
         '#include "packet.h"',
-        f'#include "{"ut_timing.h" if shape.chosen_times else "ut_guidance.h"}"',
+        f'#include "{kernel}"',
         f"#define LINK_VERSION {VERSION}",
         f"#define LINK_CHOOSES {CHOOSES}",
         f"#define LINK_PASSIVE {PASSIVE}",
+        f"#define LINK_GUIDE_BYTES {GUIDE_BYTES * guides}u",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),
+        *(f"#define LINK_MOST_{k.upper()} {n}u" for k, n in most_entries(shape.capacity).items()),
     ]
+    left_out = *_OF_CHOSEN_TIMES * (not shape.chosen_times), *(() if guides else GUIDE_RECORDS)
     for name, dtype in (RECORDS | {"request": shape.request}).items():
-        if shape.chosen_times or name not in _OF_CHOSEN_TIMES:
+        if name not in left_out:
             lines += _c_record(name, dtype)
-    longest = ["8u", "LINK_TOKEN_BYTES", "LINK_PLAN_REQUEST_BYTES", f"{shape.slots_bytes}u"]
-    longest += ["LINK_TIMING_BYTES"] * shape.chosen_times
-    return "\n".join([*lines, f"#define LINK_FRAME_BYTES ({' + '.join(longest)})", "#endif", ""])
+    return "\n".join([*lines, f"#define LINK_FRAME_BYTES {_longest(shape, guides)}u", "#endif", ""])
+
+
+def _longest(shape: Shape, guides: bool) -> int:
+    """Of the packets that a target may be sent."""
+    sizes = {name: dtype.itemsize for name, dtype in RECORDS.items()}
+    data = sizes["plan_request"] + shape.slots_bytes + sizes["timing"] * shape.chosen_times
+    if guides:
+        most = most_entries(shape.capacity)
+        data = sum(sizes[name] for name in GUIDE.records) + most["stations"] * sizes["station"]
+        data += (most["windows"] + most["fired"] + shape.capacity) * sizes["interval"]
+        data += shape.capacity * (sizes["firing"] + sizes["thrusts"])
+    return _FRAMING_BYTES + min(sizes["token"] + data, MOST_DATA_BYTES)
 
 
 def _c_record(name: str, dtype: np.dtype[Any]) -> Iterator[str]:
@@ -67,8 +96,12 @@ def _asserted_places(name: str, struct: str, dtype: np.dtype[Any]) -> Iterator[s
     place = 0
     for field, kind, count in fields(dtype):
         check = f"offsetof({struct}, {field}) == {place} ? 1 : -1"
-        yield f"typedef char link_{name}_has_its_{field.replace('.', '_')}[{check}];"
+        yield f"typedef char link_{name}_has_its_{_as_a_name(field)}[{check}];"
         place += kind.itemsize * count
+
+
+def _as_a_name(field: str) -> str:
+    return re.sub(r"\W", "_", field)
 
 
 def _runs(dtype: np.dtype[Any]) -> str:
@@ -100,9 +133,9 @@ def _tables(
         lines.append(f"| {message.name} | {message.apid:#x} | {sender} | {listed} |")
     lines += ["", "| Record | Bytes | Fields, in order |", "| --- | --- | --- |"]
     for name, dtype in records.items():
-        listed = ", ".join(
-            f"`{field}` {_type(kind, count)}" for field, kind, count in fields(dtype)
-        )
+        listed = ", ".join(f"`{field}` {_type(kind, n)}" for field, kind, n in fields(dtype))
+        if name in _AS_IN_THE_HEADER:
+            listed = f"Those of `ut_{name}`"
         lines.append(f"| {name} | {dtype.itemsize} | {listed} |")
     return "\n".join(lines)
 

@@ -9,7 +9,14 @@ from codegen.proof.misra import DEVIATIONS, run_misra
 from codegen.proof.stack import LIBRARY_BYTES, stack_bounds
 from flight.kernel import Shape
 
-_ENTRIES = "ut_plan_burns", "ut_plan", "ut_choose_slots", "ut_choose", "ut_filter_update"
+_ENTRIES = (
+    "ut_guide",
+    "ut_plan_burns",
+    "ut_plan",
+    "ut_choose_slots",
+    "ut_choose",
+    "ut_filter_update",
+)
 _OUTSIDE = f"""\
 Eva takes any bytes as input, in arrays of the promised sizes. Outside that proof are OSQP and
 `osqp_guard.c`, the firmware, the compiler and the C library, and burns that overlay the workspace.

@@ -41,7 +41,10 @@ class Arbiter:
 
     def next_opportunity(self, state: State) -> Opportunity:
         ready_s, schedule = self._ready_s(state), state.schedule
-        next_s, free_s = ready_s + self._least_lead_s, max(ready_s + schedule.coast_s, state.rested_s)
+        next_s, free_s = (
+            ready_s + self._least_lead_s,
+            max(ready_s + schedule.coast_s, state.rested_s),
+        )
         return Opportunity(schedule.first_from(next_s), next_s, free_s)
 
     def _ready_s(self, state: State) -> float:

@@ -1,9 +1,13 @@
 """Algorithm 1's guidance: keep the plan within a threshold, and otherwise have the kernel replan."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from flight.config import Config
+from flight.errors import InputError
 from flight.guidance.compute_budget import TRIAL_SHARE, ComputeBudget
 from flight.guidance.delta_v_monitor import DeltaVMonitor
 from flight.guidance.request import coasted, delta_v_m_s, request_in_flight
@@ -32,7 +36,7 @@ class Replanner:
         self._kernel, self._planner = kernel, planner
         self._calls = Calls(config)
         self._delta_v_monitor = DeltaVMonitor(config, kernel)
-        self.budget = ComputeBudget(config)
+        self.budget = ComputeBudget(config, kernel.shape)
 
     def guide(
         self, state: State, estimate: Estimate, opportunity: Opportunity, ahead: State | None = None
@@ -58,6 +62,8 @@ class Replanner:
             state.report(failure, Status.BAD_REQUEST)
             return
         take_in(state, answer, opportunity.slot)
+        if self._guidance.replan_threshold_m and answer.report["new_plan"][0]:
+            self._predict_burns(state, request)
         own_values = {Kind.PLAN_KEPT: deviation_m, Kind.BUDGET_REACHED: state.spent_m_s}
         for name, cause, value in answer.events():
             _report(state, kind := Kind(name), cause, own_values.get(kind, value))
@@ -88,9 +94,18 @@ class Replanner:
             _report_warnings(state, self._ask(state, request, opportunity, task))
 
     def _ask(self, state: State, request: Request, opportunity: Opportunity, task: Task) -> Answer:
-        answer = self._kernel.guide(self._calls.of(state, request, opportunity, task), self._planner)
+        answer = self._kernel.guide(
+            self._calls.of(state, request, opportunity, task), self._planner
+        )
         self.budget.spent += answer.work
         return answer
+
+    def _predict_burns(self, state: State, request: Request) -> None:
+        """The threshold needs the state at each burn, which the link does not carry."""
+        if (burns := state.burns) is not None:
+            times_s = np.maximum(burns["start_s"], request.chief.epoch_s)
+            with suppress(InputError):
+                burns["roe_m"] = self._kernel.predict(request, burns, times_s)[0]
 
     def _deviation_m(self, state: State, request: Request, slot: int) -> float:
         """How far from the plan the deputy will be when the next burn starts. It is infinite for
@@ -106,7 +121,9 @@ class Replanner:
 
 
 def _report(state: State, kind: Kind, cause: str, value: float) -> None:
-    state.report(kind, cause, None if kind in _WITHOUT_VALUE else int(value) if kind in _COUNTS else value)
+    state.report(
+        kind, cause, None if kind in _WITHOUT_VALUE else int(value) if kind in _COUNTS else value
+    )
 
 
 def _report_warnings(state: State, answer: Answer) -> None:

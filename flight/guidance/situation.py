@@ -10,7 +10,16 @@ from flight.config import Config
 from flight.config.schedule import Interval
 from flight.errors import InputError
 from flight.kernel import Request, layout
-from flight.kernel.calls import MODES, NO_SEARCH, NO_THRUSTS, RELAXATIONS, Answer, Call, Memory, Search
+from flight.kernel.calls import (
+    MODES,
+    NO_SEARCH,
+    NO_THRUSTS,
+    RELAXATIONS,
+    Answer,
+    Call,
+    Memory,
+    Search,
+)
 from flight.kernel.plans import Records, Timing
 from flight.orbit import elements_after
 from flight.state import NEVER_S, Opportunity, State, StationKeepingCycle
@@ -141,4 +150,6 @@ def take_in(state: State, answer: Answer, first_slot: int) -> None:
     schedule, times_s = state.schedule, memory.slots[:, :2]
     if new_slots or times_s.tobytes() != schedule.slot_rows[first_slot:, :2].tobytes():
         past = () if new_slots else schedule.slots[:first_slot]
-        state.schedule = replace(schedule, slots=past + tuple(map(Interval._make, times_s.tolist())))
+        state.schedule = replace(
+            schedule, slots=past + tuple(map(Interval._make, times_s.tolist()))
+        )

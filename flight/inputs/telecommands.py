@@ -171,7 +171,8 @@ class Telecommands:
         if plan and not (plan.flyable and self._affordable(state, plan)):
             present = None if state.trial_search else self._trial(replace(state, search=None))
             _require(
-                present is not None and present.best.status is Status.NO_CLEAR_PATH,  # nothing to lose
+                present is not None
+                and present.best.status is Status.NO_CLEAR_PATH,  # nothing to lose
                 "no plan within the limits is found to stay outside the keep-out sphere",
             )
         return schedule

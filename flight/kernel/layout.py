@@ -32,7 +32,6 @@ def _sized(code: str) -> str:
     return re.sub(r"\[(UT_\w+)\]", lambda size: f"[{_MACROS[size[1]]}]", code)
 
 
-
 ffi = FFI()
 # A struct of navigation holds only doubles, so it passes as an array of them.
 ffi.cdef(

@@ -45,7 +45,9 @@ def answering(library: Any, planner: Planner, capacity: int) -> Iterator[None]:
     def choose(request: Any, intervals: Any, timing: Any, choice: Any, slots: Any) -> int:
         if not isinstance(planner, Chooser):
             return 0
-        limits = dict(zip(layout.TIMING.names or (), _view(timing, layout.TIMING).item(), strict=True))
+        limits = dict(
+            zip(layout.TIMING.names or (), _view(timing, layout.TIMING).item(), strict=True)
+        )
         status, slots_s = planner.choose(_request(request, intervals), Timing(**limits))
         rows = [(*slot_s, 1.0) for slot_s in slots_s[:capacity]]
         _view(slots, layout.SLOT, len(rows))[:] = np.array(rows, layout.SLOT)

@@ -31,7 +31,10 @@ IDENTITY = np.dtype(
 COST = np.dtype([("ticks", "u4"), ("stack_bytes", "u4")])
 TRAP = np.dtype([("cause", "u4"), ("status", "u4")])
 INTERVAL = np.dtype([("start_s", "f8"), ("end_s", "f8")])
-LAYOUT = np.dtype([("request_bytes", "u4")])
+LAYOUT = np.dtype([("request_bytes", "u4"), ("guide_bytes", "u4")])
+STATION = np.dtype([("position_m", "f8", 3), ("zenith", "f8", 3), ("min_elevation_rad", "f8")])
+FIRING = np.dtype([*INTERVAL.descr, ("thrust_rtn_n", "f8", 3)])
+THRUSTS = np.dtype([("x", "f8", 6)])
 CAUSES = {1: "it trapped", 2: "its stack overflowed"}
 
 LINK_RECORDS: dict[str, np.dtype[Any]] = {
@@ -41,6 +44,17 @@ LINK_RECORDS: dict[str, np.dtype[Any]] = {
     "cost": COST,
     "fault": TRAP,
 }
+GUIDE_RECORDS: dict[str, np.dtype[Any]] = {
+    "settings": layout.SETTINGS,
+    "situation": layout.SITUATION,
+    "in_force": layout.IN_FORCE,
+    "search": layout.SEARCH,
+    "report": layout.REPORT,
+    "station": STATION,
+    "firing": FIRING,
+    "thrusts": THRUSTS,
+}
+GUIDE_BYTES = sum(record.itemsize for record in GUIDE_RECORDS.values())
 RECORDS = LINK_RECORDS | {
     "plan_request": layout.REQUEST,
     "request": layout.SHORT_REQUEST,
@@ -51,6 +65,7 @@ RECORDS = LINK_RECORDS | {
     "interval": INTERVAL,
     "timing": layout.TIMING,
     "choice": layout.CHOICE,
+    **GUIDE_RECORDS,
 }
 
 
@@ -91,15 +106,29 @@ CHOOSE = Message("choose", 0x106, True, ("token", "timing", "request"), "slot")
 CHOSEN = Message("chosen", 0x107, False, ("token", "cost", "choice"), "interval")
 PLAN_BURNS = Message("plan_burns", 0x108, True, ("token", "plan_request"), "slot")
 CHOOSE_SLOTS = Message("choose_slots", 0x109, True, ("token", "timing", "plan_request"), "slot")
-MESSAGES = (HELLO, WELCOME, REQUEST, PLAN, REFUSAL, FAULT, CHOOSE, CHOSEN, PLAN_BURNS, CHOOSE_SLOTS)
+# Each of these two is followed by its lists.
+GUIDE = Message("guide", 0x10A, True, ("token", "settings", "situation", "in_force", "search"))
+GUIDED = Message("guided", 0x10B, False, ("token", "cost", "report", "in_force", "search"))
+MESSAGES = (
+    *(HELLO, WELCOME, REQUEST, PLAN, REFUSAL, FAULT),
+    *(CHOOSE, CHOSEN, PLAN_BURNS, CHOOSE_SLOTS, GUIDE, GUIDED),
+)
+MOST_DATA_BYTES = 65534
+
+
+def most_entries(capacity: int) -> dict[str, int]:
+    """Of the lists of a `guide` that are not a plan's."""
+    return {"stations": 32, "windows": 4 * capacity + 64, "fired": capacity + 64}
 
 
 def fields(dtype: np.dtype[Any]) -> list[tuple[str, np.dtype[Any], int]]:
     """Each number or array of a record, in order: its name, its type and its length."""
     flat: list[tuple[str, np.dtype[Any], int]] = []
     for name in dtype.names or ():
-        if dtype[name].names:
-            flat += [(f"{name}.{inner}", kind, n) for inner, kind, n in fields(dtype[name])]
-        else:
-            flat.append((name, dtype[name].base, int(np.prod(dtype[name].shape))))
+        part, count = dtype[name].base, int(np.prod(dtype[name].shape))
+        if not part.names:
+            flat.append((name, part, count))
+            continue
+        for own in [f"{name}[{k}]" for k in range(count)] if dtype[name].shape else [name]:
+            flat += [(f"{own}.{inner}", kind, n) for inner, kind, n in fields(part)]
     return flat

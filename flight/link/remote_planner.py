@@ -2,6 +2,7 @@
 
 import logging
 import math
+import struct
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,9 +11,13 @@ import numpy as np
 
 from flight.errors import InputError
 from flight.kernel import Kernel, Plan, Request, Shape, Status, layout
+from flight.kernel.calls import Answer, Call
 from flight.kernel.drift import Reference, near
+from flight.kernel.guidance import Guide
 from flight.kernel.plans import STATUSES, Choice, Records, Timing
 from flight.link import protocol
+from flight.link.answer_check import is_sound
+from flight.link.guide_packets import pack_call, unpack_answer
 from flight.link.ports import Port
 from flight.link.protocol import Message
 from flight.link.questions import Asker, UnansweredError
@@ -31,15 +36,16 @@ class Patience:
     quiet_s: float = 0.3  # after a damaged packet or a refusal, before asking again
     late_s: float = math.inf  # for all the plans of a cycle, beside the time of their bytes
     given_up_s: float = 10.0  # spent on handshakes with a silent target, before it counts as lost
+    work_s: float = 0.0  # more for a call of guidance, for each unit of its budget
 
-    def deadlines_s(self, bytes_s: float, used_s: float) -> Iterator[float]:
+    def deadlines_s(self, bytes_s: float, used_s: float, work: float = 0.0) -> Iterator[float]:
         """Of each attempt at a plan, as it begins."""
         late_s = time.monotonic() + self.late_s - used_s
         for _ in range(self.attempts):
             if time.monotonic() >= late_s:
                 return
             late_s += bytes_s
-            yield min(time.monotonic() + self.solve_s + bytes_s, late_s)
+            yield min(time.monotonic() + self.solve_s + self.work_s * work + bytes_s, late_s)
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Cost:
     stack_bytes: int
 
 
-class RemotePlanner:
+class RemotePlanner(Guide):
     """Shakes hands at once. A plan that does not arrive has the status NO_ANSWER, and adds its
     cause to `failures`."""
 
@@ -72,8 +78,29 @@ class RemotePlanner:
                 f"no answer to the handshake; check that it runs the firmware{said}"
             ) from error
         self.shape = _shape(self._identity)
-        self._is_released = not self._has_our_layout()
+        request_bytes, guide_bytes = self._layout()
+        self._is_released = request_bytes != layout.REQUEST.itemsize
+        self.guides = guide_bytes == protocol.GUIDE_BYTES
+        self._lost_s = math.nan  # the epoch of the latest call of guidance that failed
         self._checker = checker_for(self.shape)
+
+    def guide(self, call: Call) -> Answer | None:
+        """Firmware without `ut_guide` is asked for each plan instead, and so is any firmware when
+        the call's lists are too long for it."""
+        if not (data := self.guides and pack_call(call, self.shape.capacity)):
+            return None
+        epoch_s = float(call.situation["request"]["chief"]["epoch_s"][0])
+        answer_bytes = self.shape.capacity * (protocol.INTERVAL.itemsize + protocol.FIRING.itemsize)
+        asked = protocol.GUIDE, data, protocol.GUIDED
+        reply = self._solve(*asked, epoch_s, answer_bytes, float(call.situation["work"][0]))
+        answer = unpack_answer(reply, call) if reply else None
+        if answer and is_sound(self._checker, call, answer):
+            return answer._replace(target_s=self.cost.seconds)
+        if reply:
+            cause = "its plan failed the host's check" if answer else "its answer was malformed"
+            self._failed(Status.NO_ANSWER, cause)
+        self._lost_s = epoch_s
+        return None
 
     def plan(self, request: Request) -> Plan:
         if request.far:
@@ -84,7 +111,9 @@ class RemotePlanner:
         slots = len(request.slots)
         message = protocol.REQUEST if self._is_released else protocol.PLAN_BURNS
         data = message.pack(*self._records(request))
-        reply = self._solve(message, data, protocol.PLAN, request, slots)
+        reply = self._solve(
+            message, data, protocol.PLAN, request.chief.epoch_s, slots * layout.BURN.itemsize
+        )
         if reply is None:
             return Plan.failed(Status.NO_ANSWER)
         parts = protocol.PLAN.unpack(reply, slots)
@@ -103,7 +132,13 @@ class RemotePlanner:
             return Choice(self._failed(Status.BAD_REQUEST, f"it lacks {_MARGIN}"))
         message = protocol.CHOOSE if self._is_released else protocol.CHOOSE_SLOTS
         data = message.pack(timing.record(), *self._records(request))
-        reply = self._solve(message, data, protocol.CHOSEN, request, self.shape.capacity // 6)
+        reply = self._solve(
+            message,
+            data,
+            protocol.CHOSEN,
+            request.chief.epoch_s,
+            self.shape.capacity * protocol.INTERVAL.itemsize,
+        )
         if reply is None:
             return Choice(Status.NO_ANSWER)
         count = int.from_bytes(reply[16:20], "big")
@@ -137,17 +172,28 @@ class RemotePlanner:
         return request.changed(guess_rtn_n=None).plan_request(), request.thrust_slots()
 
     def _solve(
-        self, message: Message, data: bytes, answer: Message, request: Request, burns: int
+        self,
+        message: Message,
+        data: bytes,
+        answer: Message,
+        epoch_s: float,
+        answer_bytes: int,
+        work: float = 0.0,
     ) -> bytes | None:
-        """The answer, of about so many burns, within the time that the cycle has left."""
+        """The answer, of about so many bytes, within the time that the cycle has left."""
+        if epoch_s == self._lost_s:
+            return None
         # A target that has fallen silent costs one short question a cycle, not every retry.
         if self._silent and not self._is_back():
             self._failed(Status.NO_ANSWER, self.failures[-1])
             return None
-        bytes_s = (len(data) + burns * layout.BURN.itemsize) / self._asker.port.bytes_per_s
-        if request.chief.epoch_s != self._epoch_s:
-            self._epoch_s, self._used_s = request.chief.epoch_s, 0.0
-        began_s, deadlines_s = time.monotonic(), self._patience.deadlines_s(bytes_s, self._used_s)
+        bytes_s = (len(data) + answer_bytes) / self._asker.port.bytes_per_s
+        if epoch_s != self._epoch_s:
+            self._epoch_s, self._used_s = epoch_s, 0.0
+        began_s, deadlines_s = (
+            time.monotonic(),
+            self._patience.deadlines_s(bytes_s, self._used_s, work),
+        )
         try:
             self._silent = False
             reply = self._asker.ask(
@@ -178,16 +224,17 @@ class RemotePlanner:
         self._knocked_s = 0.0 if back else self._knocked_s + time.monotonic() - began_s
         return back
 
-    def _has_our_layout(self) -> bool:
-        """Firmware that does not answer with the same size has only the released messages."""
-        ours = layout.REQUEST.itemsize.to_bytes(protocol.LAYOUT.itemsize, "big")
+    def _layout(self) -> tuple[int, int]:
+        """The sizes of its records. Firmware that gives none has only the released messages."""
+        ours = struct.pack(">II", layout.REQUEST.itemsize, protocol.GUIDE_BYTES)
         attempts = self._patience.attempts
         deadlines_s = (time.monotonic() + self._patience.hello_s for _ in range(attempts))
         try:
             reply = self._asker.ask(protocol.HELLO, ours, protocol.WELCOME, deadlines_s, attempts)
         except UnansweredError:
-            return False
-        return reply[protocol.TOKEN.itemsize + protocol.IDENTITY.itemsize :] == ours
+            return 0, 0
+        theirs = reply[protocol.TOKEN.itemsize + protocol.IDENTITY.itemsize :]
+        return struct.unpack(">II", theirs) if len(theirs) == len(ours) else (0, 0)
 
     def _hello(self, attempts: int) -> dict[str, int]:
         deadlines_s = (time.monotonic() + self._patience.hello_s for _ in range(attempts))

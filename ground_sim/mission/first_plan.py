@@ -19,7 +19,9 @@ class FirstPlan(NamedTuple):
 
 def first_plan(config: Config, kernel: Kernel, request: Request) -> FirstPlan:
     guidance = replace(config.guidance, thrust_reserve=0.0, correction_s=0.0)
-    calls = Calls(replace(config, guidance=replace(guidance, delta_v_budget_m_s=math.inf), sky=None))
+    calls = Calls(
+        replace(config, guidance=replace(guidance, delta_v_budget_m_s=math.inf), sky=None)
+    )
     state = State(config.schedule, config.target_m, clock_s=0.0, legs=config.legs)
     bare, at_once = request.changed(slots=request.slots[:0]), Opportunity(0, 0.0, 0.0)
     answer = kernel.guide(calls.of(state, bare, at_once, Task("open_loop", math.inf)))

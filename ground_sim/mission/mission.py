@@ -24,6 +24,7 @@ from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import latest_end_s, legs_of
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
 from ground_sim.mission.oversights import oversights
+from ground_sim.mission.processor import Rehearsal, with_budget
 from ground_sim.mission.sphere_checks import check_ends
 from ground_sim.mission.table_checks import table_warnings
 from ground_sim.mission.world import drags_m_s2, flown, initial_roe_m, osculating_chief
@@ -59,7 +60,8 @@ class Mission:
 
         mean = mean_from_osculating(chief)
         drags = drags_m_s2(world, mean)
-        mission = cls(scenario, world, config_of(world, mean, max(drags)), drags[0] - drags[1])
+        config = with_budget(config_of(world, mean, max(drags)), world.processor)
+        mission = cls(scenario, world, config, drags[0] - drags[1])
         cautions = tuple(check_ends(world, mission.config, mission.request))
         mission._check_firings_fit()
         warnings += table_warnings(world, latest_end_s(world, mean.period_s))
@@ -67,7 +69,10 @@ class Mission:
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
         mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
         fixed_now = has_sky_windows(world) and not mission.config.sky
-        return mission._under_the_sky() if fixed_now else mission
+        mission = mission._under_the_sky() if fixed_now else mission
+        if world.processor:
+            Rehearsal(mission.config, mission.kernel, mission.request, mean).check(world.processor)
+        return mission
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:

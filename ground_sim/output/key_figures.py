@@ -54,6 +54,11 @@ def facts(result: Result) -> list[tuple[str, str]]:
             ("Replans", f"{result.replans} in {len(result.cycles)} cycles"),
             ("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)),
         ]
+        if timing := result.timing:
+            how = "" if timing.measured else "at most "
+            worst = f"{how}{timing.worst / 1e6:,.1f} million instructions, {timing.seconds(timing.worst):.3g} s"
+            bound = f"the bound is {timing.seconds(timing.bound):.3g} s, and {timing.allowed_s:g} s are allowed"
+            rows.append(("Worst cycle", f"{worst}; {bound}"))
         if service := result.service:
             emulated = ", in the emulator" * service.served.emulated
             rows.append(

@@ -45,6 +45,7 @@ def trajectory(result: Result) -> pl.DataFrame:
 
 
 def cycles(run: RunResult) -> pl.DataFrame:
+    timing = run.timing
     return pl.DataFrame(
         {
             "time_s": cycle.measurement.time_s,
@@ -56,5 +57,6 @@ def cycles(run: RunResult) -> pl.DataFrame:
             "events": " ".join(event.kind for event in cycle.command.events),
             **({"app_s": h.cycle_s, "app_kb": h.resident_kb} if (h := cycle.health) else {}),
         }
-        for cycle in run.cycles
+        | ({"instructions": round(timing.instructions[k])} if timing else {})
+        for k, cycle in enumerate(run.cycles)
     )

@@ -7,11 +7,11 @@ import numpy as np
 from codegen import kernel_for
 from flight import Config, Schedule
 from flight.config.schedule import rows_of
-from ground_sim.results.sky_windows import on_drift_orbit, windows_along
 from flight.kernel import Request, Shape
 from flight.kernel.plans import LowerBound
 from flight.kernel.shape import CHOOSING_LADDER
 from flight.orbit import Elements
+from ground_sim.results.sky_windows import on_drift_orbit, windows_along
 from ground_sim.scenario.fields import ELEMENTS
 
 _WORTH_SHARE, _WORTH_M_S = 0.1, 0.01

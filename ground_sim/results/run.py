@@ -26,6 +26,7 @@ from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg, StationKeepingStats
 from ground_sim.results.served import Service
+from ground_sim.results.timing import Timing
 from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.faults import Incident
 from ground_sim.simulation.record import Cycle, RunRecord, Solve
@@ -58,6 +59,10 @@ class RunResult(Result):
     @property
     def service(self) -> Service | None:
         return Service(self.record, self.record.served) if self.record.served else None
+
+    @cached_property
+    def timing(self) -> Timing | None:
+        return Timing.of(self.record)
 
     @property
     def cut_short(self) -> bool:
@@ -126,6 +131,7 @@ class RunResult(Result):
             "not_passively_safe": bool(guidance.passive_safety_s) and self.drifts_in,
             "forbidden_thrust": bool(self.forbidden_thrust_s),
             "limit_broken": bool(self.broken_limits),
+            "overrun": bool(self.timing and self.timing.overruns),
             "aborted": self.record.app.mode is Mode.ABORTED,
             "over_budget": starved or self.delta_v_m_s > guidance.delta_v_budget_m_s,
             "missed_target": missed,
@@ -164,6 +170,7 @@ class RunResult(Result):
             self._outcome(),
             remarks.get(self.status, ""),
             *served,
+            *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
             *on_the_way,
             *cautions.on_cost(self),
@@ -299,6 +306,7 @@ class RunResult(Result):
             "draws": self.record.draws,
             "target": self.record.target,
             "app": self.service.summary() if self.service else None,
+            "timing": self.timing.summary() if self.timing else None,
             "case": self.record.streams.case,
             **inputs(self.mission, self.record.streams.seed),
         }

@@ -242,6 +242,12 @@ def _flattened(table: Any) -> Any:
     return flat
 
 
+class Processor(Section):
+    board: Text = "cortex-m7"
+    clock_mhz: float = Field(default=100.0, gt=0, le=1e6)
+    cycles_per_instruction: float = Field(default=2.0, ge=0.01, le=1e4)
+
+
 class Scenario(Section):
     format_version: int = Field(
         default=FORMAT_VERSION,
@@ -257,6 +263,7 @@ class Scenario(Section):
     schedule: Timing = Timing()
     legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
     guidance: Guidance = Guidance()
+    processor: Processor | None = None
     errors: Errors = Errors()
     truth: Truth = Truth()
     dispersions: Annotated[dict[str, Dispersion], BeforeValidator(_flattened)] = {}

@@ -18,7 +18,7 @@ def fly_on(
 ) -> RunRecord:
     """The link is slow to import, so only a run that needs it does."""
     if target is not None and app is not None:
-        raise InputError("give --target for the planner alone or --app for the whole app, not both")
+        raise InputError("give --target for guidance alone or --app for the whole app, not both")
     if target is not None:
         return _with_a_target(mission, streams, target, progress)
     if app is not None:
@@ -36,7 +36,8 @@ def _with_a_target(mission: Mission, streams: Streams, name: str, progress: Prog
                 "build its firmware again with unithrust codegen"
             )
         record = fly(mission, streams, processor.planner, None, progress)
-        return replace(record, target=name, target_failures=tuple(processor.planner.failures))
+        failures = tuple(processor.planner.failures)
+        return replace(record, target=name, target_failures=failures, board=processor.board)
 
 
 def _with_a_served_app(

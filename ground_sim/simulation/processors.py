@@ -17,6 +17,7 @@ from flight.link.remote_planner import Patience, RemotePlanner
 
 _MEASURING_S = 120.0
 _EMULATED_S = 10.0  # for a plan of 32 burns
+_EMULATED_INSTRUCTION_S = 2e-7
 _LEAST_WAIT_S = 1.0
 
 
@@ -32,33 +33,35 @@ def is_hardware(name: str) -> bool:
 
 
 @contextmanager
-def connected(name: str, shape: Shape, safety_s: float | None = None) -> Iterator[Target]:
+def connected(
+    name: str, shape: Shape, safety_s: float | None = None, guides: bool = True
+) -> Iterator[Target]:
     """Builds and boots a board with a kernel of that shape, or opens the link to hardware, which
     has its own. Shuts it down afterwards, whatever happens.
 
     A flight gives its safety time. A benchmark gives none, and waits for a slow plan.
     """
-    measuring = safety_s is None
     with ExitStack() as stack:
         try:
             board = None if is_hardware(name) else load_board(name)
-            image = _image(board, shape) if board else None
+            image = _image(board, shape, guides) if board else None
             port = stack.enter_context(
-                _boot(board, image, measuring) if board and image else open_hardware(name)
+                _boot(board, image) if board and image else open_hardware(name)
             )
-            planner = RemotePlanner(port, _checker, _patience(name, shape, safety_s))
+            planner = RemotePlanner(port, _checker, _patience(board, shape, safety_s))
         except InputError as error:
             raise InputError(f"--target {name}: {error}") from error
         yield Target(planner, board, image)
 
 
-def _patience(name: str, shape: Shape, safety_s: float | None) -> Patience:
+def _patience(board: Board | None, shape: Shape, safety_s: float | None) -> Patience:
     """Hardware is held to the safety time. An emulator's wall time means nothing, so it gets
     several times what its kernel's longest plan takes."""
-    if not is_hardware(name):
+    if board:
         size = shape.capacity / 32 * (1 + shape.keep_out) * max(shape.n_dir / 6 - 1, 1)
         solve_s = _EMULATED_S * max(size, 1)
-        return Patience(solve_s, silent_attempts=1, given_up_s=2.0)
+        work_s = _EMULATED_INSTRUCTION_S * (board.instructions_per_work or 1.0)
+        return Patience(solve_s, silent_attempts=1, given_up_s=2.0, work_s=work_s)
     if safety_s is None:
         return Patience(_MEASURING_S, silent_attempts=1)
     late_s = max(safety_s, _LEAST_WAIT_S)
@@ -79,16 +82,16 @@ def _checker(remote: Shape) -> Kernel:
     )
 
 
-def _image(board: Board, shape: Shape) -> Path:
+def _image(board: Board, shape: Shape, guides: bool) -> Path:
     if not board.run:
         raise InputError("its board.toml has no run command; flash it, and use serial:PORT")
     board.require_tools(to_run=True)
-    return firmware_for(board, shape)
+    return firmware_for(board, shape, guides)
 
 
-def _boot(board: Board, image: Path, measuring: bool) -> AbstractContextManager[Port]:
+def _boot(board: Board, image: Path) -> AbstractContextManager[Port]:
     emulator, *words = (word.replace("{image}", str(image)) for word in board.run)
-    if measuring and board.counter:
+    if board.counter:
         words = ["-plugin", str(plugin_for(board.folder / board.counter)), *words]
     return process_port([emulator, *words])
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from codegen.boards import Board
 from flight import Command, Event, Measurement, Schedule
 from flight.kernel import Plan, Request
 from flight.kernel.calls import Answer
@@ -77,7 +78,11 @@ class Cycle(NamedTuple):
     def solves(self) -> tuple[Solve, ...]:
         """The best plan of each call that has made any, or that was refused."""
         return tuple(
-            Solve(Request.from_record(call.request, slots[: len(best.burns)], None), best, call.seconds)
+            Solve(
+                Request.from_record(call.request, slots[: len(best.burns)], None),
+                best,
+                call.seconds,
+            )
             for call in self.calls
             if call.plans or call.answer.refused
             for best, slots in [(call.answer.best, call.answer.memory.slots)]
@@ -137,6 +142,7 @@ class RunRecord(Record):
     target: str | None = None  # the processor that planned
     target_failures: tuple[str, ...] = ()  # the cause, for each plan that it did not give
     served: Served | None = None
+    board: Board | None = None  # of that target, if it is emulated
 
     @property
     def events(self) -> list[Event]:

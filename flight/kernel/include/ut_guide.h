@@ -1,4 +1,5 @@
-/* unithrust guidance: one call a cycle, which decides the plan to fly and keeps to a budget of work.
+/* unithrust guidance: one call a cycle, which decides the plan to fly and keeps to a budget of
+ * work.
  *
  * This header is the whole contract, with the conventions and the promises of ut_guidance.h.
  * closed_loop.c shows its use. The caller navigates, calls ut_guide one coast before each slot, and
@@ -159,8 +160,8 @@ typedef struct {
     int32_t solves, iterations; /* of all the plans that were tried, without the choices of times */
     int32_t event_count;
     double work;      /* as spent: never more than the budget */
-    ut_result result; /* of the best plan so far, with its miss of the true target; if there is none,
-                         its status says why, or is UT_ITERATION_LIMIT */
+    ut_result result; /* of the best plan so far, with its miss of the true target; if there is
+                         none, its status says why, or is UT_ITERATION_LIMIT */
     ut_event events[UT_MOST_EVENTS];
 } ut_report;
 

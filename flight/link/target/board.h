@@ -5,13 +5,14 @@
 
 #include <stdint.h>
 
+#include "link_options.h"
 #include "ut_guidance.h"
 
 /* The qp planner and the check each hold a thrust polytope, of 40 bytes a side. */
 #ifndef BOARD_STACK_BYTES
 #define BOARD_STACK_BYTES                                                                          \
     ((UT_KEEP_OUT_ROWS ? 32768 : 5120) + UT_WITH_QP * 80 * UT_N_DIR +                              \
-     (UT_WITH_CHOSEN_TIMES + UT_WITH_PASSIVE_SAFETY) * 3072)
+     (UT_WITH_CHOSEN_TIMES + UT_WITH_PASSIVE_SAFETY) * 3072 + LINK_GUIDES * 8192)
 #endif
 
 /* In the section .bss.stack, which the start-up code must not clear while it stands on it. */

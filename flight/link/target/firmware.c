@@ -2,12 +2,19 @@
 #include <string.h>
 
 #include "board.h"
+#include "guide_call.h"
 #include "link_layout.h"
 #include "packet.h"
 
 #define PAINT 0xA5
 #define PAINTERS_BYTES 256 /* left unpainted below the painter's own variable */
 #define GUARD_BYTES 512u   /* must stay unused, since an overflow need not write every byte */
+
+#if LINK_GUIDES
+#define GUIDE_DOUBLES (UT_GUIDE_WORKSPACE_DOUBLES - UT_WORKSPACE_DOUBLES)
+#else
+#define GUIDE_DOUBLES 0
+#endif
 
 uint8_t board_stack[BOARD_STACK_BYTES] __attribute__((section(".bss.stack"), aligned(16)));
 
@@ -18,7 +25,7 @@ static double guess_rtn_n[UT_WITH_KEEP_OUT ? 3 * UT_CAPACITY : 1];
 /* A frame has been read before a plan begins. */
 static union {
     uint8_t frame[LINK_FRAME_BYTES];
-    double workspace[UT_WORKSPACE_DOUBLES];
+    double workspace[UT_WORKSPACE_DOUBLES + GUIDE_DOUBLES];
     ut_burn burns[UT_CAPACITY];
 } scratch;
 
@@ -58,10 +65,10 @@ static LINK_SMALL void begin_answer(uint16_t apid, uint16_t sequence, const link
     link_put(link_token_fields, token);
 }
 
-/* A host that tells the size of its request is told ours. */
+/* A host that tells the sizes of its records is told ours. */
 static void welcome(uint16_t sequence, const link_token *token, bool with_layout)
 {
-    static const link_layout layout = {LINK_PLAN_REQUEST_BYTES};
+    static const link_layout layout = {LINK_PLAN_REQUEST_BYTES, LINK_GUIDE_BYTES};
     const link_identity identity = {
         .protocol_version = LINK_VERSION,
         .capacity = UT_CAPACITY,
@@ -170,6 +177,26 @@ static void plan(uint16_t sequence, const link_token *token)
     link_end();
 }
 
+#if LINK_GUIDES
+static guide_call call;
+
+static void guide(uint16_t sequence, const link_token *token)
+{
+    link_cost cost;
+    paint_stack();
+    const uint32_t began = board_ticks();
+    (void)ut_guide(&call.settings, call.stations, &call.situation, call.windows, call.fired,
+                   &call.guidance, &call.report, scratch.workspace); /* the report has the status */
+    if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
+        return;
+    }
+    begin_answer(LINK_GUIDED, sequence, token, LINK_COST_BYTES + guide_answer_bytes(&call));
+    link_put(link_cost_fields, &cost);
+    guide_put_answer(&call);
+    link_end();
+}
+#endif
+
 static void refuse(uint16_t sequence, const link_token *token)
 {
     begin_answer(LINK_REFUSAL, sequence, token, 0u);
@@ -191,6 +218,10 @@ static void answer(link_packet *packet)
                link_take(packet, link_timing_fields, &timing) &&
                take_request(packet, apid == LINK_CHOOSE)) {
         choose(packet->sequence, &token);
+#endif
+#if LINK_GUIDES
+    } else if (named && apid == LINK_GUIDE && guide_take_call(packet, &call)) {
+        guide(packet->sequence, &token);
 #endif
     } else {
         refuse(packet->sequence, &token);

@@ -4,6 +4,7 @@ from ground_sim.output.key_figures import facts
 from ground_sim.output.reports import leg_charts, motion_charts, safety_charts, thrust_charts
 from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.page import Page
+from ground_sim.output.reports.timing_charts import cycle_times
 from ground_sim.results.common import Result
 from ground_sim.results.run import RunResult
 
@@ -18,7 +19,7 @@ def flight_report(result: Result) -> str:
         thrust_charts.optimality(result),
         thrust_charts.timeline(result),
         thrust_charts.slews(result),
-        thrust_charts.solve_times(result) if isinstance(result, RunResult) else None,
+        *(cycle_times(result) if isinstance(result, RunResult) else ()),
         motion_charts.relative_orbit(result),
         None if result.mission.world.chief.virtual else motion_charts.separation(result),
         safety_charts.failure_fan(result),

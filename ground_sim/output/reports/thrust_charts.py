@@ -200,25 +200,6 @@ def slews(result: Result) -> Section:
     )
 
 
-def solve_times(run: RunResult) -> Section:
-    orbits = np.array([cycle.measurement.time_s for cycle in run.cycles]) / _unit_s(run)
-    times_s = (
-        c.health.cycle_s if c.health else c.seconds for c in run.cycles
-    )
-    times_ms = 1e3 * np.fromiter(times_s, float)
-    solved = np.array([cycle.planned for cycle in run.cycles])
-    chart = Chart([(Clock.of(run.mission).title, "Solve time (ms)")], row_px=200)
-    chart.dots(0, "Planned", orbits[solved], times_ms[solved], BLUE)
-    chart.dots(0, "No solve", orbits[~solved], times_ms[~solved], GREY, "circle-open")
-    target = run.record.target
-    where = f"to {target} and back, the link included" if target else "from Python"
-    if served := run.record.served:
-        where = f"of the whole app on {served.where}, its checkpoint included"
-    return Section(
-        "Solve time of each cycle", f"Wall-clock time of the calls {where}.", chart.figure()
-    )
-
-
 def optimality(result: Result) -> Section | None:
     """The primer vector of continuous steering, against the burns."""
     if (bound := result.lower_bound) is None:

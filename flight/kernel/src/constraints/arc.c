@@ -22,7 +22,8 @@ static ut_arc arc_between(const ut_obstacle *obstacle, ut_path *path, bool thrus
 {
     const double horizon_s = next_s >= obstacle->safe_from_s ? obstacle->horizon_s : 0.0;
     ut_charge(obstacle->work, UT_ARC_WORK, 1.0);
-    ut_charge(obstacle->work, UT_EFFECT_WORK, (thrusts ? 2.0 : 0.0) + (thrusts ? 5.0 : 2.0) * ut_forced(path->model));
+    ut_charge(obstacle->work, UT_EFFECT_WORK,
+              (thrusts ? 2.0 : 0.0) + (thrusts ? 5.0 : 2.0) * ut_forced(path->model));
     ut_path_advance(path, start_s);
     ut_arc arc = {
         .obstacle = obstacle,

@@ -20,7 +20,8 @@ static ut_approach nominal_at(const ut_arc *arc, double time_s)
 
 ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share)
 {
-    const double effects = ut_forced(arc->nominal.model) + (arc->thrusts && !ut_is_passive(arc->obstacle));
+    const double effects =
+        ut_forced(arc->nominal.model) + (arc->thrusts && !ut_is_passive(arc->obstacle));
     (void)least_share;
     ut_charge(arc->obstacle->work, UT_SAMPLE_WORK, 1.0);
     ut_charge(arc->obstacle->work, UT_EFFECT_WORK, effects);

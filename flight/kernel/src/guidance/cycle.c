@@ -5,7 +5,8 @@ void ut_tell(ut_cycle *cycle, int32_t kind, int32_t cause, double value)
     ut_report *report = cycle->report;
     /* MC/DC: no cycle has so many events. The limit guards the array. */
     if ((uint32_t)report->event_count < UT_MOST_EVENTS) {
-        report->events[(uint32_t)report->event_count % UT_MOST_EVENTS] = (ut_event){kind, cause, value};
+        report->events[(uint32_t)report->event_count % UT_MOST_EVENTS] =
+            (ut_event){kind, cause, value};
         report->event_count++; /* Eva: it is below that limit. */
     }
 }

@@ -32,7 +32,10 @@ static bool has_new_flyable(const ut_cycle *cycle)
     return cycle->has_best && ut_flyable(&cycle->best.rank);
 }
 
-static void tell(ut_cycle *cycle, int32_t kind, double value) { ut_tell(cycle, kind, UT_NO_CAUSE, value); }
+static void tell(ut_cycle *cycle, int32_t kind, double value)
+{
+    ut_tell(cycle, kind, UT_NO_CAUSE, value);
+}
 
 bool ut_decide_escape(ut_cycle *cycle)
 {
@@ -149,7 +152,8 @@ static void note_scheduled(ut_cycle *cycle)
 /* Slots of a given length need no search. False if the work runs out. */
 static bool lay_given_slots(ut_cycle *cycle)
 {
-    ut_find_intervals(cycle, &cycle->request, (ut_interval){cycle->now->free_s, cycle->request.end_s});
+    ut_find_intervals(cycle, &cycle->request,
+                      (ut_interval){cycle->now->free_s, cycle->request.end_s});
     ut_lay_given_slots(cycle, &cycle->trial.slots);
     (void)ut_cut_next_slots(cycle, &cycle->trial.slots);
     if (ut_cut_off(cycle)) {
@@ -247,7 +251,8 @@ static void tell_of_new_slots(ut_cycle *cycle)
     const int32_t source = cycle->best.rank.source;
     const bool fallback = source == (int32_t)UT_GRID && cycle->request.passive_s == 0.0;
     if (source != (int32_t)UT_IN_FORCE) {
-        tell(cycle, fallback ? UT_EVENT_GRID_FALLBACK : UT_EVENT_TIMES_CHOSEN, cycle->in_force.count);
+        tell(cycle, fallback ? UT_EVENT_GRID_FALLBACK : UT_EVENT_TIMES_CHOSEN,
+             cycle->in_force.count);
     }
 }
 
@@ -257,10 +262,12 @@ static void adopt_transfer(ut_cycle *cycle)
     ut_in_force *plan = &cycle->guidance->plan;
     const bool new_slots = best->source != (int32_t)UT_IN_FORCE;
     ut_adopt_best(cycle);
-    plan->disturbed = (plan->disturbed != 0 || new_slots) && best->result.miss_m > cycle->now->tolerance_m;
+    plan->disturbed =
+        (plan->disturbed != 0 || new_slots) && best->result.miss_m > cycle->now->tolerance_m;
     tell_of_new_slots(cycle);
     if (ut_within(best->relaxation, UT_RELAXED_LESS_TERMINAL_RESERVE, UT_RELAXED_NO_RESERVE)) {
-        tell(cycle, UT_EVENT_RESERVE_RELEASED, cycle->settings->correction_s > 0.0 ? best->relaxation : 1);
+        tell(cycle, UT_EVENT_RESERVE_RELEASED,
+             cycle->settings->correction_s > 0.0 ? best->relaxation : 1);
     }
     if (best->relaxation == UT_RELAXED_PARTIAL_TRANSFER || best->affordable == 0) {
         tell(cycle, UT_EVENT_BUDGET_REACHED, 0.0);

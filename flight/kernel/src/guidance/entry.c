@@ -24,7 +24,8 @@ int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, in
     if (!ut_state_valid(request)) {
         return UT_BAD_REQUEST;
     }
-    const ut_problem problem = {request, NULL, NULL, ut_model_of(&request->chief, request->drag_m_s2)};
+    const ut_problem problem = {request, NULL, NULL,
+                                ut_model_of(&request->chief, request->drag_m_s2)};
     ut_path path = ut_path_of(&problem, request->roe_m, burns);
     for (int32_t k = 0; k < count; k++) {
         if (!(times_s[k] >= path.time_s && ut_time_valid(&request->chief, times_s[k]))) {

@@ -31,7 +31,8 @@ static void lay_slots(ut_cycle *cycle)
     trial->rank.source = (int32_t)UT_IN_FORCE;
     ut_copy_slots(&cycle->in_force, &trial->slots);
     if (lays_its_own_slots(cycle) && !under_way) {
-        const double end_s = ut_min(free_s + GRID_ORBITS * ut_period_s(cycle), cycle->request.end_s);
+        const double end_s =
+            ut_min(free_s + GRID_ORBITS * ut_period_s(cycle), cycle->request.end_s);
         trial->rank.source = (int32_t)UT_GRID;
         ut_find_intervals(cycle, &cycle->request, (ut_interval){free_s, end_s});
         ut_lay_grid(cycle, cycle->settings->timing.rest_s, &trial->slots);

@@ -1,5 +1,5 @@
-/* The orbit about which a request is planned: the chief's, or on a long drift the reference orbit of
- * ut_navigation.h. The sphere is then out of reach, and is left out. */
+/* The orbit about which a request is planned: the chief's, or on a long drift the reference orbit
+ * of ut_navigation.h. The sphere is then out of reach, and is left out. */
 #ifndef UT_FRAME_H
 #define UT_FRAME_H
 

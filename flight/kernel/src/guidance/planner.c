@@ -17,7 +17,8 @@ void ut_ask_for_slots(const ut_plan_request *request, const ut_thrust_slot *inte
 {
     const ut_slots given = ut_slots_of(intervals, NULL);
     *choice = (ut_choice){.status = UT_BAD_REQUEST};
-    (void)request, (void)given, (void)timing, (void)slots, (void)burns, (void)workspace, (void)budget;
+    (void)request, (void)given, (void)timing, (void)slots, (void)burns, (void)workspace,
+        (void)budget;
     (void)UT_IF(UT_WITH_CHOSEN_TIMES,
                 ut_find_slots(request, &given, timing, choice, slots, burns, workspace, budget), 0);
 }

@@ -1,5 +1,5 @@
-/* The two questions that guidance asks of a planner. planner.c has the kernel answer them. A program
- * that plans on another computer links its own answers in place of that file. */
+/* The two questions that guidance asks of a planner. planner.c has the kernel answer them. A
+ * program that plans on another computer links its own answers in place of that file. */
 #ifndef UT_PLANNER_H
 #define UT_PLANNER_H
 

@@ -95,7 +95,8 @@ static bool has_flyable(const ut_search *search)
 
 static bool arrives(const ut_search *search, double within_m)
 {
-    return has_flyable(search) && search->best.reaches != 0 && search->best.result.miss_m <= within_m;
+    return has_flyable(search) && search->best.reaches != 0 &&
+           search->best.result.miss_m <= within_m;
 }
 
 static bool is_short(const ut_cycle *cycle, int32_t relaxation)
@@ -175,7 +176,8 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
 
 void ut_begin_search(ut_cycle *cycle, ut_task task)
 {
-    cycle->guidance->search = (ut_search){.task = (int32_t)task, .best.result.status = UT_ITERATION_LIMIT};
+    cycle->guidance->search =
+        (ut_search){.task = (int32_t)task, .best.result.status = UT_ITERATION_LIMIT};
     cycle->has_best = false;
 }
 

@@ -49,8 +49,8 @@ static void tell_limited(ut_cycle *cycle, double lost_s)
     ut_tell(cycle, UT_EVENT_FIRING_LIMITED, UT_PASSIVE_SAFETY, lost_s);
 }
 
-/* At full strength a shortened burn gives the planned delta-v. If the thruster stays weak, that is a
- * failure within the burn, which the plan allows for. */
+/* At full strength a shortened burn gives the planned delta-v. If the thruster stays weak, that is
+ * a failure within the burn, which the plan allows for. */
 void ut_guard_next_burn(ut_cycle *cycle)
 {
     const double mass_kg = cycle->request.mass_kg, nominal_kg = cycle->now->nominal_mass_kg;

@@ -31,7 +31,8 @@ static double busiest_s(const ut_slot_list *slots, double period_s)
 
 void ut_thin_slots(ut_cycle *cycle, ut_slot_list *slots)
 {
-    const double period_s = ut_period_s(cycle), most_s = cycle->settings->timing.max_duty * period_s;
+    const double period_s = ut_period_s(cycle),
+                 most_s = cycle->settings->timing.max_duty * period_s;
     /* MC/DC: a few passes suffice. Their limit bounds the time. */
     for (int pass = 0; most_s > 0.0 && pass < MOST_THINNINGS && !ut_cut_off(cycle); pass++) {
         const double open_s = busiest_s(slots, period_s);
@@ -74,7 +75,8 @@ void ut_trim_slots(ut_cycle *cycle, ut_slot_list *slots)
     ut_charge(&cycle->budget.work, UT_ENTRY_WORK, 3.0 * slots->count);
     for (int k = 0; k < ut_count(slots); k++) {
         const ut_thrust_slot slot = slots->at[k];
-        double most_s = timing->max_firing_s > 0.0 ? slot.start_s + timing->max_firing_s : slot.end_s;
+        double most_s =
+            timing->max_firing_s > 0.0 ? slot.start_s + timing->max_firing_s : slot.end_s;
         if (timing->max_duty > 0.0) {
             most_s = ut_min(most_s, duty_ends_s(cycle, &taken, slot.start_s));
         }
@@ -109,7 +111,8 @@ bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad
     for (int k = 0; k < ut_count(&plan->slots); k++) {
         ut_thrust_slot slot = plan->slots.at[k];
         const ut_burn *burn = &plan->burns[k];
-        const double turn_rad = ut_fires(burn) ? ut_angle_between(now.axis, burn->thrust_rtn_n) : 0.0;
+        const double turn_rad =
+            ut_fires(burn) ? ut_angle_between(now.axis, burn->thrust_rtn_n) : 0.0;
         if (ut_fires(burn) && slot.start_s < ready_s(cycle, &now, turn_rad) - NOTICED_S) {
             slot.start_s = ready_s(cycle, &now, turn_rad + margin_rad);
             changed = true;
@@ -120,7 +123,8 @@ bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad
         /*@ assert delayed->count < UT_CAPACITY; */ /* Eva: it is at most k. */
         delayed->at[delayed->count++] = slot;
         if (ut_fires(burn)) {
-            now = (body){slot.end_s, slot.end_s + cycle->settings->timing.rest_s, burn->thrust_rtn_n};
+            now =
+                (body){slot.end_s, slot.end_s + cycle->settings->timing.rest_s, burn->thrust_rtn_n};
         }
     }
     return changed && delayed->count > 0;

@@ -25,9 +25,9 @@ bool ut_append(ut_slot_list *list, double start_s, double end_s);
 
 void ut_remove(ut_slot_list *list, int k);
 
-/* Takes a window out of the list. A piece that is shorter than least_s is dropped, and one after the
- * window starts at least gap_s after the piece before it. A full list loses its middle entry, since
- * a long drift fires at its two ends. */
+/* Takes a window out of the list. A piece that is shorter than least_s is dropped, and one after
+ * the window starts at least gap_s after the piece before it. A full list loses its middle entry,
+ * since a long drift fires at its two ends. */
 void ut_cut(ut_slot_list *list, ut_interval window, double gap_s, double least_s, ut_work *work);
 
 #endif

@@ -68,7 +68,8 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     if (!ut_cut_off(cycle) && frame.request.keep_out_m > 0.0) {
         cycle->guidance->search.starts = (ut_start_progress){.stage = 0};
     }
-    for (int k = 0; cycle->far && ut_flyable(&candidate->rank) && k < ut_planned_slots(candidate); k++) {
+    for (int k = 0; cycle->far && ut_flyable(&candidate->rank) && k < ut_planned_slots(candidate);
+         k++) {
         ut_about_the_chief(&frame, candidate->burns[k].start_s, candidate->burns[k].roe_m);
     }
     ut_about_the_chief(&frame, candidate->request.end_s, result->final_roe_m);

@@ -33,8 +33,8 @@ void ut_mean_thrusts(ut_cycle *cycle, ut_guess guess, const ut_slot_list *slots)
 void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_guess guess);
 
 /* The same for the trial and all its slots, unless it has to be given up: with passive safety, the
- * coasts of chosen slots have been sized for the plan without the sphere, so they serve only if that
- * plan is safe. */
+ * coasts of chosen slots have been sized for the plan without the sphere, so they serve only if
+ * that plan is safe. */
 bool ut_solve_on_chosen_slots(ut_cycle *cycle, ut_guess guess);
 
 #endif

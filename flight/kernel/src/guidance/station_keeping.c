@@ -72,9 +72,11 @@ static double usable_accel_m_s2(const ut_cycle *cycle)
 {
     const ut_timing *timing = &cycle->settings->timing;
     const double rest_s = ut_max(timing->rest_s, timing->warm_up_s);
-    const double firing = timing->max_firing_s > 0.0 ? 1.0 / (1.0 + rest_s / timing->max_firing_s) : 1.0;
+    const double firing =
+        timing->max_firing_s > 0.0 ? 1.0 / (1.0 + rest_s / timing->max_firing_s) : 1.0;
     const double duty = timing->max_duty > 0.0 ? ut_min(timing->max_duty, firing) : firing;
-    return duty * (ut_has_sky(cycle) ? 0.6 : 1.0) * cycle->request.max_thrust_n / cycle->request.mass_kg;
+    return duty * (ut_has_sky(cycle) ? 0.6 : 1.0) * cycle->request.max_thrust_n /
+           cycle->request.mass_kg;
 }
 
 /* How far ahead of a box exit the firings must begin. A weak thruster needs longer. */
@@ -114,7 +116,8 @@ bool ut_box_is_held(ut_cycle *cycle)
     const bool foreseen = plan->keeping.lead_s > 0.0 && ahead_s < plan->keeping.end_s;
     find_shares(cycle, &box, due, until_s, shares);
     for (int i = 0; i < 6; i++) {
-        if (shares[i] > ut_max(UT_BOX_TRIGGER, foreseen ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0)) {
+        if (shares[i] >
+            ut_max(UT_BOX_TRIGGER, foreseen ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0)) {
             return false;
         }
     }
@@ -147,7 +150,8 @@ static bool aim(ut_cycle *cycle, const ut_box *box, const ut_attempt *attempt)
     const double longest_s =
         ut_min(ut_longest_coast_s(box, drift_m, usable_accel_m_s2(cycle)), request->end_s - now_s);
     const double span_s = attempt->amount * longest_s;
-    request->end_s = ut_max(now_s + ut_max(span_s, shortest_s), cycle->now->free_s + 2.5 * box->period_s);
+    request->end_s =
+        ut_max(now_s + ut_max(span_s, shortest_s), cycle->now->free_s + 2.5 * box->period_s);
     coast_from(cycle, box->centre_m, 0.0, request->end_s, drift_m);
     coast_from(cycle, request->roe_m, request->drag_m_s2, request->end_s, coasted_m);
     const uint32_t free =
@@ -163,7 +167,8 @@ static bool aim(ut_cycle *cycle, const ut_box *box, const ut_attempt *attempt)
 static double cost_of(const ut_rank *rank)
 {
     const double miss_m = rank->result.miss_m;
-    return ut_flyable(rank) ? rank->result.delta_v_m_s + 0.5 * MISS_WEIGHT * miss_m * miss_m : 1e100;
+    return ut_flyable(rank) ? rank->result.delta_v_m_s + 0.5 * MISS_WEIGHT * miss_m * miss_m
+                            : 1e100;
 }
 
 /* Its rests are lengthened, so that a low duty gives fewer firings and not shorter ones. */
@@ -171,7 +176,8 @@ static void lay_grid(ut_cycle *cycle)
 {
     const ut_timing *timing = &cycle->settings->timing;
     const double usual_s = UT_GRID_ORBITS * timing->period_s;
-    const double burn_s = timing->max_firing_s > 0.0 ? ut_min(usual_s, timing->max_firing_s) : usual_s;
+    const double burn_s =
+        timing->max_firing_s > 0.0 ? ut_min(usual_s, timing->max_firing_s) : usual_s;
     const double pace_s = ut_min(timing->max_duty > 0.0 ? burn_s / timing->max_duty : burn_s,
                                  PACE_ORBITS * timing->period_s);
     ut_lay_grid(cycle, ut_max(timing->rest_s, pace_s - burn_s), &cycle->trial.slots);
@@ -226,7 +232,8 @@ static double plan_soonest(ut_cycle *cycle, double free_s)
         const double end_s = ut_min(free_s + orbits * ut_period_s(cycle), last_s);
         plan_within(cycle, (ut_interval){free_s, end_s});
         const double available_m_s = usable_accel_m_s2(cycle) * (end_s - free_s);
-        const bool serves = ut_flyable(&cycle->trial.rank) && result->miss_m <= UT_BOX_SLACK * least_m &&
+        const bool serves = ut_flyable(&cycle->trial.rank) &&
+                            result->miss_m <= UT_BOX_SLACK * least_m &&
                             result->delta_v_m_s <= MOST_FIRING_SHARE * available_m_s;
         /* MC/DC: no coast lasts for so many windows. Their limit bounds the loop. */
         if (serves || end_s >= last_s || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
@@ -269,8 +276,8 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     }
     drop_idle_slots(trial);
     find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + lead_s(cycle, &box), unavoidable);
-    find_shares(cycle, &box, (ut_guess){trial->burns, ut_planned_slots(trial)}, trial->request.end_s,
-                trial->keeping.shares);
+    find_shares(cycle, &box, (ut_guess){trial->burns, ut_planned_slots(trial)},
+                trial->request.end_s, trial->keeping.shares);
     for (int i = 0; i < 6; i++) {
         const double allowed = ut_max(unavoidable[i] + NOTICED_SHARE, UT_BOX_PLANNED);
         excess = ut_max(excess, trial->keeping.shares[i] - allowed);

@@ -1,8 +1,8 @@
 /* Station keeping holds the deputy in its control box, by receding-horizon planning.
  *
  * Nothing fires while the predicted path stays well inside. When it would not, a station-keeping
- * cycle is planned: a few firings within the next orbits, aimed at the end of the longest coast that
- * the box allows. */
+ * cycle is planned: a few firings within the next orbits, aimed at the end of the longest coast
+ * that the box allows. */
 #ifndef UT_STATION_KEEPING_H
 #define UT_STATION_KEEPING_H
 

@@ -70,8 +70,9 @@ static ut_guess guess_of(const ut_cycle *cycle, int32_t relaxation)
     if (relaxation == UT_RELAXED_COLD_START || relaxation == UT_RELAXED_RETREAT) {
         return UT_NO_GUESS;
     }
-    const bool follows_on = ut_within(relaxation, UT_RELAXED_LESS_TERMINAL_RESERVE, UT_RELAXED_NO_RESERVE) &&
-                            cycle->has_best && ut_flyable(&cycle->best.rank);
+    const bool follows_on =
+        ut_within(relaxation, UT_RELAXED_LESS_TERMINAL_RESERVE, UT_RELAXED_NO_RESERVE) &&
+        cycle->has_best && ut_flyable(&cycle->best.rank);
     return follows_on ? (ut_guess){cycle->best.burns, ut_planned_slots(&cycle->best)}
                       : ut_plan_in_force(cycle);
 }
@@ -79,7 +80,8 @@ static ut_guess guess_of(const ut_cycle *cycle, int32_t relaxation)
 static void find_intervals(ut_cycle *cycle)
 {
     const ut_interval span = {cycle->now->free_s, cycle->request.end_s};
-    if (cycle->intervals_span.end_s != span.end_s || cycle->intervals_span.start_s != span.start_s) {
+    if (cycle->intervals_span.end_s != span.end_s ||
+        cycle->intervals_span.start_s != span.start_s) {
         ut_find_intervals(cycle, &cycle->request, span);
     }
 }

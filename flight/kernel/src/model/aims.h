@@ -44,8 +44,8 @@ double ut_stopping_s(const ut_box *box, double accel_m_s2);
 double ut_longest_coast_s(const ut_box *box, const double *drift_m, double accel_m_s2);
 
 /* Writes the target after a span: the side of the box towards which the deputy drifts. Returns the
- * elements that are left free. drift_m[6] is now that of the whole span, and coasted_m[6] is where a
- * coast would end, from the centre. */
+ * elements that are left free. drift_m[6] is now that of the whole span, and coasted_m[6] is where
+ * a coast would end, from the centre. */
 uint32_t ut_aim_in_box(const ut_box *box, double span_s, const double *drift_m,
                        const double *coasted_m, double *target_m);
 

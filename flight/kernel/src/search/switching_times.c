@@ -141,7 +141,8 @@ static bool try_cut(search *s)
 
 static void next_share(ut_choice_progress *at)
 {
-    const bool settled = at->best.cost < UT_NO_PLAN_COST && at->best.cost > 0.9995 * at->cost_before;
+    const bool settled =
+        at->best.cost < UT_NO_PLAN_COST && at->best.cost > 0.9995 * at->cost_before;
     const bool last = at->reaches == 0 || settled || (uint32_t)at->share >= SHARES - 1u;
     at->share = last ? 0 : at->share + 1; /* Eva: it is below the number of shares. */
     at->tried.smoothing = ut_min(25.0 * at->tried.smoothing, 1.0);

@@ -69,7 +69,8 @@ void ut_write_plan(const ut_iterate *iterate, ut_thrust_form form)
     const ut_plan_request *request = iterate->problem->request;
     ut_result *result = iterate->result;
     ut_charge_path(iterate->problem, request->slot_count);
-    ut_charge(iterate->problem->work, UT_PRODUCT_WORK, request->slot_count * (double)ut_rows(iterate->convex));
+    ut_charge(iterate->problem->work, UT_PRODUCT_WORK,
+              request->slot_count * (double)ut_rows(iterate->convex));
     write_thrusts(iterate, form);
     ut_path path = ut_path_of(iterate->problem, request->roe_m, iterate->burns);
     double impulse_n_s = 0.0;

@@ -239,7 +239,8 @@ void ut_interior_point_solve(ut_barrier_problem *barrier, double first_mu, doubl
     barrier->row_price = ut_row_price(barrier);
     barrier->mu = ut_max(first_mu, last_mu(barrier, share, delta_v_m_s));
     begin_duals(barrier);
-    ut_charge(barrier->convex->work, UT_SLOPE_WORK, 4.0 * (barrier->convex->count + barrier->row_count));
+    ut_charge(barrier->convex->work, UT_SLOPE_WORK,
+              4.0 * (barrier->convex->count + barrier->row_count));
     while (!ut_at_cap(barrier->convex)) {
         if (descend(barrier) <= CENTRED * barrier->mu || ++steps == MOST_STEPS) {
             const double last = last_mu(barrier, share, delta_v_m_s);

@@ -1,0 +1,198 @@
+/* Flies missions in closed loop: measure, filter, guide, fire. The truth is a numerical orbit under
+ * J2. Run it as `closed_loop [SEED]`. It exits with 1 if a mission fails. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ut_guide.h"
+
+#define PI 3.14159265358979323846
+#define MU 3.986004415e14
+#define J2_R2 (1.0826261738522227e-3 * 6378136.3 * 6378136.3)
+#define MASS_KG 200.0
+#define THRUST_N 7e-3
+#define SAFETY_S 10.0
+#define COAST_S (SAFETY_S + 90.0) /* to plan, and to turn half way round at 2 degrees a second */
+
+typedef struct {
+    const char *name;
+    double a_m, i_deg, orbits, start_m[6], target_m[6], tolerance_m;
+    double missed_orbits; /* the first firing from then on gives no thrust; 0 for none */
+    double keep_out_m;    /* with it, the thruster is on or off, and the path is passively safe */
+} mission;
+
+static const mission missions[] = {
+    {"benchmark", 6828e3, 78.0, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 0, 0},
+    {"missed burn", 6828e3, 78.0, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 2, 0},
+    {"approach", 6900e3, 97.4, 10, {0, -8000, 0, 0, 0, 0}, {0, 0, 0, 250, 0, 250}, 5, 0, 150},
+};
+
+/* The truth. */
+typedef struct { double time_s, chief[6], deputy[6]; } world;
+
+static void rates(const double *x, const double *thrust_rtn_n, double *rate)
+{
+    const double *v = &x[3], r2 = x[0] * x[0] + x[1] * x[1] + x[2] * x[2], r = sqrt(r2);
+    const double h[3] = {x[1] * v[2] - x[2] * v[1], x[2] * v[0] - x[0] * v[2], x[0] * v[1] - x[1] * v[0]};
+    const double size = sqrt(h[0] * h[0] + h[1] * h[1] + h[2] * h[2]), *f = thrust_rtn_n;
+    for (int i = 0; i < 3; i++) {
+        const double along = (h[(i + 1) % 3] * x[(i + 2) % 3] - h[(i + 2) % 3] * x[(i + 1) % 3]) / r;
+        const double j2 = 1.5 * J2_R2 / r2 * ((i == 2 ? 3.0 : 1.0) - 5.0 * x[2] * x[2] / r2);
+        rate[i] = v[i];
+        rate[3 + i] = -MU * x[i] / (r2 * r) * (1.0 + j2) +
+                      (f[0] * x[i] / r + (f[1] * along + f[2] * h[i]) / size) / MASS_KG;
+    }
+}
+
+static void runge_kutta(double *x, const double *thrust_rtn_n, double step_s)
+{
+    double rate[6] = {0}, at[6], sum[6] = {0};
+    for (int stage = 0; stage < 4; stage++) {
+        for (int i = 0; i < 6; i++) at[i] = x[i] + (stage == 3 ? 1.0 : 0.5) * step_s * rate[i];
+        rates(at, thrust_rtn_n, rate);
+        for (int i = 0; i < 6; i++) sum[i] += (stage % 3 == 0 ? 1.0 : 2.0) * rate[i];
+    }
+    for (int i = 0; i < 6; i++) x[i] += step_s * sum[i] / 6.0;
+}
+
+/* Returns the least range on the way. A null thrust is a coast. */
+static double propagate(world *w, const double *thrust_rtn_n, double until_s)
+{
+    static const double off[3] = {0};
+    double least_m = HUGE_VAL;
+    while (w->time_s < until_s) {
+        const double next_s = fmin(w->time_s + 10.0, until_s), *c = w->chief, *d = w->deputy;
+        runge_kutta(w->chief, off, next_s - w->time_s);
+        runge_kutta(w->deputy, thrust_rtn_n ? thrust_rtn_n : off, next_s - w->time_s);
+        least_m = fmin(least_m, hypot(hypot(d[0] - c[0], d[1] - c[1]), d[2] - c[2]));
+        w->time_s = next_s;
+    }
+    return least_m;
+}
+
+static int begin(const mission *m, world *w)
+{
+    const ut_elements chief = {m->a_m, 0.0, 1e-5, 0.0, m->i_deg * PI / 180.0, 0.0};
+    ut_elements deputy;
+    w->time_s = -COAST_S;
+    return ut_state_from_elements(&chief, w->chief) || ut_mean_from_osculating(&chief, &deputy) ||
+           ut_deputy_from_roe(&deputy, m->start_m, &deputy) ||
+           ut_osculating_from_mean(&deputy, &deputy) || ut_state_from_elements(&deputy, w->deputy);
+}
+
+/* The sensor: each element has a normal error of sigma_m. */
+static int measure(const world *w, double sigma_m, ut_navigation *navigation)
+{
+    const int status = ut_navigation_from_states(w->time_s, w->chief, w->deputy, navigation);
+    for (int k = 0; k < 6 * 12; k++) navigation->roe_m[k % 6] += sigma_m * (rand() / (double)RAND_MAX - 0.5);
+    return status;
+}
+
+/* The flight software. */
+static const ut_filter filter = {MASS_KG, {1, 1, 1, 1, 1, 1}, .thrust_scale = 0.03, .ripple_share = 1e-4};
+static ut_guidance guidance;
+static double workspace[UT_GUIDE_WORKSPACE_DOUBLES];
+
+/* A burn whose effect is far off is taken as an accident, and outdates the plan. */
+static int navigate(const ut_navigation *navigation, const ut_firing *firing, ut_estimate *estimate)
+{
+    ut_estimate measured;
+    ut_comparison off;
+    if (ut_filter_start(&filter, navigation, &measured) ||
+        ut_filter_predict(&filter, firing, navigation->time_s, estimate) ||
+        ut_filter_compare(&filter, &measured, estimate, &off)) return 1;
+    guidance.plan.disturbed |= fabs(off.thrust_sigmas) > 5.0;
+    return ut_filter_doubt(fabs(off.thrust_sigmas) > 3.0 ? 1.0 : 0.0, 0.0, estimate) ||
+           ut_filter_update(&filter, &measured, estimate);
+}
+
+static int guide(const mission *m, double period_s, const ut_estimate *estimate, const double *axis,
+                 ut_report *report)
+{
+    const double now_s = estimate->chief.epoch_s, on_off = m->keep_out_m > 0.0;
+    const ut_settings settings = {
+        .timing = {.slew_rate_rad_s = PI / 90.0, .safety_s = SAFETY_S, .period_s = period_s},
+        .burn_s = UT_WITH_CHOSEN_TIMES ? 0.0 : 0.1 * period_s, .thrust_reserve = 0.03};
+    ut_situation now = {
+        .request = {.planner = UT_FUEL, .chief = estimate->chief, .end_s = m->orbits * period_s,
+                    .max_thrust_n = THRUST_N, .mass_kg = MASS_KG / estimate->state[UT_THRUST_SCALE],
+                    .min_thrust_n = on_off * THRUST_N, .min_firing_s = on_off * 30.0,
+                    .keep_out_m = m->keep_out_m, .keep_out_margin_m = 10.0, .spread_m_s = 3e-3,
+                    .passive_s = on_off * 5.0 * period_s, .safe_from_s = -1e10},
+        .tolerance_m = m->tolerance_m, .delta_v_m_s = 10.0, .next_s = now_s, .free_s = now_s + COAST_S,
+        .rested_s = now_s, .thrust_axis = {axis[0], axis[1], axis[2]},
+        .work = 5e8}; /* 10 s of a Cortex-M7 at 100 MHz and two cycles an instruction */
+    memcpy(now.request.roe_m, estimate->state, sizeof now.request.roe_m);
+    memcpy(now.request.target_m, m->target_m, sizeof now.request.target_m);
+    return ut_guide(&settings, NULL, &now, NULL, NULL, &guidance, report, workspace);
+}
+
+/* What the plan in force has in a slot. */
+static ut_firing firing_in(const ut_thrust_slot *slot)
+{
+    for (int k = 0; k < guidance.plan.burn_count; k++) {
+        const ut_burn *burn = &guidance.burns[k];
+        const double on_s = fmax(burn->start_s, slot->start_s), off_s = fmin(burn->end_s, slot->end_s);
+        const double *f = burn->thrust_rtn_n;
+        if (on_s < off_s && hypot(hypot(f[0], f[1]), f[2]) > 0.0) return (ut_firing){on_s, off_s, {f[0], f[1], f[2]}};
+    }
+    return (ut_firing){slot->end_s, slot->end_s, {0}};
+}
+
+static int fly(const mission *m)
+{
+    world w;
+    ut_navigation navigation;
+    ut_estimate estimate;
+    ut_report report;
+    if (begin(m, &w) || measure(&w, 1.0, &navigation) || ut_filter_start(&filter, &navigation, &estimate)) return 0;
+    const double period_s = 2.0 * PI * sqrt(pow(navigation.chief.a_m, 3) / MU), end_s = m->orbits * period_s;
+    double axis[3] = {0, 1, 0}, spent_m_s = 0.0, closest_m = HUGE_VAL, miss_m = 0.0, most_work = 0.0;
+    double missed_s = m->missed_orbits > 0.0 ? m->missed_orbits * period_s : HUGE_VAL;
+    memset(&guidance, 0, sizeof guidance);
+    while (w.time_s < end_s) {
+        if (guide(m, period_s, &estimate, axis, &report) != UT_OK) return 0;
+        most_work = fmax(most_work, report.work);
+
+        /* Fire the next slot if it is due. Otherwise coast, but not long if a search is waiting. */
+        const ut_thrust_slot *slot = &guidance.slots[0];
+        const double due_s = guidance.plan.slot_count > 0 ? slot->start_s - COAST_S : end_s;
+        ut_firing firing = {0};
+        if (w.time_s < due_s - 1e-3 || guidance.plan.slot_count == 0) {
+            propagate(&w, NULL, fmin(due_s, w.time_s + (report.finished ? 0.08 * period_s : SAFETY_S)));
+        } else {
+            firing = firing_in(slot);
+            const double *f = firing.thrust_rtn_n, size_n = hypot(hypot(f[0], f[1]), f[2]);
+            const int missed = size_n > 0.0 && firing.start_s >= missed_s;
+            for (int i = 0; size_n > 0.0 && i < 3; i++) axis[i] = f[i] / size_n;
+            spent_m_s += missed ? 0.0 : size_n * (firing.end_s - firing.start_s) / MASS_KG;
+            missed_s = missed ? HUGE_VAL : missed_s;
+            propagate(&w, NULL, firing.start_s);
+            propagate(&w, missed ? NULL : f, firing.end_s);
+            propagate(&w, NULL, slot->end_s);
+        }
+        world failed = w; /* where it would drift if the thruster failed now */
+        if (m->keep_out_m > 0.0) closest_m = fmin(closest_m, propagate(&failed, NULL, w.time_s + 5.0 * period_s));
+        if (measure(&w, 1.0, &navigation) || navigate(&navigation, &firing, &estimate)) return 0;
+    }
+    if (measure(&w, 0.0, &navigation)) return 0;
+    for (int i = 0; i < 6; i++) miss_m = hypot(miss_m, navigation.roe_m[i] - m->target_m[i]);
+    printf("%s: ended %.2f m off, for %.4f m/s; worst cycle %.1f million", m->name, miss_m, spent_m_s, most_work / 1e6);
+    printf(m->keep_out_m > 0.0 ? "; no failure comes within %.1f m\n" : "\n", closest_m);
+    return miss_m <= m->tolerance_m && closest_m >= m->keep_out_m;
+}
+
+int main(int count, char **words)
+{
+    int failed = 0;
+    for (size_t k = 0; k < sizeof missions / sizeof missions[0]; k++) {
+        srand(count > 1 ? (unsigned)atoi(words[1]) : 1u);
+        if (missions[k].keep_out_m > 0.0 && !(UT_WITH_PASSIVE_SAFETY && UT_WITH_MIN_THRUST)) {
+            printf("%s: needs a kernel with --passive-safety and --min-thrust\n", missions[k].name);
+        } else if (!fly(&missions[k])) {
+            failed = printf("%s: FAILED\n", missions[k].name) > 0;
+        }
+    }
+    return failed;
+}
