@@ -59,3 +59,93 @@ def random_scenario(seed):
                 {"box_m": [50, 400, 60, 60, 60, 60], "duration_orbits": round(spread(5, 25))}
             )
     return validated(table)
+
+
+def random_approach(seed, with_faults=False):
+    """The table of a transfer past a keep-out sphere, with errors and with random limits of the
+    hardware. Most are passively safe. Its duration is a guess, which may be too short."""
+    rng = np.random.default_rng([22, seed])
+
+    def spread(low, high):
+        return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.3g}")
+
+    def some(share, **keys):
+        return {key: value for key, value in keys.items() if rng.random() < share}
+
+    mass_kg, accel_m_s2, radius_m = spread(10, 250), spread(4e-5, 7e-4), rng.choice([50, 100, 150])
+    thrust_mn, along_m = round(1e3 * accel_m_s2 * mass_kg, 2), rng.choice([-1, 1]) * spread(3e3, 3e5)
+    deputy = {
+        "mass_kg": mass_kg,
+        "max_thrust_mN": thrust_mn,
+        "max_slew_rate_deg_s": spread(0.5, 3),
+        "roe_m": [round(rng.uniform(-80, 80)), round(along_m), *rng.integers(-200, 200, 4).tolist()],
+        **some(0.5, max_slew_acceleration_deg_s2=spread(0.02, 0.1), settling_s=spread(5, 30)),
+        **some(0.4, max_duty=spread(0.2, 0.7), max_firing_s=spread(400, 1800)),
+        **some(0.2, warm_up_s=spread(20, 150)),
+    }
+    if rng.random() < 0.5:
+        least_mn = thrust_mn if rng.random() < 0.5 else round(thrust_mn / 3, 2)
+        deputy |= {"min_thrust_mN": least_mn, "min_firing_s": spread(0.001, 0.004) / accel_m_s2}
+    if rng.random() < 0.5:  # a helix round the chief
+        phase_rad, sizes_m = rng.uniform(0, 2 * np.pi), radius_m * rng.uniform(2, 5, 2)
+        target_m = [0, 0, *np.outer(sizes_m, [np.cos(phase_rad), np.sin(phase_rad)]).ravel()]
+    else:  # behind or ahead, mostly on the deputy's own side
+        side = np.sign(along_m) * rng.choice([1, 1, 1, -1])
+        target_m = [0, side * spread(2e3, 5e3), *rng.uniform(-100, 100, 4)]
+    sigma_m = spread(0.3, 1.5)
+    drift_orbits = np.sqrt(abs(along_m) / (0.2 * accel_m_s2)) / 5800
+    table = {
+        "epoch": f"2025-{rng.integers(1, 13):02d}-{rng.integers(1, 29):02d}T06:00:00Z",
+        "chief": {
+            "a_km": round(rng.uniform(6820, 7200), 1),
+            "i_deg": round(rng.uniform(5, 100), 2),
+            "raan_deg": round(rng.uniform(0, 360)),
+            "u_deg": round(rng.uniform(0, 360)),
+        },
+        "deputy": deputy,
+        "target": {"roe_m": np.round(target_m).tolist(), "tolerance_m": round(10 + 10 * sigma_m)},
+        "schedule": {
+            "duration_orbits": round(float(rng.uniform(1, 1.6) * (7 + drift_orbits)), 1),
+            "no_thrust_in_eclipse": bool(rng.random() < 0.5),
+        },
+        "guidance": {"keep_out_radius_m": float(radius_m)}
+        | some(0.8, passive_safety_orbits=float(rng.choice([3, 5]))),
+        "errors": {
+            "position_sigma_m": 5.0,
+            "velocity_sigma_m_s": 0.05,
+            "roe_sigma_m": sigma_m,
+            "pointing_arcsec": float(rng.choice([25, 360])),
+        },
+        "truth": {"thrust_scale": round(rng.normal(1, 0.015), 3)},
+    }
+    if rng.random() < 0.3:
+        table["truth"] |= {"model": "full", "gravity_degree": 4}
+        table["chief"] |= {"mass_kg": mass_kg, "area_m2": round(0.02 * mass_kg, 3)}
+        deputy["area_m2"] = round(rng.uniform(0.018, 0.022) * mass_kg, 3)
+    return table | ({"faults": _random_faults(rng, table)} if with_faults else {})
+
+
+def _random_faults(rng, table):
+    orbits, target_m = table["schedule"]["duration_orbits"], table["target"]["roe_m"]
+
+    def within(first, last):
+        return round(rng.uniform(first, last) * orbits, 2)
+
+    kinds = {
+        "missed_burn": {},
+        "degraded_thruster": {"scale": round(rng.uniform(0.6, 0.95), 2)},
+        "navigation_outage": {"duration_orbits": round(rng.uniform(0.2, 1.3), 2)},
+        "navigation_outlier": {"offset_m": rng.normal(0, 100, 6).round().tolist()},
+        "navigation_bias": {"offset_m": rng.normal(0, 1, 6).round(1).tolist(), "duration_orbits": 1.0},
+        "solver_failure": {"duration_orbits": 0.3},
+        "reboot": {},
+        "new_target": {"roe_m": [round(1.1 * value_m) for value_m in target_m]},
+        "new_window": {"window_orbits": [start := within(0.6, 0.8), start + 0.4]},
+        "new_end_time": {"end_orbits": within(1.05, 1.2)},
+    }
+    struck = [kind for kind in kinds if rng.random() < 0.3]
+    faults = [{"kind": kind, "at_orbits": within(0.05, 0.55), **kinds[kind]} for kind in struck]
+    if rng.random() < 0.15:
+        held = within(0.1, 0.5)
+        faults += [{"kind": "hold", "at_orbits": held}, {"kind": "resume", "at_orbits": held + 0.5}]
+    return faults + [{"kind": "abort", "at_orbits": within(0.5, 0.9)}] * (rng.random() < 0.03)

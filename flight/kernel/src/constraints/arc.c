@@ -32,6 +32,7 @@ static ut_arc arc_between(const ut_obstacle *obstacle, ut_path *path, bool thrus
         .start_s = start_s,
         .end_s = end_s,
         .until_s = next_s + horizon_s,
+        .new_from_s = start_s,
         .coasts = {.time_s = end_s},
         .spread_from_s = start_s,
     };
@@ -63,30 +64,4 @@ ut_arc ut_arc_of(const ut_obstacle *obstacle, ut_path *path, const ut_burn *burn
 ut_arc ut_coast_arc(const ut_obstacle *obstacle, ut_path *path, double next_s)
 {
     return arc_between(obstacle, path, false, path->time_s, path->time_s, next_s);
-}
-
-/* The margin in all directions already covers its own size of it. */
-double ut_arc_spread_m(const ut_arc *arc, double age_s)
-{
-    const ut_obstacle *obstacle = arc->obstacle;
-    const double whole_m =
-        obstacle->spread_m + age_s * (obstacle->spread_m_s + age_s * obstacle->spread_m_s2);
-    return arc->spread_share * ut_max(whole_m - obstacle->margin_m, 0.0);
-}
-
-ut_approach ut_approach_of(const ut_arc *arc, double stop_s, double time_s,
-                           const double *position_m)
-{
-    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
-    const double along_m = position_m[UT_T];
-    ut_approach at = {
-        .stop_s = stop_s,
-        .time_s = time_s,
-        .offset_m = {position_m[UT_R], along_m - ut_clamp(along_m, -spread_m, spread_m),
-                     position_m[UT_N]},
-        .along_m = along_m,
-        .spread_m = spread_m,
-    };
-    at.range_m = ut_norm3(at.offset_m);
-    return at;
 }

@@ -14,6 +14,7 @@ typedef struct {
     bool thrusts;
     double start_s, end_s;
     double until_s;   /* to which its paths must be clear */
+    double new_from_s; /* before that, the arc before it has covered them */
     ut_coasts coasts; /* after a loss of thrust at its start, its middle and its end */
     /* The share of the covariance margin that applies along the track, and when it starts to grow.
      */
@@ -42,11 +43,26 @@ ut_arc ut_arc_of(const ut_obstacle *obstacle, ut_path *path, const ut_burn *burn
 /* The coast from the path's own time. */
 ut_arc ut_coast_arc(const ut_obstacle *obstacle, ut_path *path, double next_s);
 
-/* Half the length of the segment, so long after the covariance margin starts to grow. */
-double ut_arc_spread_m(const ut_arc *arc, double age_s);
+/* Half the length of the segment, so long after the covariance margin starts to grow. The margin in
+ * all directions already covers its own size of it. */
+static inline double ut_arc_spread_m(const ut_arc *arc, double age_s)
+{
+    const ut_obstacle *obstacle = arc->obstacle;
+    const double whole_m =
+        obstacle->spread_m + age_s * (obstacle->spread_m_s + age_s * obstacle->spread_m_s2);
+    return arc->spread_share * ut_max(whole_m - obstacle->margin_m, 0.0);
+}
 
 /* From a position about the obstacle's centre. */
-ut_approach ut_approach_of(const ut_arc *arc, double stop_s, double time_s,
-                           const double *position_m);
+static inline ut_approach ut_approach_of(const ut_arc *arc, double stop_s, double time_s,
+                                         const double *position_m)
+{
+    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
+    const double along_m = position_m[UT_T];
+    const double offset_m[3] = {position_m[UT_R], along_m - ut_clamp(along_m, -spread_m, spread_m),
+                                position_m[UT_N]};
+    return (ut_approach){stop_s,  time_s,   {offset_m[0], offset_m[1], offset_m[2]},
+                         along_m, spread_m, ut_norm3(offset_m)};
+}
 
 #endif

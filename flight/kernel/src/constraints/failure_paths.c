@@ -2,6 +2,8 @@
  * through three of them, and Gauss-Newton steps find its point nearest the obstacle. */
 #include "constraints/failure_paths.h"
 
+#define PASSES 3
+
 /* The step along a line to its point nearest the segment. */
 static double step_to_nearest(const double *at_m, const double *along, double spread_m)
 {
@@ -18,15 +20,17 @@ static double step_to_nearest(const double *at_m, const double *along, double sp
 static double nearest_share(double p[3][3], double least, double most, double spread_m,
                             double *position_m)
 {
+    double chord[3], bulge[3];
     double share = 0.5 * (least + most), best = share, best_m2 = 0.0;
-    const int passes = least < most ? 3 : 1;
-    for (int pass = 0; pass < passes; pass++) {
+    UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
+        chord[axis] = p[2][axis] - p[0][axis];
+        bulge[axis] = 4.0 * p[1][axis] - 2.0 * (p[0][axis] + p[2][axis]);
+    }
+    for (int pass = 0;; pass++) { /* bounded: by PASSES */
         double at_m[3], along[3];
-        for (int axis = 0; axis < 3; axis++) {
-            const double chord = p[2][axis] - p[0][axis];
-            const double bulge = 4.0 * p[1][axis] - 2.0 * (p[0][axis] + p[2][axis]);
-            at_m[axis] = p[0][axis] + share * (chord + (1.0 - share) * bulge);
-            along[axis] = chord + (1.0 - 2.0 * share) * bulge;
+        UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
+            at_m[axis] = p[0][axis] + share * (chord[axis] + (1.0 - share) * bulge[axis]);
+            along[axis] = chord[axis] + (1.0 - 2.0 * share) * bulge[axis];
         }
         const double beyond_m = at_m[UT_T] - ut_clamp(at_m[UT_T], -spread_m, spread_m);
         const double off_m[3] = {at_m[UT_R], beyond_m, at_m[UT_N]};
@@ -34,26 +38,34 @@ static double nearest_share(double p[3][3], double least, double most, double sp
         if (pass == 0 || square_m2 < best_m2) {
             best = share;
             best_m2 = square_m2;
-            ut_copy(at_m, position_m, 3);
+            UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
+                position_m[axis] = at_m[axis];
+            }
         }
-        if (pass + 1 < passes) {
+        const double last = share;
+        if (pass + 1 < PASSES) {
             share = ut_clamp(share + step_to_nearest(at_m, along, spread_m), least, most);
         }
+        if (!(fabs(share - last) > 0.0)) {
+            return best;
+        }
     }
-    return best;
 }
 
 ut_approach ut_nearest_failure(const ut_arc *arc, double time_s, double least_share)
 {
     const ut_obstacle *obstacle = arc->obstacle;
+    double p[3][3], position_m[3];
+    ut_coast_positions(arc->nominal.model, &arc->coasts, time_s, arc->thrusts ? 0 : 2, p);
+    if (!arc->thrusts) {
+        return ut_approach_of(arc, ut_min(time_s, arc->end_s), time_s, p[2]);
+    }
     const double length_s = arc->end_s - arc->start_s, per_s = 1.0 / (length_s + 1e-30);
     const double from_s =
         ut_max(time_s - obstacle->horizon_s, ut_min(obstacle->safe_from_s, time_s));
     const double most = ut_min((time_s - arc->start_s) * per_s, 1.0);
     const double least = ut_clamp((from_s - arc->start_s) * per_s, least_share, most);
     const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
-    double p[3][3], position_m[3] = {0.0};
-    ut_coast_positions(arc->nominal.model, &arc->coasts, time_s, p);
     const double share = nearest_share(p, least, most, spread_m, position_m);
     return ut_approach_of(arc, arc->start_s + share * length_s, time_s, position_m);
 }
@@ -66,7 +78,7 @@ ut_approach ut_nearest_at_horizon(const ut_arc *arc)
     const double length_s = arc->end_s - arc->start_s;
     double ends_m[3][3], p[3][3];
     for (int j = 0; j < 3; j++) {
-        ut_coast_positions(arc->nominal.model, &arc->coasts, first_s + 0.5 * j * length_s, p);
+        ut_coast_positions(arc->nominal.model, &arc->coasts, first_s + 0.5 * j * length_s, j, p);
         ut_copy(p[j], ends_m[j], 3);
     }
     const double spread_m = ut_arc_spread_m(arc, first_s - arc->spread_from_s);

@@ -20,11 +20,14 @@ static ut_approach nominal_at(const ut_arc *arc, double time_s)
 
 ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share)
 {
-    const double effects =
-        ut_forced(arc->nominal.model) + (arc->thrusts && !ut_is_passive(arc->obstacle));
+    ut_work *work = arc->obstacle->work;
     (void)least_share;
-    ut_charge(arc->obstacle->work, UT_SAMPLE_WORK, 1.0);
-    ut_charge(arc->obstacle->work, UT_EFFECT_WORK, effects);
+    if (ut_is_passive(arc->obstacle)) {
+        ut_charge(work, arc->thrusts ? UT_FAILURE_WORK : UT_SAMPLE_WORK, 1.0);
+    } else {
+        ut_charge(work, UT_NOMINAL_WORK, 1.0);
+        ut_charge(work, UT_EFFECT_WORK, ut_forced(arc->nominal.model) + arc->thrusts);
+    }
     return UT_IF(UT_WITH_PASSIVE_SAFETY,
                  ut_is_passive(arc->obstacle) ? ut_nearest_failure(arc, time_s, least_share)
                                               : nominal_at(arc, time_s),
@@ -38,11 +41,11 @@ static void keep_nearer(ut_approach *best, ut_approach other)
     }
 }
 
+/* Without thrust there is one path, whose horizon is the arc's end. */
 static void try_horizon(const ut_arc *arc, ut_approach *best)
 {
-    if (ut_is_passive(arc->obstacle)) {
-        ut_charge(arc->obstacle->work, UT_SAMPLE_WORK, 3.0);
-        ut_charge(arc->obstacle->work, UT_EFFECT_WORK, 4.0 * ut_forced(arc->nominal.model));
+    if (ut_is_passive(arc->obstacle) && arc->thrusts) {
+        ut_charge(arc->obstacle->work, UT_FAILURE_WORK, 3.0);
         keep_nearer(best, UT_IF(UT_WITH_PASSIVE_SAFETY, ut_nearest_at_horizon(arc), *best));
     }
 }
@@ -105,7 +108,7 @@ static ut_approach refined(const ut_arc *arc, const sample *middle, double step_
     return best;
 }
 
-static void insert(ut_minima *minima, const ut_approach *minimum)
+void ut_add_minimum(ut_minima *minima, const ut_approach *minimum)
 {
     if (!(minimum->range_m < minima->within_m)) {
         return;
@@ -134,7 +137,7 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
     const int passes = resolution.step_rad > UT_FINE.step_rad ? PARABOLAS - 1 : PARABOLAS;
     const ut_approach none = {.time_s = -FAR_M, .range_m = FAR_M};
     sample middle = {none, false, false};
-    double time_s = arc->start_s;
+    double time_s = arc->new_from_s;
     bool ended = bounds.across_m >= minima->within_m;
     /* Bounded: each turn advances by a step, or is one of the last two. */
     while (!ended && !ut_out_of_work(obstacle->work)) {
@@ -146,7 +149,7 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
             const ut_approach best =
                 middle_m - step_m < near_m ? refined(arc, &middle, step_s, passes) : middle.at;
             if ((middle.falls_to && middle.rises_from) || best.range_m < middle_m) {
-                insert(minima, &best);
+                ut_add_minimum(minima, &best);
             }
         }
         /* It cannot come within the range that is kept by its speed, nor by its drift. */

@@ -42,6 +42,8 @@ static inline double ut_scan_tolerance(const ut_obstacle *obstacle)
 /* At a time, the nearest of the arc's paths that have thrust for at least a share of it. */
 ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share);
 
+void ut_add_minimum(ut_minima *minima, const ut_approach *minimum);
+
 /* Adds the arc's local minima, its two ends included. It stops when the work runs out. */
 void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima);
 

@@ -3,6 +3,7 @@
 #define BACK_OFF 1.5e-3    /* of the radius, beside that for the scanner's tolerance */
 #define ACCEPTED_SHARE 0.9 /* of the margin */
 #define FAR_M 1e9
+#define SAME_S 1.0
 
 /* What the coast from a state leaves, with the greatest share of the covariance margin that leaves
  * any clearance. */
@@ -106,11 +107,12 @@ ut_arcs ut_arcs_of(const ut_zone *zone, const ut_burn *burns, ut_resolution reso
 {
     const ut_path path = ut_path_of(zone->problem, zone->obstacle.roe_m, burns);
     const ut_arc none = {.obstacle = &zone->obstacle, .nominal = path};
-    return (ut_arcs){zone, path, resolution.arc_rad, 0, -1, 0, none};
+    return (ut_arcs){zone, path, resolution.arc_rad, 0, -1, 0, none, {0.0, 0.0}};
 }
 
-static void make_arc(ut_arcs *arcs)
+static void make_arc(ut_arcs *arcs, bool follows_on)
 {
+    const double covered_s = arcs->arc.until_s;
     const ut_zone *zone = arcs->zone;
     const ut_burn *burns = arcs->path.burns;
     const int k = arcs->slot;
@@ -119,7 +121,15 @@ static void make_arc(ut_arcs *arcs)
         k + 1 < arcs->path.count ? burns[k + 1].start_s : zone->problem->request->end_s;
     arcs->arc =
         ut_arc_of(&zone->obstacle, &arcs->path, &burns[k], arcs->index, arcs->count, next_s);
-    arcs->arc.spread_share = margin_of_slot(zone, k).spread_share;
+    const ut_margin margin = margin_of_slot(zone, k);
+    /* An idle slot only prolongs the coast of the one before it, with no more of a margin. */
+    if (follows_on && ut_is_passive(&zone->obstacle) && !arcs->arc.thrusts &&
+        margin.clearance_m <= arcs->margin.clearance_m &&
+        margin.spread_share <= arcs->margin.spread_share) {
+        arcs->arc.new_from_s = ut_max(covered_s, arcs->arc.start_s);
+    }
+    arcs->margin = margin;
+    arcs->arc.spread_share = margin.spread_share;
     arcs->arc.spread_from_s = ut_slot_at(zone->problem, k).start_s;
 }
 
@@ -140,13 +150,23 @@ bool ut_next_arc(ut_arcs *arcs)
             ut_arcs_in(&arcs->zone->obstacle, &arcs->path, &arcs->path.burns[slot], arcs->arc_rad);
     }
     arcs->index++;
-    make_arc(arcs);
+    make_arc(arcs, arcs->slot > 0);
     return true;
 }
 
-void ut_scan_slot(ut_arcs *arcs, ut_resolution resolution, ut_minima *minima)
+void ut_scan_slot(ut_arcs *arcs, ut_resolution resolution, double within_m, ut_minima *minima)
 {
+    const ut_minima before = *minima;
+    minima->count = 0;
+    minima->within_m = within_m;
     for (bool more = true; more && ut_next_arc(arcs);) {
+        const ut_arc *arc = &arcs->arc;
+        for (int j = 0; arc->new_from_s > arc->start_s && j < ut_minima_count(&before); j++) {
+            if (ut_within(before.at[j].time_s, arc->start_s, arc->new_from_s - SAME_S)) {
+                const ut_approach again = ut_arc_at(arc, before.at[j].time_s, 0.0);
+                ut_add_minimum(minima, &again);
+            }
+        }
         ut_scan(&arcs->arc, resolution, minima);
         more = arcs->index + 1 < arcs->count; /* Eva: the index stays below its count. */
     }
@@ -157,7 +177,7 @@ void ut_whole_slot(ut_arcs *arcs, int slot)
     arcs->slot = slot;
     arcs->index = 0;
     arcs->count = 1;
-    make_arc(arcs);
+    make_arc(arcs, false);
 }
 
 bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns)

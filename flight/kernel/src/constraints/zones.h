@@ -27,6 +27,7 @@ typedef struct {
     double arc_rad;
     int slot, index, count; /* `arc` is the index-th of so many in that slot */
     ut_arc arc;
+    ut_margin margin; /* of that slot */
 } ut_arcs;
 
 /* One for each obstacle. A problem without slots has none. */
@@ -49,8 +50,8 @@ ut_arcs ut_arcs_of(const ut_zone *zone, const ut_burn *burns, ut_resolution reso
  */
 bool ut_next_arc(ut_arcs *arcs);
 
-/* Adds the minima of all the arcs of the next slot. */
-void ut_scan_slot(ut_arcs *arcs, ut_resolution resolution, ut_minima *minima);
+/* Takes the minima of the slot before, and writes those of all the arcs of the next. */
+void ut_scan_slot(ut_arcs *arcs, ut_resolution resolution, double within_m, ut_minima *minima);
 
 /* Moves on to a later slot, and takes its whole burn as one arc. */
 void ut_whole_slot(ut_arcs *arcs, int slot);

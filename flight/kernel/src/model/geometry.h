@@ -17,8 +17,8 @@ typedef struct {
     double drift_m_s;   /* on the mean speed along the track */
 } ut_motion_bounds;
 
-/* Their three positions at another time. */
-void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s,
+/* Their positions at another time, from the first-th on. */
+void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s, int first,
                         double position_rtn_m[3][3]);
 
 /* For times within span_s of theirs. */

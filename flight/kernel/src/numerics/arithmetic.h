@@ -8,6 +8,13 @@
 
 #define UT_PI 3.14159265358979323846
 
+/* For the short loops that are most of the work on a small processor. */
+#if defined(__GNUC__) && __GNUC__ >= 8
+#define UT_UNROLLED _Pragma("GCC unroll 9")
+#else
+#define UT_UNROLLED
+#endif
+
 static inline double ut_min(double a, double b) { return a < b ? a : b; }
 static inline double ut_max(double a, double b) { return a > b ? a : b; }
 static inline double ut_clamp(double x, double low, double high)

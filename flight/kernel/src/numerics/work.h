@@ -22,7 +22,9 @@ typedef enum {
     UT_STAGE_ROW_WORK = 500,   /* each of its rows */
     UT_SLOPE_WORK = 70,        /* a slot or a row in that iteration's line search */
     UT_ARC_WORK = 2500,        /* an arc, and the bounds on its motion */
-    UT_SAMPLE_WORK = 800,      /* the range at one time on an arc */
+    UT_NOMINAL_WORK = 700,     /* the range at one time on the nominal path */
+    UT_SAMPLE_WORK = 450,      /* the same on a coast, with passive safety */
+    UT_FAILURE_WORK = 700,     /* the same for all the failures within an arc */
     UT_HALF_SPACE_WORK = 1500, /* a linearised keep-out constraint */
     UT_PRIMER_WORK = 450,      /* an instant in a pass of continuous steering */
     UT_SKY_WORK = 4000         /* a step of the search for an eclipse or a contact */

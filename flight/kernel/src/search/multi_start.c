@@ -7,6 +7,8 @@
 #define START_ITERATIONS 12
 #define TRYING_SHARE 0.5 /* of the iterations */
 #define GOOD_START 1.08  /* times the delta-v without obstacles: no other start is needed */
+#define LITTLE_MORE 1.02 /* times the delta-v of the guess, */
+#define NOISE_M_S 5e-3   /* and this much for the navigation's noise */
 #define INSIDE 0.999     /* of the thrust limit */
 
 /* Thrusts to start from. The first three are saved for each slot, after the stages. */
@@ -121,6 +123,20 @@ static bool serves_a_replan(const ut_plan_request *request, const ut_incumbent *
     return best->cost < (request->miss_weight == 0.0 ? UT_IN_MARGIN_COST : UT_NO_PLAN_COST);
 }
 
+/* Most replans change little, and one linearisation about the guess will do. True if it has. */
+static bool follow_guess(ut_refinement *refinement, ut_incumbent *best)
+{
+    const ut_plan_request *request = refinement->iterate->problem->request;
+    const ut_subproblem *convex = refinement->barrier.convex;
+    double guessed_m_s = 0.0;
+    load(refinement, GUESS, INSIDE);
+    for (int k = 0; k < convex->count; k++) {
+        guessed_m_s += ut_column_delta_v(&convex->columns[k]);
+    }
+    ut_finish(refinement, 0, request->miss_weight, best);
+    return best->cost < LITTLE_MORE * guessed_m_s + NOISE_M_S + ut_impulse_bit_m_s(refinement->iterate->problem);
+}
+
 /* A replan keeps to the side of its guess while that works. */
 static void refine(ut_refinement *refinement, bool has_guess, const ut_result *free_plan,
                    ut_start_progress *at, ut_incumbent *best)
@@ -132,6 +148,9 @@ static void refine(ut_refinement *refinement, bool has_guess, const ut_result *f
         const bool resumed = at->stage == FINISHING_GUESS;
         at->stage = has_guess || resumed ? FINISHING_GUESS : TRYING;
         if (at->stage == FINISHING_GUESS) {
+            if (!resumed && follow_guess(refinement, best)) {
+                return;
+            }
             finish(refinement, resumed ? BEST_START : GUESS, GUESS_ITERATIONS, at, best);
             if (serves_a_replan(request, best)) {
                 return;
@@ -206,9 +225,12 @@ bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_g
     }
     save(iterate->convex, FREE_PLAN);
     /* To be passively safe takes half-spaces in every slot, which the dual solver has not. */
-    const bool blocked = is_resumed(iterate) ||
-                         (passive && !ut_keeps_margins(zones, iterate->burns)) ||
-                         ut_convexify(iterate, zones, has_guess, best);
+    bool blocked = is_resumed(iterate) || (passive && !ut_keeps_margins(zones, iterate->burns));
+    if (!blocked && passive && request->min_thrust_n == 0.0) {
+        ut_consider(iterate, true, best);
+    } else if (!blocked) {
+        blocked = ut_convexify(iterate, zones, has_guess, best);
+    }
     const bool near_free = best->cost < UT_NEAR_FREE * ut_plan_cost(request, &free_plan);
     const bool replanned = has_guess && serves_a_replan(request, best);
     const bool will_do = best->keeps_margins && (!blocked || replanned || near_free);

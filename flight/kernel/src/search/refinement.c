@@ -216,22 +216,42 @@ static void back_off(const ut_subproblem *convex, double by_m)
     }
 }
 
+/* Returns false if the start leads through the obstacle. */
+static bool approach_optimum(ut_refinement *refinement, int iterations)
+{
+    ut_barrier_problem *barrier = &refinement->barrier;
+    const ut_subproblem *convex = barrier->convex;
+    const bool soft = barrier->miss_weight > 0.0;
+    const double give_up_m = soft ? STUCK_VIOLATION * radius_m(refinement) : NEVER_M;
+    if (iterations == 0) {
+        write_plan(refinement, UT_FIRING);
+        (void)ut_relinearise_slots(refinement->iterate, refinement->zones, UT_FINE);
+        barrier->convex->iterations += refinement->scan_iterations; /* Eva: it is at most 10. */
+        solve(barrier, FINE);
+        return worst_row_m(convex) <= give_up_m;
+    }
+    (void)improve(refinement, iterations, give_up_m);
+    if (worst_row_m(convex) > give_up_m) {
+        return false;
+    }
+    ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,
+                            delta_v_m_s(convex) + LEAST_SCALE_M_S);
+    return true;
+}
+
 void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut_incumbent *best)
 {
     const ut_iterate *iterate = refinement->iterate;
     ut_barrier_problem *barrier = &refinement->barrier;
     ut_subproblem *convex = barrier->convex;
+    const bool passive = ut_is_passive(&refinement->zones->at[0].obstacle);
     barrier->miss_weight = miss_weight;
     for (int i = 0; i < 6; i++) {
         barrier->residual_m[i] = 0.0;
     }
-    const double give_up_m = miss_weight > 0.0 ? STUCK_VIOLATION * radius_m(refinement) : NEVER_M;
-    (void)improve(refinement, iterations, give_up_m);
-    if (worst_row_m(convex) > give_up_m || ut_out_of_work(convex->work)) {
+    if (!approach_optimum(refinement, iterations) || ut_out_of_work(convex->work)) {
         return;
     }
-    ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,
-                            delta_v_m_s(convex) + LEAST_SCALE_M_S);
     (void)close_weak(barrier, WEAK_SHARE * delta_v_m_s(convex), true);
     for (int i = 0;; i++) {
         solve_finely(barrier, ut_impulse_bit_m_s(iterate->problem));
@@ -239,10 +259,12 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
         iterate->result->rounds++;
         const double planned_m = miss_m(barrier);
         write_plan(refinement, UT_FIRING);
-        const double violation_m = ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
+        const bool steady = iterate->result->miss_m < 1.02 * planned_m + 0.02;
+        /* A last plan needs no rows, and a scan without them is much shorter. */
+        const bool last = passive && steady && ut_keeps_margins(refinement->zones, iterate->burns);
+        const double violation_m = last ? 0.0 : ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
-        const bool steady = iterate->result->miss_m < 1.02 * planned_m + 0.02;
         if ((kept && steady) || i == MOST_FINAL_ITERATIONS || ut_at_cap(convex)) {
             return;
         }

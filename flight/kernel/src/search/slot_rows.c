@@ -64,12 +64,12 @@ static void hold_to_side(const ut_iterate *iterate, const ut_arcs *arcs, const u
 }
 
 /* Only where the next slot's paths enter the obstacle, each turned by the start's push. */
-static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *start)
+static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *start,
+                     ut_minima *minima)
 {
-    ut_minima minima = ut_minima_within(PUSHED_RADII * arcs->zone->obstacle.radius_m);
-    ut_scan_slot(arcs, UT_COARSE, &minima);
-    for (int j = 0; j < ut_minima_count(&minima); j++) {
-        const ut_approach *at = &minima.at[j];
+    ut_scan_slot(arcs, UT_COARSE, PUSHED_RADII * arcs->zone->obstacle.radius_m, minima);
+    for (int j = 0; j < ut_minima_count(minima); j++) {
+        const ut_approach *at = &minima->at[j];
         double normal[3];
         ut_position_of(&iterate->problem->model, at->time_s, start->roe_m[1], normal);
         for (int axis = 0; axis < 3; axis++) {
@@ -84,10 +84,11 @@ static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *s
 void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut_start *start)
 {
     ut_arcs arcs = ut_arcs_of(zone, iterate->burns, UT_COARSE);
+    ut_minima minima = ut_minima_within(0.0);
     for (int k = 0; k < iterate->convex->count && !ut_out_of_work(zone->problem->work); k++) {
         ut_stages(iterate->convex)[k].row_count = 0.0;
         if (start->pushes) {
-            push_off(iterate, &arcs, start);
+            push_off(iterate, &arcs, start, &minima);
         } else {
             ut_whole_slot(&arcs, k);
             hold_to_side(iterate, &arcs, start);
@@ -99,6 +100,7 @@ void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut
 typedef struct {
     ut_approach at[MOST_POINTS];
     int count;
+    ut_minima minima;
 } row_points;
 
 static bool is_new(const row_points *points, const ut_arc *arc, double time_s)
@@ -150,15 +152,14 @@ static void choose_points(const ut_arc *arc, const ut_minima *minima, const ut_s
 static double scan_for_points(ut_arcs *arcs, ut_resolution resolution, const ut_stage *stage,
                               row_points *points)
 {
-    ut_minima minima = ut_minima_within(FAR_M);
     double violation_m = -FAR_M;
-    ut_scan_slot(arcs, resolution, &minima);
-    for (int j = 0; j < ut_minima_count(&minima); j++) {
-        const ut_approach *at = &minima.at[j];
+    ut_scan_slot(arcs, resolution, FAR_M, &points->minima);
+    for (int j = 0; j < ut_minima_count(&points->minima); j++) {
+        const ut_approach *at = &points->minima.at[j];
         const double accepted_m = ut_accepted_range_m(arcs->zone, arcs->slot, at->time_s);
         violation_m = ut_max(violation_m, accepted_m - at->range_m);
     }
-    choose_points(&arcs->arc, &minima, stage, points);
+    choose_points(&arcs->arc, &points->minima, stage, points);
     return violation_m;
 }
 

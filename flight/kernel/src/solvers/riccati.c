@@ -1,12 +1,5 @@
 #include "solvers/riccati.h"
 
-/* These short loops are half of the work on a small processor. */
-#if defined(__GNUC__) && __GNUC__ >= 8
-#define UNROLLED _Pragma("GCC unroll 9")
-#else
-#define UNROLLED
-#endif
-
 /* The cost to go, to second order in the state and then in a slot's x. Only the lower triangle of
  * its Hessian is used. */
 typedef struct {
@@ -49,10 +42,10 @@ static void add_rows(quadratic *q, const ut_barrier_problem *barrier, const ut_s
         const ut_row_force force = ut_row_force_at(barrier, row->value_m);
         const double curvature = ut_row_curvature(barrier, row, force);
         double g[9]; /* a copy cannot alias the Hessian, so it stays in registers */
-        UNROLLED for (int i = 0; i < 9; i++) {
+        UT_UNROLLED for (int i = 0; i < 9; i++) {
             g[i] = row->gradient[i];
             q->gradient[i] -= force.multiplier * g[i];
-            UNROLLED for (int j = 0; j <= i; j++) {
+            UT_UNROLLED for (int j = 0; j <= i; j++) {
                 q->hessian[i][j] += curvature * g[i] * g[j];
             }
         }
@@ -62,17 +55,17 @@ static void add_rows(quadratic *q, const ut_barrier_problem *barrier, const ut_s
 /* From the state after a slot, to that before it and its x. */
 static void step_back(quadratic *q, const ut_effect *g)
 {
-    UNROLLED for (int i = 0; i < 6; i++) {
+    UT_UNROLLED for (int i = 0; i < 6; i++) {
         double row[6], by_x[3];
-        UNROLLED for (int j = 0; j < 6; j++) {
+        UT_UNROLLED for (int j = 0; j < 6; j++) {
             row[j] = j <= i ? q->hessian[i][j] : q->hessian[j][i];
         }
         ut_effect_transposed(g, row, by_x);
-        UNROLLED for (int axis = 0; axis < 3; axis++) {
+        UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
             q->hessian[6 + axis][i] = by_x[axis];
         }
     }
-    UNROLLED for (int axis = 0; axis < 3; axis++) {
+    UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
         ut_effect_transposed(g, q->hessian[6 + axis], &q->hessian[6 + axis][6]);
     }
     ut_effect_transposed(g, q->gradient, &q->gradient[6]);
@@ -82,25 +75,25 @@ static void step_back(quadratic *q, const ut_effect *g)
  * state. The thrust set's own barrier keeps each pivot above a least value: false if one is not. */
 static bool eliminate(quadratic *q, double least_pivot, double gain[3][7])
 {
-    UNROLLED for (int last = 8; last >= 6; last--) {
+    UT_UNROLLED for (int last = 8; last >= 6; last--) {
         const double *row = q->hessian[last];
         if (!(row[last] > least_pivot)) { /* MC/DC: only by rounding. */
             return false;
         }
         const double per = 1.0 / row[last];
-        UNROLLED for (int i = 0; i < last; i++) {
+        UT_UNROLLED for (int i = 0; i < last; i++) {
             const double scaled = per * row[i];
             q->gradient[i] -= scaled * q->gradient[last];
-            UNROLLED for (int j = 0; j <= i; j++) {
+            UT_UNROLLED for (int j = 0; j <= i; j++) {
                 q->hessian[i][j] -= scaled * row[j];
             }
         }
     }
-    UNROLLED for (int axis = 0; axis < 3; axis++) {
+    UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
         const double *row = q->hessian[6 + axis], per = -1.0 / row[6 + axis];
-        UNROLLED for (int i = 0; i < 7; i++) {
+        UT_UNROLLED for (int i = 0; i < 7; i++) {
             double sum = i < 6 ? row[i] : q->gradient[6 + axis];
-            UNROLLED for (int earlier = 0; earlier < axis; earlier++) {
+            UT_UNROLLED for (int earlier = 0; earlier < axis; earlier++) {
                 sum += row[6 + earlier] * gain[earlier][i];
             }
             gain[axis][i] = per * sum;

@@ -1,19 +1,22 @@
 #include "model/geometry.h"
 
 /* The same as ut_coast and ut_position_of for each, with fewer sines. */
-void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s,
+void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s, int first,
                         double position_rtn_m[3][3])
 {
-    const double span_s = time_s - coasts->time_s, u_rad = ut_latitude_rad(model, time_s);
-    const ut_phase u = ut_phase_of(u_rad), e = ut_phase_of(u_rad - model->e_rate * span_s);
-    double dragged_m[6] = {0.0};
+    const double span_s = time_s - coasts->time_s;
+    const ut_phase u = ut_phase_of(ut_latitude_rad(model, time_s));
+    const ut_phase e = ut_turned(u, ut_phase_of(-model->e_rate * span_s));
+    double radial_m = 0.0, along_m = 0.0, dragged_iy_m = 0.0;
     if (model->drag_m_s2 != 0.0) {
-        ut_coast(model, coasts->time_s, time_s, dragged_m);
+        const ut_phase swept = ut_phase_of((model->u_rate - model->e_rate) * span_s);
+        const double gain = 2.0 * model->drag_m_s2 / model->n;
+        const double swing_m = gain * model->per_e_sweep_rate, area = 0.5 * gain * span_s * span_s;
+        radial_m = gain * span_s - swing_m * swept.sin;
+        along_m = area * model->dl_per_da + 2.0 * swing_m * (1.0 - swept.cos);
+        dragged_iy_m = area * model->iy_per_da;
     }
-    const double *d = dragged_m;
-    const double radial_m = d[UT_DA] - u.cos * d[UT_EX] - u.sin * d[UT_EY];
-    const double along_m = d[UT_DL] + 2.0 * (u.sin * d[UT_EX] - u.cos * d[UT_EY]);
-    for (int j = 0; j < 3; j++) {
+    for (int j = first; j < 3; j++) {
         const double *y = coasts->roe_m[j];
         const double dl_m =
             y[UT_DL] + span_s * (model->dl_per_da * y[UT_DA] + model->dl_per_ix * y[UT_IX]);
@@ -21,7 +24,7 @@ void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double t
             y[UT_IY] + span_s * (model->iy_per_da * y[UT_DA] + model->iy_per_ix * y[UT_IX]);
         position_rtn_m[j][UT_R] = radial_m + y[UT_DA] - e.cos * y[UT_EX] - e.sin * y[UT_EY];
         position_rtn_m[j][UT_T] = along_m + dl_m + 2.0 * (e.sin * y[UT_EX] - e.cos * y[UT_EY]);
-        position_rtn_m[j][UT_N] = u.sin * y[UT_IX] - u.cos * (iy_m + d[UT_IY]);
+        position_rtn_m[j][UT_N] = u.sin * y[UT_IX] - u.cos * (iy_m + dragged_iy_m);
     }
 }
 
