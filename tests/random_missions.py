@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from flight import InputError
+from ground_sim.mission.mission import Mission
 from ground_sim.scenario.validate import validated
+from ground_sim.simulation.closed_loop import has_a_first_plan
 
 
 def random_scenario(seed):
@@ -149,3 +152,26 @@ def _random_faults(rng, table):
         held = within(0.1, 0.5)
         faults += [{"kind": "hold", "at_orbits": held}, {"kind": "resume", "at_orbits": held + 0.5}]
     return faults + [{"kind": "abort", "at_orbits": within(0.5, 0.9)}] * (rng.random() < 0.03)
+
+
+def lasting(table, orbits, **sections):
+    schedule = table["schedule"] | {"duration_orbits": round(orbits, 2)}
+    return Mission.of(validated(table | {"schedule": schedule} | sections))
+
+
+def orbits_needed(table):
+    """Within 3 %, the least time in which the app has a first plan if the sphere is left out."""
+
+    def has_a_plan(orbits):
+        try:
+            return has_a_first_plan(lasting(table, orbits, guidance={}, faults=[]), {})
+        except InputError:
+            return False
+
+    short, long = 1.0, table["schedule"]["duration_orbits"]
+    while not has_a_plan(long):
+        short, long = long, 1.5 * long
+    while long > 1.03 * short:
+        middle = np.sqrt(short * long)
+        short, long = (short, middle) if has_a_plan(middle) else (middle, long)
+    return float(long)

@@ -13,6 +13,7 @@
 
 #define TRIAL_ITERATIONS 3
 #define MOST_FINAL_ITERATIONS 10
+#define WARM_ITERATIONS 2
 #define PATIENT_ITERATIONS 3 /* of those; the later ones back off */
 #define LATE_SHARE 0.8       /* of the cap, from which they all do */
 
@@ -20,6 +21,8 @@
 #define SMALL_VIOLATION 0.03
 #define STUCK_VIOLATION 0.5 /* of a row after its solve: the start leads through the obstacle */
 #define MOST_BACK_OFF 0.1
+#define FIRING_SLACK 3.0 /* a warm start drops the rows that hold by more */
+#define IDLE_SLACK 0.06
 
 #define SMALL_GAIN 5e-3
 #define WEAK_SHARE 3e-4 /* of the delta-v */
@@ -216,6 +219,23 @@ static void back_off(const ut_subproblem *convex, double by_m)
     }
 }
 
+/* A plan that changes little comes near to few of its rows. */
+static void drop_slack_rows(const ut_subproblem *convex, double size_m)
+{
+    for (int k = 0; k < convex->count; k++) {
+        ut_stage *stage = &ut_stages(convex)[k];
+        const bool fires = ut_norm3(convex->columns[k].x) > 0.0;
+        int kept = 0;
+        for (int r = 0; r < ut_row_count(stage); r++) {
+            if (stage->rows[r].value_m < (fires ? FIRING_SLACK : IDLE_SLACK) * size_m) {
+                /*@ assert kept < UT_SLOT_ROWS; */ /* Eva: it is at most r. */
+                stage->rows[kept++] = stage->rows[r];
+            }
+        }
+        stage->row_count = kept;
+    }
+}
+
 /* Returns false if the start leads through the obstacle. */
 static bool approach_optimum(ut_refinement *refinement, int iterations)
 {
@@ -226,6 +246,7 @@ static bool approach_optimum(ut_refinement *refinement, int iterations)
     if (iterations == 0) {
         write_plan(refinement, UT_FIRING);
         (void)ut_relinearise_slots(refinement->iterate, refinement->zones, UT_FINE);
+        drop_slack_rows(convex, radius_m(refinement));
         barrier->convex->iterations += refinement->scan_iterations; /* Eva: it is at most 10. */
         solve(barrier, FINE);
         return worst_row_m(convex) <= give_up_m;
@@ -265,7 +286,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
         const double violation_m = last ? 0.0 : ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
-        if ((kept && steady) || i == MOST_FINAL_ITERATIONS || ut_at_cap(convex)) {
+        if ((kept && steady) || i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) || ut_at_cap(convex)) {
             return;
         }
         const bool late = convex->iterations > LATE_SHARE * convex->max_iterations;

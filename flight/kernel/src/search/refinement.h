@@ -29,6 +29,7 @@ double ut_try_start(ut_refinement *refinement, const ut_start *start, double fre
                     double best_cost);
 
 /* Iterates so many times while that gains, and then makes the thrusts a plan that can be flown.
+ * With no iterations, it takes the thrusts to be nearly that plan already.
  * Each such plan is considered. miss_weight is as in a request. */
 void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut_incumbent *best);
 
