@@ -39,7 +39,7 @@ _OF_CHOSEN_TIMES = "timing", "choice"
 
 
 def c_options(guides: bool) -> str:
-    return f"/* Whether the firmware has ut_guide, or only the planners. */\n#define LINK_GUIDES {guides:d}\n"
+    return f"#define LINK_GUIDES {guides:d} /* whether it has ut_guide, or only the planners */\n"
 
 
 def c_header(shape: Shape, guides: bool) -> str:

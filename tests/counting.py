@@ -38,7 +38,9 @@ class Recorder(Guide, SilentPlanner):
         self.kernel, self.calls, self.answers = kernel, [], []
 
     def guide(self, call):
-        self.calls.append(call._replace(memory=call.memory._replace(burns=call.memory.burns.copy())))
+        self.calls.append(
+            call._replace(memory=call.memory._replace(burns=call.memory.burns.copy()))
+        )
         self.answers.append(self.kernel.guide(call))
         return self.answers[-1]
 
@@ -54,7 +56,9 @@ def image_of(shape):
 
 def counted(shape, calls, options=()):
     """For each call, the board's answer and its instructions."""
-    packets = (Packet(protocol.GUIDE.apid, True, 0, bytes(4) + pack_call(c, shape.capacity)) for c in calls)
+    packets = (
+        Packet(protocol.GUIDE.apid, True, 0, bytes(4) + pack_call(c, shape.capacity)) for c in calls
+    )
     batches, replies = [b""], []
     for framed in map(frame, packets):
         batches += [b""] * (len(batches[-1]) + len(framed) > _MOST_BYTES)
@@ -63,9 +67,18 @@ def counted(shape, calls, options=()):
         with tempfile.NamedTemporaryFile() as file:
             file.write(len(batch).to_bytes(4, "little") + batch)
             file.flush()
-            words = [word.replace("{image}", str(image_of(shape))) for word in load_board("cortex-m7").run]
-            words += ["-no-reboot", "-device", f"loader,file={file.name},addr={_ADDRESS},force-raw=on"]
-            said = subprocess.check_output([*words, *options], stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            words = [
+                word.replace("{image}", str(image_of(shape)))
+                for word in load_board("cortex-m7").run
+            ]
+            words += [
+                "-no-reboot",
+                "-device",
+                f"loader,file={file.name},addr={_ADDRESS},force-raw=on",
+            ]
+            said = subprocess.check_output(
+                [*words, *options], stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
         replies += [packet.data for packet in Deframer().feed(said)]
     return [
         (unpack_answer(data, call), 40 * int.from_bytes(data[4:8], "big"))  # 40 in each tick

@@ -76,12 +76,19 @@ def random_approach(seed, with_faults=False):
         return {key: value for key, value in keys.items() if rng.random() < share}
 
     mass_kg, accel_m_s2, radius_m = spread(10, 250), spread(4e-5, 7e-4), rng.choice([50, 100, 150])
-    thrust_mn, along_m = round(1e3 * accel_m_s2 * mass_kg, 2), rng.choice([-1, 1]) * spread(3e3, 3e5)
+    thrust_mn, along_m = (
+        round(1e3 * accel_m_s2 * mass_kg, 2),
+        rng.choice([-1, 1]) * spread(3e3, 3e5),
+    )
     deputy = {
         "mass_kg": mass_kg,
         "max_thrust_mN": thrust_mn,
         "max_slew_rate_deg_s": spread(0.5, 3),
-        "roe_m": [round(rng.uniform(-80, 80)), round(along_m), *rng.integers(-200, 200, 4).tolist()],
+        "roe_m": [
+            round(rng.uniform(-80, 80)),
+            round(along_m),
+            *rng.integers(-200, 200, 4).tolist(),
+        ],
         **some(0.5, max_slew_acceleration_deg_s2=spread(0.02, 0.1), settling_s=spread(5, 30)),
         **some(0.4, max_duty=spread(0.2, 0.7), max_firing_s=spread(400, 1800)),
         **some(0.2, warm_up_s=spread(20, 150)),
@@ -139,7 +146,10 @@ def _random_faults(rng, table):
         "degraded_thruster": {"scale": round(rng.uniform(0.6, 0.95), 2)},
         "navigation_outage": {"duration_orbits": round(rng.uniform(0.2, 1.3), 2)},
         "navigation_outlier": {"offset_m": rng.normal(0, 100, 6).round().tolist()},
-        "navigation_bias": {"offset_m": rng.normal(0, 1, 6).round(1).tolist(), "duration_orbits": 1.0},
+        "navigation_bias": {
+            "offset_m": rng.normal(0, 1, 6).round(1).tolist(),
+            "duration_orbits": 1.0,
+        },
         "solver_failure": {"duration_orbits": 0.3},
         "reboot": {},
         "new_target": {"roe_m": [round(1.1 * value_m) for value_m in target_m]},

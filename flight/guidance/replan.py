@@ -1,4 +1,4 @@
-"""Algorithm 1's guidance: keep the plan within a threshold, and otherwise have the kernel replan."""
+"""Algorithm 1's guidance: keep the plan within a threshold, or else have the kernel replan."""
 
 import math
 from contextlib import suppress

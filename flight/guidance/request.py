@@ -18,6 +18,8 @@ from flight.vectors import Array, Vector, as_vector, norm
 
 _NO_SLOTS = np.zeros((0, 3))
 _SIGMAS = 3.0
+# From this far along the track, the filter will have learnt by the time that the sphere matters.
+_LEARNING_M, _LEARNT_SHARE = 20e3, 0.15
 _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
 
 
@@ -66,6 +68,11 @@ def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict
     """The 3σ position error from the filter's covariance and the execution error of one more burn:
     its size now, and its linear and quadratic growth along the track."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
+    if abs(estimate.roe_m[1]) > _LEARNING_M:
+        prior = config.uncertainty
+        a_m = min(a_m, _LEARNT_SHARE * prior.each_roe_m[0])
+        scale = min(scale, _LEARNT_SHARE * prior.thrust_scale)
+        drag_m_s2 = min(drag_m_s2, _LEARNT_SHARE * prior.drag_m_s2)
     craft, n = config.spacecraft, math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
     unlaid_s = math.inf if config.schedule.times_chosen else 0.0
     burn_s = min(float(slots[0, 1] - slots[0, 0]) if len(slots) else unlaid_s, 0.6 / n)

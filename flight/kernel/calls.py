@@ -16,7 +16,7 @@ EVENT_KINDS = layout.names("ut_event_kind", "UT_EVENT_")
 CAUSES = *Status, *layout.names("ut_cause", "UT_")[1:-1], ""
 
 NO_SEARCH = np.zeros(1, layout.SEARCH)
-NO_THRUSTS = np.zeros((0, 6))
+NO_THRUSTS = np.zeros((0, 3))
 _SEARCH_VALUES = structured_to_unstructured(NO_SEARCH).size
 
 
@@ -33,10 +33,10 @@ class Search(NamedTuple):
 
     def records(self) -> tuple[Records, Array]:
         """A search that another release has laid out differently begins again."""
-        if len(self.progress) != _SEARCH_VALUES or len(self.thrusts) % 6:
+        if len(self.progress) != _SEARCH_VALUES or len(self.thrusts) % 3:
             return NO_SEARCH, NO_THRUSTS
         progress = unstructured_to_structured(np.array([self.progress]), layout.SEARCH)
-        return progress, np.reshape(self.thrusts, (-1, 6))
+        return progress, np.reshape(self.thrusts, (-1, 3))
 
 
 class Memory(NamedTuple):

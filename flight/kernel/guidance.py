@@ -74,7 +74,7 @@ class Kernel:
             guidance["search"],
             guidance["slots"][0].view(np.float64).reshape(-1, 3),
             guidance["burns"][0],
-            guidance["thrusts"][0].view(np.float64).reshape(-1, 6),
+            guidance["thrusts"][0].view(np.float64).reshape(-1, 3),
         )
 
     def guide(self, call: Call, planner: Planner | None = None) -> Answer:

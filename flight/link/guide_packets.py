@@ -49,14 +49,14 @@ def unpack_answer(data: bytes, call: Call) -> Answer | None:
         new_plan * int(plan["burn_count"][0]),
         _thrust_count(search),
     )
-    sizes = np.multiply(counts, (2, _FIRING_VALUES, 6))
+    sizes = np.multiply(counts, (2, _FIRING_VALUES, 3))
     if min(counts) < 0 or len(data) != _HEAD_BYTES + 8 * sizes.sum():
         return None
     values = np.frombuffer(data, ">f8", offset=_HEAD_BYTES).astype(np.float64)
     times_s, firings, thrusts = np.split(values, sizes.cumsum()[:2])
     slots = np.c_[times_s.reshape(-1, 2), np.ones(counts[0])]
     burns = _burns(firings.reshape(-1, _FIRING_VALUES)) if new_plan else call.memory.burns
-    return Answer(Memory(plan, search, slots, burns, thrusts.reshape(-1, 6)), report)
+    return Answer(Memory(plan, search, slots, burns, thrusts.reshape(-1, 3)), report)
 
 
 def _thrust_count(search: Records) -> int:

@@ -34,7 +34,7 @@ INTERVAL = np.dtype([("start_s", "f8"), ("end_s", "f8")])
 LAYOUT = np.dtype([("request_bytes", "u4"), ("guide_bytes", "u4")])
 STATION = np.dtype([("position_m", "f8", 3), ("zenith", "f8", 3), ("min_elevation_rad", "f8")])
 FIRING = np.dtype([*INTERVAL.descr, ("thrust_rtn_n", "f8", 3)])
-THRUSTS = np.dtype([("x", "f8", 6)])
+THRUSTS = np.dtype([("x", "f8", 3)])
 CAUSES = {1: "it trapped", 2: "its stack overflowed"}
 
 LINK_RECORDS: dict[str, np.dtype[Any]] = {

@@ -6,6 +6,7 @@ from ground_sim.results.common import Result
 from ground_sim.results.nominal_run import NominalRun
 from ground_sim.results.plan import PlanResult
 from ground_sim.results.run import RunResult
+from ground_sim.results.timing import Timing
 from ground_sim.results.wording import counted
 from ground_sim.scenario.fields import DAY_S
 
@@ -54,11 +55,8 @@ def facts(result: Result) -> list[tuple[str, str]]:
             ("Replans", f"{result.replans} in {len(result.cycles)} cycles"),
             ("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)),
         ]
-        if timing := result.timing:
-            how = "" if timing.measured else "at most "
-            worst = f"{how}{timing.worst / 1e6:,.1f} million instructions, {timing.seconds(timing.worst):.3g} s"
-            bound = f"the bound is {timing.seconds(timing.bound):.3g} s, and {timing.allowed_s:g} s are allowed"
-            rows.append(("Worst cycle", f"{worst}; {bound}"))
+        if result.timing:
+            rows.append(("Worst cycle", _worst_cycle(result.timing)))
         if service := result.service:
             emulated = ", in the emulator" * service.served.emulated
             rows.append(
@@ -81,6 +79,12 @@ def facts(result: Result) -> list[tuple[str, str]]:
             f"{cross_track_m:.1f} m by radial and normal distance alone",
         ),
     ]
+
+
+def _worst_cycle(timing: Timing) -> str:
+    count = f"{'' if timing.measured else 'at most '}{timing.worst / 1e6:,.1f} million instructions"
+    worst_s, bound_s = timing.seconds(timing.worst), timing.seconds(timing.bound)
+    return f"{count}, {worst_s:.3g} s of the {timing.allowed_s:g} allowed; its bound is {bound_s:.3g} s"
 
 
 def _yearly_propellant(result: Result) -> str:

@@ -34,7 +34,7 @@ class Replay(NamedTuple):
 
 def recording_of(run: RunRecord) -> bytes:
     """It also notes which calls of guidance had no plan from the planner, since the app cannot know
-    why. The two empty lists are where earlier releases noted that for each solve and each choice."""
+    why. Earlier releases noted that for each solve and each choice, in the two empty lists."""
     calls = (call for cycle in run.cycles for call in cycle.calls)
     unanswered = [k for k, call in enumerate(calls) if call.answer.unanswered]
     cycles = [(cycle.measurement, cycle.command) for cycle in run.cycles]

@@ -40,9 +40,9 @@ extern "C" {
 #define UT_WORKSPACE_DOUBLES \
     (UT_CAPACITY * (21 + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + 102 * UT_WITH_MULTI_START))
 
-/* Of one plan, all its convex solves together. The multi-start search of fuel has as many again,
- * and may pass them by 50. A request that sets max_iterations, and no passive_s, goes without that
- * search, and so never passes its own cap. */
+/* Of one plan, all its convex solves together. The multi-start search of fuel has twice as many
+ * more, and may pass them by 50. A request that sets max_iterations, and no passive_s, goes without
+ * that search, and so never passes its own cap. */
 #define UT_MAX_ITERATIONS 1000
 #define UT_MAX_QP_ITERATIONS 500 /* the qp planner's cost more, and it stops here at the latest */
 /* For up to 32 slots and no constraint, fuel's own cap is at most this over slot_count + 6. */

@@ -9,13 +9,12 @@
 typedef struct {
     int32_t stage, start, iterations;
     int32_t slot_count;           /* for which thrusts are saved */
-    double best_cost, second_cost; /* of the starts */
     double plan_cost;             /* of the best plan */
 } ut_start_progress;
 
-/* The thrusts of its two most promising starts, in one slot. */
+/* The thrust that it has come to, in one slot. */
 typedef struct {
-    double x[2][3];
+    double x[3];
 } ut_start_thrusts;
 
 /* Enough to choose the same switching times again. */

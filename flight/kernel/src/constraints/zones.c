@@ -2,16 +2,19 @@
 
 #define BACK_OFF 1.5e-3    /* of the radius, beside that for the scanner's tolerance */
 #define ACCEPTED_SHARE 0.9 /* of the margin */
+#define SLOWER 0.1
 #define FAR_M 1e9
 #define SAME_S 1.0
 
 /* What the coast from a state leaves, with the greatest share of the covariance margin that leaves
  * any clearance. */
 static ut_margin left_by(const ut_problem *problem, const ut_obstacle *obstacle,
-                         const double *roe_m, double time_s, double next_s)
+                         const double *roe_m, double start_s, double end_s, double spread_from_s)
 {
-    ut_path path = ut_path_from(&problem->model, time_s, roe_m, problem->request->mass_kg, NULL, 0);
-    ut_arc arc = ut_coast_arc(obstacle, &path, next_s);
+    ut_path path =
+        ut_path_from(&problem->model, start_s, roe_m, problem->request->mass_kg, NULL, 0);
+    ut_arc arc = ut_coast_arc(obstacle, &path, end_s);
+    arc.spread_from_s = spread_from_s;
     const double within_m = 1.01 * obstacle->radius_m + obstacle->margin_m;
     ut_margin left = {0.0, 0.0};
     for (int quarters = 4; quarters >= 0 && left.clearance_m <= 0.0; quarters--) {
@@ -32,10 +35,15 @@ ut_zones ut_zones_of(const ut_problem *problem)
     for (int i = 0; i < zones.count; i++) {
         const ut_obstacle *obstacle = &obstacles.at[i];
         const double epoch_s = request->chief.epoch_s, end_s = request->end_s;
-        zones.at[i].start =
-            left_by(problem, obstacle, obstacle->roe_m, epoch_s, ut_slot_at(problem, 0).start_s);
+        zones.at[i].start = left_by(problem, obstacle, obstacle->roe_m, epoch_s,
+                                    ut_slot_at(problem, 0).start_s, epoch_s);
         if (request->free == 0) {
-            zones.at[i].end = left_by(problem, obstacle, obstacle->target_m, end_s, end_s);
+            /*@ assert request->slot_count > 0; */ /* Eva: a problem without slots has no zones. */
+            const ut_thrust_slot last = ut_slot_at(problem, request->slot_count - 1);
+            double roe_m[6]; /* from which the deputy coasts to the target */
+            ut_copy(obstacle->target_m, roe_m, 6);
+            ut_coast(&problem->model, end_s, last.end_s, roe_m);
+            zones.at[i].end = left_by(problem, obstacle, roe_m, last.end_s, end_s, last.start_s);
         }
     }
     return zones;
@@ -67,9 +75,12 @@ static ut_margin margin_between(const ut_zone *zone, double from_s, double to_s)
     const double early_m =
         ut_min(zone->start.clearance_m - back_off_m, 0.5 * whole_m) + whole_m * since;
     const double late_m = zone->end.clearance_m - back_off_m + whole_m * left;
+    /* With passive safety, a drift towards the target is what the covariance margin forbids. */
+    const double late_share =
+        zone->end.spread_share + (ut_is_passive(&zone->obstacle) ? SLOWER * left : left);
     return (ut_margin){
         ut_max(ut_min(whole_m, ut_min(early_m, late_m)), 0.0),
-        ut_min(ut_min(zone->start.spread_share + since, zone->end.spread_share + left), 1.0),
+        ut_min(ut_min(zone->start.spread_share + since, late_share), 1.0),
     };
 }
 

@@ -36,6 +36,17 @@ bool ut_same_side(const double *a_m, const double *b_m);
 void ut_helix_between(const double *a_m, const double *b_m, double size_m, double hand,
                       double *roe_m);
 
+/* The same, with the phase of their inclination vectors, which cost the most to turn. A negative
+ * hand makes the eccentricity vector antiparallel. */
+void ut_helix_in_plane(const double *a_m, const double *b_m, double size_m, double hand,
+                       double *roe_m);
+
+/* Gives a helix the drift of another orbit, and widens it so that it still winds round the axis. */
+void ut_widen_for_drift(const double *drifting_m, double *helix_m);
+
+/* 1 if the first orbit must rise to drift to the second, or else -1. */
+double ut_drift_side(const double *from_m, const double *to_m);
+
 /* Writes the orbit that now stands so far above the chief and ahead of it, and does not swing. */
 void ut_offset_orbit(double above_m, double ahead_m, double *roe_m);
 

@@ -3,15 +3,22 @@
 #include "constraints/clearance.h"
 #include "constraints/terminal.h"
 
+#define FIRINGS_MISS_M 0.5
+
 static ut_burn *kept_burns(const ut_subproblem *convex)
 {
     double *end = &((double *)convex->columns)[UT_WORKSPACE_DOUBLES];
     return (ut_burn *)end - UT_CAPACITY;
 }
 
+double ut_reached_m(const ut_plan_request *request)
+{
+    return request->keep_out_m > 0.0 && request->min_thrust_n > 0.0 ? FIRINGS_MISS_M : UT_REACHED_M;
+}
+
 double ut_plan_cost(const ut_plan_request *request, const ut_result *result)
 {
-    const bool priced = ut_is_soft(request) || result->miss_m > UT_REACHED_M;
+    const bool priced = ut_is_soft(request) || result->miss_m > ut_reached_m(request);
     return result->delta_v_m_s + ut_miss_price_m_s(request, priced ? result->miss_m : 0.0);
 }
 

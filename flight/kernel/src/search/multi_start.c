@@ -5,16 +5,16 @@
 
 #define GUESS_ITERATIONS 3
 #define START_ITERATIONS 12
-#define TRYING_SHARE 0.5 /* of the iterations */
-#define GOOD_START 1.08  /* times the delta-v without obstacles: no other start is needed */
+#define TRYING_SHARE 0.7 /* of the iterations: after that, a plan in hand will do */
+#define GOOD_PLAN 1.04   /* times the cost without obstacles: no other start is needed */
 #define LITTLE_MORE 1.02 /* times the delta-v of the guess, */
 #define NOISE_M_S 5e-3   /* and this much for the navigation's noise */
 #define INSIDE 0.999     /* of the thrust limit */
 
-/* Thrusts to start from. The first three are saved for each slot, after the stages. */
-typedef enum { FREE_PLAN, BEST_START, SECOND_START, GUESS } saved;
+/* Thrusts to start from. The first two are saved for each slot, after the stages. */
+typedef enum { FREE_PLAN, START, GUESS } saved;
 typedef struct {
-    double x[3][3];
+    double x[2][3];
 } saved_thrusts;
 
 typedef char workspace_is_filled[(sizeof(ut_column) + sizeof(ut_stage) + sizeof(saved_thrusts) +
@@ -24,8 +24,8 @@ typedef char workspace_is_filled[(sizeof(ut_column) + sizeof(ut_stage) + sizeof(
                                      ? 1
                                      : -1];
 
-/* The stages of a ut_start_progress. */
-enum { BEGINNING, FINISHING_GUESS, TRYING, FINISHING_BEST, FINISHING_SECOND };
+/* The stages of a ut_start_progress. The thrusts of an unfinished one stand for its start. */
+enum { BEGINNING, FINISHING_GUESS, STARTING, FINISHING_START };
 
 /* A request with a cap of its own is a part of some other search. */
 static bool is_resumed(const ut_iterate *iterate)
@@ -43,12 +43,6 @@ static double *saved_x(const ut_subproblem *convex, int k, saved which)
 static void save(const ut_subproblem *convex, saved which)
 {
     for (int k = 0; k < convex->count; k++) {
-        /* The best start so far becomes the second. Before any, the free plan stands for it. */
-        if (which == FREE_PLAN) {
-            ut_copy(convex->columns[k].x, saved_x(convex, k, BEST_START), 3);
-        } else if (which == BEST_START) {
-            ut_copy(saved_x(convex, k, BEST_START), saved_x(convex, k, SECOND_START), 3);
-        }
         ut_copy(convex->columns[k].x, saved_x(convex, k, which), 3);
     }
 }
@@ -57,6 +51,7 @@ static void load(ut_refinement *refinement, saved which, double share)
 {
     const ut_problem *problem = refinement->iterate->problem;
     const ut_subproblem *convex = refinement->barrier.convex;
+    ut_charge(convex->work, UT_RESPONSE_WORK, convex->count);
     for (int k = 0; k < convex->count; k++) {
         /* cppcheck: the struct is constant, but not what it points to. */
         ut_copy(which == GUESS ? ut_guess_at(problem, k) : saved_x(convex, k, which),
@@ -70,36 +65,9 @@ static bool cut_off(const ut_refinement *refinement)
     return ut_out_of_work(refinement->barrier.convex->work);
 }
 
-/* Tries the starts roughly, and saves the two most promising. */
-static void try_starts(ut_refinement *refinement, double free_m_s, ut_start_progress *at)
-{
-    const ut_subproblem *convex = refinement->barrier.convex;
-    for (; (uint32_t)at->start < UT_STARTS && at->best_cost > GOOD_START * free_m_s &&
-           convex->iterations < TRYING_SHARE * convex->max_iterations;
-         at->start++) {
-        ut_start start;
-        if (ut_start_of(&refinement->zones->at[0], at->start, &start)) {
-            load(refinement, FREE_PLAN, 0.9);
-            const double cost = ut_try_start(refinement, &start, free_m_s, at->best_cost);
-            if (cut_off(refinement)) {
-                return;
-            }
-            if (cost < at->second_cost) {
-                save(convex, cost < at->best_cost ? BEST_START : SECOND_START);
-                at->second_cost = ut_max(cost, at->best_cost);
-                at->best_cost = ut_min(cost, at->best_cost);
-            }
-            at->iterations = convex->iterations;
-        }
-    }
-    at->stage = FINISHING_BEST;
-}
-
 /* The price of a large miss can pull the path into an obstacle, where the exact penalty's cannot.
- * So that is tried, for want of any other plan. If the work runs out, the thrusts so far take the
- * place of the start. */
-static void finish(ut_refinement *refinement, saved which, int iterations, ut_start_progress *at,
-                   ut_incumbent *best)
+ * So that is tried, for want of any other plan. */
+static void finish(ut_refinement *refinement, saved which, int iterations, ut_incumbent *best)
 {
     const ut_iterate *iterate = refinement->iterate;
     const double miss_weight = iterate->problem->request->miss_weight;
@@ -109,12 +77,6 @@ static void finish(ut_refinement *refinement, saved which, int iterations, ut_st
         load(refinement, which, INSIDE);
         ut_finish(refinement, iterations, 0.0, best);
     }
-    for (int k = 0; cut_off(refinement) && k < iterate->convex->count; k++) {
-        ut_copy(iterate->convex->columns[k].x,
-                saved_x(iterate->convex, k, which == GUESS ? BEST_START : which), 3);
-    }
-    at->iterations = iterate->convex->iterations;
-    at->stage += !cut_off(refinement); /* Eva: it is one of the stages. */
 }
 
 /* Whether a replan may stop at it. For a demanded target, it must not miss by metres. */
@@ -123,90 +85,124 @@ static bool serves_a_replan(const ut_plan_request *request, const ut_incumbent *
     return best->cost < (request->miss_weight == 0.0 ? UT_IN_MARGIN_COST : UT_NO_PLAN_COST);
 }
 
-/* Most replans change little, and one linearisation about the guess will do. True if it has. */
-static bool follow_guess(ut_refinement *refinement, ut_incumbent *best)
+/* A replan keeps to the side of its guess. Most change little, and one linearisation will do. */
+static void follow_guess(ut_refinement *refinement, ut_incumbent *best)
 {
-    const ut_plan_request *request = refinement->iterate->problem->request;
+    const ut_problem *problem = refinement->iterate->problem;
     const ut_subproblem *convex = refinement->barrier.convex;
-    double guessed_m_s = 0.0;
+    double expected_m_s = NOISE_M_S + ut_impulse_bit_m_s(problem);
     load(refinement, GUESS, INSIDE);
     for (int k = 0; k < convex->count; k++) {
-        guessed_m_s += ut_column_delta_v(&convex->columns[k]);
+        expected_m_s += LITTLE_MORE * ut_column_delta_v(&convex->columns[k]);
     }
-    ut_finish(refinement, 0, request->miss_weight, best);
-    return best->cost < LITTLE_MORE * guessed_m_s + NOISE_M_S + ut_impulse_bit_m_s(refinement->iterate->problem);
+    ut_finish(refinement, 0, problem->request->miss_weight, best);
+    if (best->cost > expected_m_s) {
+        finish(refinement, GUESS, GUESS_ITERATIONS, best);
+    }
 }
 
-/* A replan keeps to the side of its guess while that works. */
+/* What short firings make it miss by would be put right. */
+static double free_cost(const ut_plan_request *request, const ut_result *free_plan)
+{
+    return request->min_thrust_n > 0.0 ? free_plan->delta_v_m_s : ut_plan_cost(request, free_plan);
+}
+
+/* Takes each start to its end, unless it falls behind the best plan so far. */
+static void try_starts(ut_refinement *refinement, const ut_result *free_plan, ut_start_progress *at,
+                       ut_incumbent *best)
+{
+    const ut_subproblem *convex = refinement->barrier.convex;
+    const double good_cost =
+        GOOD_PLAN * free_cost(refinement->iterate->problem->request, free_plan);
+    for (; (uint32_t)at->start < UT_STARTS && best->cost > good_cost && !ut_at_cap(convex);
+         at->start++) {
+        ut_start start;
+        if (at->stage == STARTING) {
+            if (best->cost < UT_IN_MARGIN_COST &&
+                convex->iterations > TRYING_SHARE * convex->max_iterations) {
+                return;
+            }
+            load(refinement, FREE_PLAN, 0.9);
+            if (ut_start_of(&refinement->zones->at[0], at->start, &start) &&
+                ut_solve_start(refinement, &start, free_plan->delta_v_m_s, best->cost) &&
+                !cut_off(refinement)) {
+                save(convex, START);
+                at->stage = FINISHING_START;
+            }
+        }
+        if (at->stage == FINISHING_START) {
+            finish(refinement, START, START_ITERATIONS, best);
+        }
+        if (cut_off(refinement)) {
+            return;
+        }
+        at->stage = STARTING;
+        at->iterations = convex->iterations;
+    }
+}
+
 static void refine(ut_refinement *refinement, bool has_guess, const ut_result *free_plan,
                    ut_start_progress *at, ut_incumbent *best)
 {
-    const ut_plan_request *request = refinement->iterate->problem->request;
-    const ut_subproblem *convex = refinement->barrier.convex;
-    const double good_cost = UT_NEAR_FREE * ut_plan_cost(request, free_plan);
-    if (at->stage <= FINISHING_GUESS) {
-        const bool resumed = at->stage == FINISHING_GUESS;
-        at->stage = has_guess || resumed ? FINISHING_GUESS : TRYING;
-        if (at->stage == FINISHING_GUESS) {
-            if (!resumed && follow_guess(refinement, best)) {
-                return;
-            }
-            finish(refinement, resumed ? BEST_START : GUESS, GUESS_ITERATIONS, at, best);
-            if (serves_a_replan(request, best)) {
-                return;
-            }
-        }
+    if (at->stage == FINISHING_GUESS) {
+        finish(refinement, START, GUESS_ITERATIONS, best);
+    } else if (at->stage == BEGINNING && has_guess) {
+        at->stage = FINISHING_GUESS;
+        follow_guess(refinement, best);
     }
-    if (at->stage == TRYING) {
-        try_starts(refinement, free_plan->delta_v_m_s, at);
+    if (at->stage == FINISHING_GUESS &&
+        (cut_off(refinement) || serves_a_replan(refinement->iterate->problem->request, best))) {
+        return;
     }
-    if (at->stage == FINISHING_BEST && at->best_cost < UT_NO_PLAN_COST && best->cost > good_cost &&
-        !ut_at_cap(convex)) {
-        finish(refinement, BEST_START, START_ITERATIONS, at, best);
-    }
-    if (at->stage == FINISHING_SECOND && best->cost > good_cost && !ut_at_cap(convex) &&
-        at->second_cost < ut_min(UT_HOPELESS * at->best_cost, UT_NO_PLAN_COST)) {
-        finish(refinement, SECOND_START, START_ITERATIONS, at, best);
-    }
+    at->stage = at->stage == FINISHING_START ? FINISHING_START : STARTING;
+    try_starts(refinement, free_plan, at, best);
 }
 
-/* Between the workspace and the caller's memory. Slots are matched from the last, since the first
- * ones pass while a search waits. */
-static void carry_starts(const ut_iterate *iterate, int saved_count, bool outwards)
+/* Slots are matched from the last, since the first ones pass while a search waits. */
+static void take_up_thrusts(const ut_iterate *iterate, int saved_count)
 {
     const int count = iterate->convex->count;
+    save(iterate->convex, START);
     for (int k = 0; k < count; k++) {
         const uint32_t there = (uint32_t)saved_count - (uint32_t)(count - k);
-        for (int j = 0; j < 2 && there < UT_CAPACITY; j++) {
-            double *ours = saved_x(iterate->convex, k, j == 0 ? BEST_START : SECOND_START);
-            double *theirs = iterate->budget->thrusts[there].x[j];
-            ut_copy(outwards ? ours : theirs, outwards ? theirs : ours, 3);
+        if (there < UT_CAPACITY) {
+            ut_copy(iterate->budget->thrusts[there].x, saved_x(iterate->convex, k, START), 3);
         }
     }
 }
 
-/* It has iterations of its own, and takes up an unfinished search where that stopped. */
+static void leave_off(const ut_iterate *iterate, ut_start_progress at, const ut_incumbent *best)
+{
+    const ut_subproblem *convex = iterate->convex;
+    at.iterations = at.stage == STARTING ? at.iterations : convex->iterations;
+    at.slot_count = convex->count;
+    at.plan_cost = best->cost;
+    iterate->budget->search->starts = at;
+    for (int k = 0; k < convex->count; k++) {
+        ut_copy(convex->columns[k].x, iterate->budget->thrusts[k].x, 3);
+    }
+}
+
+/* It has iterations of its own, twice as many as the dual solvers, and takes up an unfinished
+ * search where that stopped. */
 static void refine_in_budget(const ut_iterate *iterate, const ut_zones *zones, bool has_guess,
                              const ut_result *free_plan, ut_incumbent *best)
 {
-    ut_search *search = iterate->budget->search;
     ut_refinement refinement = ut_refinement_of(iterate, zones);
-    ut_start_progress at = {.best_cost = UT_NO_PLAN_COST, .second_cost = UT_NO_PLAN_COST};
+    ut_start_progress at = {.stage = BEGINNING};
     const int spent = iterate->convex->iterations;
     if (is_resumed(iterate)) {
-        at = search->starts;
+        at = iterate->budget->search->starts;
         best->cost = at.plan_cost;
-        carry_starts(iterate, at.slot_count, false);
+        take_up_thrusts(iterate, at.slot_count);
     }
-    iterate->convex->iterations = (int)((uint32_t)at.iterations % (2u * UT_MAX_ITERATIONS));
+    iterate->convex->iterations = (int)((uint32_t)at.iterations % (3u * UT_MAX_ITERATIONS));
+    iterate->convex->max_iterations *= 2; /* Eva: it is at most UT_MAX_ITERATIONS. */
     refine(&refinement, has_guess, free_plan, &at, best);
-    iterate->convex->iterations += spent; /* Eva: each is within a few of its cap. */
-    if (search != NULL && cut_off(&refinement)) {
-        at.slot_count = iterate->convex->count;
-        at.plan_cost = best->cost;
-        search->starts = at;
-        carry_starts(iterate, at.slot_count, true);
+    if (iterate->budget->search != NULL && cut_off(&refinement)) {
+        leave_off(iterate, at, best);
     }
+    iterate->convex->iterations += spent; /* Eva: each is within a few of its cap. */
 }
 
 bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_guess,
@@ -231,7 +227,7 @@ bool ut_multi_start(const ut_iterate *iterate, const ut_zones *zones, bool has_g
     } else if (!blocked) {
         blocked = ut_convexify(iterate, zones, has_guess, best);
     }
-    const bool near_free = best->cost < UT_NEAR_FREE * ut_plan_cost(request, &free_plan);
+    const bool near_free = best->cost < UT_NEAR_FREE * free_cost(request, &free_plan);
     const bool replanned = has_guess && serves_a_replan(request, best);
     const bool will_do = best->keeps_margins && (!blocked || replanned || near_free);
     if (will_do || (!passive && request->max_iterations > 0)) {

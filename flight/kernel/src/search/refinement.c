@@ -2,6 +2,7 @@
 
 #include "constraints/terminal.h"
 #include "solvers/interior_point.h"
+#include "solvers/response.h"
 
 /* Barrier parameters, as shares of the cost. */
 #define ROUGH 1e-4
@@ -11,18 +12,31 @@
 #define REOPEN 1e-3     /* by which a row is violated */
 #define FIRST_MU_M 0.02 /* of the radius, at a start */
 
-#define TRIAL_ITERATIONS 3
+#define START_STEPS 60 /* of the interior-point method, for a start's own rows */
+#define TRIAL_ITERATIONS 5
 #define MOST_FINAL_ITERATIONS 10
-#define WARM_ITERATIONS 2
+#define WARM_ITERATIONS 2    /* in their place, after a warm start */
 #define PATIENT_ITERATIONS 3 /* of those; the later ones back off */
 #define LATE_SHARE 0.8       /* of the cap, from which they all do */
+#define SCAN_ITERATIONS 2    /* what a scan counts as, so that the cap bounds the scans too */
 
 /* Of the radius. */
 #define SMALL_VIOLATION 0.03
+#define DEEP_VIOLATION 0.2
 #define STUCK_VIOLATION 0.5 /* of a row after its solve: the start leads through the obstacle */
 #define MOST_BACK_OFF 0.1
+#define MOST_MISS 0.1
 #define FIRING_SLACK 3.0 /* a warm start drops the rows that hold by more */
 #define IDLE_SLACK 0.06
+
+#define SHORTER 0.4 /* of a step that goes too deep */
+#define MOST_SHORTENINGS 3
+
+/* When a start is given up. */
+#define HOPELESS 5.0         /* times the cost of the best plan, before any iteration */
+#define HOPED_STEPS 2.0      /* like the last, by which the cost may yet fall */
+#define HOPED_MISS_STEPS 4.0 /* and the miss */
+#define MOST_STUCK 2         /* iterations in a row that stay as deep */
 
 #define SMALL_GAIN 5e-3
 #define WEAK_SHARE 3e-4 /* of the delta-v */
@@ -40,13 +54,15 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
     }
     ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count);
     iterate->convex->rows = 6;
-    /* Eva: passive_s has been checked to be from 0 to 1e6. */
     return (ut_refinement){
-        iterate,
-        zones,
-        {.convex = iterate->convex, .free = (uint32_t)request->free},
-        2 + (int)ut_min(request->passive_s * problem->model.n / UT_PI, 8.0),
-    };
+        iterate, zones, {.convex = iterate->convex, .free = (uint32_t)request->free}};
+}
+
+static ut_thrust_set open_set(const ut_refinement *refinement, int k)
+{
+    ut_thrust_set set = ut_thrust_set_of(refinement->iterate->problem, k);
+    set.limit = set.limit > 1e-6 ? set.limit : 0.0;
+    return set;
 }
 
 void ut_open_slots(ut_refinement *refinement, double scale, double share)
@@ -54,8 +70,7 @@ void ut_open_slots(ut_refinement *refinement, double scale, double share)
     ut_subproblem *convex = refinement->barrier.convex;
     for (int k = 0; k < convex->count; k++) {
         ut_column *column = &convex->columns[k];
-        column->set = ut_thrust_set_of(refinement->iterate->problem, k);
-        column->set.limit = column->set.limit > 1e-6 ? column->set.limit : 0.0;
+        column->set = open_set(refinement, k);
         const double own = ut_min(scale, share * column->set.limit / (ut_norm3(column->x) + 1e-30));
         for (int axis = 0; axis < 3; axis++) {
             column->x[axis] *= own;
@@ -126,46 +141,105 @@ static void solve(ut_barrier_problem *barrier, double share)
     ut_interior_point_solve(barrier, first_mu, share, scale_m_s);
 }
 
-/* At most so many iterations, while they gain and leave no row violated by give_up_m. Returns about
- * the cost, with that of any violation. */
-static double improve(ut_refinement *refinement, int iterations, double give_up_m)
+/* Deep within an obstacle, neighbouring rows face opposite ways and cannot all be met. So a step
+ * from a plan that was nearly clear is shortened until it enters by little. Returns by how much. */
+static double relinearise(ut_refinement *refinement, double before_m)
 {
     const ut_iterate *iterate = refinement->iterate;
+    ut_subproblem *convex = refinement->barrier.convex;
+    for (int shortenings = 0;; shortenings++) { /* bounded: by MOST_SHORTENINGS */
+        write_plan(refinement, UT_MEAN_THRUST);
+        const double violation_m = ut_relinearise_slots(iterate, refinement->zones, UT_COARSE);
+        const bool shallow = violation_m < ut_max(DEEP_VIOLATION * radius_m(refinement), before_m);
+        const bool taken = shallow || shortenings == MOST_SHORTENINGS || ut_at_cap(convex);
+        convex->iterations += SCAN_ITERATIONS; /* Eva: these loops are bounded. */
+        for (int k = 0; k < convex->count; k++) {
+            double *x = convex->columns[k].x, *before = ut_stages(convex)[k].before;
+            for (int axis = 0; axis < 3; axis++) {
+                x[axis] = taken ? x[axis] : before[axis] + SHORTER * (x[axis] - before[axis]);
+                before[axis] = taken ? x[axis] : before[axis];
+            }
+        }
+        if (taken) {
+            return ut_max(violation_m, 0.0);
+        }
+    }
+}
+
+/* At most so many iterations, while they gain. False if it gives up: the plan stays deep within the
+ * obstacle, or will not beat its rival. */
+static bool improve(ut_refinement *refinement, int iterations, double rival_cost)
+{
     ut_barrier_problem *barrier = &refinement->barrier;
     ut_subproblem *convex = barrier->convex;
-    const double small_m = SMALL_VIOLATION * radius_m(refinement);
-    double cost = cost_of(barrier), violation_m = 0.0;
+    const ut_obstacle *obstacle = &refinement->zones->at[0].obstacle;
+    const double deep_m = DEEP_VIOLATION * obstacle->radius_m + obstacle->margin_m;
+    double cost = cost_of(barrier), violation_m = NEVER_M, least_m = NEVER_M;
+    const bool demanded = refinement->iterate->problem->request->miss_weight == 0.0;
+    int stuck = 0;
     for (int i = 0; i < iterations && !ut_at_cap(convex); i++) {
-        const double before = cost;
-        write_plan(refinement, UT_MEAN_THRUST);
-        violation_m = ut_max(ut_relinearise_slots(iterate, refinement->zones, UT_COARSE), 0.0);
+        const double before = cost, before_m = miss_m(barrier);
+        violation_m = relinearise(refinement, violation_m);
         solve(barrier, ROUGH);
-        convex->iterations += refinement->scan_iterations; /* Eva: these loops are bounded. */
-        iterate->result->rounds++;
+        refinement->iterate->result->rounds++; /* Eva: these loops are bounded. */
         cost = cost_of(barrier);
-        const bool converged = fabs(before - cost) < SMALL_GAIN * cost && violation_m < small_m;
-        if (converged || worst_row_m(convex) > give_up_m) {
+        stuck = violation_m > ut_max(deep_m, 0.8 * least_m) ? stuck + 1 : 0;
+        least_m = violation_m > deep_m ? ut_min(least_m, violation_m) : NEVER_M;
+        const bool beaten = i > 0 && cost - HOPED_STEPS * fabs(before - cost) > rival_cost;
+        const bool astray = demanded && i > 1 &&
+                            miss_m(barrier) - HOPED_MISS_STEPS * fabs(before_m - miss_m(barrier)) >
+                                MOST_MISS * obstacle->radius_m;
+        if (beaten || astray || stuck == MOST_STUCK ||
+            worst_row_m(convex) > STUCK_VIOLATION * obstacle->radius_m) {
+            return false;
+        }
+        if (fabs(before - cost) < SMALL_GAIN * cost &&
+            violation_m < SMALL_VIOLATION * obstacle->radius_m) {
             break;
         }
     }
-    return cost + iterate->problem->model.n * (violation_m + 10.0 * worst_row_m(convex));
+    return true;
 }
 
-double ut_try_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
-                    double best_cost)
+/* With passive safety, a burn from one way of passing to the next would lead through the obstacle.
+ * So the first slot of each stays idle, and its one coast is held in both ways. */
+static void close_changeovers(const ut_refinement *refinement, const ut_start *start)
+{
+    const ut_problem *problem = refinement->iterate->problem;
+    const ut_subproblem *convex = refinement->barrier.convex;
+    for (int k = 1; problem->request->passive_s > 0.0 && k < convex->count; k++) {
+        const ut_passage *before = ut_passage_at(start, ut_slot_at(problem, k - 1).end_s);
+        if (before->hold != UT_UNHELD &&
+            before != ut_passage_at(start, ut_slot_at(problem, k).end_s)) {
+            convex->columns[k].set.limit = 0.0;
+            ut_column_off(&convex->columns[k]);
+        }
+    }
+}
+
+bool ut_solve_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
+                    double rival_cost)
 {
     const ut_zone *zone = &refinement->zones->at[0];
+    ut_subproblem *convex = refinement->barrier.convex;
     const double size_m = radius_m(refinement);
-    const double give_up_m = best_cost < UT_NO_PLAN_COST ? STUCK_VIOLATION * size_m : NEVER_M;
     /* A start only chooses the way round, and is judged as a way to the target. */
     refinement->barrier.miss_weight = 0.0;
+    close_changeovers(refinement, start);
     write_plan(refinement, UT_MEAN_THRUST);
     ut_linearise_start(refinement->iterate, zone, start);
+    const int cap = convex->max_iterations;
+    /* Eva: the iterations are within a few of their cap. */
+    convex->max_iterations =
+        cap - convex->iterations < START_STEPS ? cap : convex->iterations + START_STEPS;
     ut_interior_point_solve(&refinement->barrier, FIRST_MU_M * size_m, 3.0 * ROUGH,
                             free_m_s + zone->problem->model.n * size_m);
+    convex->max_iterations = cap;
+    for (int k = 0; k < convex->count; k++) {
+        convex->columns[k].set = open_set(refinement, k);
+    }
     const double rough = cost_of(&refinement->barrier);
-    return rough > UT_HOPELESS * best_cost ? rough
-                                           : improve(refinement, TRIAL_ITERATIONS, give_up_m);
+    return rough < HOPELESS * rival_cost && improve(refinement, TRIAL_ITERATIONS, rival_cost);
 }
 
 /* The barrier leaves a little thrust in every slot. This closes those that give less than an
@@ -237,22 +311,19 @@ static void drop_slack_rows(const ut_subproblem *convex, double size_m)
 }
 
 /* Returns false if the start leads through the obstacle. */
-static bool approach_optimum(ut_refinement *refinement, int iterations)
+static bool approach_optimum(ut_refinement *refinement, int iterations, double rival_cost)
 {
     ut_barrier_problem *barrier = &refinement->barrier;
     const ut_subproblem *convex = barrier->convex;
-    const bool soft = barrier->miss_weight > 0.0;
-    const double give_up_m = soft ? STUCK_VIOLATION * radius_m(refinement) : NEVER_M;
     if (iterations == 0) {
         write_plan(refinement, UT_FIRING);
         (void)ut_relinearise_slots(refinement->iterate, refinement->zones, UT_FINE);
         drop_slack_rows(convex, radius_m(refinement));
-        barrier->convex->iterations += refinement->scan_iterations; /* Eva: it is at most 10. */
+        barrier->convex->iterations += SCAN_ITERATIONS; /* Eva: it is within its cap. */
         solve(barrier, FINE);
-        return worst_row_m(convex) <= give_up_m;
+        return worst_row_m(convex) <= STUCK_VIOLATION * radius_m(refinement);
     }
-    (void)improve(refinement, iterations, give_up_m);
-    if (worst_row_m(convex) > give_up_m) {
+    if (!improve(refinement, iterations, rival_cost)) {
         return false;
     }
     ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,
@@ -270,23 +341,26 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
     for (int i = 0; i < 6; i++) {
         barrier->residual_m[i] = 0.0;
     }
-    if (!approach_optimum(refinement, iterations) || ut_out_of_work(convex->work)) {
+    if (!approach_optimum(refinement, iterations, best->cost) || ut_out_of_work(convex->work)) {
         return;
     }
     (void)close_weak(barrier, WEAK_SHARE * delta_v_m_s(convex), true);
     for (int i = 0;; i++) {
         solve_finely(barrier, ut_impulse_bit_m_s(iterate->problem));
-        convex->iterations += 2 * refinement->scan_iterations; /* Eva: these loops are bounded. */
+        convex->iterations += 2 * SCAN_ITERATIONS; /* Eva: these loops are bounded. */
         iterate->result->rounds++;
         const double planned_m = miss_m(barrier);
         write_plan(refinement, UT_FIRING);
-        const bool steady = iterate->result->miss_m < 1.02 * planned_m + 0.02;
+        const bool steady = iterate->result->miss_m <
+                            1.02 * planned_m + 0.4 * ut_reached_m(iterate->problem->request);
         /* A last plan needs no rows, and a scan without them is much shorter. */
         const bool last = passive && steady && ut_keeps_margins(refinement->zones, iterate->burns);
-        const double violation_m = last ? 0.0 : ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
+        const double violation_m =
+            last ? 0.0 : ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
-        if ((kept && steady) || i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) || ut_at_cap(convex)) {
+        if ((kept && steady) || i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) ||
+            ut_at_cap(convex)) {
             return;
         }
         const bool late = convex->iterations > LATE_SHARE * convex->max_iterations;

@@ -7,13 +7,10 @@
 #include "search/slot_rows.h"
 #include "solvers/barrier.h"
 
-#define UT_HOPELESS 5.0 /* times the cost of the best start: one that is no better is given up */
-
 typedef struct {
     const ut_iterate *iterate;
     const ut_zones *zones;
     ut_barrier_problem barrier;
-    int scan_iterations; /* what a scan is charged, so that the cap bounds the scans too */
 } ut_refinement;
 
 /* It takes over the workspace from the dual solvers. */
@@ -24,9 +21,9 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
 void ut_open_slots(ut_refinement *refinement, double scale, double share);
 
 /* From the plan without obstacles, whose delta-v is given: solves for a start, and improves it a
- * little unless it is hopeless beside the best. Returns about its cost. */
-double ut_try_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
-                    double best_cost);
+ * little. False if it leads nowhere, or to nothing better than its rival. */
+bool ut_solve_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
+                    double rival_cost);
 
 /* Iterates so many times while that gains, and then makes the thrusts a plan that can be flown.
  * With no iterations, it takes the thrusts to be nearly that plan already.

@@ -46,13 +46,16 @@ static double side_time_s(const ut_arc *arc, int index, bool helix)
     return index % 2 ? arc->until_s - quarters_s : arc->end_s + quarters_s;
 }
 
-/* Holds the slot's paths on the side of the obstacle on which the start's orbit passes. */
-static void hold_to_side(const ut_iterate *iterate, const ut_arcs *arcs, const ut_start *start)
+/* Holds the slot's paths on the side of the obstacle on which an orbit passes. */
+static void hold_to_side(const ut_iterate *iterate, const ut_arcs *arcs, const ut_passage *passage)
 {
     const ut_arc *arc = &arcs->arc;
-    const double *roe_m =
-        start->roe_m[(arc->end_s > start->from_s) + (arc->end_s > start->until_s)];
-    const bool helix = ut_is_helix(roe_m, arc->obstacle->radius_m) && ut_is_passive(arc->obstacle);
+    const bool helix = passage->hold != UT_ON_ITS_SIDE;
+    double roe_m[6];
+    ut_copy(passage->roe_m, roe_m, 6);
+    if (passage->hold == UT_WITH_DRIFT) {
+        ut_widen_for_drift(arc->coasts.roe_m[1], roe_m);
+    }
     for (int r = 0; r < MOST_POINTS; r++) {
         const ut_approach at = ut_arc_at(arc, side_time_s(arc, r, helix), 1.0);
         double normal[3];
@@ -64,18 +67,18 @@ static void hold_to_side(const ut_iterate *iterate, const ut_arcs *arcs, const u
 }
 
 /* Only where the next slot's paths enter the obstacle, each turned by the start's push. */
-static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_start *start,
+static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_passage *passage,
                      ut_minima *minima)
 {
     ut_scan_slot(arcs, UT_COARSE, PUSHED_RADII * arcs->zone->obstacle.radius_m, minima);
     for (int j = 0; j < ut_minima_count(minima); j++) {
         const ut_approach *at = &minima->at[j];
         double normal[3];
-        ut_position_of(&iterate->problem->model, at->time_s, start->roe_m[1], normal);
+        ut_position_of(&iterate->problem->model, at->time_s, passage->roe_m, normal);
         for (int axis = 0; axis < 3; axis++) {
             normal[axis] += at->offset_m[axis];
         }
-        normal[UT_N] += start->normal_m;
+        normal[UT_N] += passage->normal_m;
         ut_normalise(normal);
         add_row(iterate, arcs, at, normal);
     }
@@ -87,11 +90,12 @@ void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut
     ut_minima minima = ut_minima_within(0.0);
     for (int k = 0; k < iterate->convex->count && !ut_out_of_work(zone->problem->work); k++) {
         ut_stages(iterate->convex)[k].row_count = 0.0;
-        if (start->pushes) {
-            push_off(iterate, &arcs, start, &minima);
-        } else {
+        const ut_passage *passage = ut_passage_at(start, ut_slot_at(zone->problem, k).end_s);
+        if (passage->hold == UT_PUSHED) {
+            push_off(iterate, &arcs, passage, &minima);
+        } else if (passage->hold != UT_UNHELD) {
             ut_whole_slot(&arcs, k);
-            hold_to_side(iterate, &arcs, start);
+            hold_to_side(iterate, &arcs, passage);
         }
     }
 }

@@ -5,16 +5,30 @@
 
 #include "constraints/zones.h"
 
-#define UT_STARTS 15
+#define UT_STARTS 19
 
-/* Before from_s, paths pass on the side of the initial orbit. After until_s they pass on that of
- * the target's, and in between on that of a third. */
+/* How the paths of a slot are held. */
+typedef enum {
+    UT_UNHELD,     /* they are too far away to matter */
+    UT_ON_ITS_SIDE, /* on the side on which an orbit passes */
+    UT_ROUND_IT,    /* the same, in the radial and normal directions alone */
+    UT_WITH_DRIFT,  /* the same, for a helix that is widened by the plan's own drift */
+    UT_PUSHED       /* the plan without obstacles is pushed aside by that orbit, and by normal_m */
+} ut_hold;
+
 typedef struct {
-    double from_s, until_s, roe_m[3][6];
-    /* Or the plan without obstacles is pushed aside by that third orbit, and by a normal offset. */
-    bool pushes;
-    double normal_m;
+    double until_s; /* for the slots that end by then */
+    ut_hold hold;
+    double roe_m[6], normal_m;
+} ut_passage;
+
+#define UT_PASSAGES 4
+
+typedef struct {
+    ut_passage passages[UT_PASSAGES]; /* in order of time. The last has no end */
 } ut_start;
+
+const ut_passage *ut_passage_at(const ut_start *start, double time_s);
 
 /* Writes the start of that index. False if it can lead nowhere, or is the same as another. */
 bool ut_start_of(const ut_zone *zone, int index, ut_start *start);

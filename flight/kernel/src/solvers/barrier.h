@@ -21,6 +21,7 @@ typedef struct {
     ut_slot_row rows[UT_SLOT_ROWS];
     double row_count;
     double primer[3], thrust_dual;
+    double before[3];  /* the x about which the rows were linearised */
     double gain[3][7]; /* the step of x, by the step of the state and by one */
 } ut_stage;
 
