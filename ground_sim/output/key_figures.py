@@ -84,7 +84,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
 def _worst_cycle(timing: Timing) -> str:
     count = f"{'' if timing.measured else 'at most '}{timing.worst / 1e6:,.1f} million instructions"
     worst_s, bound_s = timing.seconds(timing.worst), timing.seconds(timing.bound)
-    return f"{count}, {worst_s:.3g} s of the {timing.allowed_s:g} allowed; its bound is {bound_s:.3g} s"
+    return f"{count}, {worst_s:.3g} s of {timing.allowed_s:g}; its bound is {bound_s:.3g} s"
 
 
 def _yearly_propellant(result: Result) -> str:

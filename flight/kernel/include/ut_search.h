@@ -45,6 +45,7 @@ typedef struct {
     int32_t slots_due;
     int32_t ranked, adopted; /* whether there is a best plan, and whether it is in force */
     int32_t blocked;         /* whether the keep-out margin has had to give way */
+    double unsafe_m_s;       /* of the plan on chosen slots, if that is not passively safe */
     ut_rank best;
     ut_choice_progress choice;
     ut_start_progress starts;

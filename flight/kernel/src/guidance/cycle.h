@@ -14,6 +14,7 @@ typedef enum {
     UT_IN_FORCE,
     UT_CHOSEN,
     UT_GRID,
+    UT_DETOUR,        /* chosen, with many correction slots for a way round the sphere */
     UT_OF_THE_BEST,   /* the slots of the best plan so far */
     UT_SOONEST,       /* the fewest orbits that hold a station-keeping cycle's firings */
     UT_HALF_ORBIT_ON, /* the same, later. The firings that turn the eccentricity vector then swap */

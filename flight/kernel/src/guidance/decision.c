@@ -235,14 +235,16 @@ static bool begin_transfer(ut_cycle *cycle)
 }
 
 /* The paper keeps the old plan when the target is out of reach. After a fault or a telecommand that
- * plan is worthless, and the closest reachable state is better. */
-static bool is_worth_flying(const ut_cycle *cycle, const ut_rank *best)
+ * plan is worthless, and the closest reachable state is better. An unfinished search does not
+ * replace a plan that arrives by one that misses. */
+static bool is_worth_flying(const ut_cycle *cycle, const ut_rank *best, bool finished)
 {
     const ut_in_force *plan = &cycle->guidance->plan;
     if (plan->has_plan == 0) {
         return best->reaches != 0 && best->affordable != 0;
     }
-    return best->reaches != 0 || plan->disturbed != 0;
+    const bool as_good = plan->out_of_reach != 0 || best->result.miss_m <= cycle->now->tolerance_m;
+    return (best->reaches != 0 && (finished || as_good)) || plan->disturbed != 0;
 }
 
 /* Passive safety needs the grid, so for that it is no fallback. */
@@ -290,7 +292,9 @@ static void conclude_transfer(ut_cycle *cycle)
     }
     if (search->adopted == 0 && cycle->now->mode == UT_FLY) {
         ut_tell(cycle, UT_EVENT_REPLAN_FAILED, status, 0.0);
-        if (cycle->request.passive_s > 0.0 && status == UT_NO_CLEAR_PATH) { /* a coast is safer */
+        if (best->reaches != 0) { /* it was held back in an earlier call, and is taken next time */
+            cycle->guidance->plan.disturbed = 1;
+        } else if (cycle->request.passive_s > 0.0 && status == UT_NO_CLEAR_PATH) { /* a coast is safer */
             ut_stop_thrust(cycle);
         }
     }
@@ -317,7 +321,7 @@ void ut_decide_transfer(ut_cycle *cycle)
             tell_of_new_slots(cycle);
             cycle->guidance->plan.has_plan = had_plan;
         }
-    } else if (has_new_flyable(cycle) && !no_slots && is_worth_flying(cycle, &cycle->best.rank)) {
+    } else if (has_new_flyable(cycle) && !no_slots && is_worth_flying(cycle, &cycle->best.rank, finished)) {
         adopt_transfer(cycle);
     }
     if (finished && search->slots_due != 0 && search->best.result.status != UT_NO_ANSWER) {

@@ -6,6 +6,7 @@
 #include "guidance/transfer.h"
 
 #define CHEAPER 0.998  /* another plan must gain more than the filter's noise does */
+#define DEAR 1.05
 #define MOST_CALLS 100 /* for one attempt: it is then given up */
 #define ARRIVED_M 0.2
 
@@ -14,11 +15,14 @@ typedef enum {
     ALWAYS,
     IF_IN_FORCE,     /* there are slots in force that may stay */
     IF_DUE,          /* new slots are due */
+    IF_GRID_DEAR,    /* even without the sphere, beside chosen slots that are not passively safe */
     IF_SHORT,        /* it misses, and the reserve in question is kept */
     IF_SHORT_AND_DUE,
+    IF_GRID_SHORT,   /* new slots are due, and no passively safe plan is within the tolerance */
     IF_NEWLY_MISSED, /* a passively safe replan misses the tolerance */
     IF_ON_OFF,       /* the minimum impulse bit is large */
     IF_TOO_HARD,     /* the hard terminal constraint has left no plan */
+    IF_TOO_UNSURE,   /* there is no first plan, and the filter has yet to learn */
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
@@ -33,15 +37,18 @@ static const struct {
     {UT_TRANSFER, IF_IN_FORCE, {UT_RELAXED_NOTHING, UT_IN_FORCE, 1.0}},
     {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_CHOSEN, 1.0}},
     {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_GRID, 1.0}},
+    {UT_TRANSFER, IF_GRID_DEAR, {UT_RELAXED_NOTHING, UT_DETOUR, 1.0}},
     {UT_TRANSFER, IF_SHORT, {UT_RELAXED_LESS_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_SHORT, {UT_RELAXED_NO_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_TERMINAL_RESERVE, UT_CHOSEN, 1.0}},
     {UT_TRANSFER, IF_SHORT, {UT_RELAXED_NO_RESERVE, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_RESERVE, UT_CHOSEN, 1.0}},
     {UT_TRANSFER, IF_SHORT_AND_DUE, {UT_RELAXED_NO_RESERVE, UT_GRID, 1.0}},
+    {UT_TRANSFER, IF_GRID_SHORT, {UT_RELAXED_NO_RESERVE, UT_DETOUR, 1.0}},
     {UT_TRANSFER, IF_NEWLY_MISSED, {UT_RELAXED_COLD_START, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_ON_OFF, {UT_RELAXED_SAME_FIRINGS, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_TOO_HARD, {UT_RELAXED_SOFT_TARGET, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_TOO_UNSURE, {UT_RELAXED_LESS_COVARIANCE_MARGIN, UT_OF_THE_BEST, 0.3}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_HALF_MARGIN, UT_OF_THE_BEST, 0.5}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_RETREAT, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_TENTH_MARGIN, UT_OF_THE_BEST, 0.1}},
@@ -130,10 +137,16 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan || search->slots_due == 0;
     case IF_DUE:
         return is_due(cycle);
+    case IF_GRID_DEAR:
+        return search->unsafe_m_s > 0.0 && best->source == (int32_t)UT_GRID &&
+               best->result.lower_bound_m_s > DEAR * search->unsafe_m_s;
     case IF_SHORT:
         return is_short(cycle, relaxation);
     case IF_SHORT_AND_DUE:
         return is_short(cycle, relaxation) && is_due(cycle);
+    case IF_GRID_SHORT:
+        return search->slots_due != 0 && request->passive_s > 0.0 && !cycle->far &&
+               plan->out_of_reach == 0 && !arrives(search, cycle->now->tolerance_m);
     case IF_NEWLY_MISSED:
         return replan && request->passive_s > 0.0 && flyable && plan->out_of_reach == 0 &&
                best->result.miss_m > cycle->now->tolerance_m;
@@ -141,6 +154,8 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan && fuel && flyable && ut_has_large_impulse_bit(request);
     case IF_TOO_HARD:
         return replan ? blocked && !fuel : !flyable && fuel;
+    case IF_TOO_UNSURE:
+        return !replan && blocked && request->spread_m_s > 0.0;
     case IF_BLOCKED:
         return replan && blocked && cycle->now->mode == UT_FLY;
     case IF_UNAFFORDABLE:

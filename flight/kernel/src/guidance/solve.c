@@ -94,6 +94,7 @@ bool ut_solve_on_chosen_slots(ut_cycle *cycle, ut_guess guess)
         trial->request.keep_out_m = 0.0;
         ut_solve_candidate(cycle, trial, trial->slots.count, UT_NO_GUESS);
         if (!(ut_flyable(&trial->rank) && is_safe_with_margin(cycle, trial, radius_m))) {
+            cycle->guidance->search.unsafe_m_s = trial->rank.result.delta_v_m_s;
             return trial->rank.result.status == UT_NO_ANSWER;
         }
         trial->request.keep_out_m = radius_m;

@@ -11,6 +11,7 @@
 #define CORRECTION_SHARE 0.2        /* of the thrust, for the burns within the terminal reserve */
 #define LESSER_CORRECTION_SHARE 0.6
 #define CORRECTION_SLOT_ORBITS 0.25 /* the spacing of the correction slots */
+#define DETOUR_SLOT_ORBITS 0.05
 #define LATE_S 12000.0              /* about two orbits */
 #define LATE_FIRINGS 3
 #define M_S_FOR_A_METRE 1.2e-3 /* the mean motion of the lowest orbit */
@@ -49,7 +50,7 @@ static ut_plan_request request_of(ut_cycle *cycle, const ut_attempt *attempt)
     ut_plan_request request = cycle->request;
     const int32_t relaxation = attempt->relaxation;
     const bool replan = cycle->guidance->plan.has_plan != 0 && request.planner == UT_FUEL;
-    if (replan || ut_within(relaxation, UT_RELAXED_SOFT_TARGET, UT_RELAXED_TENTH_MARGIN) ||
+    if (replan || relaxation == UT_RELAXED_SOFT_TARGET ||
         cycle->guidance->search.blocked != 0) {
         ut_soften(&request);
     }
@@ -59,7 +60,11 @@ static ut_plan_request request_of(ut_cycle *cycle, const ut_attempt *attempt)
     } else if (relaxation == UT_RELAXED_PARTIAL_TRANSFER) {
         aim_part_way(cycle, attempt->amount, request.target_m);
     } else {
-        request.keep_out_margin_m *= attempt->amount;
+        const bool covariance_only = relaxation == UT_RELAXED_LESS_COVARIANCE_MARGIN;
+        request.keep_out_margin_m *= covariance_only ? 1.0 : attempt->amount;
+        request.spread_m *= attempt->amount;
+        request.spread_m_s *= attempt->amount;
+        request.spread_m_s2 *= attempt->amount;
     }
     return request;
 }
@@ -87,10 +92,11 @@ static void find_intervals(ut_cycle *cycle)
 }
 
 /* A long drift applies only the thrust reserve: its correction slots make the final corrections. */
-static int32_t choose_slots(ut_cycle *cycle, ut_reserves reserves)
+static int32_t choose_slots(ut_cycle *cycle, ut_source source, ut_reserves reserves)
 {
     ut_timing timing = cycle->settings->timing;
     timing.spare_orbits = cycle->now->mode == UT_OPEN_LOOP ? 0.0 : CORRECTION_SLOT_ORBITS;
+    timing.spare_orbits = source == UT_DETOUR ? DETOUR_SLOT_ORBITS : timing.spare_orbits;
     reserves.final_s = cycle->far ? 0.0 : reserves.final_s;
     find_intervals(cycle);
     return ut_lay_chosen_slots(cycle, reserves, &timing);
@@ -124,8 +130,8 @@ static int32_t lay_slots(ut_cycle *cycle, ut_source source, ut_reserves reserves
             ut_cut_to_intervals(cycle, &trial->slots);
         }
     } else {
-        if (source == UT_CHOSEN) {
-            status = choose_slots(cycle, reserves);
+        if (source != UT_GRID) {
+            status = choose_slots(cycle, source, reserves);
         } else {
             find_intervals(cycle);
             ut_lay_grid(cycle, cycle->settings->timing.rest_s, &trial->slots);
@@ -235,7 +241,7 @@ bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt)
     } else if (!ut_solve_on_chosen_slots(cycle, guess)) {
         return false;
     }
-    if (ut_times_chosen(cycle) && cycle->now->mode == UT_FLY) {
+    if (ut_times_chosen(cycle) && cycle->now->mode != UT_TRY) {
         make_time_to_turn(cycle);
     }
     return rank_trial(cycle);

@@ -175,7 +175,7 @@ static bool improve(ut_refinement *refinement, int iterations, double rival_cost
     const ut_obstacle *obstacle = &refinement->zones->at[0].obstacle;
     const double deep_m = DEEP_VIOLATION * obstacle->radius_m + obstacle->margin_m;
     double cost = cost_of(barrier), violation_m = NEVER_M, least_m = NEVER_M;
-    const bool demanded = refinement->iterate->problem->request->miss_weight == 0.0;
+    const bool demanded = convex->softness == 0.0;
     int stuck = 0;
     for (int i = 0; i < iterations && !ut_at_cap(convex); i++) {
         const double before = cost, before_m = miss_m(barrier);
@@ -293,21 +293,48 @@ static void back_off(const ut_subproblem *convex, double by_m)
     }
 }
 
-/* A plan that changes little comes near to few of its rows. */
-static void drop_slack_rows(const ut_subproblem *convex, double size_m)
+/* A plan that changes little comes near to few of its rows. Each of those is moved by a change of
+ * the final state, to which every state is carried. */
+static void keep_near_rows(const ut_subproblem *convex, double size_m, const double *change_m)
 {
     for (int k = 0; k < convex->count; k++) {
         ut_stage *stage = &ut_stages(convex)[k];
         const bool fires = ut_norm3(convex->columns[k].x) > 0.0;
         int kept = 0;
         for (int r = 0; r < ut_row_count(stage); r++) {
-            if (stage->rows[r].value_m < (fires ? FIRING_SLACK : IDLE_SLACK) * size_m) {
+            ut_slot_row row = stage->rows[r];
+            const double moved_m = row.value_m - ut_dot(row.gradient, change_m, 6);
+            if (ut_min(row.value_m, moved_m) < (fires ? FIRING_SLACK : IDLE_SLACK) * size_m) {
                 /*@ assert kept < UT_SLOT_ROWS; */ /* Eva: it is at most r. */
-                stage->rows[kept++] = stage->rows[r];
+                row.value_m = moved_m;
+                stage->rows[kept++] = row;
             }
         }
         stage->row_count = kept;
     }
+}
+
+/* From a new estimate, the last plan's burns may pass kilometres from where they did, and through
+ * the obstacle. The new plan will return to the last path, so the rows are linearised about that: it
+ * is the one on which those burns meet the target. */
+static void linearise_about_last_path(ut_refinement *refinement)
+{
+    const ut_problem *problem = refinement->iterate->problem;
+    const double epoch_s = problem->request->chief.epoch_s, end_s = problem->request->end_s;
+    const double *residual_m = refinement->barrier.residual_m;
+    ut_zones last = *refinement->zones;
+    double shift_m[6], forced_m[6] = {0.0};
+    write_plan(refinement, UT_FIRING);
+    ut_copy(residual_m, shift_m, 6);
+    ut_coast(&problem->model, end_s, epoch_s, shift_m);
+    ut_coast(&problem->model, end_s, epoch_s, forced_m);
+    for (int j = 0; j < UT_MOST_OBSTACLES; j++) {
+        for (int i = 0; i < 6; i++) {
+            last.at[j].obstacle.roe_m[i] += shift_m[i] - forced_m[i];
+        }
+    }
+    (void)ut_relinearise_slots(refinement->iterate, &last, UT_FINE);
+    keep_near_rows(refinement->barrier.convex, radius_m(refinement), residual_m);
 }
 
 /* Returns false if the start leads through the obstacle. */
@@ -316,9 +343,7 @@ static bool approach_optimum(ut_refinement *refinement, int iterations, double r
     ut_barrier_problem *barrier = &refinement->barrier;
     const ut_subproblem *convex = barrier->convex;
     if (iterations == 0) {
-        write_plan(refinement, UT_FIRING);
-        (void)ut_relinearise_slots(refinement->iterate, refinement->zones, UT_FINE);
-        drop_slack_rows(convex, radius_m(refinement));
+        linearise_about_last_path(refinement);
         barrier->convex->iterations += SCAN_ITERATIONS; /* Eva: it is within its cap. */
         solve(barrier, FINE);
         return worst_row_m(convex) <= STUCK_VIOLATION * radius_m(refinement);
