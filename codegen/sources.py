@@ -34,10 +34,11 @@ _OPTIONAL = {
 }
 _ORBITS = "angle elements mean_elements relative_elements secular sky"
 _NAVIGATION = f"{_ORBITS} model_errors measurement filter_noise filter_predict filter_update"
-_GUIDE = (
-    f"{_ORBITS} hardware aims slot_list cycle frame planner windows slot_limits new_slots solve "
-    "transfer station_keeping escape relaxations safeguards decision guide"
+ONLY_FOR_THE_GUIDE = (
+    "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
+    "station_keeping escape relaxations safeguards decision guide"
 )
+_GUIDE = f"{_ORBITS} hardware {ONLY_FOR_THE_GUIDE}"
 _SHARED = "sine symmetric dynamics"  # by guidance and navigation
 
 _INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')

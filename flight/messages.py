@@ -119,6 +119,7 @@ class EventKind(StrEnum):
     TELECOMMAND_WAITING = "telecommand_waiting"
     SEARCH_UNFINISHED = "search_unfinished"
     RELAXED = "relaxed"
+    THRUSTER_RETRIED = "thruster_retried"
 
 
 @dataclass(frozen=True)

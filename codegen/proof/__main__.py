@@ -9,25 +9,27 @@ from pathlib import Path
 from codegen.boards import load_board
 from codegen.proof.evidence import reports
 from codegen.proof.findings import Report
-from codegen.sources import add_navigation, write_sources
+from codegen.sources import add_guide, add_navigation, write_sources
 from flight import InputError
 from flight.kernel import Shape
 from flight.kernel.shape import PLANNERS, SHIPPED
 
-_WITH_NAVIGATION = Shape(32)  # it is the same C for every shape
+# Navigation is the same C for every shape. So is `ut_guide`, but for its sizes and two calls.
+_WHOLE = Shape(32), Shape.choosing(128, constrained=True)
 _IN_THE_MANUAL = (
     *(Shape(capacity, planners=(name,)) for capacity in (32, 128) for name in PLANNERS),
     *(Shape(128, planners=(name,), keep_out=True, min_thrust=True) for name in PLANNERS),
     Shape(16, planners=("fuel",), keep_out=True, passive_safety=True),
 )
-SHAPES = tuple(dict.fromkeys((_WITH_NAVIGATION, *SHIPPED, *_IN_THE_MANUAL)))
+SHAPES = tuple(dict.fromkeys((*_WHOLE, *SHIPPED, *_IN_THE_MANUAL)))
 
 
 def prove(shape: Shape) -> list[Report]:
     with tempfile.TemporaryDirectory() as name:
         write_sources(shape, folder := Path(name))
-        if shape == _WITH_NAVIGATION:
+        if shape in _WHOLE:
             add_navigation(folder)
+            add_guide(folder)
         return reports(folder, load_board("cortex-m7").toolchain, analysers=True)
 
 

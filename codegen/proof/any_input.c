@@ -1,7 +1,7 @@
 /* For Eva: calls each public function with any bytes at all, in arrays of the promised sizes.
  * Counts within their range are tried apart from those outside it, which keeps both exact. */
 #include "__fc_builtin.h"
-#include "problem.h"
+#include "plan.h"
 
 #define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
 #define SAMPLES 3
@@ -38,10 +38,24 @@ static void any_request(int32_t least_count, int32_t most_count)
     request.slot_count = released.slot_count = Frama_C_interval(least_count, most_count);
 }
 
-/* Stands in for ut_find_plan within ut_plan and ut_choose_slots, since that is proven for any
+/* None, or any limit and any unfinished search. */
+static ut_budget any_budget(void)
+{
+    static ut_search search;
+    static ut_start_thrusts thrusts[UT_CAPACITY];
+    ut_budget budget = UT_NO_BUDGET;
+    ANY(budget.work);
+    ANY(search);
+    ANY(thrusts);
+    budget.search = Frama_C_nondet_ptr(NULL, &search);
+    budget.thrusts = thrusts;
+    return budget;
+}
+
+/* Stands in for ut_find_plan within the public functions, since that is proven for any
  * request by itself. It reads what the real one may. */
 int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *result, ut_burn *plan,
-                 double *scratch)
+                 double *scratch, ut_budget *budget)
 {
     const ut_problem problem = {.request = asked, .slots = on};
     const int k = Frama_C_interval(0, UT_CAPACITY - 1);
@@ -49,6 +63,7 @@ int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *re
     /*@ assert \valid_read(asked) && \valid_read(first + (0 .. 2)); */
     /*@ assert \valid_read(guess + (0 .. 2)); */
     /*@ assert plan == &burns[0] && scratch == &workspace[0]; */
+    ANY(budget->work);
     ANY(*result);
     ANY(burns);
     ANY(workspace);
@@ -56,7 +71,7 @@ int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *re
 }
 
 #if UT_WITH_CHOSEN_TIMES
-#include "ut_timing.h"
+#include "switching_times.h"
 
 static void choose(void)
 {
@@ -66,6 +81,9 @@ static void choose(void)
     ut_choice choice;
     ut_bound bound;
     ANY(timing);
+    const ut_slots given = ut_slots_of(slots, NULL);
+    ut_budget budget = any_budget();
+    (void)ut_find_slots(&request, &given, &timing, &choice, chosen, burns, workspace, &budget);
     (void)ut_choose_slots(&request, slots, &timing, &choice, chosen, burns, workspace);
     (void)ut_lower_bound(&request, slots, &bound);
     (void)ut_choose(&released, released_slots, &timing, &choice, released_chosen, burns, workspace);
@@ -79,6 +97,9 @@ static void guide(int32_t least_count, int32_t most_count)
 {
     ut_result result;
     any_request(least_count, most_count);
+    const ut_slots given = ut_slots_of(slots, Frama_C_nondet_ptr(NULL, guess_rtn_n));
+    ut_budget budget = any_budget();
+    (void)ut_find_plan(&request, &given, &result, burns, workspace, &budget);
     (void)ut_plan_burns(&request, slots, guess_rtn_n, &result, burns, workspace);
     (void)ut_plan(&released, released_slots, &result, burns, workspace);
     ANY(result);

@@ -32,7 +32,7 @@ def reports(folder: Path, compiler: Compiler, *, analysers: bool) -> list[Report
     """The analysers take minutes, and must be installed."""
     stack = Report(f"Stack, by {compiler.command[0]}", _stack(folder, compiler))
     if analysers:
-        return [stack, run_eva(folder), run_misra(folder)]
+        return [stack, *run_eva(folder), run_misra(folder)]
     return [stack, Report("Eva and MISRA", "not run: write the bundle with `--prove`")]
 
 

@@ -158,10 +158,14 @@ class Config:
         return self.has_station_keeping or any(leg.free for leg in self.legs)
 
     @property
+    def drift_m(self) -> float:
+        """Beyond this δλ, the deputy is on a long drift, and the filter follows its own orbit."""
+        return _NEAR_M if self.schedule.times_chosen or self.legs else LINEAR_M
+
+    @property
     def far_m(self) -> float:
-        """Beyond this δλ, the deputy is on a long drift, which is planned without the sphere."""
-        chooses = self.schedule.times_chosen or self.legs
-        return _NEAR_M if chooses and not self.guidance.keep_out_m else LINEAR_M
+        """Beyond this δλ, plans are made about that orbit too, and without the sphere."""
+        return LINEAR_M if self.guidance.keep_out_m else self.drift_m
 
     def needs(self, n_dir: int = Shape.n_dir) -> Shape:
         """The smallest kernel that can fly this configuration."""

@@ -10,19 +10,23 @@ _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of itera
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
 
 
-def most_work(config: Config, shape: Shape) -> float:
+def most_work(cycle_work: float, needs: Shape, planner: str, capacity: int) -> float:
     """Of a cycle. Plans on given slots, with no constraint to search for, need only a part of what
     most processors allow."""
-    needs = config.needs()
-    if needs.keep_out or needs.min_thrust or needs.chosen_times or config.sky:
+    if needs.keep_out or needs.min_thrust or needs.chosen_times:
+        return cycle_work
+    return min(cycle_work, _PLAIN_SLOT_WORK[planner] * (max(capacity, 32) + _ALGEBRA_SLOTS))
+
+
+def cycle_bound(config: Config, shape: Shape) -> float:
+    if config.sky:
         return config.cycle_work
-    slot_work = _PLAIN_SLOT_WORK[config.guidance.planner]
-    return min(config.cycle_work, slot_work * (max(shape.capacity, 32) + _ALGEBRA_SLOTS))
+    return most_work(config.cycle_work, config.needs(), config.guidance.planner, shape.capacity)
 
 
 class ComputeBudget:
     def __init__(self, config: Config, shape: Shape) -> None:
-        self._whole = most_work(config, shape)
+        self._whole = cycle_bound(config, shape)
         self.spent = 0.0
 
     def reset(self) -> None:

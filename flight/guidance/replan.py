@@ -47,13 +47,12 @@ class Replanner:
             self._delta_v_monitor.update(state, estimate)
         request = request_in_flight(self._config, state, estimate, opportunity.slot)
         deviation_m = self._deviation_m(state, request, opportunity.slot)
-        weak = thruster_health.is_faulty(estimate) and estimate.thrust_scale < 1
         task = Task(
             "fly",
             self.budget.left,
             keep_plan=deviation_m < self._guidance.replan_threshold_m,
             safety_only=state.overspent and self._guidance.delta_v_budget_m_s == math.inf,
-            nominal_mass_kg=self._config.spacecraft.mass_kg * weak,
+            nominal_mass_kg=self._config.spacecraft.mass_kg * thruster_health.is_weak(estimate),
         )
         answer = self._ask(ahead or state, request, opportunity, task)
         if answer.refused:

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -138,13 +138,14 @@ class Calls:
 def take_in(state: State, answer: Answer, first_slot: int) -> None:
     """All but the events."""
     memory, (finished, new_plan, new_slots, *_) = answer.memory, answer.report.item()
-    _, _, _, *flags, _, relaxation, scheduled_s, a_m, safe_by_s, keeping = memory.plan.item()
-    state.disturbed, state.out_of_reach, state.coast_unsafe = map(bool, flags)
-    state.scheduled_s, state.scheduled_a_m, state.safe_by_s = scheduled_s, a_m, safe_by_s
+    plan: dict[str, Any] = dict(zip(layout.IN_FORCE.names or (), memory.plan.item(), strict=True))
+    state.disturbed, state.out_of_reach = bool(plan["disturbed"]), bool(plan["out_of_reach"])
+    state.coast_unsafe, state.safe_by_s = bool(plan["coast_unsafe"]), plan["safe_by_s"]
+    state.scheduled_s, state.scheduled_a_m = plan["scheduled_s"], plan["scheduled_a_m"]
     state.search = None if finished else Search.of(memory)
     if new_plan:
-        state.burns, state.relaxation = memory.burns, RELAXATIONS[relaxation]
-        end_s, lead_s, shares = keeping
+        state.burns, state.relaxation = memory.burns, RELAXATIONS[plan["relaxation"]]
+        end_s, lead_s, shares = plan["keeping"]
         cycle = StationKeepingCycle(end_s, lead_s, as_vector(shares))
         state.station_keeping_cycle = cycle if lead_s else None
     schedule, times_s = state.schedule, memory.slots[:, :2]

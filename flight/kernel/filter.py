@@ -86,6 +86,15 @@ class Estimate:
         doubles[1], doubles[3] = a_m, i_rad
         return Estimate(doubles)
 
+    def with_nominal_thrust(self, sigma: float) -> "Estimate":
+        """With all that it has learnt of the thrust scale forgotten."""
+        doubles = ffi.new("double[]", list(self.doubles))
+        for k in range(_STATES):
+            doubles[_AT["covariance"] + 6 * _STATES + k] = 0.0
+            doubles[_AT["covariance"] + k * _STATES + 6] = 0.0
+        doubles[_SCALE], doubles[_SCALE_VARIANCE] = 1.0, sigma * sigma
+        return Estimate(doubles)
+
     def inflated(self, *, accident: float = 0.0, lasting: float = 0.0) -> "Estimate":
         return self.changed_by(navigation().ut_filter_doubt, accident, lasting)
 

@@ -14,7 +14,8 @@ _FUNCTION = "int32_t(void *, void *, void *, void *, void *)"
 
 
 def _view(pointer: Any, dtype: np.dtype[Any], count: int = 1) -> Records:
-    return np.frombuffer(ffi.buffer(pointer, count * dtype.itemsize), dtype)
+    memory: Any = ffi.buffer(pointer, count * dtype.itemsize)
+    return np.frombuffer(memory, dtype)
 
 
 def _request(pointer: Any, slots: Any, guess: Any = None) -> Request:

@@ -35,6 +35,7 @@ class Estimator:
             state.report(fault)
         else:
             self._measure(state, navigation)
+        thruster_health.reconsider(state, self._config.uncertainty.thrust_scale)
 
         lost = state.estimate is not None and state.clock_s - state.navigated_s > self._timeout_s
         if lost != state.navigation_lost:
@@ -55,7 +56,7 @@ class Estimator:
                 config.spacecraft.mass_kg,
                 *(min(sigma_factor * sigma_m, 1e7) for sigma_m in sigma.each_roe_m),
                 *(sigma.pointing_rad, sigma.thrust_scale, drag_m_s2 or sigma.drag_m_s2),
-                *(sigma.ripple_share, sigma.radiation_m_s2, config.far_m),
+                *(sigma.ripple_share, sigma.radiation_m_s2, config.drift_m),
             )
         )
 

@@ -10,12 +10,30 @@ _DELIVERED_RANGE = -0.5, 2.0  # beyond it, the thruster is not the explanation
 _LEAST_EFFECT_M = 1.0
 _TREND_MEMORY, _TREND_LIMIT = 0.85, 8.0  # for the fading sum of those, whose 4.2σ is 8
 _FAULTY_SHARE, _FAULTY_SIGMAS = 0.05, 3.0
+_RETRY_S = 6000.0  # about an orbit
 
 
 def is_faulty(estimate: Estimate) -> bool:
     """Whether the thrust scale is off nominal by more than 5 % plus three standard deviations."""
     margin = _FAULTY_SIGMAS * estimate.thrust_scale_sigma
     return abs(estimate.thrust_scale - 1) > _FAULTY_SHARE + margin
+
+
+def is_weak(estimate: Estimate) -> bool:
+    return estimate.thrust_scale < 1 and is_faulty(estimate)
+
+
+def reconsider(state: State, sigma: float) -> None:
+    """Only a burn can show that a weak thruster has recovered. If believing it weak has left the
+    app without a burn to fly, it is taken as nominal again."""
+    stuck = state.out_of_reach or state.disturbed
+    idle = bool(state.fired) and state.clock_s - state.fired[-1].end_s > _RETRY_S
+    commanded = state.firing.on and state.firing.end_s > state.clock_s
+    if stuck and idle and not commanded and state.estimate and is_weak(state.estimate):
+        state.report(EventKind.THRUSTER_RETRIED, value=state.estimate.raw_thrust_scale)
+        state.estimate = state.estimate.with_nominal_thrust(sigma)
+        state.disturbed, state.search = True, None
+        state.last_burn_anomalous, state.burn_trend = False, 0.0
 
 
 def inflated_for_burn_error(estimate: Estimate, comparison: Comparison) -> Estimate:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from codegen.firmware import footprint
+from codegen.firmware import firmware_for, footprint, symbols
 from codegen.random_problems import random_fly_by, random_request
 from flight import InputError
 from flight.kernel import Request, Shape
 from flight.kernel.shape import PLANNERS
-from ground_sim.bench.cycle_bound import CycleBound, cycle_bound, sentence
+from ground_sim.bench.cycle_bound import UNKNOWN, CycleBound, cycle_bound, sentence
 from ground_sim.bench.problems import PAPER_CASES, paper_request
 from ground_sim.results.header import header
 from ground_sim.simulation.processors import Target, connected, is_hardware
@@ -33,29 +33,31 @@ def benchmark(
     builds: list[Row] = []
     bounds: list[CycleBound] = []
     for built in shapes:
-        with connected(name, built) as target:
+        with connected(name, built, guides=False) as target:
             say(f"{name}: {target.planner.shape.name}")
             rows: list[Row] = [
                 {"planner": planner, "problem": label} | _cost(target, request, instruction_s)
                 for planner in target.planner.shape.planners
                 for label, request in _problems(target.planner.shape, planner)
             ]
-            bounds += [cycle_bound(target, planner) for planner in target.planner.shape.planners]
-            builds.append(_build(target, max(row["stack_bytes"] for row in rows)))
+            builds.append(_build(target, built, max(row["stack_bytes"] for row in rows)))
+            for planner in built.planners:
+                allowed = safety_s / instruction_s
+                bound = target.board and cycle_bound(target.board, built, planner, allowed)
+                bounds += [bound] if bound else []
         plans += [row | {"margin_s": safety_s - row["seconds"]} for row in rows]
     counted = plans[0]["instructions"] is not None
     longest_s = max(row["seconds"] for row in plans)
     fits = longest_s <= safety_s
     how = EMULATOR_CAVEAT if counted else "Times are from the target's own timer."
     message = f"The longest plan takes {longest_s:.3g} s, of a safety time of {safety_s:g} s."
-    scale = 1e9 * instruction_s if counted else 1.0
-    worst = " ".join(sentence(bound, scale * bound.seconds, safety_s) for bound in bounds)
+    worst = " ".join(sentence(bound, instruction_s, safety_s) for bound in bounds) or UNKNOWN
     cycles = [
         {
             "planner": bound.planner,
-            "bound": "firm" if bound.firm else "estimated",
-            "instructions": round(1e9 * bound.seconds) if counted else None,
-            "seconds": scale * bound.seconds,
+            "bound": "firm",
+            "instructions": round(bound.instructions),
+            "seconds": instruction_s * bound.instructions,
         }
         for bound in bounds
     ]
@@ -109,7 +111,7 @@ def _cost(target: Target, request: Request, instruction_s: float) -> Row:
     if target.planner.failures:
         raise InputError(f"the target gave no plan: {target.planner.failures[0]}")
     cost = target.planner.cost
-    counts = target.board and (target.board.counts_instructions or target.board.counter)
+    counts = target.board and target.board.is_counted
     instructions = round(cost.seconds * 1e9) if counts else None
     return {
         "burns": len(request.slots),
@@ -121,12 +123,16 @@ def _cost(target: Target, request: Request, instruction_s: float) -> Row:
     }
 
 
-def _build(target: Target, stack_bytes: int) -> Row:
-    """The whole firmware: the kernel, its arrays, the link and its buffer."""
+def _build(target: Target, shape: Shape, stack_bytes: int) -> Row:
+    """The firmware with only the planners: the kernel, its arrays, the link and its buffer. And the
+    same with `ut_guide`, whose static RAM is given with all of its stack."""
+    whole = footprint(image := firmware_for(target.board, shape)) if target.board else None
     size = footprint(target.image) if target.image else None
     return {
         "shape": target.planner.shape.name,
         "flash_bytes": size.flash_bytes if size else None,
         "static_ram_bytes": size.ram_bytes if size else None,
         "stack_bytes": stack_bytes,
+        "guide_flash_bytes": whole.flash_bytes if whole else None,
+        "guide_ram_bytes": whole.ram_bytes + symbols(image)["board_stack"] if whole else None,
     }

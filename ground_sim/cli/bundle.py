@@ -21,7 +21,7 @@ def codegen(
     passive_safety: PassiveSafety = False,
     chosen_times: ChosenTimes = False,
     guidance_only: Annotated[
-        bool, Option("--guidance-only", help="Leave out the elements and the filter.")
+        bool, Option("--guidance-only", help="Only the planners: no elements, filter or ut_guide.")
     ] = False,
     target: Annotated[str | None, Option(metavar="BOARD", help="Also build its firmware.")] = None,
     prove: Annotated[

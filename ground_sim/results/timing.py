@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from codegen.boards import load_board
 from flight import EventKind
-from flight.guidance.compute_budget import NAVIGATION_WORK, most_work
+from flight.guidance.compute_budget import NAVIGATION_WORK, cycle_bound
 from ground_sim.mission.processor import Processor
 from ground_sim.results.wording import counted
 from ground_sim.scenario import schema
@@ -67,7 +67,7 @@ class Timing:
     @property
     def bound(self) -> float:
         mission = self.record.mission
-        return self.processor.instructions_per_work * most_work(mission.config, mission.shape)
+        return self.processor.instructions_per_work * cycle_bound(mission.config, mission.shape)
 
     @property
     def worst(self) -> float:

@@ -9,7 +9,7 @@ import pytest
 
 from codegen.firmware import symbols
 from codegen.library import host_compiler
-from codegen.sources import KERNEL_DIR, add_navigation, write_sources
+from codegen.sources import KERNEL_DIR, add_guide, add_navigation, write_sources
 from tests.builds import full_shape
 from tests.helpers import ROOT
 
@@ -32,6 +32,7 @@ def uses(tmp_path_factory):
     folder = tmp_path_factory.mktemp("c")
     write_sources(full_shape(4), folder)
     add_navigation(folder)
+    add_guide(folder)
     assert sorted(path.name for path in folder.glob("src/*")) == sorted(p.name for p in C_FILES)
     found, homes, wanted = {name: set() for name in GROUPS}, {}, {}
     for path in folder.glob("src/*"):

@@ -7,22 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
+from codegen import kernel_for
 from codegen.compiler import Compiler, host_command
 from codegen.firmware import write_link
 from codegen.random_problems import random_fly_by, random_request
-from codegen.sources import add_navigation, write_sources
+from codegen.sources import add_guide, add_navigation, write_sources
 from flight.kernel import Shape
 from flight.kernel.plans import Timing
 from flight.link import protocol
+from flight.link.guide_packets import pack_call
 from flight.link.packets import Packet, crc16, frame
 from flight.orbit import Elements, state_from_elements
+from tests.fuzz import guide_calls
 
 SHAPE = Shape(16, keep_out=True, min_thrust=True, chosen_times=True, passive_safety=True)
 SANITIZERS = (
     *("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow"),
     "-fno-sanitize-recover=all",
 )
-MODES = "entry", "timing", "navigation", "link"
+MODES = "entry", "timing", "navigation", "link", "guide"
 # Newton's method leaves OSQP nothing to do, unless it is cut short.
 _OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + convex->count % 4 * 83)"
 CLANG = ("clang-19",)
@@ -32,6 +35,7 @@ ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, n
 def build(folder, flags, command=None):
     write_sources(SHAPE, folder)
     add_navigation(folder)
+    add_guide(folder)
     write_link(SHAPE, folder)
     shutil.copy(Path(__file__).with_name("harness.c"), folder)
     compiler = Compiler(command or host_command(), ("-Werror", _OSQP_AT_TIMES, *flags), ("-lm",))
@@ -191,6 +195,33 @@ def link_stream(rng, requests, variants):
     return b"".join(chunks)
 
 
+def guide_streams(rng, chains):
+    """For the harness and for the link. Each call comes as it is, and with one value made odd."""
+    kernel, raw, framed = kernel_for(SHAPE), [], []
+    for call, _ in (link for _ in range(chains) for link in guide_calls.chain(rng, kernel)):
+        raw += guide_calls.records(call, SHAPE.capacity)
+        *records, _, _, _ = odd = guide_calls.records(call, SHAPE.capacity)
+        record = records[rng.integers(3)]
+        name, kind, place = _any_field(rng, record.dtype)
+        if not name.endswith(("station_count", "window_count", "fired_count")):
+            values = [-1, 2, 17, 2**31 - 1] if kind.kind == "i" else ODD
+            record.view(np.uint8)[place : place + kind.itemsize].view(kind)[0] = rng.choice(values)
+            raw += odd
+        if rng.random() < 0.1:
+            data = pack_call(call, SHAPE.capacity)
+            data = [data, data + b"x", data[: rng.integers(len(data))]][rng.integers(3)]
+            framed.append(frame(Packet(protocol.GUIDE.apid, True, 0, b"tokn" + data)))
+    return b"".join(part.tobytes() for part in raw), b"".join(framed)
+
+
+def _any_field(rng, dtype):
+    """Of those before the arrays of a ut_guidance: its name, its type and its place."""
+    fields = protocol.fields(dtype)[:70]
+    places = np.cumsum([0, *(kind.itemsize * count for _, kind, count in fields)])
+    name, kind, count = fields[k := rng.integers(len(fields))]
+    return name, kind, places[k] + kind.itemsize * rng.integers(count)
+
+
 def navigation_stream(rng, count):
     """As `navigation_input` in the harness, most often with a number or two made odd."""
     rows = []
@@ -214,7 +245,10 @@ def fuzz(harness, seed, count):
     statuses = feed(harness, "entry", entry_stream(rng, requests, 12)).split()
     feed(harness, "timing", timing_stream(rng, requests[: count // 4]))
     feed(harness, "navigation", navigation_stream(rng, 12 * count))
-    return [int(s) for s in statuses], feed(harness, "link", link_stream(rng, requests, 2))
+    on_the_link = link_stream(rng, requests, 2)
+    raw, framed = guide_streams(rng, count // 2)
+    feed(harness, "guide", raw)
+    return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed)
 
 
 def guided(mode, folder):
@@ -223,7 +257,7 @@ def guided(mode, folder):
     for number in range(60):
         one = [good_request(rng)]
         streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
-        sample = (*streams, link_stream(rng, one, 1))[MODES.index(mode)]
+        sample = (*streams, link_stream(rng, one, 1), guide_streams(rng, 1)[0])[MODES.index(mode)]
         (folder / "corpus" / f"sample-{number}").write_bytes(sample)
     shutil.rmtree(folder / "c", ignore_errors=True)
     # OSQP calls its linear solver through pointers of another type.

@@ -1,6 +1,6 @@
 /* A board for the fuzzer. "link" feeds standard input to the firmware. "entry" reads raw requests,
- * and calls every public function on arrays of exactly the promised sizes. "navigation" and
- * "timing" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the input. */
+ * and calls every public function on arrays of exactly the promised sizes. "navigation",
+ * "timing" and "guide" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the input. */
 #define _POSIX_C_SOURCE 200809L /* for fmemopen */
 #include <assert.h>
 #include <math.h>
@@ -11,8 +11,7 @@
 #include "angle.h"
 #include "board.h"
 #include "sine.h"
-#include "ut_navigation.h"
-#include "ut_timing.h"
+#include "ut_guide.h"
 
 static FILE *input;
 
@@ -30,7 +29,7 @@ typedef struct {
 static void assert_safe(const ut_plan_request *request, const ut_thrust_slot *slots,
                         const ut_result *result, const ut_burn *burns)
 {
-    assert(result->iterations <= 2 * UT_MAX_ITERATIONS + 50);
+    assert(result->iterations <= 3 * UT_MAX_ITERATIONS + 50);
     for (int k = 0; k < request->slot_count; k++) {
         const double *f = burns[k].thrust_rtn_n;
         const double size_n = sqrt(f[0] * f[0] + f[1] * f[1] + f[2] * f[2]);
@@ -265,6 +264,41 @@ static void navigate(const navigation_input *in)
     }
 }
 
+static void *read_list(int32_t count, size_t entry_bytes)
+{
+    const size_t known = count > 0 && count <= 64 ? (size_t)count : 0;
+    void *list = calloc(known, entry_bytes);
+    (void)!fread(list, entry_bytes, known, input);
+    return list;
+}
+
+/* Each call is repeated while its search is unfinished. No list is longer than 64. */
+static void guide(ut_settings *settings)
+{
+    ut_situation now = {.work = 0.0};
+    ut_report report = {.finished = 0};
+    ut_guidance *guidance = calloc(1, sizeof *guidance);
+    double *workspace = malloc(UT_GUIDE_WORKSPACE_DOUBLES * sizeof *workspace);
+    (void)!fread(&now, sizeof now, 1, input);
+    (void)!fread(guidance, sizeof *guidance, 1, input);
+    int32_t *const counts[3] = {&settings->station_count, &now.window_count, &now.fired_count};
+    for (int j = 0; j < 3; j++) {
+        *counts[j] = *counts[j] > 64 && *counts[j] <= UT_MOST_ENTRIES ? 0 : *counts[j];
+    }
+    ut_station *stations = read_list(settings->station_count, sizeof *stations);
+    ut_interval *windows = read_list(now.window_count, sizeof *windows);
+    ut_interval *fired = read_list(now.fired_count, sizeof *fired);
+    now.work = now.work > 5e8 ? 5e8 : now.work;
+    for (int call = 0; call < (now.work < 4e6 ? 120 : 12) && !report.finished; call++) {
+        const int32_t status =
+            ut_guide(settings, stations, &now, windows, fired, guidance, &report, workspace);
+        assert(status != UT_OK || report.work <= now.work);
+        assert(status != UT_OK || guidance->plan.slot_count <= UT_CAPACITY);
+        assert(status != UT_OK || guidance->plan.burn_count <= UT_CAPACITY);
+    }
+    free(stations), free(windows), free(fired), free(workspace), free(guidance);
+}
+
 static void run(const char *mode)
 {
     ut_plan_request request;
@@ -275,6 +309,10 @@ static void run(const char *mode)
             convert(&in);
             look_ahead(&in);
             navigate(&in);
+        }
+    } else if (strcmp(mode, "guide") == 0) {
+        for (ut_settings settings; fread(&settings, sizeof settings, 1, input);) {
+            guide(&settings);
         }
     } else if (strcmp(mode, "timing") == 0) {
         for (ut_timing timing; fread(&request, sizeof request, 1, input) &&

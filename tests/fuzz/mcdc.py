@@ -39,7 +39,12 @@ def measured(folder, count):
     run_tool(["llvm-profdata-19", "merge", *folder.glob("*.profraw"), "-o", "profile"], folder)
     show = "llvm-cov-19", "show", harness, "-instr-profile=profile", "--show-branches=count"
     met = {}
-    for path in *folder.glob("src/*.[ch]"), folder / "packet.c", folder / "firmware.c":
+    for path in (
+        *folder.glob("src/*.[ch]"),
+        folder / "packet.c",
+        folder / "firmware.c",
+        folder / "guide_call.h",
+    ):
         name = path.relative_to(folder).as_posix()
         listing = run_tool([*show, "--show-mcdc", "--show-instantiations=false", path], folder)
         # Given a header without code, it lists every other file, each under its name.

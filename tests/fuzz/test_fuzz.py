@@ -15,5 +15,5 @@ def test_entry_and_parser_survive_the_sanitizers(tmp_path):
     }
     packets = Deframer().feed(answers)
     assert None not in packets
-    kinds = protocol.WELCOME, protocol.PLAN, protocol.CHOSEN, protocol.REFUSAL
+    kinds = protocol.WELCOME, protocol.PLAN, protocol.CHOSEN, protocol.GUIDED, protocol.REFUSAL
     assert {packet.apid for packet in packets} == {kind.apid for kind in kinds}

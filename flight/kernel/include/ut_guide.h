@@ -110,7 +110,8 @@ enum ut_relaxation {
     UT_RELAXED_COLD_START = 4,   /* it may pass the sphere on another side than the last plan */
     UT_RELAXED_SAME_FIRINGS = 5, /* it fires in the slots of the last plan, without reserves */
     UT_RELAXED_SOFT_TARGET = 6,
-    UT_RELAXED_LESS_COVARIANCE_MARGIN = 7, /* for a first plan; the next ones have all of it again */
+    UT_RELAXED_LESS_COVARIANCE_MARGIN =
+        7, /* for a first plan; the next ones have all of it again */
     UT_RELAXED_HALF_MARGIN = 8,
     UT_RELAXED_RETREAT = 9, /* along the track, away from the sphere and not to the target */
     UT_RELAXED_TENTH_MARGIN = 10,

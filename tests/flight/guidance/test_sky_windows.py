@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from flight.config.schedule import merged
-from flight.guidance.sky_windows import windows_along
 from ground_sim.astro.sky import sun_ellipse, sun_m
 from ground_sim.astro.times import parse_epoch
 from ground_sim.mission.no_thrust_windows import depths_rad, positive_spans
 from ground_sim.mission.world import flown
+from ground_sim.results.sky_windows import windows_along
 from tests.helpers import samples
 from tests.missions import helix
 

@@ -21,7 +21,7 @@ def test_a_recording_replays_to_the_same_commands(tmp_path):
 )
 def test_a_difference_is_given_with_its_size_and_the_release(tmp_path, stamp, change_n, status):
     recording = save(flown("rendezvous"), tmp_path) / "recording.utr"
-    *head, ((heard, command), *rest), own, _ = unseal(recording.read_bytes())
+    *head, ((heard, command), *rest), own, _, _ = unseal(recording.read_bytes())
     r, t, n = command.firing.thrust_rtn_n
     command = replace(command, firing=replace(command.firing, thrust_rtn_n=(r, t + change_n, n)))
     recording.write_bytes(seal((*head, [(heard, command), *rest], stamp or own)))

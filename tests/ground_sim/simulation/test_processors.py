@@ -87,7 +87,7 @@ def test_passive_safety_is_timed_with_the_planner_that_has_it():
     need_board("cortex-m7")
     bench = cli_json("bench", "--target", "cortex-m7", "--capacity", 16, "--passive-safety")
     assert [p["planner"] for p in bench["plans"] if p["problem"] == "passively safe"] == ["fuel"]
-    assert [cycle["bound"] for cycle in bench["cycles"]] == ["estimated"] * 2
+    assert [cycle["bound"] for cycle in bench["cycles"]] == ["firm"] * 2
 
 
 @pytest.mark.parametrize(

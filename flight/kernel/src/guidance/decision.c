@@ -294,7 +294,8 @@ static void conclude_transfer(ut_cycle *cycle)
         ut_tell(cycle, UT_EVENT_REPLAN_FAILED, status, 0.0);
         if (best->reaches != 0) { /* it was held back in an earlier call, and is taken next time */
             cycle->guidance->plan.disturbed = 1;
-        } else if (cycle->request.passive_s > 0.0 && status == UT_NO_CLEAR_PATH) { /* a coast is safer */
+        } else if (cycle->request.passive_s > 0.0 &&
+                   status == UT_NO_CLEAR_PATH) { /* a coast is safer */
             ut_stop_thrust(cycle);
         }
     }
@@ -321,7 +322,8 @@ void ut_decide_transfer(ut_cycle *cycle)
             tell_of_new_slots(cycle);
             cycle->guidance->plan.has_plan = had_plan;
         }
-    } else if (has_new_flyable(cycle) && !no_slots && is_worth_flying(cycle, &cycle->best.rank, finished)) {
+    } else if (has_new_flyable(cycle) && !no_slots &&
+               is_worth_flying(cycle, &cycle->best.rank, finished)) {
         adopt_transfer(cycle);
     }
     if (finished && search->slots_due != 0 && search->best.result.status != UT_NO_ANSWER) {

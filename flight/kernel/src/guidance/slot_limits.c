@@ -104,7 +104,8 @@ static double ready_s(const ut_cycle *cycle, const body *now, double turn_rad)
 bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad,
                     ut_slot_list *delayed)
 {
-    const double early_s = cycle->now->mode == UT_OPEN_LOOP ? cycle->coast_s : 0.0; /* it has turned */
+    const double early_s =
+        cycle->now->mode == UT_OPEN_LOOP ? cycle->coast_s : 0.0; /* it has turned */
     body now = {ut_now_s(cycle) - early_s, cycle->now->rested_s, cycle->now->thrust_axis};
     bool changed = false;
     delayed->count = 0;

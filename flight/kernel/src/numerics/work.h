@@ -9,25 +9,25 @@
 #include <stdbool.h>
 
 typedef enum {
-    UT_ENTRY_WORK = 40,        /* copying or comparing an entry of a list */
-    UT_EFFECT_WORK = 600,      /* a slot's effect, or a coast */
-    UT_ALGEBRA_WORK = 2500,    /* the six equations of a dual iteration */
-    UT_RESPONSE_WORK = 150,    /* a slot's response to its primer vector, for fuel */
+    UT_ENTRY_WORK = 50,        /* copying or comparing an entry of a list */
+    UT_EFFECT_WORK = 500,      /* a slot's effect, or a coast */
+    UT_ALGEBRA_WORK = 3500,    /* the six equations of a dual iteration */
+    UT_RESPONSE_WORK = 130,    /* a slot's response to its primer vector, for fuel */
     UT_SIDE_WORK = 100,        /* the same for qp, for each side of the polygon */
-    UT_CURVATURE_WORK = 300,   /* a slot's part of the dual's Hessian */
-    UT_PRODUCT_WORK = 30,      /* a slot's part of a shared row, or of a pair of rows */
-    UT_PIVOT_WORK = 6,         /* for each cube of the number of rows, in the active-set method */
+    UT_CURVATURE_WORK = 400,   /* a slot's part of the dual's Hessian */
+    UT_PRODUCT_WORK = 22,      /* a slot's part of a shared row, or of a pair of rows */
+    UT_PIVOT_WORK = 5,         /* for each cube of the number of rows, in the active-set method */
     UT_OSQP_WORK = 300,        /* an iteration of OSQP, for each row of a slot */
-    UT_STAGE_WORK = 2200,      /* a slot in an interior-point iteration */
-    UT_STAGE_ROW_WORK = 500,   /* each of its rows */
-    UT_SLOPE_WORK = 70,        /* a slot or a row in that iteration's line search */
-    UT_ARC_WORK = 2500,        /* an arc, and the bounds on its motion */
-    UT_NOMINAL_WORK = 700,     /* the range at one time on the nominal path */
-    UT_SAMPLE_WORK = 450,      /* the same on a coast, with passive safety */
-    UT_FAILURE_WORK = 700,     /* the same for all the failures within an arc */
-    UT_HALF_SPACE_WORK = 1500, /* a linearised keep-out constraint */
-    UT_PRIMER_WORK = 450,      /* an instant in a pass of continuous steering */
-    UT_SKY_WORK = 4000         /* a step of the search for an eclipse or a contact */
+    UT_STAGE_WORK = 1500,      /* a slot in an interior-point iteration */
+    UT_STAGE_ROW_WORK = 450,   /* each of its rows */
+    UT_SLOPE_WORK = 50,        /* a slot or a row in that iteration's line search */
+    UT_ARC_WORK = 2200,        /* an arc, and the bounds on its motion */
+    UT_NOMINAL_WORK = 1100,     /* the range at one time on the nominal path */
+    UT_SAMPLE_WORK = 400,      /* the same on a coast, with passive safety */
+    UT_FAILURE_WORK = 800,     /* the same for all the failures within an arc */
+    UT_HALF_SPACE_WORK = 1800, /* a linearised keep-out constraint */
+    UT_PRIMER_WORK = 330,      /* an instant in a pass of continuous steering */
+    UT_SKY_WORK = 4500         /* a step of the search for an eclipse or a contact */
 } ut_price;
 
 typedef struct {

@@ -315,8 +315,8 @@ static void keep_near_rows(const ut_subproblem *convex, double size_m, const dou
 }
 
 /* From a new estimate, the last plan's burns may pass kilometres from where they did, and through
- * the obstacle. The new plan will return to the last path, so the rows are linearised about that: it
- * is the one on which those burns meet the target. */
+ * the obstacle. The new plan will return to the last path, so the rows are linearised about that:
+ * it is the one on which those burns meet the target. */
 static void linearise_about_last_path(ut_refinement *refinement)
 {
     const ut_problem *problem = refinement->iterate->problem;

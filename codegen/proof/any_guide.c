@@ -1,0 +1,87 @@
+/* For Eva: calls ut_guide with any bytes at all. What it asks of the planners, the scanner and the
+ * sky is proven for any input by any_input.c, so here each of those may answer anything. */
+#include "__fc_builtin.h"
+#include "clearance.h"
+#include "planner.h"
+#include "sky.h"
+#include "ut_guide.h"
+
+#define ANY(object) Frama_C_make_unknown((char *)&(object), sizeof(object))
+#define ENTRIES 3
+
+static double workspace[UT_GUIDE_WORKSPACE_DOUBLES];
+
+void ut_ask_for_plan(const ut_plan_request *request, const ut_thrust_slot *slots,
+                     const double *guess_rtn_n, ut_result *result, ut_burn *burns, double *scratch,
+                     ut_budget *budget)
+{
+    /*@ assert \valid_read(request) && \valid_read(slots + (0 .. UT_CAPACITY - 1)); */
+    /*@ assert \valid_read(guess_rtn_n + (0 .. 3 * UT_CAPACITY - 1)); */
+    /*@ assert \valid(burns + (0 .. UT_CAPACITY - 1)) && scratch == &workspace[0]; */
+    ANY(workspace);
+    ANY(*result);
+    ANY(budget->work);
+    ANY(budget->search->starts);
+    result->iterations = Frama_C_interval(0, 4 * UT_MAX_ITERATIONS);
+}
+
+void ut_ask_for_slots(const ut_plan_request *request, const ut_thrust_slot *intervals,
+                      const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
+                      ut_burn *burns, double *scratch, ut_budget *budget)
+{
+    /*@ assert \valid_read(request) && \valid_read(intervals + (0 .. UT_CAPACITY - 1)); */
+    /*@ assert \valid_read(timing) && \valid(slots + (0 .. UT_CAPACITY - 1)); */
+    /*@ assert \valid(burns + (0 .. UT_CAPACITY - 1)) && scratch == &workspace[0]; */
+    ANY(workspace);
+    ANY(*choice);
+    ANY(budget->work);
+    ANY(budget->search->choice);
+    choice->slot_count = Frama_C_interval(0, UT_CAPACITY);
+}
+
+bool ut_is_clear(const ut_problem *problem, const ut_burn *burns)
+{
+    /*@ assert \valid_read(burns); */
+    ANY(*problem->work);
+    return Frama_C_interval(0, 1);
+}
+
+int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lookout *lookout,
+                       ut_work *work, double *window_s)
+{
+    /*@ assert \valid_read(lookout); */
+    Frama_C_make_unknown((char *)window_s, 2 * sizeof *window_s);
+    ANY(*work);
+    return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+}
+
+int32_t ut_deputy_from_roe(const ut_elements *chief, const double *roe_m, ut_elements *deputy)
+{
+    /*@ assert \valid_read(chief) && \initialized(roe_m + (0 .. 5)); */
+    ANY(*deputy);
+    return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+}
+
+int32_t ut_drift_reference(const ut_orbit *chief, const double *roe_m, double along_m,
+                           double span_s, ut_reference *reference)
+{
+    ANY(*reference);
+    return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+}
+
+int main(void)
+{
+    static ut_settings settings;
+    static ut_situation situation;
+    static ut_station stations[ENTRIES];
+    static ut_interval windows[ENTRIES], fired[ENTRIES];
+    static ut_guidance guidance;
+    ut_report report;
+    /*@ widen_hints global:"all", UT_CAPACITY; */
+    ANY(settings), ANY(situation), ANY(stations), ANY(windows), ANY(fired), ANY(guidance);
+    ANY(workspace);
+    settings.station_count = Frama_C_interval(INT32_MIN, ENTRIES);
+    situation.window_count = Frama_C_interval(INT32_MIN, ENTRIES);
+    situation.fired_count = Frama_C_interval(INT32_MIN, ENTRIES);
+    return ut_guide(&settings, stations, &situation, windows, fired, &guidance, &report, workspace);
+}

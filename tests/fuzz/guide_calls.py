@@ -1,0 +1,133 @@
+"""Random calls of `ut_guide` for a small kernel, in chains that carry their memory on."""
+
+import numpy as np
+
+from codegen.random_problems import random_approach, random_fly_by, random_request
+from flight import InputError
+from flight.kernel import Request, layout
+from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Call, Memory
+
+PERIOD_S = 5800.0
+SUN = 0.0, 2e-7, 0.0167, (1, 0, 0), (0, 0.917, 0.398)
+
+
+def _maybe(rng, share, value, otherwise=0.0):
+    return value if rng.random() < share else otherwise
+
+
+def _request(rng, capacity):
+    kind = rng.integers(4)
+    if kind < 2:
+        request = random_approach(rng, passive=rng.random() < 0.8)
+        request = request.changed(spread_m_s=_maybe(rng, 0.5, rng.choice([1e-3, 0.3])))
+    elif kind == 2:
+        request = random_fly_by(rng, rng.choice(["fuel", "qp"]), capacity)
+    else:
+        request = random_request(rng, capacity, "fuel", rng.choice([0.05, 0.5, 1.0, 3.0]))
+    return request.changed(
+        slots=request.slots[:0],
+        min_thrust_n=_maybe(rng, 0.3, request.max_thrust_n),
+        min_firing_s=rng.choice([5.0, 150.0]),
+        keep_out_margin_m=_maybe(rng, 0.8, rng.choice([5.0, 300.0])),
+        drag_m_s2=_maybe(rng, 0.3, rng.normal(0, 1e-7)),
+        free=_maybe(rng, 0.15 * (request.planner == "fuel"), (rng.integers(6),), ()),
+    )
+
+
+def first_call(rng, capacity):
+    request = _request(rng, capacity)
+    settings, now = np.zeros(1, layout.SETTINGS), np.zeros(1, layout.SITUATION)
+    timing, fuel = settings["timing"], request.planner == "fuel"
+    timing["slew_rate_rad_s"], timing["period_s"] = rng.choice([0.005, 0.035]), PERIOD_S
+    timing["safety_s"], timing["rest_s"] = 10.0, _maybe(rng, 0.2, 400.0)
+    timing["max_duty"], timing["max_firing_s"] = _maybe(rng, 0.3, 0.3), _maybe(rng, 0.3, 500.0)
+    settings["burn_s"] = _maybe(
+        rng, 0.4 if fuel else 1, rng.choice([0.2, 0.9]) * request.end_s / capacity
+    )
+    settings["thrust_reserve"], settings["correction_s"] = (
+        _maybe(rng, 0.7, 0.03),
+        _maybe(rng, 0.3, 5e3),
+    )
+    settings["sun"], settings["no_thrust_in_eclipse"] = SUN, rng.random() < 0.25
+    settings["far_m"] = _maybe(rng, 0.3, rng.choice([100.0, 2e4]))
+    stations = np.array([[4e6, 0, 4.96e6, 0.6276, 0, 0.7785, 0.1]] * _maybe(rng, 0.15, 2, 0))
+    windows = np.sort(rng.uniform(0, request.end_s, (rng.choice([0, 0, 2, 20]), 1))) + [
+        0,
+        rng.choice([60, 900]),
+    ]
+    box_m = _maybe(
+        rng, 0.3 * fuel, np.array([20, 100, 15, 15, 15, 15]) * rng.choice([0.3, 1, 5]), None
+    )
+    if box_m is not None:
+        off_m = box_m * rng.normal(0, rng.choice([0.05, 0.5]), 6)
+        orbits = rng.choice([2, 5, 40])
+        request = request.changed(roe_m=tuple(request.target_m + off_m), end_s=orbits * PERIOD_S)
+        now["box_m"] = box_m
+    chief = request.chief
+    now["request"], now["chief"] = (
+        request.plan_request(),
+        (chief.a_m, chief.u_rad, 0, 0, chief.i_rad, 1),
+    )
+    now["tolerance_m"], now["delta_v_m_s"], now["thrust_axis"] = (
+        5.0,
+        _maybe(rng, 0.1, 0.05, np.inf),
+        (0, 1, 0),
+    )
+    now["next_s"] = now["rested_s"] = chief.epoch_s
+    now["free_s"], now["window_count"] = chief.epoch_s + 700.0, len(windows)
+    settings["station_count"] = len(stations)
+    empty = np.zeros(1, layout.IN_FORCE), NO_SEARCH, np.zeros((0, 3)), np.zeros(0, layout.BURN)
+    return Call(settings, stations, now, windows, np.zeros((0, 2)), Memory(*empty, NO_THRUSTS))
+
+
+def _later(rng, kernel, call, answer):
+    """Some time on, somewhat off the plan, and in another mood."""
+    now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
+    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
+    left_s = request.end_s - request.chief.epoch_s
+    time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
+    roe_m = kernel.predict(request, _maybe(rng, 0.8, memory.burns, None), [time_s])[0][0]
+    roe_m = roe_m + rng.normal(0, rng.choice([0.01, 1.0, 30.0]), 6)
+    now["request"] = request.changed(
+        chief=request.chief.at(time_s), roe_m=tuple(roe_m)
+    ).plan_request()
+    now["next_s"], now["free_s"], now["rested_s"] = (
+        time_s,
+        time_s + 700.0,
+        time_s + _maybe(rng, 0.2, 500.0),
+    )
+    now["mode"] = rng.choice(4, p=[0.82, 0.08, 0.05, 0.05])
+    for flag in "keep_plan", "long_to_go", "safety_only":
+        now[flag] = rng.random() < 0.12
+    now["nominal_mass_kg"] = _maybe(rng, 0.3, 0.2 * request.mass_kg)
+    now["delta_v_m_s"] = _maybe(rng, 0.15, rng.choice([0.0, 0.01, 0.1]), np.inf)
+    memory.plan["disturbed"] |= rng.random() < 0.3
+    fired = np.array([[time_s - 3000, time_s - 2000], [time_s - 900, time_s]][: rng.integers(3)])
+    now["fired_count"] = len(fired)
+    return call._replace(situation=now, fired=fired.reshape(-1, 2), memory=memory)
+
+
+def chain(rng, kernel, length=6):
+    """Calls with random budgets, and the kernel's answer to each."""
+    call, closing = (
+        first_call(rng, kernel.shape.capacity),
+        layout.constant("UT_CLOSING_WORK", kernel.shape.macros),
+    )
+    for _ in range(length):
+        call.situation["work"] = _maybe(rng, 0.5, closing + 10 ** rng.uniform(4, 8), 5e8)
+        yield call, (answer := kernel.guide(call))
+        try:
+            call = _later(rng, kernel, call, answer)
+        except InputError:  # it has drifted out of the model's range
+            return
+
+
+def records(call, capacity):
+    """For the harness."""
+    guidance, memory = np.zeros(1, layout.guidance_of(capacity)), call.memory
+    guidance["plan"], guidance["search"] = memory.plan, memory.search
+    guidance["slots"].view(np.float64)[0, : memory.slots.size] = memory.slots.ravel()
+    guidance["burns"][0, : len(memory.burns)] = memory.burns
+    guidance["thrusts"]["x"][0, : len(memory.thrusts)] = memory.thrusts
+    parts = call.settings, call.situation, guidance, call.stations, call.windows, call.fired
+    return [np.array(part) for part in parts]
