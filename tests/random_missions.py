@@ -170,18 +170,19 @@ def lasting(table, orbits, **sections):
 
 
 def orbits_needed(table):
-    """Within 3 %, the least time in which the app has a first plan if the sphere is left out."""
+    """Within 12 %, the least time in which the app has a first plan. It counts up from the least
+    without the sphere, which is quick to find."""
 
-    def has_a_plan(orbits):
+    def has_a_plan(orbits, **sections):
         try:
-            return has_a_first_plan(lasting(table, orbits, guidance={}, faults=[]), {})
+            return has_a_first_plan(lasting(table, orbits, faults=[], **sections), {})
         except InputError:
             return False
 
     short, long = 1.0, table["schedule"]["duration_orbits"]
-    while not has_a_plan(long):
+    while not has_a_plan(long, guidance={}):
         short, long = long, 1.5 * long
     while long > 1.03 * short:
-        middle = np.sqrt(short * long)
-        short, long = (short, middle) if has_a_plan(middle) else (middle, long)
-    return float(long)
+        middle = float(np.sqrt(short * long))
+        short, long = (short, middle) if has_a_plan(middle, guidance={}) else (middle, long)
+    return next(orbits for k in range(30) if has_a_plan(orbits := max(long, 2.0) * 1.12**k))

@@ -7,9 +7,9 @@
 
 #include "ut_guide.h"
 
-#define PI 3.14159265358979323846
+#define PI 3.141592653589793
 #define MU 3.986004415e14
-#define J2_R2 (1.0826261738522227e-3 * 6378136.3 * 6378136.3)
+#define J2_R2 4.404199e10 /* J2 times the square of the Earth's radius */
 #define MASS_KG 200.0
 #define THRUST_N 7e-3
 #define SAFETY_S 10.0
@@ -28,20 +28,19 @@ static const mission missions[] = {
     {"approach", 6900e3, 97.4, 10, {0, -8000, 0, 0, 0, 0}, {0, 0, 0, 250, 0, 250}, 5, 0, 150},
 };
 
-/* The truth. */
-typedef struct { double time_s, chief[6], deputy[6]; } world;
+typedef struct { double time_s, chief[6], deputy[6]; } world; /* the truth */
 
-static void rates(const double *x, const double *thrust_rtn_n, double *rate)
+static double norm(const double *a) { return sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]); }
+
+static void rates(const double *x, const double *f_rtn_n, double *rate)
 {
-    const double *v = &x[3], r2 = x[0] * x[0] + x[1] * x[1] + x[2] * x[2], r = sqrt(r2);
-    const double h[3] = {x[1] * v[2] - x[2] * v[1], x[2] * v[0] - x[0] * v[2], x[0] * v[1] - x[1] * v[0]};
-    const double size = sqrt(h[0] * h[0] + h[1] * h[1] + h[2] * h[2]), *f = thrust_rtn_n;
-    for (int i = 0; i < 3; i++) {
-        const double along = (h[(i + 1) % 3] * x[(i + 2) % 3] - h[(i + 2) % 3] * x[(i + 1) % 3]) / r;
-        const double j2 = 1.5 * J2_R2 / r2 * ((i == 2 ? 3.0 : 1.0) - 5.0 * x[2] * x[2] / r2);
-        rate[i] = v[i];
-        rate[3 + i] = -MU * x[i] / (r2 * r) * (1.0 + j2) +
-                      (f[0] * x[i] / r + (f[1] * along + f[2] * h[i]) / size) / MASS_KG;
+    double h[3], *v = memcpy(rate, &x[3], sizeof h), r = norm(x);
+    for (int i = 0, j = 1, k = 2; i < 3; j = k, k = i++) h[i] = x[j] * v[k] - x[k] * v[j];
+    for (int i = 0, j = 1, k = 2; i < 3; j = k, k = i++) {
+        const double along = (h[j] * x[k] - h[k] * x[j]) / r, z = x[2] / r;
+        const double j2 = 1.5 * J2_R2 / (r * r) * ((i == 2 ? 3.0 : 1.0) - 5.0 * z * z);
+        const double f = f_rtn_n[0] * x[i] / r + (f_rtn_n[1] * along + f_rtn_n[2] * h[i]) / norm(h);
+        rate[3 + i] = f / MASS_KG - MU * x[i] / (r * r * r) * (1.0 + j2);
     }
 }
 
@@ -59,13 +58,12 @@ static void runge_kutta(double *x, const double *thrust_rtn_n, double step_s)
 /* Returns the least range on the way. A null thrust is a coast. */
 static double propagate(world *w, const double *thrust_rtn_n, double until_s)
 {
-    static const double off[3] = {0};
-    double least_m = HUGE_VAL;
+    double least_m = HUGE_VAL, off[3] = {0};
     while (w->time_s < until_s) {
         const double next_s = fmin(w->time_s + 10.0, until_s), *c = w->chief, *d = w->deputy;
         runge_kutta(w->chief, off, next_s - w->time_s);
         runge_kutta(w->deputy, thrust_rtn_n ? thrust_rtn_n : off, next_s - w->time_s);
-        least_m = fmin(least_m, hypot(hypot(d[0] - c[0], d[1] - c[1]), d[2] - c[2]));
+        least_m = fmin(least_m, norm((double[]){d[0] - c[0], d[1] - c[1], d[2] - c[2]}));
         w->time_s = next_s;
     }
     return least_m;
@@ -82,15 +80,15 @@ static int begin(const mission *m, world *w)
 }
 
 /* The sensor: each element has a normal error of sigma_m. */
-static int measure(const world *w, double sigma_m, ut_navigation *navigation)
+static int measure(const world *w, double sigma_m, ut_navigation *fix)
 {
-    const int status = ut_navigation_from_states(w->time_s, w->chief, w->deputy, navigation);
-    for (int k = 0; k < 6 * 12; k++) navigation->roe_m[k % 6] += sigma_m * (rand() / (double)RAND_MAX - 0.5);
+    const int status = ut_navigation_from_states(w->time_s, w->chief, w->deputy, fix);
+    for (int k = 0; k < 72; k++) fix->roe_m[k % 6] += sigma_m * (rand() / (double)RAND_MAX - 0.5);
     return status;
 }
 
 /* The flight software. */
-static const ut_filter filter = {MASS_KG, {1, 1, 1, 1, 1, 1}, .thrust_scale = 0.03, .ripple_share = 1e-4};
+static const ut_filter filter = {MASS_KG, {1, 1, 1, 1, 1, 1}, .thrust_scale = 0.03};
 static ut_guidance guidance;
 static double workspace[UT_GUIDE_WORKSPACE_DOUBLES];
 
@@ -120,22 +118,21 @@ static int guide(const mission *m, double period_s, const ut_estimate *estimate,
                     .min_thrust_n = on_off * THRUST_N, .min_firing_s = on_off * 30.0,
                     .keep_out_m = m->keep_out_m, .keep_out_margin_m = 10.0, .spread_m_s = 3e-3,
                     .passive_s = on_off * 5.0 * period_s, .safe_from_s = -1e10},
-        .tolerance_m = m->tolerance_m, .delta_v_m_s = 10.0, .next_s = now_s, .free_s = now_s + COAST_S,
-        .rested_s = now_s, .thrust_axis = {axis[0], axis[1], axis[2]},
+        .tolerance_m = m->tolerance_m, .delta_v_m_s = 10.0, .next_s = now_s, .rested_s = now_s,
+        .free_s = now_s + COAST_S, .thrust_axis = {axis[0], axis[1], axis[2]},
         .work = 5e8}; /* 10 s of a Cortex-M7 at 100 MHz and two cycles an instruction */
     memcpy(now.request.roe_m, estimate->state, sizeof now.request.roe_m);
     memcpy(now.request.target_m, m->target_m, sizeof now.request.target_m);
     return ut_guide(&settings, NULL, &now, NULL, NULL, &guidance, report, workspace);
 }
 
-/* What the plan in force has in a slot. */
-static ut_firing firing_in(const ut_thrust_slot *slot)
+/* What the plan in force has in the next slot. */
+static ut_firing next_firing(const ut_thrust_slot *slot)
 {
-    for (int k = 0; k < guidance.plan.burn_count; k++) {
-        const ut_burn *burn = &guidance.burns[k];
-        const double on_s = fmax(burn->start_s, slot->start_s), off_s = fmin(burn->end_s, slot->end_s);
-        const double *f = burn->thrust_rtn_n;
-        if (on_s < off_s && hypot(hypot(f[0], f[1]), f[2]) > 0.0) return (ut_firing){on_s, off_s, {f[0], f[1], f[2]}};
+    for (const ut_burn *b = guidance.burns; b < &guidance.burns[guidance.plan.burn_count]; b++) {
+        const double on_s = fmax(b->start_s, slot->start_s), *f = b->thrust_rtn_n;
+        const ut_firing firing = {on_s, fmin(b->end_s, slot->end_s), {f[0], f[1], f[2]}};
+        if (on_s < firing.end_s && norm(f) > 0.0) return firing;
     }
     return (ut_firing){slot->end_s, slot->end_s, {0}};
 }
@@ -143,44 +140,37 @@ static ut_firing firing_in(const ut_thrust_slot *slot)
 static int fly(const mission *m)
 {
     world w;
-    ut_navigation navigation;
+    ut_navigation fix;
     ut_estimate estimate;
-    ut_report report;
-    if (begin(m, &w) || measure(&w, 1.0, &navigation) || ut_filter_start(&filter, &navigation, &estimate)) return 0;
-    const double period_s = 2.0 * PI * sqrt(pow(navigation.chief.a_m, 3) / MU), end_s = m->orbits * period_s;
-    double axis[3] = {0, 1, 0}, spent_m_s = 0.0, closest_m = HUGE_VAL, miss_m = 0.0, most_work = 0.0;
+    if (begin(m, &w) || measure(&w, 1, &fix) || ut_filter_start(&filter, &fix, &estimate)) return 0;
+    const double period_s = 2 * PI * sqrt(pow(fix.chief.a_m, 3) / MU), end_s = m->orbits * period_s;
+    double axis[3] = {0, 1, 0}, spent_m_s = 0.0, clear_m = HUGE_VAL, miss_m = 0.0;
     double missed_s = m->missed_orbits > 0.0 ? m->missed_orbits * period_s : HUGE_VAL;
     memset(&guidance, 0, sizeof guidance);
-    while (w.time_s < end_s) {
+    for (ut_report report; w.time_s < end_s;) {
         if (guide(m, period_s, &estimate, axis, &report) != UT_OK) return 0;
-        most_work = fmax(most_work, report.work);
-
         /* Fire the next slot if it is due. Otherwise coast, but not long if a search is waiting. */
         const ut_thrust_slot *slot = &guidance.slots[0];
-        const double due_s = guidance.plan.slot_count > 0 ? slot->start_s - COAST_S : end_s;
-        ut_firing firing = {0};
-        if (w.time_s < due_s - 1e-3 || guidance.plan.slot_count == 0) {
-            propagate(&w, NULL, fmin(due_s, w.time_s + (report.finished ? 0.08 * period_s : SAFETY_S)));
-        } else {
-            firing = firing_in(slot);
-            const double *f = firing.thrust_rtn_n, size_n = hypot(hypot(f[0], f[1]), f[2]);
-            const int missed = size_n > 0.0 && firing.start_s >= missed_s;
-            for (int i = 0; size_n > 0.0 && i < 3; i++) axis[i] = f[i] / size_n;
-            spent_m_s += missed ? 0.0 : size_n * (firing.end_s - firing.start_s) / MASS_KG;
-            missed_s = missed ? HUGE_VAL : missed_s;
-            propagate(&w, NULL, firing.start_s);
-            propagate(&w, missed ? NULL : f, firing.end_s);
-            propagate(&w, NULL, slot->end_s);
-        }
+        const double due_s = guidance.plan.slot_count > 0 ? slot->start_s - COAST_S : HUGE_VAL;
+        const int due = w.time_s > due_s - 1e-3;
+        const ut_firing firing = due ? next_firing(slot) : (ut_firing){w.time_s, w.time_s, {0}};
+        const double *f = firing.thrust_rtn_n, wait_s = report.finished ? 450.0 : SAFETY_S;
+        const int missed = norm(f) > 0.0 && firing.start_s >= missed_s;
+        for (int i = 0; norm(f) > 0.0 && i < 3; i++) axis[i] = f[i] / norm(f);
+        spent_m_s += missed ? 0.0 : norm(f) * (firing.end_s - firing.start_s) / MASS_KG;
+        missed_s = missed ? HUGE_VAL : missed_s;
+        propagate(&w, NULL, firing.start_s);
+        propagate(&w, missed ? NULL : f, firing.end_s);
+        propagate(&w, NULL, due ? slot->end_s : fmin(fmin(due_s, end_s), w.time_s + wait_s));
         world failed = w; /* where it would drift if the thruster failed now */
-        if (m->keep_out_m > 0.0) closest_m = fmin(closest_m, propagate(&failed, NULL, w.time_s + 5.0 * period_s));
-        if (measure(&w, 1.0, &navigation) || navigate(&navigation, &firing, &estimate)) return 0;
+        clear_m = fmin(clear_m, propagate(&failed, NULL, w.time_s + 5.0 * period_s));
+        if (measure(&w, 1.0, &fix) || navigate(&fix, &firing, &estimate)) return 0;
     }
-    if (measure(&w, 0.0, &navigation)) return 0;
-    for (int i = 0; i < 6; i++) miss_m = hypot(miss_m, navigation.roe_m[i] - m->target_m[i]);
-    printf("%s: ended %.2f m off, for %.4f m/s; worst cycle %.1f million", m->name, miss_m, spent_m_s, most_work / 1e6);
-    printf(m->keep_out_m > 0.0 ? "; no failure comes within %.1f m\n" : "\n", closest_m);
-    return miss_m <= m->tolerance_m && closest_m >= m->keep_out_m;
+    if (measure(&w, 0.0, &fix)) return 0;
+    for (int i = 0; i < 6; i++) miss_m = hypot(miss_m, fix.roe_m[i] - m->target_m[i]);
+    printf("%s: ended %.2f m off, for %.4f m/s. ", m->name, miss_m, spent_m_s);
+    printf("A loss of thrust would pass the chief at %.1f m.\n", clear_m);
+    return miss_m <= m->tolerance_m && clear_m >= m->keep_out_m;
 }
 
 int main(int count, char **words)

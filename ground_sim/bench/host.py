@@ -97,14 +97,21 @@ def _statistics(timings: list[Timing]) -> Row:
 
 
 def _speed_ups(paper: list[Row]) -> list[Row]:
-    """Geometric means over the paper's cases. A peer that missed the accuracy needs longer."""
+    """Geometric means over the paper's cases, and the least. A peer that missed the accuracy needs longer."""
     own_s = {(r["planner"], r["problems"]): r["median_s"] for r in paper if r["solver"] == KERNEL}
     rows = []
     for peer in PEERS:
         if theirs := [row for row in paper if row["solver"] == peer.name]:
             ratios = [row["median_s"] / own_s[peer.planner, row["problems"]] for row in theirs]
             times = statistics.geometric_mean(ratios)
-            rows.append({"planner": peer.planner, "peer": peer.name, "times_faster": times})
+            rows.append(
+                {
+                    "planner": peer.planner,
+                    "peer": peer.name,
+                    "times_faster": times,
+                    "at_least": min(ratios),
+                }
+            )
     return rows
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from codegen.reference.problems import Shooting
 from flight.kernel import Shape
 from flight.vectors import Array
-from ground_sim.bench import cvxpygen_peer
+from ground_sim.bench import cvxpygen_peer, qocogen_peer
 from ground_sim.bench.timing import Judge, Timer, Timing
 
 Attempt = Callable[[float], tuple[float, int, Array | None]]  # seconds, iterations, thrusts
@@ -99,11 +99,9 @@ def _condensed(solver: str, judge: Judge) -> Attempt:
     """The kernel's own small form of the fuel problem, with its six rows scaled and ready."""
     shares = cp.Variable((len(judge.lengths_s), 3))
     sizes = cp.Variable(len(judge.lengths_s))
-    rows = np.hstack(list(judge.effects))
-    scales = np.linalg.norm(rows, axis=1)
-    goal = (judge.request.target_m - judge.drifted_m) / scales
+    rows, goal = judge.scaled_rows()
     constraints = [
-        rows / scales[:, None] @ cp.vec(shares, order="C") == goal,
+        rows @ cp.vec(shares, order="C") == goal,
         cp.SOC(sizes, shares, axis=1),
         sizes <= 1,
     ]
@@ -123,4 +121,5 @@ PEERS = (
     Peer("Clarabel", "fuel", "clarabel", partial(_condensed, "CLARABEL")),
     Peer("ECOS", "fuel", "ecos", partial(_condensed, "ECOS")),
     Peer("QOCO", "fuel", "qoco", partial(_condensed, "QOCO")),
+    Peer("QOCOGEN", "fuel", "qocogen", qocogen_peer.prepare, paper_only=True),
 )

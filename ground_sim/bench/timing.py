@@ -36,6 +36,12 @@ class Judge:
         solve = reference.problem_2 if request.planner == "qp" else reference.fuel_problem
         self._optimum = solve(request)
 
+    def scaled_rows(self) -> tuple[Array, Array]:
+        """The six rows of the terminal constraint, each of length one, and their goal."""
+        rows = np.hstack(list(self.effects))
+        scales = np.linalg.norm(rows, axis=1)
+        return rows / scales[:, None], (self.request.target_m - self.drifted_m) / scales
+
     def accepts(self, shares: Array | None) -> bool:
         """Takes thrusts in units of the maximum, or None for the verdict "infeasible"."""
         if shares is None or self._optimum is None:

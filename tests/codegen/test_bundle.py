@@ -8,7 +8,7 @@ import pytest
 
 from codegen.firmware import TARGET_DIR
 from flight.link.ports import process_port
-from tests.helpers import cli, cli_json, need_board, wait_until
+from tests.helpers import cli, cli_json, need_board, samples, wait_until
 
 BOTH = """
 #include "alpha_guidance.h"
@@ -176,3 +176,19 @@ def test_guidance_alone_is_no_larger_than_it_was_released(
     assert manifest["sizes"]["flash_bytes"] <= flash_bytes
     assert manifest["sizes"]["static_ram_bytes"] <= ram_bytes
     assert "status 0" in shell("make -j2 all test CFLAGS=-O0 && ./example", tmp_path)
+
+
+@pytest.mark.slow
+def test_the_closed_loop_example_flies_without_python(tmp_path):
+    options = "--capacity 128 --planners fuel --passive-safety --min-thrust --chosen-times"
+    cli("codegen", *options.split(), "--out", tmp_path)
+    assert len((tmp_path / "closed_loop.c").read_text().splitlines()) <= 200
+    subprocess.run(["make", "-j2", "closed_loop"], cwd=tmp_path, check=True, capture_output=True)
+    printed = [
+        subprocess.check_output([tmp_path / "closed_loop", str(seed)], text=True)
+        for seed in range(1, 1 + samples(5, 100))
+    ]
+    misses_m = np.array([re.findall(r"ended (\S+) m off", text) for text in printed], float)
+    print("benchmark, missed burn, approach:", np.percentile(misses_m, [50, 95, 100], axis=0))
+    assert misses_m.shape[1] == 3 and (misses_m[0, :2] < 1).all()
+    assert (np.percentile(misses_m[:, :2], 75, axis=0) < 1).all()

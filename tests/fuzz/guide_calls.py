@@ -51,10 +51,8 @@ def first_call(rng, capacity):
     settings["sun"], settings["no_thrust_in_eclipse"] = SUN, rng.random() < 0.25
     settings["far_m"] = _maybe(rng, 0.3, rng.choice([100.0, 2e4]))
     stations = np.array([[4e6, 0, 4.96e6, 0.6276, 0, 0.7785, 0.1]] * _maybe(rng, 0.15, 2, 0))
-    windows = np.sort(rng.uniform(0, request.end_s, (rng.choice([0, 0, 2, 20]), 1))) + [
-        0,
-        rng.choice([60, 900]),
-    ]
+    starts_s = np.sort(rng.uniform(0, request.end_s, rng.choice([0, 0, 2, 20])))
+    windows = np.c_[starts_s, starts_s + rng.choice([60, 900])]
     box_m = _maybe(
         rng, 0.3 * fuel, np.array([20, 100, 15, 15, 15, 15]) * rng.choice([0.3, 1, 5]), None
     )

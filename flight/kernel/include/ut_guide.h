@@ -21,7 +21,7 @@ extern "C" {
 #define UT_MOST_ENTRIES 100000 /* of the stations, the windows and the past firings, each */
 
 /* What is set aside for ending a step. A budget that is no greater gets nothing done. */
-#define UT_CLOSING_WORK ((UT_CAPACITY + 16) * (8000 + 42000 * UT_WITH_SEARCH))
+#define UT_CLOSING_WORK ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH))
 
 typedef struct {
     double start_s, end_s;

@@ -1,67 +1,97 @@
-"""A cycle's work is bounded, and so are the instructions that it takes."""
+"""A cycle keeps to its budget of work, and goes on in the next where it stopped."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from codegen.random_problems import random_request
-from flight.guidance.compute_budget import MOST_PLANS, ComputeBudget, most_work, work
-from flight.kernel import Shape, Status
-from ground_sim.bench.cycle_bound import cycle_bound
+from codegen import kernel_for
+from flight import EventKind, FlightApp
+from flight.guidance.compute_budget import NAVIGATION_WORK, cycle_bound
+from flight.kernel import Shape
 from ground_sim.mission.mission import load_mission
-from ground_sim.simulation.processors import connected
-from tests.helpers import FUEL, need_board, samples
+from tests.counting import Recorder, counted
+from tests.flight.faults import fault
+from tests.fuzz import guide_calls
+from tests.helpers import FUEL, need_board, run_of, samples
+
+SHAPE = Shape.choosing(128, constrained=True)
 
 
-def compute_budget_of(*sets):
-    mission = load_mission("rendezvous", sets)
-    return ComputeBudget(mission.config, mission.kernel, mission.kernel), mission
+def with_work(mission, work):
+    return replace(mission, config=replace(mission.config, cycle_work=work))
+
+
+@settings(max_examples=samples(25, 1000), deadline=None, derandomize=True)
+@given(st.integers(0, 2**32 - 1))
+def test_no_call_spends_more_than_its_budget(seed):
+    for call, answer in guide_calls.chain(np.random.default_rng(seed), kernel_for(SHAPE), 3):
+        assert answer.work <= call.situation["work"][0]
 
 
 @pytest.mark.parametrize(
-    "sets", [[FUEL], ["guidance.planner=qp"], [FUEL, "schedule.burn_orbits=0.05"]]
+    ("name", "work"), [("out-of-plane-chosen", 4e6), ("approach", 4e7), ("real-hardware", 1e7)]
 )
-@pytest.mark.parametrize("run_to_cap", [False, True])
-def test_no_number_of_plans_exceeds_a_cycles_work(sets, run_to_cap):
-    compute_budget, mission = compute_budget_of(*sets)
-    request = mission.request.changed(run_to_cap=run_to_cap)
-    plans = [compute_budget.plan(request) for _ in range(2 * MOST_PLANS)]
-    made = [plan for plan in plans if plan.iterations]
-    spent = sum(work(len(request.slots), plan.iterations) for plan in made)
-    assert 0 < spent <= most_work(request.planner, mission.kernel.shape.capacity)
-    assert len(made) <= MOST_PLANS
-    assert plans[-1].status is Status.ITERATION_LIMIT
-    compute_budget.reset()
-    assert compute_budget.plan(mission.request).status is Status.OK
+def test_a_search_that_takes_several_cycles_flies_as_well(name, work):
+    mission = load_mission(name)
+    hurried, unhurried = run_of(with_work(mission, work)), run_of(mission)
+    assert hurried.counters["search_unfinished"] >= 2
+    assert max(cycle.work for cycle in hurried.cycles) <= work
+    assert hurried.status == "ok" and hurried.terminal_error_norm_m < 2
+    assert hurried.delta_v_m_s <= 1.03 * unhurried.delta_v_m_s
 
 
-def test_a_search_finds_no_request_that_beats_the_cycles_bound():
-    """A cycle may spend all its work on the costliest kind of plan, so the search is for that."""
+def test_a_checkpoint_holds_an_unfinished_search():
+    mission = with_work(load_mission("approach"), 4e7)
+    app = FlightApp(mission.config, mission.kernel)
+    cycles = run_of(mission).cycles[:12]
+    assert EventKind.SEARCH_UNFINISHED in {event.kind for event in cycles[1].command.events}
+    for cycle in cycles:
+        assert app.step(cycle.measurement) == cycle.command
+        app = FlightApp.restore(app.checkpoint(), mission.kernel)
+
+
+def test_a_telecommand_waits_for_its_trial():
+    told = fault("new_target", 1.0, roe_m=[0, 0, 273, 0, 300, 200])
+    run = run_of(with_work(load_mission("out-of-plane-chosen", [f"faults=[{told}]"]), 6e6))
+    assert run.counters["telecommand_waiting"] >= 1
+    assert (run.counters["telecommand_accepted"], run.target_m[4], run.status) == (1, 300, "ok")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "sets", "work"),
+    [
+        ("rendezvous", [FUEL, "deputy.max_thrust_mN=4.2"], 5e8),
+        ("fly-by", ["guidance.planner=qp", "deputy.min_thrust_mN=3"], 5e8),
+        ("real-hardware", ["guidance.keep_out_radius_m=300"], 1.5e7),
+    ],
+)
+def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name, sets, work):
     need_board("cortex-m7")
-    rng = np.random.default_rng(0)
+    mission = with_work(load_mission(name, sets), work)
+    recorder = Recorder(mission.kernel)
+    run_of(mission, planner=recorder)
+    there = counted(mission.shape, recorder.calls[:30])
+    for (answer, instructions), own in zip(there, recorder.answers, strict=False):
+        assert answer.report.tobytes() == own.report.tobytes()
+        assert (
+            instructions <= own.work <= cycle_bound(mission.config, mission.shape) - NAVIGATION_WORK
+        )
 
-    def nudged(request):
-        changes = {
-            "target_m": tuple(np.array(request.target_m) * rng.lognormal(0, 1, 6)),
-            "max_iterations": int(rng.choice([1, 2, 3, 5, 10, 40, 200])),
-            "run_to_cap": bool(rng.integers(2)),
-            "drag_m_s2": rng.choice([0.0, 1e-7]),
-            "miss_weight": rng.choice([0.0, 0.05]),
-        }
-        return request.changed(**{k: v for k, v in changes.items() if rng.random() < 0.4})
 
-    with connected("cortex-m7", Shape(32, planners=("fuel",))) as target:
-
-        def instructions(request):
-            done = work(len(request.slots), target.planner.plan(request).iterations)
-            return 1e9 * target.planner.cost.seconds / done * most_work("fuel", 32)
-
-        worst = 0.0
-        for burns in samples([1, 32], [1, 2, 3, 8, 16, 31, 32] * 4):
-            best, most = random_request(rng, burns, "fuel", rng.choice([0.5, 1.0, 3.0])), 0.0
-            for _ in range(samples(25, 100)):
-                if (count := instructions(tried := nudged(best))) > most:
-                    best, most = tried, count
-            worst = max(worst, most)
-        bound = 1e9 * cycle_bound(target, "fuel").seconds
-    print(f"{worst:,.0f} of {bound:,.0f} instructions")
-    assert 0.5 * bound < worst <= bound <= 5e6
+@pytest.mark.slow
+def test_no_random_call_takes_more_instructions_than_its_work():
+    """The search for the worst: any request, constraint, mode and budget."""
+    need_board("cortex-m7")
+    rng, kernel = np.random.default_rng(0), kernel_for(SHAPE)
+    made = [link for _ in range(samples(4, 60)) for link in guide_calls.chain(rng, kernel, 4)]
+    there = counted(SHAPE, [call for call, _ in made])
+    shares = [count / answer.work for answer, count in there if answer.work]
+    print(
+        f"{len(made)} calls: at most {max(shares):.2f} instructions a unit,",
+        max(n for _, n in there),
+    )
+    assert max(shares) <= 1

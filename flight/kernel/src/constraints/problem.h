@@ -38,6 +38,7 @@ static inline ut_slots ut_slots_of(const ut_thrust_slot *slots, const double *gu
 
 static inline ut_thrust_slot ut_slot_at(const ut_problem *problem, int k)
 {
+    /* Eva: k is below the count of slots, which guidance sets to that of its array. */
     const double *slot = &problem->slots->first[k * problem->slots->stride];
     return (ut_thrust_slot){slot[0], slot[1], slot[2]};
 }

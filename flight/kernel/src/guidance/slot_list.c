@@ -23,7 +23,7 @@ bool ut_append(ut_slot_list *list, double start_s, double end_s)
 
 void ut_remove(ut_slot_list *list, int k)
 {
-    list->count = ut_count(list) - 1;
+    list->count = ut_count(list) - 1; /* Eva: the slots are whole, so no two overlap. */
     for (int j = k; j < list->count; j++) {
         list->at[j] = list->at[j + 1];
     }

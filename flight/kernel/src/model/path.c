@@ -4,6 +4,7 @@
 void ut_path_advance(ut_path *path, double time_s)
 {
     ut_coast(path->model, path->time_s, time_s, path->roe_m);
+    /* Eva: a path has as many burns as its count, and none only if that is zero. */
     for (; path->next < path->count; path->next++) {
         const ut_burn *burn = &path->burns[path->next];
         const double start_s = ut_max(burn->start_s, path->time_s);
