@@ -14,7 +14,7 @@ from flight.errors import InputError
 
 # No fused multiply-add, so that every processor rounds alike. No errno, so that sqrt is inline.
 PORTABLE_FLAGS = ("-std=c99", "-ffp-contract=off", "-fno-math-errno")
-WARNING_FLAGS = ("-Wall", "-Wextra", "-Wpedantic", "-Wconversion")
+WARNING_FLAGS = ("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wcast-qual")
 
 
 class BuildError(InputError):

@@ -18,6 +18,8 @@ DEVIATIONS = {
     ("14.1", "14.2"): "Loops over time, or with more than one way out. Each states its bound",
     ("11.3", "18.4"): "The caller's doubles hold structs of doubles, and a pointer names a part "
     "of a vector",
+    ("11.8",): "cppcheck takes a pointer within a constant struct to point to constants too. "
+    "-Wcast-qual finds no qualifier lost",
     ("5.7", "5.9"): "Anonymous types, and static names that are each private to a file",
     ("20.1", "20.10"): "The released structs are declared after those that they use, and one "
     "macro pastes the value of a build option",

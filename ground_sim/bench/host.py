@@ -97,7 +97,7 @@ def _statistics(timings: list[Timing]) -> Row:
 
 
 def _speed_ups(paper: list[Row]) -> list[Row]:
-    """Geometric means over the paper's cases, and the least. A peer that missed the accuracy needs longer."""
+    """Over the paper's cases. A peer that missed the accuracy needs longer."""
     own_s = {(r["planner"], r["problems"]): r["median_s"] for r in paper if r["solver"] == KERNEL}
     rows = []
     for peer in PEERS:

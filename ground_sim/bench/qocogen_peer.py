@@ -39,7 +39,7 @@ double timed(double tolerance, int unknowns, double *x, int *iterations)
         clock_gettime(CLOCK_MONOTONIC, &began);
         qoco_custom_solve(&work);
         clock_gettime(CLOCK_MONOTONIC, &ended);
-        const double took_s = (ended.tv_sec - began.tv_sec) + 1e-9 * (ended.tv_nsec - began.tv_nsec);
+        const double took_s = ended.tv_sec - began.tv_sec + 1e-9 * (ended.tv_nsec - began.tv_nsec);
         least_s = took_s < least_s ? took_s : least_s;
     }
     for (int i = 0; i < unknowns; i++) {

@@ -23,10 +23,10 @@ def test_the_measured_stack_stays_under_the_call_graphs_bound(planner, tmp_path)
     need_board("cortex-m7")
     board, shape = load_board("cortex-m7"), Shape(32, planners=(planner,))
     write_sources(shape, tmp_path)
-    write_link(shape, tmp_path, board)
+    write_link(shape, tmp_path, board, guides=False)
     bound = max(stack_bounds(tmp_path, board.toolchain).values())  # from the reset handler
     rng, marks = np.random.default_rng(0), []
-    with connected("cortex-m7", shape) as target:
+    with connected("cortex-m7", shape, guides=False) as target:
         for share in 0.3, 0.99, 1.02, 3.0:
             for run_to_cap in False, True:
                 request = random_request(rng, 32, planner, share)

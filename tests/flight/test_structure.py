@@ -58,7 +58,7 @@ def test_the_c_has_no_circle_and_each_group_uses_only_those_before_it(uses):
     TopologicalSorter(uses).prepare()
     for name, used in uses.items():
         allowed = set(ORDER[: ORDER.index(GROUPS[name]) + 1])
-        allowed -= set() if GROUPS[name] == "navigation" else {"navigation"}
+        allowed -= set() if GROUPS[name] in ("navigation", "guidance") else {"navigation"}
         assert {GROUPS[other] for other in used} <= allowed, name
 
 

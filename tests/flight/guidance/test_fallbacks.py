@@ -88,9 +88,9 @@ def test_a_planner_that_only_passes_requests_on_changes_no_burn():
         assert run_of(mission, planner=Planner()).burns == run_of(mission).burns
 
 
-@pytest.mark.parametrize(("tolerance_m", "status"), [(80, "ok"), (5, "infeasible")])
+@pytest.mark.parametrize(("tolerance_m", "status"), [(60, "ok"), (5, "infeasible")])
 def test_a_first_plan_within_the_tolerance_is_flown(tolerance_m, status):
-    sets = FUEL, "deputy.max_thrust_mN=5.3", f"target.tolerance_m={tolerance_m}"
+    sets = FUEL, "deputy.max_thrust_mN=4.1", f"target.tolerance_m={tolerance_m}"
     closest = load_mission("out-of-plane", sets)
     assert closest.kernel.plan(closest.request).status is Status.INFEASIBLE
     assert flown("out-of-plane", *sets).status == status

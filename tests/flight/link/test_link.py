@@ -1,8 +1,10 @@
 """The host's side, against the real firmware behind a line that does it harm."""
 
+import math
 import os
 import select
 import socket
+import struct
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
@@ -25,6 +27,7 @@ from flight.link.ports import Port
 from flight.link.remote_planner import Patience, RemotePlanner
 from ground_sim.bench.problems import paper_request
 from ground_sim.mission.mission import load_mission
+from ground_sim.simulation.processors import connected
 from tests.helpers import run_of
 
 SHAPE = Shape(32)
@@ -153,7 +156,7 @@ def test_a_target_that_dies_is_a_failed_replan():
             target.kill()
         return frame(packet)
 
-    with through(kill_at_the_third) as (remote, target):
+    with through(kill_at_the_third, harmed=protocol.GUIDED) as (remote, target):
         run = run_of(load_mission("rendezvous", ["guidance.replan_threshold_m=0"]), planner=remote)
     assert run.counters[EventKind.REPLANNED] == 3
     assert run.counters[EventKind.REPLAN_FAILED] == 13
@@ -207,3 +210,28 @@ def test_released_firmware_with_passive_safety_gets_all_of_a_request():
         expected = kernel_for(planner.shape).plan(request)
         assert planner.plan(request).burns.tobytes() == expected.burns.tobytes()
         assert planner.lack(planner.shape) is None
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [(-8, 1.0), (-8, math.nan), (-8, 1e-3), (-40, -1e3), (-16 * 40 - 8, 0.0)],
+    ids=["too strong", "no number", "another end", "burns out of order", "slots out of order"],
+)
+def test_a_wrong_answer_of_guidance_is_not_flown(place, value):
+    def spoil_the_first(packet, count):
+        data = bytearray(packet.data)
+        if count == 1:
+            struct.pack_into(">d", data, place, value)
+        return frame(packet._replace(data=bytes(data)))
+
+    with through(spoil_the_first, harmed=protocol.GUIDED) as (remote, _):
+        run = run_of(load_mission("rendezvous"), planner=remote)
+    assert remote.failures == ["its plan failed the host's check"]
+    assert not run.cycles[0].command.firing.on
+
+
+def test_firmware_with_only_the_planners_gives_the_same_burns():
+    mission = load_mission("rendezvous")
+    with connected("host", mission.shape, guides=False) as target:
+        assert not target.planner.guides
+        assert run_of(mission, planner=target.planner).burns == run_of(mission).burns

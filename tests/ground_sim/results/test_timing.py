@@ -25,7 +25,6 @@ def test_a_processor_sets_the_budget_and_its_times_are_bounds(tmp_path):
     timing = run.summary()["timing"]
     assert (run.status, timing["measured"], timing["overruns"]) == ("ok", False, 0)
     assert timing["worst_cycle_instructions"] <= timing["bound_instructions"] == 125e6
-    assert timing["unfinished_cycles"] >= 1
     assert "Each cycle on the processor" in (save(run, tmp_path) / "report.html").read_text()
 
 

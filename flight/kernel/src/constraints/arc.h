@@ -58,7 +58,7 @@ static inline ut_approach ut_approach_of(const ut_arc *arc, double stop_s, doubl
                                          const double *position_m)
 {
     const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
-    const double along_m = position_m[UT_T];
+    const double along_m = position_m[UT_T]; /* Eva: the last of three coasts is always written. */
     const double offset_m[3] = {position_m[UT_R], along_m - ut_clamp(along_m, -spread_m, spread_m),
                                 position_m[UT_N]};
     return (ut_approach){stop_s,  time_s,   {offset_m[0], offset_m[1], offset_m[2]},

@@ -20,7 +20,8 @@ static double step_to_nearest(const double *at_m, const double *along, double sp
 static double nearest_share(double p[3][3], double least, double most, double spread_m,
                             double *position_m)
 {
-    double chord[3], bulge[3];
+    double chord[3],
+        bulge[3]; /* Eva: a thrusting arc has all three positions, and PASSES ends it. */
     double share = 0.5 * (least + most), best = share, best_m2 = 0.0;
     UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
         chord[axis] = p[2][axis] - p[0][axis];
@@ -55,7 +56,7 @@ static double nearest_share(double p[3][3], double least, double most, double sp
 ut_approach ut_nearest_failure(const ut_arc *arc, double time_s, double least_share)
 {
     const ut_obstacle *obstacle = arc->obstacle;
-    double p[3][3], position_m[3];
+    double p[3][3], position_m[3] = {0.0, 0.0, 0.0};
     ut_coast_positions(arc->nominal.model, &arc->coasts, time_s, arc->thrusts ? 0 : 2, p);
     if (!arc->thrusts) {
         return ut_approach_of(arc, ut_min(time_s, arc->end_s), time_s, p[2]);

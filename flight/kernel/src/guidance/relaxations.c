@@ -29,6 +29,7 @@ typedef enum {
     IF_BEATABLE /* there is none that costs nothing */
 } condition;
 
+/* cppcheck: it stands outside the one function that reads it, to be found and read by itself. */
 static const struct {
     ut_task task;
     condition when;
@@ -86,7 +87,7 @@ static bool is_better(const ut_rank *plan, const ut_rank *best)
     if (plan->reaches != best->reaches) {
         return plan->reaches != 0;
     }
-    if (plan->affordable != best->affordable) {
+    if (plan->relaxation == UT_RELAXED_PARTIAL_TRANSFER) {
         return plan->affordable != 0;
     }
     if (plan->relaxation == best->relaxation || plan->relaxation == UT_RELAXED_SAME_FIRINGS) {

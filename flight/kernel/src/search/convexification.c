@@ -51,7 +51,6 @@ static void descend(const ut_iterate *iterate, const ut_zones *zones, ut_side si
 static bool restart(const ut_iterate *iterate)
 {
     iterate->convex->fuel = (ut_fuel_state){.ramp = 0.0};
-    /* cppcheck: the struct is constant, but not what it points to. */
     ut_transcribe(iterate->problem, iterate->convex);
     iterate->result->rounds++; /* Eva: a plan restarts at most twice. */
     if (ut_solve_first(iterate->convex) > UT_INFEASIBLE) {

@@ -13,7 +13,8 @@ static ut_burn *kept_burns(const ut_subproblem *convex)
 
 double ut_reached_m(const ut_plan_request *request)
 {
-    return request->keep_out_m > 0.0 && request->min_thrust_n > 0.0 ? FIRINGS_MISS_M : UT_REACHED_M;
+    const bool passive = request->keep_out_m > 0.0 && request->passive_s > 0.0;
+    return passive && request->min_thrust_n > 0.0 ? FIRINGS_MISS_M : UT_REACHED_M;
 }
 
 double ut_plan_cost(const ut_plan_request *request, const ut_result *result)

@@ -16,7 +16,7 @@ typedef struct {
     bool found; /* a resumed search has a cost to beat before it has a plan */
 } ut_incumbent;
 
-/* A miss that is not worth another way round the sphere: short firings leave some anyway. */
+/* A miss that is not worth another passively safe way: short firings leave some anyway. */
 double ut_reached_m(const ut_plan_request *request);
 
 /* The delta-v, and the price of the miss. */

@@ -48,7 +48,6 @@ static bool reshape(const ut_iterate *iterate)
         if (slot_s * problem->model.n > LONG_SLOT_RAD && ut_fires(burn)) {
             const double accel_m_s2 =
                 ut_accel_m_s2(problem) * slot_s / (burn->end_s - burn->start_s);
-            /* cppcheck: the struct is constant, but not what it points to. */
             ut_set_effect(problem, burn->start_s, burn->end_s, accel_m_s2,
                           &iterate->convex->columns[k]);
             changed = true;

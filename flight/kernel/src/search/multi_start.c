@@ -5,6 +5,7 @@
 
 #define GUESS_ITERATIONS 3
 #define START_ITERATIONS 12
+#define WORTH_KEEPING 15 /* iterations of a start, when the work runs out */
 #define TRYING_SHARE 0.7 /* of the iterations: after that, a plan in hand will do */
 #define GOOD_PLAN 1.04   /* times the cost without obstacles: no other start is needed */
 #define LITTLE_MORE 1.02 /* times the delta-v of the guess, */
@@ -25,7 +26,7 @@ typedef char workspace_is_filled[(sizeof(ut_column) + sizeof(ut_stage) + sizeof(
                                      : -1];
 
 /* The stages of a ut_start_progress. The thrusts of an unfinished one stand for its start. */
-enum { BEGINNING, FINISHING_GUESS, STARTING, FINISHING_START };
+enum { BEGINNING, FINISHING_GUESS, STARTING, FINISHING_START, POLISHING };
 
 /* A request with a cap of its own is a part of some other search. */
 static bool is_resumed(const ut_iterate *iterate)
@@ -53,7 +54,6 @@ static void load(ut_refinement *refinement, saved which, double share)
     const ut_subproblem *convex = refinement->barrier.convex;
     ut_charge(convex->work, UT_RESPONSE_WORK, convex->count);
     for (int k = 0; k < convex->count; k++) {
-        /* cppcheck: the struct is constant, but not what it points to. */
         ut_copy(which == GUESS ? ut_guess_at(problem, k) : saved_x(convex, k, which),
                 convex->columns[k].x, 3);
     }
@@ -122,16 +122,19 @@ static void try_starts(ut_refinement *refinement, const ut_result *free_plan, ut
                 convex->iterations > TRYING_SHARE * convex->max_iterations) {
                 return;
             }
+            const int before = convex->iterations; /* Eva: both are within a few of the cap. */
             load(refinement, FREE_PLAN, 0.9);
-            if (ut_start_of(&refinement->zones->at[0], at->start, &start) &&
-                ut_solve_start(refinement, &start, free_plan->delta_v_m_s, best->cost) &&
-                !cut_off(refinement)) {
+            const bool promising =
+                ut_start_of(&refinement->zones->at[0], at->start, &start) &&
+                ut_solve_start(refinement, &start, free_plan->delta_v_m_s, best->cost);
+            if (cut_off(refinement) ? convex->iterations - before > WORTH_KEEPING : promising) {
                 save(convex, START);
                 at->stage = FINISHING_START;
             }
         }
-        if (at->stage == FINISHING_START) {
-            finish(refinement, START, START_ITERATIONS, best);
+        if (at->stage != STARTING && !cut_off(refinement)) {
+            finish(refinement, START, at->stage == POLISHING ? 0 : START_ITERATIONS, best);
+            at->stage = refinement->converged ? POLISHING : at->stage;
         }
         if (cut_off(refinement)) {
             return;
@@ -154,7 +157,7 @@ static void refine(ut_refinement *refinement, bool has_guess, const ut_result *f
         (cut_off(refinement) || serves_a_replan(refinement->iterate->problem->request, best))) {
         return;
     }
-    at->stage = at->stage == FINISHING_START ? FINISHING_START : STARTING;
+    at->stage = at->stage >= FINISHING_START ? at->stage : STARTING;
     try_starts(refinement, free_plan, at, best);
 }
 

@@ -55,7 +55,7 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
     ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count);
     iterate->convex->rows = 6;
     return (ut_refinement){
-        iterate, zones, {.convex = iterate->convex, .free = (uint32_t)request->free}};
+        iterate, zones, {.convex = iterate->convex, .free = (uint32_t)request->free}, false};
 }
 
 static ut_thrust_set open_set(const ut_refinement *refinement, int k)
@@ -348,7 +348,9 @@ static bool approach_optimum(ut_refinement *refinement, int iterations, double r
         solve(barrier, FINE);
         return worst_row_m(convex) <= STUCK_VIOLATION * radius_m(refinement);
     }
-    if (!improve(refinement, iterations, rival_cost)) {
+    refinement->converged =
+        improve(refinement, iterations, rival_cost) && !ut_out_of_work(convex->work);
+    if (!refinement->converged) {
         return false;
     }
     ut_interior_point_solve(barrier, ROUGH * delta_v_m_s(convex), FINE,

@@ -11,6 +11,7 @@ typedef struct {
     const ut_iterate *iterate;
     const ut_zones *zones;
     ut_barrier_problem barrier;
+    bool converged; /* in the latest ut_finish, so that only its last steps were left */
 } ut_refinement;
 
 /* It takes over the workspace from the dual solvers. */

@@ -84,7 +84,7 @@ static void write_start(const ut_zone *zone, int index, ut_start *start)
     const double span_s = zone->problem->request->end_s - epoch_s;
     const middle kind = starts[index].kind;
     ut_passage *at = start->passages;
-    double roe_m[6];
+    double roe_m[6] = {0.0};
     write_orbit(obstacle, kind, starts[index].sense, roe_m);
     at[0] = beside(obstacle, obstacle->roe_m, epoch_s + starts[index].from * span_s);
     at[1] = beside(obstacle, roe_m, epoch_s + starts[index].until * span_s);
@@ -112,6 +112,7 @@ const ut_passage *ut_passage_at(const ut_start *start, double time_s)
 bool ut_start_of(const ut_zone *zone, int index, ut_start *start)
 {
     const ut_obstacle *obstacle = &zone->obstacle;
+    /*@ assert 0 <= index < UT_STARTS; */ /* Eva: the caller compares it as unsigned. */
     const middle kind = starts[index].kind;
     const bool passive = ut_is_passive(obstacle);
     const bool escaping = obstacle->safe_from_s > zone->problem->request->chief.epoch_s;

@@ -54,7 +54,7 @@ static double planned_cost(search *s)
     const ut_slots slots = ut_slots_of(s->layout.slots, NULL);
     for (int trims = 0; trims < MOST_TRIMS; trims++) {
         s->request.slot_count = s->layout.count;
-        s->plans++;
+        s->plans++; /* Eva: a step makes only a few. */
         if (ut_find_plan(&s->request, &slots, &s->result, s->burns, s->workspace, s->budget) >
             UT_BEST_EFFORT) {
             break;

@@ -62,7 +62,6 @@ static void take_step(ut_barrier_problem *barrier, double share)
         for (int axis = 0; axis < 3; axis++) {
             convex->columns[k].x[axis] += share * convex->columns[k].u[axis];
         }
-        /* cppcheck: the struct is constant, but not what it points to. */
         ut_keep_inside(&convex->columns[k].set, convex->columns[k].x);
         for (int r = ut_row_count(stage) - 1; r >= 0; r--) {
             stage->rows[r].value_m += share * stage->rows[r].slope_m;
@@ -202,7 +201,7 @@ static double first_trial(const ut_barrier_problem *barrier, double share)
 /* Takes one step, and returns its squared Newton decrement. */
 static double descend(ut_barrier_problem *barrier)
 {
-    barrier->convex->iterations++;
+    barrier->convex->iterations++; /* Eva: the caller stops at the cap. */
     ut_charge(barrier->convex->work, UT_STAGE_WORK, barrier->convex->count);
     ut_charge(barrier->convex->work, UT_STAGE_ROW_WORK, barrier->row_count);
     /* MC/DC: only rounding makes the recursion fail. */

@@ -175,7 +175,7 @@ bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s
     while (steering->passes < UT_MOST_PRIMER_PASSES) {
         if (ut_out_of_work(steering->problem->work) ||
             (narrowed && !evaluate(steering, thrust_share, step_s, &at))) {
-            break;
+            return true;
         }
         if (at.value > at.most_m_s) {
             return false;
