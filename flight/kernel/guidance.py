@@ -56,6 +56,11 @@ def _pointers(*arrays: Any) -> list[Any]:
     return [ffi.from_buffer(array) for array in arrays]
 
 
+def _copied(records: Records) -> Records:
+    """NumPy copies records field by field, which takes as long as a replan."""
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)
+
+
 @cache
 def _open(path: Path) -> tuple[Any, threading.RLock]:
     """A library has one OSQP workspace however often it is opened, so it has one lock."""
@@ -85,7 +90,8 @@ class Kernel:
         other = None if planner is self else planner
         with self._lock, answering(self._library, other, capacity) if other else nullcontext():
             for theirs, ours in zip(call.memory, own, strict=True):
-                ours[: len(theirs)] = theirs[:capacity]
+                given = np.ascontiguousarray(theirs, ours.dtype)
+                ffi.memmove(ours, given, min(given.nbytes, ours.nbytes))
             own.thrusts[len(call.memory.thrusts) :] = 0.0
             own.plan["slot_count"] = min(len(call.memory.slots), capacity)
             own.plan["burn_count"] = min(len(call.memory.burns), capacity)
@@ -94,10 +100,10 @@ class Kernel:
             slots, burns = own.plan.item()[:2]
             search, thrusts = NO_SEARCH, NO_THRUSTS
             if not report["finished"][0]:
-                search = own.search.copy()
+                search = _copied(own.search)
                 thrusts = own.thrusts[: search["starts"]["slot_count"][0]].copy()
-            left = own.slots[:slots].copy(), own.burns[:burns].copy()
-            return Answer(Memory(own.plan.copy(), search, *left, thrusts), report)
+            left = own.slots[:slots].copy(), _copied(own.burns[:burns])
+            return Answer(Memory(_copied(own.plan), search, *left, thrusts), report)
 
     def plan(self, request: Request) -> Plan:
         if request.far:

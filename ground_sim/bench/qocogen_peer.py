@@ -6,6 +6,7 @@ One is generated and compiled for each problem, with QOCOGEN's own flags, and ca
 import contextlib
 import hashlib
 import io
+import statistics
 import tempfile
 from collections.abc import Callable
 from importlib.metadata import version
@@ -21,32 +22,28 @@ from codegen.compiler import host_command, run_tool
 from flight.vectors import Array
 from ground_sim.bench.timing import Judge
 
+_SOLVES = 31
 _TIMED = """
 #include <time.h>
 #include "qoco_custom.h"
 
-/* The least time of a few solves. Loading the data is not counted. */
+/* The time of one solve. Loading the data is not counted. */
 double timed(double tolerance, int unknowns, double *x, int *iterations)
 {
     static Workspace work;
-    double least_s = 1e9;
-    for (int turn = 0; turn < 5; turn++) {
-        struct timespec began, ended;
-        set_default_settings(&work);
-        work.settings.verbose = 0;
-        work.settings.abstol = work.settings.reltol = tolerance;
-        load_data(&work);
-        clock_gettime(CLOCK_MONOTONIC, &began);
-        qoco_custom_solve(&work);
-        clock_gettime(CLOCK_MONOTONIC, &ended);
-        const double took_s = ended.tv_sec - began.tv_sec + 1e-9 * (ended.tv_nsec - began.tv_nsec);
-        least_s = took_s < least_s ? took_s : least_s;
-    }
+    struct timespec began, ended;
+    set_default_settings(&work);
+    work.settings.verbose = 0;
+    work.settings.abstol = work.settings.reltol = tolerance;
+    load_data(&work);
+    clock_gettime(CLOCK_MONOTONIC, &began);
+    qoco_custom_solve(&work);
+    clock_gettime(CLOCK_MONOTONIC, &ended);
     for (int i = 0; i < unknowns; i++) {
         x[i] = work.sol.x[i];
     }
     *iterations = work.sol.iters;
-    return least_s;
+    return ended.tv_sec - began.tv_sec + 1e-9 * (ended.tv_nsec - began.tv_nsec);
 }
 """
 
@@ -82,7 +79,8 @@ def prepare(judge: Judge) -> Callable[[float], tuple[float, int, Array | None]]:
 
     def attempt(tolerance: float) -> tuple[float, int, Array | None]:
         outputs: list[Any] = [np.zeros((len(judge.lengths_s), 4)), np.zeros(1, np.intc)]
-        seconds = library.timed(tolerance, outputs[0].size, *map(ffi.from_buffer, outputs))
+        arguments = tolerance, outputs[0].size, *map(ffi.from_buffer, outputs)
+        seconds = statistics.median(library.timed(*arguments) for _ in range(_SOLVES))
         return seconds, int(outputs[1][0]), outputs[0][:, 1:]
 
     return attempt

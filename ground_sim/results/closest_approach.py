@@ -24,13 +24,18 @@ class Drift(NamedTuple):
     min_cross_track_m: float  # in the radial and normal plane
 
 
+def dots(a: Array, b: Array) -> Array:
+    """Of vectors along the last axis."""
+    return np.asarray((a * b) @ np.ones(a.shape[-1]))
+
+
 def closest_m(points_m: Array) -> float:
     """The least distance from the origin to a path, or to several, between its points too."""
-    starts_m, chords_m = points_m[..., :-1, :], np.diff(points_m, axis=-2)
-    lengths_m2 = np.maximum(np.einsum("...j,...j", chords_m, chords_m), 1e-30)
-    shares = np.clip(-np.einsum("...j,...j", starts_m, chords_m) / lengths_m2, 0, 1)
-    nearest_m = starts_m + shares[..., None] * chords_m
-    return float(np.sqrt(np.einsum("...j,...j", nearest_m, nearest_m).min()))
+    starts_m = points_m[..., :-1, :]
+    chords_m = points_m[..., 1:, :] - starts_m
+    shares = -dots(starts_m, chords_m) / np.maximum(dots(chords_m, chords_m), 1e-30)
+    nearest_m = starts_m + shares.clip(0, 1)[..., None] * chords_m
+    return float(np.sqrt(dots(nearest_m, nearest_m).min()))
 
 
 def closest_flown_m(path: Trajectory) -> float:

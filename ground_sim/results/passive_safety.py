@@ -5,25 +5,26 @@ then flown through the truth.
 """
 
 from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from flight.guidance.request import request_for
-from flight.kernel import ChiefOrbit, layout
+from flight.kernel import ChiefOrbit, Request, layout
 from flight.orbit import mean_from_state
-from flight.vectors import Array, as_vector
+from flight.vectors import Array, Vector, as_vector
 from ground_sim.mission.world import bodies, full_model
-from ground_sim.results.closest_approach import closest_m, predict
+from ground_sim.results.closest_approach import closest_m, dots, predict
 from ground_sim.simulation.record import Record
+from ground_sim.truth.forces import Body
 from ground_sim.truth.satellite import Satellite, steps
 from ground_sim.truth.trajectory import positions_at
 
 _PIECE_S = 120.0  # of a burn: the failures within it lie on a line, to about 0.2 m
 _SAMPLES_AN_ORBIT = 180
-_SAMPLES_AT_THE_HORIZON = 60  # where a piece's paths end, and the distance turns sharply
+_SHARES_AT_THE_HORIZON = np.linspace(0, 1, 60)  # where the paths end, the distance turns sharply
 _FEWEST_FLOWN, _MOST_FLOWN = 2, 30
 _MODEL_ERROR_SHARE = 0.02  # of the distance, and three times the greatest error seen
 
@@ -35,6 +36,15 @@ class Piece(NamedTuple):
     end_s: float
     next_s: float
     burn: int  # its index; -1 for the start
+
+
+class Begin(NamedTuple):
+    """The start of a burn, from which its failures are flown."""
+
+    time_s: float
+    row: int  # of the trajectory
+    request: Request
+    thrust_rtn_n: Vector
 
 
 class Failure(NamedTuple):
@@ -50,6 +60,7 @@ class FailurePaths:
     roe_at: Callable[[float], Array]
     end_s: float
     horizon_s: float
+    _begins: dict[int, Begin] = field(default_factory=dict, init=False)
 
     def in_the_model(self, burns: Container[int] | None = None) -> list[Failure]:
         """The worst of each piece: of the start, of the last burn, and of those burns or all."""
@@ -78,7 +89,7 @@ class FailurePaths:
         times_s = np.linspace(
             first_s, min(failure.time_s + half_s, failure.stop_s + self.horizon_s), 90
         )
-        return self._modelled(failure.piece, min(failure.stop_s, failure.piece.end_s), times_s)
+        return self._after(failure.piece, min(failure.stop_s, failure.piece.end_s), times_s)
 
     def _pieces(self) -> Iterator[Piece]:
         burns = self.record.burns
@@ -89,62 +100,67 @@ class FailurePaths:
             for start_s, end_s in pairwise(edges_s.tolist()):
                 yield Piece(start_s, end_s, starts_s[k + 1] if end_s == burn.end_s else end_s, k)
 
-    def _worst(self, piece: Piece, path_m: Callable[[Piece, float, Array], Array]) -> Failure:
+    def _worst(self, piece: Piece, paths_m: Callable[[Piece, Array], list[Array]]) -> Failure:
+        """`paths_m` gives those of a failure at the piece's start, and at its end."""
         start_s, end_s, until_s = piece.start_s, piece.end_s, piece.next_s + self.horizon_s
         count = 2 + int(_SAMPLES_AN_ORBIT * (until_s - start_s) / self.record.mission.period_s)
-        ends_s = np.linspace(start_s, end_s, _SAMPLES_AT_THE_HORIZON) + self.horizon_s
+        ends_s = start_s + self.horizon_s + (end_s - start_s) * _SHARES_AT_THE_HORIZON
         times_s = np.union1d(np.linspace(end_s, until_s, count), ends_s[ends_s > end_s])
-        first_m, last_m = (path_m(piece, stop_s, times_s) for stop_s in (start_s, end_s))
+        first_m, last_m = paths_m(piece, times_s)
         by_m, length_s = last_m - first_m, max(end_s - start_s, 1e-9)
-        nearest = -np.sum(first_m * by_m, axis=1) / (np.sum(by_m * by_m, axis=1) + 1e-30)
-        shares = np.clip(nearest, np.clip((times_s - self.horizon_s - start_s) / length_s, 0, 1), 1)
+        nearest = -dots(first_m, by_m) / (dots(by_m, by_m) + 1e-30)
+        least = np.maximum((times_s - self.horizon_s - start_s) / length_s, 0)
+        shares = np.minimum(np.maximum(nearest, least), 1)
         points_m = first_m + shares[:, None] * by_m
-        k = int(np.linalg.norm(points_m, axis=1).argmin())
+        k = int(dots(points_m, points_m).argmin())
         stop_s = max(start_s + shares[k] * length_s, times_s[k] - self.horizon_s)
         return Failure(piece, float(stop_s), float(times_s[k]), closest_m(points_m))
 
-    def _begins_s(self, piece: Piece) -> tuple[float, int]:
-        """The start of its burn, and the row of the trajectory then."""
-        time_s = self.record.burns[piece.burn].start_s if piece.burn >= 0 else 0.0
-        return time_s, int(self.record.truth.trajectory.times_s.searchsorted(time_s - 1e-6))
-
-    def _modelled(self, piece: Piece, stop_s: float, times_s: Array) -> Array:
-        mission, (time_s, row) = self.record.mission, self._begins_s(piece)
-        chief, roe_m = (
-            mean_from_state(self.record.truth.trajectory.chief[row]),
-            as_vector(self.roe_at(time_s)),
-        )
-        orbit = ChiefOrbit(time_s, chief.a_m, chief.u_rad, chief.i_rad)
-        request = request_for(mission.config, orbit, roe_m, target_m=roe_m, end_s=time_s)
-        mass_kg = bodies(self.record.world)[1].mass_kg
-        burns = np.zeros(1, layout.BURN)
-        if piece.burn >= 0:
-            burns[["start_s", "end_s", "thrust_rtn_n"]] = (
-                time_s,
-                stop_s,
-                self.record.burns[piece.burn].thrust_rtn_n,
+    def _begin(self, burn: int) -> Begin:
+        if burn not in self._begins:
+            mission, path = self.record.mission, self.record.truth.trajectory
+            time_s = self.record.burns[burn].start_s if burn >= 0 else 0.0
+            row = int(path.times_s.searchsorted(time_s - 1e-6))
+            chief, roe_m = mean_from_state(path.chief[row]), as_vector(self.roe_at(time_s))
+            request = request_for(
+                mission.config,
+                ChiefOrbit(time_s, chief.a_m, chief.u_rad, chief.i_rad),
+                roe_m,
+                target_m=roe_m,
+                end_s=time_s,
+                mass_kg=bodies(self.record.world)[1].mass_kg,
+                drag_m_s2=mission.drag_m_s2,
             )
-        request = replace(request, mass_kg=mass_kg, drag_m_s2=mission.drag_m_s2)
-        return predict(mission.kernel, request, burns, times_s)[1]
+            thrust_n = self.record.burns[burn].thrust_rtn_n if burn >= 0 else (0.0, 0.0, 0.0)
+            self._begins[burn] = Begin(time_s, row, request, thrust_n)
+        return self._begins[burn]
 
-    def _true(self, piece: Piece, stop_s: float, times_s: Array) -> Array:
+    def _after(self, piece: Piece, stop_s: float, times_s: Array) -> Array:
+        begin, burns = self._begin(piece.burn), np.zeros(1, layout.BURN)
+        burns["start_s"], burns["end_s"] = begin.time_s, stop_s
+        burns["thrust_rtn_n"] = begin.thrust_rtn_n
+        return predict(self.record.mission.kernel, begin.request, burns, times_s)[1]
+
+    def _modelled(self, piece: Piece, times_s: Array) -> list[Array]:
+        return [self._after(piece, stop_s, times_s) for stop_s in (piece.start_s, piece.end_s)]
+
+    def _true(self, piece: Piece, times_s: Array) -> list[Array]:
         """In inertial axes."""
-        world, path, (time_s, row) = (
-            self.record.world,
-            self.record.truth.trajectory,
-            self._begins_s(piece),
-        )
-        states = []
-        for start, body, thrusts in zip(
-            (path.chief, path.deputy), bodies(world), (False, True), strict=True
-        ):
-            satellite = Satellite(start[row], body, full_model(world))
-            satellite.time_s = time_s
-            if stop_s > time_s:
-                satellite.fly(
-                    steps(time_s, stop_s),
-                    self.record.burns[piece.burn].thrust_rtn_n if thrusts else None,
-                )
-            nodes_s = steps(stop_s, float(times_s[-1]))
-            states.append(np.vstack([satellite.state, satellite.path(nodes_s)]))
-        return positions_at(times_s, np.r_[stop_s, nodes_s], states[1] - states[0])
+        world, path = self.record.world, self.record.truth.trajectory
+        begin, (chief, deputy) = self._begin(piece.burn), bodies(world)
+        nodes_s = steps(piece.end_s, float(times_s[-1]))
+
+        def flown(states: Array, body: Body, stop_s: float) -> Array:
+            satellite = Satellite(states[begin.row], body, full_model(world))
+            satellite.time_s = begin.time_s
+            for end_s in piece.start_s, piece.end_s:
+                if end_s > satellite.time_s:
+                    thrust_n = begin.thrust_rtn_n if end_s <= stop_s else None
+                    satellite.fly(steps(satellite.time_s, end_s), thrust_n)
+            return np.vstack([satellite.state, satellite.path(nodes_s)])
+
+        coasted, rows_s = flown(path.chief, chief, begin.time_s), np.r_[piece.end_s, nodes_s]
+        return [
+            positions_at(times_s, rows_s, flown(path.deputy, deputy, stop_s) - coasted)
+            for stop_s in (piece.start_s, piece.end_s)
+        ]

@@ -28,6 +28,7 @@ SANITIZERS = (
 MODES = "entry", "timing", "navigation", "link", "guide"
 # Newton's method leaves OSQP nothing to do, unless it is cut short.
 _OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + convex->count % 4 * 83)"
+_LIST_COUNTS = "station_count", "window_count", "fired_count"
 CLANG = ("clang-19",)
 ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, np.inf, -np.inf]
 
@@ -200,13 +201,15 @@ def guide_streams(rng, chains):
     kernel, raw, framed = kernel_for(SHAPE), [], []
     for call, _ in (link for _ in range(chains) for link in guide_calls.chain(rng, kernel)):
         raw += guide_calls.records(call, SHAPE.capacity)
-        *records, _, _, _ = odd = guide_calls.records(call, SHAPE.capacity)
-        record = records[rng.integers(3)]
+        odd = guide_calls.records(call, SHAPE.capacity)
+        record = odd[rng.integers(3)]
         name, kind, place = _any_field(rng, record.dtype)
-        if not name.endswith(("station_count", "window_count", "fired_count")):
-            values = [-1, 2, 17, 2**31 - 1] if kind.kind == "i" else ODD
-            record.view(np.uint8)[place : place + kind.itemsize].view(kind)[0] = rng.choice(values)
-            raw += odd
+        values = [-1, 2, 17, 2**31 - 1] if kind.kind == "i" else ODD
+        if name in _LIST_COUNTS:  # the harness reads no list for a count that is out of range
+            values = [-1, 2**31 - 1]
+            del odd[3 + _LIST_COUNTS.index(name)]
+        record.view(np.uint8)[place : place + kind.itemsize].view(kind)[0] = rng.choice(values)
+        raw += odd
         if rng.random() < 0.1:
             data = pack_call(call, SHAPE.capacity)
             data = [data, data + b"x", data[: rng.integers(len(data))]][rng.integers(3)]

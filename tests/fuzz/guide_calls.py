@@ -61,6 +61,7 @@ def first_call(rng, capacity):
         orbits = rng.choice([2, 5, 40])
         request = request.changed(roe_m=tuple(request.target_m + off_m), end_s=orbits * PERIOD_S)
         now["box_m"] = box_m
+        now["box_m"][0, 2:4] += _maybe(rng, 0.15, 1e30)
     chief = request.chief
     now["request"], now["chief"] = (
         request.plan_request(),
@@ -86,6 +87,7 @@ def _later(rng, kernel, call, answer):
     time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
     roe_m = kernel.predict(request, _maybe(rng, 0.8, memory.burns, None), [time_s])[0][0]
     roe_m = roe_m + rng.normal(0, rng.choice([0.01, 1.0, 30.0]), 6)
+    roe_m *= _maybe(rng, 0.05, 1e-3, 1.0)  # deep in the sphere
     now["request"] = request.changed(
         chief=request.chief.at(time_s), roe_m=tuple(roe_m)
     ).plan_request()
@@ -100,6 +102,8 @@ def _later(rng, kernel, call, answer):
     now["nominal_mass_kg"] = _maybe(rng, 0.3, 0.2 * request.mass_kg)
     now["delta_v_m_s"] = _maybe(rng, 0.15, rng.choice([0.0, 0.01, 0.1]), np.inf)
     memory.plan["disturbed"] |= rng.random() < 0.3
+    memory.plan["scheduled"] &= rng.random() < 0.95
+    memory.plan["scheduled_s"] -= _maybe(rng, 0.1, 1e6)
     fired = np.array([[time_s - 3000, time_s - 2000], [time_s - 900, time_s]][: rng.integers(3)])
     now["fired_count"] = len(fired)
     return call._replace(situation=now, fired=fired.reshape(-1, 2), memory=memory)

@@ -1,6 +1,7 @@
 /* A board for the fuzzer. "link" feeds standard input to the firmware. "entry" reads raw requests,
  * and calls every public function on arrays of exactly the promised sizes. "navigation",
- * "timing" and "guide" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the input. */
+ * "timing" and "guide" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the
+ * input. */
 #define _POSIX_C_SOURCE 200809L /* for fmemopen */
 #include <assert.h>
 #include <math.h>

@@ -32,7 +32,7 @@ def test_no_call_spends_more_than_its_budget(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "work"), [("out-of-plane-chosen", 4e6), ("approach", 6e7), ("real-hardware", 1e7)]
+    ("name", "work"), [("out-of-plane-chosen", 4e6), ("approach", 5e7), ("real-hardware", 1e7)]
 )
 def test_a_search_that_takes_several_cycles_flies_as_well(name, work):
     mission = load_mission(name)
@@ -44,7 +44,7 @@ def test_a_search_that_takes_several_cycles_flies_as_well(name, work):
 
 
 def test_a_checkpoint_holds_an_unfinished_search():
-    mission = with_work(load_mission("approach"), 6e7)
+    mission = with_work(load_mission("approach"), 5e7)
     app = FlightApp(mission.config, mission.kernel)
     cycles = run_of(mission).cycles[:8]
     assert EventKind.SEARCH_UNFINISHED in {event.kind for event in cycles[0].command.events}

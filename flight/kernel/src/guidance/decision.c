@@ -326,6 +326,7 @@ void ut_decide_transfer(ut_cycle *cycle)
                is_worth_flying(cycle, &cycle->best.rank, finished)) {
         adopt_transfer(cycle);
     }
+    /* MC/DC: only another planner, on a host, fails to answer. */
     if (finished && search->slots_due != 0 && search->best.result.status != UT_NO_ANSWER) {
         note_scheduled(cycle);
     }

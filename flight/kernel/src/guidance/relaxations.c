@@ -81,6 +81,7 @@ static const struct {
  * excursion from the box. Among equals, the cost decides. */
 static bool is_better(const ut_rank *plan, const ut_rank *best)
 {
+    /* MC/DC: only another planner, on a host, fails to answer. */
     if (!(ut_flyable(plan) && ut_flyable(best))) {
         return ut_flyable(plan) || (!ut_flyable(best) && plan->result.status == UT_NO_ANSWER);
     }
@@ -187,6 +188,7 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
         search->adopted = 0;
         cycle->has_best = true;
     }
+    /* MC/DC: only another planner, on a host, fails to answer. */
     return !(made && rank->result.status == UT_NO_ANSWER);
 }
 
@@ -222,7 +224,7 @@ bool ut_continue_search(ut_cycle *cycle)
         if (table[row].when == IF_BLOCKED) {
             search->blocked = 1;
         }
-        if (!make_attempt(cycle, attempt)) {
+        if (!make_attempt(cycle, attempt)) { /* MC/DC: another planner has not answered. */
             break;
         }
         if (ut_cut_off(cycle)) {

@@ -85,6 +85,7 @@ static ut_guess guess_of(const ut_cycle *cycle, int32_t relaxation)
 static void find_intervals(ut_cycle *cycle)
 {
     const ut_interval span = {cycle->now->free_s, cycle->request.end_s};
+    /* MC/DC: no other search of the same call has this end and another start. */
     if (cycle->intervals_span.end_s != span.end_s ||
         cycle->intervals_span.start_s != span.start_s) {
         ut_find_intervals(cycle, &cycle->request, span);
@@ -168,6 +169,7 @@ static void make_time_to_turn(ut_cycle *cycle)
         later->rank = trial->rank;
         ut_solve_candidate(cycle, later, later->slots.count,
                            (ut_guess){trial->burns, ut_planned_slots(trial)});
+        /* MC/DC: the seeded inputs delay no plan that is proven to miss. */
         if (!ut_flyable(&later->rank) || (reaches(&trial->rank) && !reaches(&later->rank))) {
             return;
         }

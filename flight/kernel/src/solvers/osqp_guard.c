@@ -157,7 +157,8 @@ static bool start_is_optimal(OSQPSolver *solver)
 static int32_t iterate(ut_subproblem *convex, OSQPSolver *solver, int count, int check_every)
 {
     const double left = convex->work->limit - convex->work->used;
-    solver->settings->max_iter = (int)ut_clamp(left / (UT_OSQP_WORK * ALL_ROWS), 1.0, count);
+    const double iteration_work = (double)UT_OSQP_WORK * ALL_ROWS;
+    solver->settings->max_iter = (int)ut_clamp(left / iteration_work, 1.0, count);
     solver->settings->check_termination = convex->run_to_cap ? 0 : check_every;
     solver->info->status_val = OSQP_UNSOLVED;
     /* MC/DC: OSQP fails only without a workspace, and ours is static. */
