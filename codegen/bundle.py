@@ -26,6 +26,7 @@ from codegen.sources import (
     OSQP_INCLUDE_DIRS,
     add_guide,
     add_navigation,
+    leave_work_uncounted,
     write_sources,
 )
 from codegen.verify import verify
@@ -104,8 +105,7 @@ def _assemble(
     compile_library(shape, library)
     write_sources(shape, folder)
     navigation_bytes = _add_measured_navigation(folder, board) if navigation else 0
-    if navigation:
-        add_guide(folder)
+    (add_guide if navigation else leave_work_uncounted)(folder)
     found = evidence.reports(folder, board.toolchain if board else host_compiler(), analysers=prove)
     (folder / "EVIDENCE.md").write_text(
         _prefixed(evidence.page(shape, found), prefix), newline="\n"

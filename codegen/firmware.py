@@ -14,7 +14,7 @@ from codegen.boards import Board
 from codegen.cache import cached, digest_of
 from codegen.compiler import BuildError, host_command, run_tool
 from codegen.link_layout import c_header, c_options
-from codegen.sources import add_guide, write_sources
+from codegen.sources import add_guide, leave_work_uncounted, write_sources
 from flight.errors import InputError
 from flight.kernel import Shape
 from flight.link import protocol
@@ -45,8 +45,7 @@ def firmware_for(board: Board, shape: Shape, guides: bool = True) -> Path:
     def build(image: Path) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             write_sources(shape, Path(scratch))
-            if guides:
-                add_guide(Path(scratch))
+            (add_guide if guides else leave_work_uncounted)(Path(scratch))
             write_link(shape, Path(scratch), board, guides)
             try:
                 board.toolchain.build(Path(scratch), image)

@@ -85,6 +85,13 @@ def add_guide(folder: Path) -> list[Path]:
     return _copy(_GUIDE.split(), folder)
 
 
+def leave_work_uncounted(folder: Path) -> None:
+    """For planners that stay without `ut_guide`. It saves flash."""
+    header = folder / "src" / "work.h"
+    text = header.read_text().replace("#define UT_COUNTS_WORK 1", "#define UT_COUNTS_WORK 0")
+    header.write_text(text, newline="\n")
+
+
 def allow_other_planners(folder: Path) -> None:
     """For a library that Python loads."""
     planner = folder / "src" / "planner.c"

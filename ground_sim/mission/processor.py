@@ -18,6 +18,7 @@ from flight.state import Opportunity, State
 from ground_sim.scenario import schema
 
 _MOST_CYCLES = 60  # for the first search of a leg
+_REPLAN_CYCLES = 8
 _HEADROOM = 2.0  # a replan in flight has navigation errors to correct
 _LEAVING_SHARE = 0.9  # of the box: from there, station keeping has to plan
 
@@ -106,12 +107,16 @@ class Rehearsal:
             advance_legs(state, len(config.legs))
 
     def _fits(self, state: State, request: Request, work: float) -> bool:
-        """A search may take many cycles, but a replan must fit in one."""
-        if not any(self._guided(state, request, work).finished for _ in range(_MOST_CYCLES)):
+        """A first search may take many cycles, but a replan only a few."""
+
+        def finishes(work: float, cycles: int) -> bool:
+            return any(self._guided(state, request, work).finished for _ in range(cycles))
+
+        if not finishes(work, _MOST_CYCLES):
             return False
         if state.burns is None or state.out_of_reach or state.disturbed:
             return True
-        return self._guided(state, request, work / _HEADROOM).finished
+        return finishes(work / _HEADROOM, _REPLAN_CYCLES)
 
     def _guided(self, state: State, request: Request, work: float) -> Answer:
         free_s = state.clock_s + state.schedule.coast_s

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from codegen.firmware import TARGET_DIR
+from codegen.link_layout import c_options
 from flight.link.ports import process_port
 from tests.helpers import cli, cli_json, need_board, samples, wait_until
 
@@ -137,6 +138,7 @@ def example_bits(bundle, name, folder):
         shutil.copytree(bundle / part, folder / part)
     for path in *board.paths, TARGET_DIR / "board.h", Path(__file__).with_name("printing_board.c"):
         shutil.copy(path, folder)
+    (folder / "link_options.h").write_text(c_options(guides=False))
     renamed = "#include <stdio.h>\nint example_printf(const char *, ...);\n"
     renamed += "#define printf example_printf\n#define main example_main\n"
     (folder / "example.c").write_text(renamed + (bundle / "example.c").read_text())
@@ -164,11 +166,12 @@ def test_the_example_goes_from_states_to_a_plan_with_the_hosts_bits(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("planners", "flash_bytes", "ram_bytes"),
-    [("fuel", 12_496, 10_456), ("qp", 115_536, 122_648), ("qp,fuel", 117_848, 122_648)],
+    [("fuel", 12_560, 10_456), ("qp", 115_536, 122_648), ("qp,fuel", 117_848, 122_648)],
 )
 def test_guidance_alone_is_no_larger_than_it_was_released(
     tmp_path, planners, flash_bytes, ram_bytes
 ):
+    """But for 64 bytes of `fuel`, which pass the budget of work along."""
     need_board("cortex-m7")
     options = "--planners", planners, "--guidance-only", "--target", "cortex-m7"
     manifest = cli_json("codegen", "--capacity", 32, *options, "--out", tmp_path)

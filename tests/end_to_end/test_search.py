@@ -10,7 +10,6 @@ from tests.helpers import ROOT, flown, many, run_of, samples
 from tests.random_missions import lasting, orbits_needed, random_approach
 
 CASES = ROOT / "tests" / "end_to_end" / "cases"
-BEST_OFFLINE_M_S = 1.35  # for dear.toml: the least from every start, without the covariance margin
 
 
 @pytest.mark.parametrize("orbits", samples([15], [12, 14, 15, 15.2, 16, 20, 25]))
@@ -29,10 +28,12 @@ def test_a_fast_drift_to_a_stop_short_of_the_chief_flies_whatever_its_time(orbit
 
 @pytest.mark.slow
 def test_passive_safety_costs_little_more_than_the_best_plan_offline():
+    """That has perfect navigation, and so no covariance margin and no reserve."""
+    best_m_s = load_mission(CASES / "dear.toml").planned().plan.delta_v_m_s
     runs = many(CASES / "dear.toml", samples(1, 12))
-    print([round(run.delta_v_m_s, 3) for run in runs])
+    print(best_m_s, [round(run.delta_v_m_s, 3) for run in runs])
     assert {run.status for run in runs} == {"ok"}
-    assert np.median([run.delta_v_m_s for run in runs]) <= 1.1 * BEST_OFFLINE_M_S
+    assert np.median([run.delta_v_m_s for run in runs]) <= 1.1 * best_m_s < 1.42
 
 
 @pytest.mark.slow

@@ -42,7 +42,7 @@ def first_call(rng, capacity):
     timing["safety_s"], timing["rest_s"] = 10.0, _maybe(rng, 0.2, 400.0)
     timing["max_duty"], timing["max_firing_s"] = _maybe(rng, 0.3, 0.3), _maybe(rng, 0.3, 500.0)
     settings["burn_s"] = _maybe(
-        rng, 0.4 if fuel else 1, rng.choice([0.2, 0.9]) * request.end_s / capacity
+        rng, 0.4 if fuel else 0.9, rng.choice([0.2, 0.9]) * request.end_s / capacity
     )
     settings["thrust_reserve"], settings["correction_s"] = (
         _maybe(rng, 0.7, 0.03),
@@ -62,6 +62,7 @@ def first_call(rng, capacity):
         request = request.changed(roe_m=tuple(request.target_m + off_m), end_s=orbits * PERIOD_S)
         now["box_m"] = box_m
         now["box_m"][0, 2:4] += _maybe(rng, 0.15, 1e30)
+        request = request.changed(free=_maybe(rng, 0.1, (1,), request.free))
     chief = request.chief
     now["request"], now["chief"] = (
         request.plan_request(),
@@ -104,6 +105,10 @@ def _later(rng, kernel, call, answer):
     memory.plan["disturbed"] |= rng.random() < 0.3
     memory.plan["scheduled"] &= rng.random() < 0.95
     memory.plan["scheduled_s"] -= _maybe(rng, 0.1, 1e6)
+    memory.plan["scheduled_a_m"] += _maybe(rng, 0.2, 1e5)
+    memory.plan["safe_by_s"] = _maybe(rng, 0.4, time_s + rng.choice([3e3, 1e6]))
+    memory.plan["coast_unsafe"] |= rng.random() < 0.1
+    now["long_to_go"] |= rng.random() < 0.15
     fired = np.array([[time_s - 3000, time_s - 2000], [time_s - 900, time_s]][: rng.integers(3)])
     now["fired_count"] = len(fired)
     return call._replace(situation=now, fired=fired.reshape(-1, 2), memory=memory)

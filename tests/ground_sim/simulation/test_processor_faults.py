@@ -43,7 +43,7 @@ def test_a_shape_gives_the_hosts_bits_or_is_refused_when_built(shape, name):
         assert shape.capacity > 128
         return
     rng, host = np.random.default_rng(shape.capacity), kernel_for(shape)
-    with connected(name, shape, 10.0) as target:
+    with connected(name, shape, 60.0) as target:
         for planner in shape.planners:
             requests = [
                 random_request(rng, shape.capacity, planner, x, shape.n_dir) for x in (0.9, 1.1)

@@ -292,6 +292,7 @@ static void conclude_transfer(ut_cycle *cycle)
     }
     if (search->adopted == 0 && cycle->now->mode == UT_FLY) {
         ut_tell(cycle, UT_EVENT_REPLAN_FAILED, status, 0.0);
+        /* MC/DC: the search has always found a path from a safe coast, which is itself one. */
         if (best->reaches != 0) { /* it was held back in an earlier call, and is taken next time */
             cycle->guidance->plan.disturbed = 1;
         } else if (cycle->request.passive_s > 0.0 &&

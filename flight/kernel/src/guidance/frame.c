@@ -68,7 +68,7 @@ bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burn)
     ut_problem problem;
     request.slot_count = burn != NULL;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 4.0);
-    /* A state that is out of range is far from the sphere. MC/DC: ut_guide has refused one. */
+    /* MC/DC: ut_guide has refused a state that is out of range. It is far from the sphere. */
     return cycle->far || !ut_problem_begin(&problem, &request, &slots, &cycle->budget.work) ||
            UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, flown), true);
 }

@@ -211,6 +211,7 @@ static bool rank_trial(ut_cycle *cycle)
     if (!ut_flyable(rank)) {
         return true;
     }
+    /* MC/DC: the seeded inputs may leave no retreat to fly. The tests of the fallbacks fly one. */
     if (rank->relaxation == UT_RELAXED_RETREAT || rank->relaxation == UT_RELAXED_PARTIAL_TRANSFER) {
         result->miss_m = ut_miss_m(&cycle->request, result->final_roe_m);
     }

@@ -1,8 +1,8 @@
 /* The one count of work. Each loop charges it, and stops when the limit is reached. It counts no
  * time, so a search is cut at the same place on every processor.
  *
- * A unit is at least one instruction of a Cortex-M7. The prices below are fitted to counts on that
- * board, and a test holds every measured cycle under its charge. */
+ * A unit takes at most one instruction of a Cortex-M7. The prices below are fitted to counts on
+ * that board, and a test holds every measured cycle under its charge. */
 #ifndef UT_WORK_H
 #define UT_WORK_H
 
@@ -22,11 +22,11 @@ typedef enum {
     UT_STAGE_ROW_WORK = 450,   /* each of its rows */
     UT_SLOPE_WORK = 50,        /* a slot or a row in that iteration's line search */
     UT_ARC_WORK = 2200,        /* an arc, and the bounds on its motion */
-    UT_NOMINAL_WORK = 1100,     /* the range at one time on the nominal path */
-    UT_SAMPLE_WORK = 400,      /* the same on a coast, with passive safety */
+    UT_NOMINAL_WORK = 1100,    /* the range at one time on the nominal path */
+    UT_SAMPLE_WORK = 470,      /* the same on a coast, with passive safety */
     UT_FAILURE_WORK = 800,     /* the same for all the failures within an arc */
     UT_HALF_SPACE_WORK = 1800, /* a linearised keep-out constraint */
-    UT_PRIMER_WORK = 330,      /* an instant in a pass of continuous steering */
+    UT_PRIMER_WORK = 380,      /* an instant in a pass of continuous steering */
     UT_SKY_WORK = 4500         /* a step of the search for an eclipse or a contact */
 } ut_price;
 
@@ -35,13 +35,19 @@ typedef struct {
 } ut_work;
 
 #define UT_NO_LIMIT 1e30
+#define UT_COUNTS_WORK 1 /* 0 in a bundle without ut_guide, since nothing else sets a limit */
 
 static inline void ut_charge(ut_work *work, ut_price price, double count)
 {
-    work->used += (double)price * count;
+    if (UT_COUNTS_WORK) {
+        work->used += (double)price * count;
+    }
 }
 
-static inline bool ut_out_of_work(const ut_work *work) { return work->used >= work->limit; }
+static inline bool ut_out_of_work(const ut_work *work)
+{
+    return UT_COUNTS_WORK && work->used >= work->limit;
+}
 
 /* Charges for a step that cannot be interrupted. If the rest does not cover it, the work ends. */
 static inline bool ut_afford(ut_work *work, ut_price price, double count)

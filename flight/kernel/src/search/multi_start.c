@@ -97,6 +97,10 @@ static void follow_guess(ut_refinement *refinement, ut_incumbent *best)
     }
     ut_finish(refinement, 0, problem->request->miss_weight, best);
     if (best->cost > expected_m_s) {
+        save(convex, START);
+        finish(refinement, START, GUESS_ITERATIONS, best);
+    }
+    if (best->cost >= UT_IN_MARGIN_COST && !cut_off(refinement)) {
         finish(refinement, GUESS, GUESS_ITERATIONS, best);
     }
 }

@@ -202,7 +202,7 @@ static double first_trial(const ut_barrier_problem *barrier, double share)
 static double descend(ut_barrier_problem *barrier)
 {
     barrier->convex->iterations++; /* Eva: the caller stops at the cap. */
-    ut_charge(barrier->convex->work, UT_STAGE_WORK, barrier->convex->count);
+    ut_charge(barrier->convex->work, UT_STAGE_WORK, barrier->convex->count + 1.0);
     ut_charge(barrier->convex->work, UT_STAGE_ROW_WORK, barrier->row_count);
     /* MC/DC: only rounding makes the recursion fail. */
     const double first = ut_riccati_step(barrier) ? slope_at(barrier, 0.0) : 0.0;
