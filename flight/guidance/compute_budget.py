@@ -4,7 +4,8 @@ Cortex-M7."""
 from flight.config import Config
 from flight.kernel import Shape
 
-NAVIGATION_WORK = 3e5  # for all that a cycle asks of the kernel outside `ut_guide`
+NAVIGATION_WORK = 3e5  # for the elements and the filter
+PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state there
 TRIAL_SHARE = 0.5  # of what is left: a telecommand's trial must leave some for the plan in force
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
@@ -24,13 +25,19 @@ def cycle_bound(config: Config, shape: Shape) -> float:
     return most_work(config.cycle_work, config.needs(), config.guidance.planner, shape.capacity)
 
 
+def fixed_work(config: Config, shape: Shape) -> float:
+    """For all that a cycle asks of the kernel outside `ut_guide`."""
+    predicted = shape.capacity if config.guidance.replan_threshold_m else 0
+    return NAVIGATION_WORK + predicted * PREDICTION_WORK
+
+
 class ComputeBudget:
     def __init__(self, config: Config, shape: Shape) -> None:
-        self._whole = cycle_bound(config, shape)
+        self._whole, self._fixed = cycle_bound(config, shape), fixed_work(config, shape)
         self.spent = 0.0
 
     def reset(self) -> None:
-        self.spent = NAVIGATION_WORK
+        self.spent = self._fixed
 
     @property
     def left(self) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from codegen.boards import board_names, load_board
 from flight import Config, InputError
-from flight.guidance.compute_budget import NAVIGATION_WORK
+from flight.guidance.compute_budget import fixed_work
 from flight.guidance.legs import advance_legs
 from flight.guidance.request import request_for
 from flight.guidance.situation import Calls, Task, take_in
@@ -71,9 +71,10 @@ class Rehearsal:
     def check(self, keys: schema.Processor) -> None:
         """Refuses a processor that is too slow, with the least clock that would do."""
         processor, safety_s = Processor.of(keys), self._config.safety_s
+        fixed = fixed_work(self._config, self._kernel.shape)
 
         def does(clock_mhz: float) -> bool:
-            work = processor._replace(clock_mhz=clock_mhz).work_in(safety_s) - NAVIGATION_WORK
+            work = processor._replace(clock_mhz=clock_mhz).work_in(safety_s) - fixed
             return work > 0 and all(self._fits(*start, work) for start in self._starts())
 
         if does(slow := keys.clock_mhz):

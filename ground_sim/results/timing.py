@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from codegen.boards import load_board
 from flight import EventKind
-from flight.guidance.compute_budget import NAVIGATION_WORK, cycle_bound
+from flight.guidance.compute_budget import cycle_bound, fixed_work
 from ground_sim.mission.processor import Processor
 from ground_sim.results.wording import counted
 from ground_sim.scenario import schema
@@ -47,9 +47,9 @@ class Timing:
         return [*map(self._instructions, self.record.cycles)]
 
     def _instructions(self, cycle: Cycle) -> float:
-        per_work = self.processor.instructions_per_work
+        mission, per_work = self.record.mission, self.processor.instructions_per_work
         per_s = 1e9 if self.record.board else self.processor.instructions_per_s
-        return per_work * NAVIGATION_WORK + math.fsum(
+        return per_work * fixed_work(mission.config, mission.shape) + math.fsum(
             per_s * answer.target_s
             if self.on_the_target and answer.target_s is not None
             else per_work * answer.work

@@ -166,12 +166,12 @@ def test_the_example_goes_from_states_to_a_plan_with_the_hosts_bits(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("planners", "flash_bytes", "ram_bytes"),
-    [("fuel", 12_560, 10_456), ("qp", 115_536, 122_648), ("qp,fuel", 117_848, 122_648)],
+    [("fuel", 12_576, 10_456), ("qp", 115_536, 122_648), ("qp,fuel", 117_848, 122_648)],
 )
 def test_guidance_alone_is_no_larger_than_it_was_released(
     tmp_path, planners, flash_bytes, ram_bytes
 ):
-    """But for 64 bytes of `fuel`, which pass the budget of work along."""
+    """But for 80 bytes of `fuel`, which pass the budget of work along."""
     need_board("cortex-m7")
     options = "--planners", planners, "--guidance-only", "--target", "cortex-m7"
     manifest = cli_json("codegen", "--capacity", 32, *options, "--out", tmp_path)

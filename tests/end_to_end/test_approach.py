@@ -45,7 +45,7 @@ def test_no_loss_enters_the_sphere_within_the_horizon(loss):
 
 def test_a_thruster_that_recovers_seldom_leaves_an_unsafe_coast():
     """After missed burns the app takes it for weak, and asks five times as much of it."""
-    missed = fault("missed_burn", samples(4.0, [0, 10]), duration_orbits=0.5)
+    missed = fault("missed_burn", samples(6.5, [0, 10]), duration_orbits=0.5)
     mission = load_mission("approach", [f"faults=[{missed}]"])
     runs = [run_of(mission, seed) for seed in range(samples(1, 200))]
     events = {(event.kind, event.detail) for run in runs for event in run.events}

@@ -5,6 +5,7 @@ import pytest
 
 from flight import EventKind
 from ground_sim.mission.mission import load_mission
+from ground_sim.simulation.closed_loop import has_a_first_plan
 from tests.flight.faults import fault
 from tests.helpers import ROOT, flown, many, run_of, samples
 from tests.random_missions import lasting, orbits_needed, random_approach
@@ -60,7 +61,13 @@ def test_a_thruster_that_is_believed_weak_is_tried_again():
 @pytest.mark.slow
 def test_random_missions_with_a_fifth_more_time_than_they_need_arrive():
     tables = {seed: random_approach(seed) for seed in range(samples(2, 500))}
-    runs = {seed: run_of(lasting(t, 1.2 * orbits_needed(t)), seed) for seed, t in tables.items()}
-    failed = {seed: run.status for seed, run in runs.items() if run.status != "ok"}
-    print(f"{len(runs) - len(failed)} of {len(runs)} are ok", failed)
-    assert len(failed) <= 0.01 * len(runs)
+    failed, refused = {}, []
+    for seed, table in tables.items():
+        orbits = orbits_needed(table)
+        if (status := run_of(lasting(table, 1.2 * orbits), seed).status) != "ok":
+            failed[seed] = status
+        elif not has_a_first_plan(lasting(table, (1.3 + seed % 5 * 0.3) * orbits), {}):
+            refused.append(seed)
+    print(f"{len(tables) - len(failed)} of {len(tables)} are ok", failed, refused)
+    assert len(failed) <= 0.01 * len(tables)
+    assert not refused, "more time has lost them their plan"

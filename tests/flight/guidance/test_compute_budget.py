@@ -1,6 +1,8 @@
 """A cycle keeps to its budget of work, and goes on in the next where it stopped."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,10 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codegen import kernel_for
+from codegen.sources import add_navigation, write_sources
 from flight import EventKind, FlightApp
-from flight.guidance.compute_budget import NAVIGATION_WORK, cycle_bound
+from flight.guidance.compute_budget import NAVIGATION_WORK, PREDICTION_WORK, cycle_bound
 from flight.kernel import Shape
+from ground_sim import load_scenario, simulate
 from ground_sim.mission.mission import load_mission
+from tests.codegen.test_bundle import example_bits
 from tests.counting import Recorder, counted
 from tests.flight.faults import fault
 from tests.fuzz import guide_calls
@@ -95,3 +100,37 @@ def test_no_random_call_takes_more_instructions_than_its_work():
         max(n for _, n in there),
     )
     assert max(shares) <= 1
+
+
+@pytest.mark.slow
+def test_navigation_and_prediction_take_fewer_instructions_than_their_fixed_work(tmp_path):
+    write_sources(Shape(32, planners=("fuel",)), bundle := tmp_path / "bundle")
+    add_navigation(bundle)
+    shutil.copy(Path(__file__).with_name("beside_guidance.c"), bundle / "example.c")
+    *ticks, failed = (int(word, 16) for word in example_bits(bundle, "cortex-m7", tmp_path / "m7"))
+    navigation, prediction = (40 * count for count in ticks)
+    print(f"{navigation:,} instructions for navigation, and {prediction:,} to predict a burn")
+    assert not failed and 0 < navigation <= NAVIGATION_WORK and prediction <= PREDICTION_WORK
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", samples(["riscv64"], ["cortex-m4", "leon3", "riscv64"]))
+def test_other_boards_take_no_more_instructions_than_they_state(name):
+    share = need_board(name).instructions_per_work
+    coarse = "schedule.burn_orbits=0.4", "schedule.duration_orbits=12"
+    for case, sets in samples([], [("approach", coarse)]) + [("rendezvous", [])]:
+        cycles = simulate(load_scenario(case, sets), target=name).cycles
+        answers = [call.answer for cycle in cycles for call in cycle.calls]
+        most = max(1e9 * answer.target_s / answer.work for answer in answers)
+        print(f"{case}: at most {most:.2f} instructions a unit")
+        assert most <= share
+
+
+@pytest.mark.slow
+def test_a_median_replan_of_the_approach_takes_at_most_seven_million_instructions():
+    need_board("cortex-m7")
+    mission = load_mission("approach")
+    run_of(mission, planner=(recorder := Recorder(mission.kernel)))
+    counts = [n for a, n in counted(mission.shape, recorder.calls) if a.report["solves"][0]]
+    print(f"A median of {np.median(counts):,.0f}, and at most {max(counts):,}")
+    assert np.median(counts) + NAVIGATION_WORK <= 7e6

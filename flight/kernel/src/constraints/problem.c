@@ -95,9 +95,7 @@ static bool slots_valid(const ut_problem *problem)
 bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const ut_slots *slots,
                       ut_work *work)
 {
-    problem->request = request;
-    problem->slots = slots;
-    problem->work = work;
+    *problem = (ut_problem){.request = request, .slots = slots, .work = work};
     if (!(ranges_valid(request) && supported(request) && slots_valid(problem))) {
         return false;
     }

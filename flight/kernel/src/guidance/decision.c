@@ -111,6 +111,7 @@ void ut_decide_station_keeping(ut_cycle *cycle)
     }
     if (finished && search->ranked != 0 && search->adopted == 0) {
         ut_tell(cycle, UT_EVENT_REPLAN_FAILED, best->status, 0.0);
+        /* MC/DC: under the soft target, only the cap or another planner fails in another way. */
         if (best->status == UT_NO_CLEAR_PATH) {
             ut_tell(cycle, UT_EVENT_KEEP_OUT_THREATENED, best->status, 0.0);
         }
@@ -244,6 +245,7 @@ static bool is_worth_flying(const ut_cycle *cycle, const ut_rank *best, bool fin
         return best->reaches != 0 && best->affordable != 0;
     }
     const bool as_good = plan->out_of_reach != 0 || best->result.miss_m <= cycle->now->tolerance_m;
+    /* MC/DC: the seeded inputs cut off no undisturbed replan while its best plan misses. */
     return (best->reaches != 0 && (finished || as_good)) || plan->disturbed != 0;
 }
 
