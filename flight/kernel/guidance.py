@@ -91,7 +91,7 @@ class Kernel:
         with self._lock, answering(self._library, other, capacity) if other else nullcontext():
             for theirs, ours in zip(call.memory, own, strict=True):
                 given = np.ascontiguousarray(theirs, ours.dtype)
-                ffi.memmove(ours, given, min(given.nbytes, ours.nbytes))
+                ffi.memmove(ours, given, min(given.nbytes, ours.nbytes))  # type: ignore[arg-type]
             own.thrusts[len(call.memory.thrusts) :] = 0.0
             own.plan["slot_count"] = min(len(call.memory.slots), capacity)
             own.plan["burn_count"] = min(len(call.memory.burns), capacity)
