@@ -78,7 +78,9 @@ def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict
     burn_s = min(float(slots[0, 1] - slots[0, 0]) if len(slots) else unlaid_s, 0.6 / n)
     share = min(norm((scale, config.uncertainty.pointing_rad)), _MOST_BURN_ERROR)
     burn_m = share * 2 * craft.max_thrust_n * burn_s / (craft.mass_kg * n)
-    position_m = norm((along_m, a_m, burn_m, max(ex_m, ey_m), max(ix_m, iy_m)))
+    # The drag moves δa as well, and a failure path may pass above or below at its very end.
+    decay_m = 2 * drag_m_s2 * config.guidance.passive_safety_s / n
+    position_m = norm((along_m, a_m, burn_m, decay_m, max(ex_m, ey_m), max(ix_m, iy_m)))
     return {
         "spread_m": min(_SIGMAS * position_m, config.guidance.keep_out_m),
         "spread_m_s": min(_SIGMAS * 1.5 * n * norm((a_m, burn_m)), 1e3),
