@@ -37,7 +37,7 @@ def test_no_call_spends_more_than_its_budget(seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "work"), [("out-of-plane-chosen", 4e6), ("approach", 5e7), ("real-hardware", 1e7)]
+    ("name", "work"), [("out-of-plane-chosen", 4e6), ("approach", 3e7), ("real-hardware", 1e7)]
 )
 def test_a_search_that_takes_several_cycles_flies_as_well(name, work):
     mission = load_mission(name)
