@@ -25,6 +25,7 @@ static bool converged(const ut_subproblem *convex)
 int32_t ut_qp_solve(ut_subproblem *convex, bool resume)
 {
     const bool soft = convex->softness > 0.0;
+    /* Eva: the iterations so far are within the cap of a plan. */
     const int last_newton = convex->iterations + UT_QP_NEWTON_ITERATIONS;
     if (!resume) {
         ut_dual_begin(convex);
