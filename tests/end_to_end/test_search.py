@@ -28,6 +28,12 @@ def test_a_fast_drift_to_a_stop_short_of_the_chief_flies_whatever_its_time(orbit
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("seed", "orbits"), [(282, 5.83), (311, 3.01), (311, 3.76)])
+def test_a_drift_that_is_braked_within_one_firing_clears_the_chief_sideways(seed, orbits):
+    assert run_of(lasting(random_approach(seed), orbits), seed).status == "ok"
+
+
+@pytest.mark.slow
 def test_passive_safety_costs_little_more_than_the_best_plan_offline():
     """That has perfect navigation, and so no covariance margin and no reserve."""
     best_m_s = load_mission(CASES / "dear.toml").planned().plan.delta_v_m_s

@@ -46,11 +46,11 @@ static void across_the_path(const ut_zone *zone, const ut_burn *burns, const ut_
     normal[UT_N] = 0.0;
 }
 
-/* Deep within the covariance margin, the way out is along the track, on the side where it is. */
-void ut_outward(const ut_zone *zone, const ut_burn *burns, const ut_approach *at, double *normal)
+void ut_outward(const ut_zone *zone, const ut_burn *burns, const ut_approach *at, bool tilted,
+                double *normal)
 {
     const double radius_m = zone->obstacle.radius_m;
-    const double depth = 1.0 - ut_min(at->range_m, radius_m) / radius_m;
+    const double depth = tilted ? 1.0 - ut_min(at->range_m, radius_m) / radius_m : 0.0;
     ut_copy(at->offset_m, normal, 3);
     normal[UT_T] += depth * (at->along_m - at->offset_m[UT_T]);
     if (ut_norm3(normal) < THROUGH_M) {

@@ -20,8 +20,10 @@ typedef struct {
 ut_half_space ut_half_space_of(const ut_zone *zone, const ut_burn *burns, int slot,
                                const ut_approach *at, const double *normal);
 
-/* Writes the normal that faces the approach. */
-void ut_outward(const ut_zone *zone, const ut_burn *burns, const ut_approach *at, double *normal);
+/* Writes the normal that faces the approach. A tilted one turns along the track, the more the
+ * deeper the approach is: that is mostly the way out of the covariance margin. */
+void ut_outward(const ut_zone *zone, const ut_burn *burns, const ut_approach *at, bool tilted,
+                double *normal);
 
 /* Overwrites a vector with its direction, or with the radial one if it has none. */
 void ut_normalise(double *vector);

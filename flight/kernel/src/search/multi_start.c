@@ -120,7 +120,7 @@ static void try_starts(ut_refinement *refinement, const ut_result *free_plan, ut
         GOOD_PLAN * free_cost(refinement->iterate->problem->request, free_plan);
     for (; (uint32_t)at->start < UT_STARTS && best->cost > good_cost && !ut_at_cap(convex);
          at->start++) {
-        ut_start start;
+        ut_start start = {0};
         if (at->stage == STARTING) {
             if (best->cost < UT_IN_MARGIN_COST &&
                 convex->iterations > TRYING_SHARE * convex->max_iterations) {

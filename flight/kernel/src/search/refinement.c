@@ -22,6 +22,7 @@
 
 /* Of the radius. */
 #define SMALL_VIOLATION 0.03
+#define CROSSING_VIOLATION 0.1
 #define DEEP_VIOLATION 0.2
 #define STUCK_VIOLATION 0.5 /* of a row after its solve: the start leads through the obstacle */
 #define MOST_BACK_OFF 0.1
@@ -29,6 +30,7 @@
 #define FIRING_SLACK 3.0 /* a warm start drops the rows that hold by more */
 #define IDLE_SLACK 0.06
 
+#define STAYS 0.6   /* of the violation before */
 #define SHORTER 0.4 /* of a step that goes too deep */
 #define MOST_SHORTENINGS 3
 
@@ -55,7 +57,10 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
     ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count);
     iterate->convex->rows = 6;
     return (ut_refinement){
-        iterate, zones, {.convex = iterate->convex, .free = (uint32_t)request->free}, false};
+        .iterate = iterate,
+        .zones = zones,
+        .barrier = {.convex = iterate->convex, .free = (uint32_t)request->free},
+    };
 }
 
 static ut_thrust_set open_set(const ut_refinement *refinement, int k)
@@ -141,15 +146,20 @@ static void solve(ut_barrier_problem *barrier, double share)
     ut_interior_point_solve(barrier, first_mu, share, scale_m_s);
 }
 
+static double write_rows(const ut_refinement *refinement, ut_resolution resolution)
+{
+    return ut_relinearise_slots(refinement->iterate, refinement->zones, resolution,
+                                refinement->crossing);
+}
+
 /* Deep within an obstacle, neighbouring rows face opposite ways and cannot all be met. So a step
  * from a plan that was nearly clear is shortened until it enters by little. Returns by how much. */
 static double relinearise(ut_refinement *refinement, double before_m)
 {
-    const ut_iterate *iterate = refinement->iterate;
     ut_subproblem *convex = refinement->barrier.convex;
     for (int shortenings = 0;; shortenings++) { /* bounded: by MOST_SHORTENINGS */
         write_plan(refinement, UT_MEAN_THRUST);
-        const double violation_m = ut_relinearise_slots(iterate, refinement->zones, UT_COARSE);
+        const double violation_m = write_rows(refinement, UT_COARSE);
         const bool shallow = violation_m < ut_max(DEEP_VIOLATION * radius_m(refinement), before_m);
         const bool taken = shallow || shortenings == MOST_SHORTENINGS || ut_at_cap(convex);
         convex->iterations += SCAN_ITERATIONS; /* Eva: these loops are bounded. */
@@ -166,6 +176,20 @@ static double relinearise(ut_refinement *refinement, double before_m)
     }
 }
 
+/* As a fast drift is braked, the paths after a failure go from beyond the obstacle to short of it.
+ * A row that faces along the track then only moves that crossing by a second, and the violation
+ * stays. Such a crossing must be cleared radially or normally. True when it turns to that. */
+static bool turn_to_crossing(ut_refinement *refinement, double violation_m, double before_m)
+{
+    if (refinement->crossing || !ut_is_passive(&refinement->zones->at[0].obstacle) ||
+        violation_m <= ut_max(CROSSING_VIOLATION * radius_m(refinement), STAYS * before_m)) {
+        return false;
+    }
+    refinement->crossing = true;
+    (void)write_rows(refinement, UT_COARSE);
+    return true;
+}
+
 /* At most so many iterations, while they gain. False if it gives up: the plan stays deep within the
  * obstacle, or will not beat its rival. */
 static bool improve(ut_refinement *refinement, int iterations, double rival_cost)
@@ -178,8 +202,9 @@ static bool improve(ut_refinement *refinement, int iterations, double rival_cost
     const bool demanded = convex->softness == 0.0;
     int stuck = 0;
     for (int i = 0; i < iterations && !ut_at_cap(convex); i++) {
-        const double before = cost, before_m = miss_m(barrier);
-        violation_m = relinearise(refinement, violation_m);
+        const double before = cost, before_m = miss_m(barrier), last_violation_m = violation_m;
+        violation_m = relinearise(refinement, last_violation_m);
+        least_m = turn_to_crossing(refinement, violation_m, last_violation_m) ? NEVER_M : least_m;
         solve(barrier, ROUGH);
         refinement->iterate->result->rounds++; /* Eva: these loops are bounded. */
         cost = cost_of(barrier);
@@ -225,6 +250,7 @@ bool ut_solve_start(ut_refinement *refinement, const ut_start *start, double fre
     const double size_m = radius_m(refinement);
     /* A start only chooses the way round, and is judged as a way to the target. */
     refinement->barrier.miss_weight = 0.0;
+    refinement->crossing = false;
     close_changeovers(refinement, start);
     write_plan(refinement, UT_MEAN_THRUST);
     ut_linearise_start(refinement->iterate, zone, start);
@@ -333,7 +359,7 @@ static void linearise_about_last_path(ut_refinement *refinement)
             last.at[j].obstacle.roe_m[i] += shift_m[i] - forced_m[i];
         }
     }
-    (void)ut_relinearise_slots(refinement->iterate, &last, UT_FINE);
+    (void)ut_relinearise_slots(refinement->iterate, &last, UT_FINE, refinement->crossing);
     keep_near_rows(refinement->barrier.convex, radius_m(refinement), residual_m);
 }
 
@@ -382,8 +408,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
                             1.02 * planned_m + 0.4 * ut_reached_m(iterate->problem->request);
         /* A last plan needs no rows, and a scan without them is much shorter. */
         const bool last = passive && steady && ut_keeps_margins(refinement->zones, iterate->burns);
-        const double violation_m =
-            last ? 0.0 : ut_relinearise_slots(iterate, refinement->zones, UT_FINE);
+        const double violation_m = last ? 0.0 : write_rows(refinement, UT_FINE);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
         if ((kept && steady) || i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) ||

@@ -12,6 +12,7 @@ typedef struct {
     const ut_zones *zones;
     ut_barrier_problem barrier;
     bool converged; /* in the latest ut_finish, so that only its last steps were left */
+    bool crossing;  /* the failures of a firing are taken to cross the obstacle's place */
 } ut_refinement;
 
 /* It takes over the workspace from the dual solvers. */

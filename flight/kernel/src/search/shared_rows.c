@@ -152,7 +152,7 @@ static void linearise(const ut_iterate *iterate, ut_shared_rows *rows, int row)
     int slot;
     const ut_approach at = approach_at(zone, point, iterate->burns, &slot);
     if (rows->side == UT_SIDE_FOUND || ut_dot3(point->normal, point->normal) == 0.0) {
-        ut_outward(zone, iterate->burns, &at, point->normal);
+        ut_outward(zone, iterate->burns, &at, true, point->normal);
         if (rows->side == UT_SIDE_OF_GUESS) {
             face_guess(zone, &at, point->normal);
         }

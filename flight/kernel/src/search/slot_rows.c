@@ -9,6 +9,7 @@
 #define SAME_RAD 0.12
 #define BINDING_SHARE 0.15 /* of the radius */
 #define FAR_M 1e9
+#define EDGE_S 1e-3
 #define MOST_POINTS 8 /* for one slot and one obstacle */
 
 typedef char slots_have_rows_for_all[UT_SLOT_ROWS >= MOST_POINTS * UT_MOST_OBSTACLES ? 1 : -1];
@@ -167,8 +168,20 @@ static double scan_for_points(ut_arcs *arcs, ut_resolution resolution, const ut_
     return violation_m;
 }
 
+static void add_outward_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,
+                            bool crossing)
+{
+    /*@ assert 0 <= arcs->slot < UT_CAPACITY; */ /* Eva: it is that of an arc. */
+    const ut_burn *burn = &iterate->burns[arcs->slot];
+    const bool in_firing =
+        ut_fires(burn) && ut_within(at->stop_s, burn->start_s + EDGE_S, burn->end_s - EDGE_S);
+    double normal[3];
+    ut_outward(arcs->zone, iterate->burns, at, !(crossing && in_firing), normal);
+    add_row(iterate, arcs, at, normal);
+}
+
 double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
-                            ut_resolution resolution)
+                            ut_resolution resolution, bool crossing)
 {
     ut_arcs arcs[UT_MOST_OBSTACLES];
     row_points points[UT_MOST_OBSTACLES] = {{.count = 0}};
@@ -189,9 +202,7 @@ double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
         for (int i = 0; i < zones->count; i++) {
             /*@ assert points[i].count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
             for (int j = 0; j < points[i].count; j++) {
-                double normal[3];
-                ut_outward(&zones->at[i], iterate->burns, &points[i].at[j], normal);
-                add_row(iterate, &arcs[i], &points[i].at[j], normal);
+                add_outward_row(iterate, &arcs[i], &points[i].at[j], crossing);
             }
         }
     }

@@ -9,8 +9,8 @@
 void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut_start *start);
 
 /* Writes them at the plan's closest approaches. Returns by how much the worst of those is nearer
- * than the accepted range. */
+ * than the accepted range. If `crossing`, the normal of a failure within a firing is not tilted. */
 double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
-                            ut_resolution resolution);
+                            ut_resolution resolution, bool crossing);
 
 #endif
