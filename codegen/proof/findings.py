@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from codegen.compiler import BuildError
 
-LONGEST_S = 600
+LONGEST_S = 1800  # Eva needs ten minutes for the largest kernel on a slow machine
 
 
 class Finding(NamedTuple):
