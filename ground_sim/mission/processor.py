@@ -108,13 +108,21 @@ class Rehearsal:
             advance_legs(state, len(config.legs))
 
     def _fits(self, state: State, request: Request, work: float) -> bool:
-        """A first search may take many cycles, but a replan must have a plan within a few."""
-        if not any(self._guided(state, request, work).finished for _ in range(_MOST_CYCLES)):
+        """A first search may take many cycles, but a replan must have a plan within a few. The first
+        replan may have to mend the first plan by a whole search; the second is then judged."""
+
+        def finishes() -> bool:
+            return any(self._guided(state, request, work).finished for _ in range(_MOST_CYCLES))
+
+        def replans() -> bool:
+            made = (self._guided(state, request, work / _HEADROOM) for _ in range(_REPLAN_CYCLES))
+            return any(answer.finished or answer.report["new_plan"][0] for answer in made)
+
+        if not finishes():
             return False
         if state.burns is None or state.out_of_reach or state.disturbed:
             return True
-        replan = (self._guided(state, request, work / _HEADROOM) for _ in range(_REPLAN_CYCLES))
-        return any(answer.finished or answer.report["new_plan"][0] for answer in replan)
+        return replans() or (finishes() and replans())
 
     def _guided(self, state: State, request: Request, work: float) -> Answer:
         free_s = state.clock_s + state.schedule.coast_s
