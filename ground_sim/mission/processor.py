@@ -108,8 +108,8 @@ class Rehearsal:
             advance_legs(state, len(config.legs))
 
     def _fits(self, state: State, request: Request, work: float) -> bool:
-        """A first search may take many cycles, but a replan must have a plan within a few. The first
-        replan may have to mend the first plan by a whole search; the second is then judged."""
+        """A first search may take many cycles, but a replan must have a plan within a few. The
+        first replan may have to mend the first plan by a whole search; then the second counts."""
 
         def finishes() -> bool:
             return any(self._guided(state, request, work).finished for _ in range(_MOST_CYCLES))
