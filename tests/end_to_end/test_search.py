@@ -76,5 +76,4 @@ def test_random_missions_with_a_fifth_more_time_than_they_need_arrive():
             refused.append(seed)
     print(f"{len(tables) - len(failed)} of {len(tables)} are ok", failed, refused)
     assert len(failed) <= 0.01 * len(tables)
-    # 346 is a known shortfall, which docs/results.md describes.
-    assert set(refused) <= {346}, "more time has lost them their plan"
+    assert not refused, "more time has lost them their plan"
