@@ -34,6 +34,14 @@ def test_a_drift_that_is_braked_within_one_firing_clears_the_chief_sideways(seed
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("seed", "orbits"), [(377, 3.36), (431, 2.45)])
+def test_a_way_that_is_found_only_with_less_time_is_flown(seed, orbits):
+    run = run_of(lasting(random_approach(seed), orbits), seed)
+    assert (EventKind.RELAXED, "early_arrival") in {(e.kind, e.detail) for e in run.events}
+    assert run.status == "ok"
+
+
+@pytest.mark.slow
 def test_passive_safety_costs_little_more_than_the_best_plan_offline():
     """That has perfect navigation, and so no covariance margin and no reserve."""
     best_m_s = load_mission(CASES / "dear.toml").planned().plan.delta_v_m_s

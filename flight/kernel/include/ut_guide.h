@@ -110,15 +110,15 @@ enum ut_relaxation {
     UT_RELAXED_COLD_START = 4,   /* it may pass the sphere on another side than the last plan */
     UT_RELAXED_SAME_FIRINGS = 5, /* it fires in the slots of the last plan, without reserves */
     UT_RELAXED_SOFT_TARGET = 6,
-    UT_RELAXED_LESS_COVARIANCE_MARGIN =
-        7, /* for a first plan; the next ones have all of it again */
-    UT_RELAXED_HALF_MARGIN = 8,
-    UT_RELAXED_RETREAT = 9, /* along the track, away from the sphere and not to the target */
-    UT_RELAXED_TENTH_MARGIN = 10,
-    UT_RELAXED_PARTIAL_TRANSFER = 11, /* as far as the delta-v that is left will go */
-    UT_RELAXED_SHORTER_COAST = 12,    /* station keeping */
-    UT_RELAXED_ALONG_TRACK_ONLY = 13, /* station keeping */
-    UT_RELAXED_ESCAPE = 14            /* to a passively safe coast, with no target */
+    UT_RELAXED_LESS_COVARIANCE_MARGIN = 7, /* for a first plan; the next ones have all of it */
+    UT_RELAXED_EARLY_ARRIVAL = 8,          /* that, and it leaves the last of its time unused */
+    UT_RELAXED_HALF_MARGIN = 9,
+    UT_RELAXED_RETREAT = 10, /* along the track, away from the sphere and not to the target */
+    UT_RELAXED_TENTH_MARGIN = 11,
+    UT_RELAXED_PARTIAL_TRANSFER = 12, /* as far as the delta-v that is left will go */
+    UT_RELAXED_SHORTER_COAST = 13,    /* station keeping */
+    UT_RELAXED_ALONG_TRACK_ONLY = 14, /* station keeping */
+    UT_RELAXED_ESCAPE = 15            /* to a passively safe coast, with no target */
 };
 
 enum ut_event_kind {                  /* and its value */

@@ -24,8 +24,8 @@ typedef enum {
 typedef struct {
     int32_t relaxation;
     ut_source source;
-    /* A share of the keep-out margin, of the transfer that the delta-v would pay for, or of the
-     * longest coast; or an escape's number of slots. */
+    /* A share of the keep-out margin, of the transfer that the delta-v would pay for, of the time
+     * that is left, or of the longest coast; or an escape's number of slots. */
     double amount;
 } ut_attempt;
 

@@ -23,6 +23,7 @@ typedef enum {
     IF_ON_OFF,       /* the minimum impulse bit is large */
     IF_TOO_HARD,     /* the hard terminal constraint has left no plan */
     IF_TOO_UNSURE,   /* there is no first plan, and the filter has yet to learn */
+    IF_FIRST_BLOCKED, /* no first plan keeps the margin */
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
@@ -49,7 +50,10 @@ static const struct {
     {UT_TRANSFER, IF_NEWLY_MISSED, {UT_RELAXED_COLD_START, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_ON_OFF, {UT_RELAXED_SAME_FIRINGS, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_TOO_HARD, {UT_RELAXED_SOFT_TARGET, UT_OF_THE_BEST, 1.0}},
-    {UT_TRANSFER, IF_TOO_UNSURE, {UT_RELAXED_LESS_COVARIANCE_MARGIN, UT_OF_THE_BEST, 0.3}},
+    {UT_TRANSFER, IF_TOO_UNSURE, {UT_RELAXED_LESS_COVARIANCE_MARGIN, UT_OF_THE_BEST, 1.0}},
+    {UT_TRANSFER, IF_FIRST_BLOCKED, {UT_RELAXED_EARLY_ARRIVAL, UT_OF_THE_BEST, 0.95}},
+    {UT_TRANSFER, IF_FIRST_BLOCKED, {UT_RELAXED_EARLY_ARRIVAL, UT_OF_THE_BEST, 0.9}},
+    {UT_TRANSFER, IF_FIRST_BLOCKED, {UT_RELAXED_EARLY_ARRIVAL, UT_OF_THE_BEST, 0.85}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_HALF_MARGIN, UT_OF_THE_BEST, 0.5}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_RETREAT, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_BLOCKED, {UT_RELAXED_TENTH_MARGIN, UT_OF_THE_BEST, 0.1}},
@@ -158,6 +162,8 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan ? blocked && !fuel : !flyable && fuel;
     case IF_TOO_UNSURE:
         return !replan && blocked && request->spread_m_s > 0.0;
+    case IF_FIRST_BLOCKED:
+        return !replan && blocked;
     case IF_BLOCKED:
         return replan && blocked && cycle->now->mode == UT_FLY;
     case IF_UNAFFORDABLE:

@@ -16,6 +16,7 @@
 #define LATE_FIRINGS 3
 #define M_S_FOR_A_METRE 1.2e-3 /* the mean motion of the lowest orbit */
 #define TURN_MARGINS 3
+#define LESSER_COVARIANCE_SHARE 0.3
 
 static ut_reserves reserves_of(const ut_cycle *cycle, int32_t relaxation)
 {
@@ -60,11 +61,13 @@ static ut_plan_request request_of(ut_cycle *cycle, const ut_attempt *attempt)
     } else if (relaxation == UT_RELAXED_PARTIAL_TRANSFER) {
         aim_part_way(cycle, attempt->amount, request.target_m);
     } else {
-        const bool covariance_only = relaxation == UT_RELAXED_LESS_COVARIANCE_MARGIN;
-        request.keep_out_margin_m *= covariance_only ? 1.0 : attempt->amount;
-        request.spread_m *= attempt->amount;
-        request.spread_m_s *= attempt->amount;
-        request.spread_m_s2 *= attempt->amount;
+        const bool covariance_only =
+            ut_within(relaxation, UT_RELAXED_LESS_COVARIANCE_MARGIN, UT_RELAXED_EARLY_ARRIVAL);
+        const double share = covariance_only ? LESSER_COVARIANCE_SHARE : attempt->amount;
+        request.keep_out_margin_m *= covariance_only ? 1.0 : share;
+        request.spread_m *= share;
+        request.spread_m_s *= share;
+        request.spread_m_s2 *= share;
     }
     return request;
 }
@@ -153,6 +156,15 @@ static void close_idle_slots(ut_cycle *cycle, ut_slot_list *slots)
     }
 }
 
+/* That search can also miss a way round the sphere that it finds with less time. */
+static void close_late_slots(const ut_cycle *cycle, double share, ut_slot_list *slots)
+{
+    const double last_s = ut_now_s(cycle) + share * (cycle->request.end_s - ut_now_s(cycle));
+    for (int k = 0; k < ut_count(slots); k++) {
+        slots->at[k].limit = slots->at[k].end_s > last_s ? 0.0 : slots->at[k].limit;
+    }
+}
+
 static bool reaches(const ut_rank *rank) { return rank->result.status <= UT_BEST_EFFORT; }
 
 /* Chosen slots leave time only for the slews of the plan that they were chosen for. Where the
@@ -238,6 +250,9 @@ bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt)
     }
     if (attempt->relaxation == UT_RELAXED_SAME_FIRINGS) {
         close_idle_slots(cycle, &trial->slots);
+    }
+    if (attempt->relaxation == UT_RELAXED_EARLY_ARRIVAL) {
+        close_late_slots(cycle, attempt->amount, &trial->slots);
     }
     if (source != UT_CHOSEN) {
         ut_solve_candidate(cycle, trial, trial->slots.count, guess);
