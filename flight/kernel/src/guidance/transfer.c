@@ -214,7 +214,8 @@ static double cost_of(const ut_cycle *cycle, const ut_candidate *plan)
     return result->delta_v_m_s + miss_m_s + 0.5 * (LATE_FIRINGS - late) * bit_m_s;
 }
 
-/* False for a first plan that has been let off its target, and misses by too much. */
+/* False for a first plan that misses by too much, if it has been let off its target or has not had
+ * all its time: that proves nothing. */
 static bool rank_trial(ut_cycle *cycle)
 {
     ut_rank *rank = &cycle->trial.rank;
@@ -235,7 +236,9 @@ static bool rank_trial(ut_cycle *cycle)
     rank->affordable = result->delta_v_m_s <= cycle->now->delta_v_m_s;
     rank->shortfall = result->miss_m / (0.5 * UT_NEAR_MISS_M);
     rank->cost = cost_of(cycle, &cycle->trial);
-    return within || !first || rank->relaxation != UT_RELAXED_SOFT_TARGET;
+    return within || !first ||
+           (rank->relaxation != UT_RELAXED_SOFT_TARGET &&
+            rank->relaxation != UT_RELAXED_EARLY_ARRIVAL);
 }
 
 bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt)
