@@ -10,6 +10,14 @@ from ground_sim.results.lower_bound import savings
 
 def on_safety(result: Result) -> Iterator[str]:
     yield from result.mission.cautions
+    asked = result.mission.world.guidance
+    if asked.keep_out_radius_m and (margin_m := asked.keep_out_margin_m):
+        kept_m = result.min_separation_m - asked.keep_out_radius_m
+        if 0 <= kept_m < margin_m / 2:
+            yield (
+                f"It passes {kept_m:.1f} m outside the sphere, although "
+                f"guidance.keep_out_margin_m is {margin_m:g}."
+            )
     if result.drifts_in and (worst := result.worst_failure):
         if result.status != "keep_out_violated":
             promised = result.mission.config.guidance.passive_safety_s

@@ -61,8 +61,16 @@ def test_a_budget_is_advised_as_the_flight_needs_it(command):
 
 
 def test_a_smaller_margin_is_advised_where_it_works():
-    keys = {"guidance.keep_out_margin_m": 500.0, "deputy.max_thrust_mN": 2.5}
+    keys = {"guidance.keep_out_margin_m": 500.0, "deputy.max_thrust_mN": 2.0}
     assert "guidance.keep_out_margin_m" in remedies_work(plan, "fly-by", keys, "no_clear_path")
+
+
+@pytest.mark.parametrize(("thrust_mn", "kept"), [(7.0, True), (3.0, False)])
+def test_a_margin_that_is_not_kept_is_in_the_verdict(thrust_mn, kept):
+    keys = {"guidance.keep_out_margin_m": 500.0, "deputy.max_thrust_mN": thrust_mn}
+    result = plan(load_scenario("fly-by", keys))
+    assert (result.status, result.min_separation_m > 450) == ("ok", kept)
+    assert ("keep_out_margin_m is 500" in result.verdict.message) != kept
 
 
 def test_nothing_is_advised_that_does_not_work():
