@@ -118,7 +118,8 @@ def test_navigation_and_prediction_take_fewer_instructions_than_their_fixed_work
 def test_other_boards_take_no_more_instructions_than_they_state(name):
     share = need_board(name).instructions_per_work
     coarse = "schedule.burn_orbits=0.4", "schedule.duration_orbits=12"
-    for case, sets in [*samples([], [("approach", coarse)]), ("rendezvous", [])]:
+    heavy = [("approach", coarse), ("fly-by", []), ("real-hardware", [])]
+    for case, sets in [*samples([], heavy), ("rendezvous", [])]:
         cycles = simulate(load_scenario(case, sets), target=name).cycles
         answers = [call.answer for cycle in cycles for call in cycle.calls]
         most = max(1e9 * answer.target_s / answer.work for answer in answers)
