@@ -45,7 +45,7 @@ def test_a_way_that_is_found_only_with_less_time_is_flown(seed, orbits):
 def test_passive_safety_costs_little_more_than_the_best_plan_offline():
     """That has perfect navigation, and so no covariance margin and no reserve."""
     best_m_s = load_mission(CASES / "dear.toml").planned().plan.delta_v_m_s
-    runs = many(CASES / "dear.toml", samples(1, 12))
+    runs = many(CASES / "dear.toml", 12)
     print(best_m_s, [round(run.delta_v_m_s, 3) for run in runs])
     assert {run.status for run in runs} == {"ok"}
     assert np.median([run.delta_v_m_s for run in runs]) <= 1.1 * best_m_s < 1.42
