@@ -12,7 +12,7 @@ import numpy as np
 
 from flight.kernel import Shape
 from flight.kernel.layout import PASSIVE_REQUEST
-from flight.link import app_protocol
+from flight.link import app_messages, app_records
 from flight.link.protocol import (
     CHOOSES,
     GUIDE,
@@ -119,7 +119,7 @@ def tables() -> str:
 
 
 def app_tables() -> str:
-    return _tables(app_protocol.MESSAGES, app_protocol.RECORDS, "any number of {}", "app")
+    return _tables(app_messages.MESSAGES, app_records.RECORDS, "any number of {}", "app")
 
 
 def _tables(
@@ -130,6 +130,8 @@ def _tables(
         repeated = f", then {many.format(message.repeated)}" if message.repeated else ""
         sender = "host" if message.to_target else other
         listed = ", ".join(message.records) + repeated
+        if code := getattr(message, "code", None):
+            listed = listed.replace(message.records[1], f"{message.records[1]} ({code})", 1)
         lines.append(f"| {message.name} | {message.apid:#x} | {sender} | {listed} |")
     lines += ["", "| Record | Bytes | Fields, in order |", "| --- | --- | --- |"]
     for name, dtype in records.items():

@@ -33,7 +33,7 @@ _OPTIONAL = {
     "switching_times timing_entry",
 }
 _ORBITS = "angle elements mean_elements relative_elements secular sky"
-_NAVIGATION = f"{_ORBITS} model_errors measurement filter_noise filter_predict filter_update"
+_NAVIGATION = f"{_ORBITS} model_errors fixes measurement filter_noise filter_predict filter_update"
 ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
     "station_keeping escape relaxations safeguards decision guide"

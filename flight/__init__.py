@@ -3,8 +3,10 @@
 from flight.app import FlightApp
 from flight.config import (
     Config,
+    Earth,
     Guidance,
     Leg,
+    Operations,
     Phase,
     Schedule,
     Sky,
@@ -13,19 +15,24 @@ from flight.config import (
     open_schedule,
 )
 from flight.errors import InputError
-from flight.messages import Command, Event, EventKind, Measurement, Navigation
+from flight.flight_plan import FlightPlan
+from flight.messages import Command, Event, EventKind, Fix, Measurement, Navigation
 
 __all__ = [
     "Command",
     "Config",
+    "Earth",
     "Event",
     "EventKind",
+    "Fix",
     "FlightApp",
+    "FlightPlan",
     "Guidance",
     "InputError",
     "Leg",
     "Measurement",
     "Navigation",
+    "Operations",
     "Phase",
     "Schedule",
     "Sky",

@@ -1,80 +1,116 @@
 """The flight app: the paper's Algorithm 1, one cycle at a time."""
 
-import math
 from dataclasses import replace
 from typing import Self
 
 from flight import checkpoint
 from flight.commands.arbiter import Arbiter
-from flight.config import Config, Schedule
+from flight.config import Config, Leg, Schedule
+from flight.config.parameters import parameters_of, tuned
 from flight.errors import InputError
-from flight.guidance.legs import advance_legs
-from flight.guidance.replan import Replanner
+from flight.flight_plan import FlightPlan, PlanHeadline
+from flight.guidance.compute_budget import ComputeBudget
+from flight.guidance.legs import advance_legs, leg_index
+from flight.guidance.navigation_limits import review_navigation
+from flight.guidance.ranges import coasting_range_m
+from flight.guidance.replan import Outcome, Replanner
+from flight.guidance.request import request_in_flight
+from flight.inputs import step_rate
 from flight.inputs.clock import accept_clock
 from flight.inputs.measurement import well_formed
+from flight.inputs.reception import receive
 from flight.inputs.telecommands import Telecommands
 from flight.kernel import Kernel, Planner
 from flight.kernel.calls import Answer
 from flight.kernel.filter import Estimate
-from flight.messages import Command, Measurement
+from flight.messages import Command, Fix, Measurement
 from flight.navigation.estimator import Estimator
+from flight.operations.approval import Approval
+from flight.operations.forecast import Forecast
+from flight.operations.plan_report import flight_plan, headline
 from flight.state import Mode, State
 from flight.vectors import Vector
 
 
 class FlightApp:
-    """Call `step` one coast before the first burn, and then when each command asks.
+    """Call `step` at a fixed rate, or else when each command asks.
 
-    A cycle reads no file, clock or random number. The kernel decides which plan to fly, and
+    A step reads no file, clock or random number. The kernel decides which plan to fly, and
     also makes the plans unless another `planner` is given.
     """
 
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
         if missing := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
             raise InputError(f"the kernel {kernel.shape.name} lacks {missing}")
-        self.config = config
-        self._telecommands = Telecommands(config, kernel.shape.capacity, self._trial)
-        self._estimator = Estimator(config)
-        self._replanner = Replanner(config, kernel, planner)
-        self._arbiter = Arbiter(config)
+        self.config, self._kernel, self._planner = config, kernel, planner
+        self._budget = ComputeBudget(config, kernel.shape)
         self._state = State(config.schedule, config.target_m, legs=config.legs)
         self._state.next_cycle_s = config.schedule.first_cycle_s
+        self._assemble()
+
+    def _assemble(self) -> None:
+        """The app's parts, for the parameters in force."""
+        self._parameters = self._state.parameters
+        self._tuned = config = tuned(self.config, self._parameters)
+        self._telecommands = Telecommands(config, self._kernel.shape, self._trial, self._range_m)
+        self._estimator, self._arbiter = Estimator(config), Arbiter(config)
+        self._replanner = Replanner(config, self._kernel, self._planner, self._budget)
+        self._forecast = Forecast(self._estimator, self._arbiter)
+        self._approval = None
+        if config.operations.approval_s:
+            self._approval = Approval(config, self._replanner, self._arbiter, self._forecast)
 
     def step(self, measurement: Measurement) -> Command:
-        """One cycle. Whatever the measurement holds, the command is safe."""
-        state, arbiter = self._state, self._arbiter
-        checked, state.events = well_formed(measurement), ()
-        self._replanner.budget.reset()
+        """Takes in what has arrived, and runs a cycle if one is due. Whatever the measurement
+        holds, the command is safe."""
+        state = self._state
+        checked, state.events, self._budget.spent = well_formed(measurement), (), 0.0
         if not accept_clock(state, checked.time_s):
-            if self._telecommands.obey(state, checked.telecommands):  # an abort needs no clock
-                arbiter.restrict_without_clock(state)
+            self._budget.reset()
+            if self._obey(checked):  # an abort needs no clock
+                self._arbiter.restrict_without_clock(state)
             return state.command
+        extra_s = step_rate.note_step(state, checked, self.config.schedule.coast_s)
+        first_news = receive(self._tuned, state, checked) and state.estimate is None
+        if first_news or extra_s or step_rate.is_due(state, checked):
+            self._cycle(checked, extra_s)
+        return state.command
+
+    def _cycle(self, measurement: Measurement, extra_coast_s: float) -> None:
+        state = self._state
+        state.cycles += 1
+        self._budget.reset()
 
         # Measure.
-        arbiter.advance(state, checked.time_s)
-        self._estimator.navigate(state, checked.navigation)
+        self._arbiter.advance(state, measurement.time_s)
+        if extra_coast_s:
+            step_rate.lengthen_coasts(state, extra_coast_s, self._arbiter.undecided_from_s(state))
+        self._estimator.navigate(state)
         advance_legs(state, len(self.config.legs))
-        obeyed = self._telecommands.obey(state, checked.telecommands)
-        under_way = arbiter.committed(state)
+        obeyed = self._obey(measurement)
+        if state.ephemeris_is_new and not state.estimate:
+            self._estimator.navigate(state)
+        if state.estimate:
+            review_navigation(self._tuned, self._kernel, state, state.estimate)
+        if self._approval:
+            self._approval.review(state)
+        under_way = self._arbiter.committed(state)
 
         # Keep the plan while the deputy is near it. Otherwise replan, or fall back on it.
-        if not (state.estimate and state.may_thrust):
+        if state.estimate and state.may_thrust:
+            self._guide(state.estimate, under_way)
+        else:
             state.search = None
-        elif not under_way:
-            self._replanner.guide(state, state.estimate, arbiter.next_opportunity(state))
-        elif state.search:
-            ahead, estimate = self._after_the_burn(state, state.estimate)
-            self._replanner.guide(state, estimate, arbiter.next_opportunity(state), ahead)
+            state.proposal = state.proposal if state.proposal and state.proposal.number else None
 
         # Command the next burn and its slew. One that is under way can only be cut short.
         if under_way:
-            arbiter.restrict(state)
+            self._arbiter.restrict(state)
         else:
-            arbiter.decide(state)
+            self._arbiter.decide(state)
         if (under_way and obeyed) or not state.may_thrust:
             self._look_ahead(obeyed)
-        state.next_cycle_s = arbiter.next_cycle_s(state)
-        return state.command
+        state.next_cycle_s = self._arbiter.next_cycle_s(state)
 
     @property
     def command(self) -> Command:
@@ -82,9 +118,38 @@ class FlightApp:
         return self._state.command
 
     @property
+    def plan(self) -> FlightPlan:
+        """The firings that it intends, in order, with those of a plan that awaits approval."""
+        return flight_plan(self._tuned, self._kernel, self._arbiter, self._forecast, self._state)
+
+    @property
+    def plan_headline(self) -> PlanHeadline:
+        return headline(self._state)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values in force of those that `SetParameter` can change."""
+        return parameters_of(self._tuned)
+
+    @property
+    def legs(self) -> tuple[Leg, ...]:
+        """The present leg, with its target, and those to come."""
+        return replace(self._state.leg, roe_m=self._state.target_m), *self._state.legs[1:]
+
+    @property
+    def ephemeris(self) -> tuple[Fix, ...]:
+        """The chief's, as it was loaded, less the states that have passed."""
+        return self._state.ephemeris
+
+    @property
     def counters(self) -> dict[str, int]:
         """How often each kind of event has occurred."""
         return dict(self._state.counters)
+
+    @property
+    def cycles(self) -> int:
+        """How many steps have run a cycle."""
+        return self._state.cycles
 
     @property
     def target_m(self) -> Vector:
@@ -98,7 +163,7 @@ class FlightApp:
     @property
     def leg(self) -> int:
         """The index of the present leg."""
-        return len(self.config.legs) - len(self._state.legs)
+        return leg_index(self._state, len(self.config.legs))
 
     @property
     def mode(self) -> Mode:
@@ -111,10 +176,10 @@ class FlightApp:
 
     @property
     def work(self) -> float:
-        """What the latest cycle spent of `config.cycle_work`."""
-        return self._replanner.budget.spent
+        """What the latest step spent of `config.cycle_work`."""
+        return self._budget.spent
 
-    def checkpoint(self, notes: tuple[int, ...] = ()) -> bytes:
+    def checkpoint(self, notes: tuple[object, ...] = ()) -> bytes:
         """The notes are the caller's own, and are sealed after the state."""
         return checkpoint.seal((self.config, self._state, *notes))
 
@@ -125,6 +190,7 @@ class FlightApp:
             case (Config() as config, State() as state, *_):
                 app = cls(config, kernel, planner)
                 app._state = state
+                app._assemble()
                 return app
         raise InputError("this is not a checkpoint of the flight app")
 
@@ -133,8 +199,29 @@ class FlightApp:
         match checkpoint.unseal(saved):
             case (Config() as config, State() as state, *_) if config == self.config:
                 self._state = state
+                self._assemble()
             case _:
                 raise InputError("this is not a checkpoint of this configuration")
+
+    def _obey(self, measurement: Measurement) -> bool:
+        obeyed = self._telecommands.obey(self._state, measurement.telecommands)
+        if self._state.parameters is not self._parameters:
+            self._assemble()
+        return obeyed
+
+    def _guide(self, present: Estimate, under_way: bool) -> None:
+        """Within a burn, only an unfinished search goes on."""
+        state, ahead, estimate, exceeded = self._state, None, present, False
+        if under_way and state.search:
+            ahead, estimate = self._forecast.after_the_burn(state, present)
+        if self._approval:
+            if ahead or not under_way:
+                exceeded = self._approval.steer(state, estimate, ahead)
+            self._approval.look_ahead(state, present, exceeded)
+        elif ahead or not under_way:
+            opportunity = self._arbiter.next_opportunity(state)
+            if self._replanner.guide(state, estimate, opportunity, ahead) is Outcome.REPLANNED:
+                state.plan_number, state.plan_reason = state.number_plan()
 
     def _look_ahead(self, obeyed: bool) -> None:
         """Warns at once, though this cycle commands no new burn."""
@@ -146,17 +233,21 @@ class FlightApp:
             self._replanner.adopt_trial(state, trial)
 
     def _trial(self, hypothetical: State) -> Answer | None:
-        """The best plan in a state, from the end of the burn under way. It changes nothing."""
-        if hypothetical.estimate is None or hypothetical.leg.box_m:
+        """The best plan in a state, from when a new plan could start. It changes nothing."""
+        if (estimate := hypothetical.estimate) is None or hypothetical.leg.box_m:
             return None
-        state, estimate = self._after_the_burn(hypothetical, hypothetical.estimate)
+        if self._approval:
+            start_s = min(
+                self._approval.earliest_start_s(hypothetical), hypothetical.schedule.end_s
+            )
+            state, estimate = self._forecast.at(hypothetical, estimate, start_s)
+            state.search = hypothetical.search
+        else:
+            state, estimate = self._forecast.after_the_burn(hypothetical, estimate)
         return self._replanner.trial(state, estimate, self._arbiter.next_opportunity(state))
 
-    def _after_the_burn(self, present: State, estimate: Estimate) -> tuple[State, Estimate]:
-        """A copy of the state, with what is left of the burn under way counted as fired."""
-        state, arbiter = replace(present, counters={}), self._arbiter
-        arbiter.restrict(state)
-        if arbiter.committed(state) and state.firing.between(state.clock_s, math.inf).on:
-            arbiter.account(state, state.firing.end_s)
-            estimate = self._estimator.predict(estimate, state.firing, state.firing.end_s)
-        return state, estimate
+    def _range_m(self, state: State, roe_m: Vector, at_s: float, span_s: float) -> float:
+        if state.estimate is None:
+            raise InputError("there is no navigation yet to check it from")
+        request = request_in_flight(self._tuned, state, state.estimate, len(state.schedule.slots))
+        return coasting_range_m(self._kernel, request, roe_m, at_s, span_s)

@@ -16,8 +16,9 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from flight import messages, state
-from flight.config import Leg, Sky, schedule, settings
+from flight.config import Earth, Leg, Sky, schedule, settings
 from flight.errors import InputError
+from flight.flight_plan import Reason
 from flight.kernel import ChiefOrbit, Status
 from flight.kernel.calls import Search
 from flight.kernel.filter import Estimate
@@ -49,6 +50,9 @@ _TYPES: dict[str, Any] = {
         *(schedule.Schedule, schedule.Interval, state.State, state.Mode),
         *(ChiefOrbit, Elements, Status, Leg, Sky, Search),
         *(state.StationKeepingCycle, state.DeltaVAccount),
+        *(settings.Operations, Earth, Reason, state.Bias, state.Proposal, state.ApprovedPlan),
+        *(messages.Fix, messages.Approve, messages.Reject, messages.SetParameter),
+        *(messages.NewLegs, messages.NewEphemeris),
     )
 }
 

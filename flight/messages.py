@@ -6,11 +6,23 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self
 
+from flight.config import Leg
 from flight.orbit import Elements, chief_and_roe
 from flight.vectors import Vector
 
 OFF: Vector = (0.0, 0.0, 0.0)
 ALONG_TRACK: Vector = (math.sqrt(0.5), 0.0, 0.0, math.sqrt(0.5))  # the attitude at the start
+INERTIAL, EARTH_FIXED = FRAMES = "inertial", "earth_fixed"
+
+
+@dataclass(frozen=True)
+class Fix:
+    """One satellite's state, as its receiver or an ephemeris gives it."""
+
+    time_s: float  # for which it is valid
+    state: Vector  # position and velocity, in m and m/s
+    frame: str = INERTIAL  # with z along the Earth's pole of date; or "earth_fixed"
+    sigma_m: float | Vector | None = None  # 1σ of the position: on each axis, or in R, T and N
 
 
 @dataclass(frozen=True)
@@ -73,17 +85,57 @@ class NewEndTime:
     end_s: float
 
 
-Telecommand = Abort | Hold | Resume | NewTarget | NewWindow | NewEndTime
+@dataclass(frozen=True)
+class Approve:
+    plan: int  # its number
+
+
+@dataclass(frozen=True)
+class Reject:
+    """Withdraws a proposed plan, or stops an approved one."""
+
+    plan: int
+
+
+@dataclass(frozen=True)
+class SetParameter:
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
+class NewLegs:
+    """They replace the present leg and those to come."""
+
+    legs: tuple[Leg, ...]
+
+
+@dataclass(frozen=True)
+class NewEphemeris:
+    """The chief's. It replaces the one on board, and an empty one clears that."""
+
+    states: tuple[Fix, ...]
+
+
+Telecommand = (Abort | Hold | Resume | NewTarget | NewWindow | NewEndTime) | (
+    Approve | Reject | SetParameter | NewLegs | NewEphemeris
+)
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """Navigation comes as relative elements, or as fixes. A step needs neither."""
+
     time_s: float  # now, on the schedule's clock
     navigation: Navigation | None
     telecommands: tuple[Telecommand, ...] = ()
+    chief: Fix | None = None
+    deputy: Fix | None = None
 
 
 class EventKind(StrEnum):
+    """The link numbers them in this order, so add at the end."""
+
     REPLANNED = "replanned"
     PLAN_KEPT = "plan_kept"
     REPLAN_FAILED = "replan_failed"
@@ -120,6 +172,17 @@ class EventKind(StrEnum):
     SEARCH_UNFINISHED = "search_unfinished"
     RELAXED = "relaxed"
     THRUSTER_RETRIED = "thruster_retried"
+    NAVIGATION_WRONG_FRAME = "navigation_wrong_frame"
+    TOLERANCE_UNSUPPORTED = "tolerance_unsupported"
+    TOLERANCE_SUPPORTED = "tolerance_supported"
+    SPHERE_UNSUPPORTED = "sphere_unsupported"
+    SPHERE_SUPPORTED = "sphere_supported"
+    COASTS_LENGTHENED = "coasts_lengthened"
+    PLAN_PROPOSED = "plan_proposed"
+    PLAN_BEGUN = "plan_begun"
+    PLAN_LAPSED = "plan_lapsed"
+    PLAN_WITHDRAWN = "plan_withdrawn"
+    ENVELOPE_EXCEEDED = "envelope_exceeded"
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from flight.kernel.layout import doubles_in
 from flight.kernel.libraries import computed, navigation
 from flight.vectors import Array, Vector, as_vector, norm
 
+INTEGRATED_S = 1800.0
 _MU_M3_S2 = 3.986004415e14
 
 
@@ -60,6 +61,23 @@ def mean_from_state(state_eci: Iterable[float]) -> Elements:
 def elements_after(mean: Elements, span_s: float) -> Elements:
     """Coasting under J2."""
     return Elements(*computed(navigation().ut_elements_after, _six(mean), span_s, count=6))
+
+
+def state_after(state_eci: Iterable[float], span_s: float) -> Vector:
+    """Coasting under J2: integrated up to `INTEGRATED_S`, and in mean elements beyond."""
+    if abs(span_s) <= INTEGRATED_S:
+        return tuple(computed(navigation().ut_state_after, _six(state_eci), span_s, count=6))
+    return state_from_mean(elements_after(mean_from_state(state_eci), span_s))
+
+
+def state_from_mean(mean: Elements) -> Vector:
+    return tuple(state_from_elements(osculating_from_mean(mean)).tolist())
+
+
+def state_from_earth_fixed(rotation: Vector, time_s: float, state_ecef: Iterable[float]) -> Vector:
+    """`rotation` holds the doubles of a `ut_earth`."""
+    convert = navigation().ut_state_from_earth_fixed
+    return tuple(computed(convert, rotation, time_s, _six(state_ecef), count=6))
 
 
 def roe_from_elements(chief: Elements, deputy: Elements) -> Vector:

@@ -1,25 +1,43 @@
 """Everything that the flight app remembers. A checkpoint is this and the configuration."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from flight.config import Guidance, Leg
 from flight.config.schedule import Interval, Schedule
+from flight.flight_plan import Reason
 from flight.kernel.calls import RELAXATIONS, Search
 from flight.kernel.filter import Estimate
+from flight.kernel.layout import BURN
 from flight.kernel.plans import Records
-from flight.messages import ALONG_TRACK, Command, Event, EventKind, Firing, Slew, Telecommand
+from flight.messages import (
+    ALONG_TRACK,
+    OFF,
+    Command,
+    Event,
+    EventKind,
+    Firing,
+    Fix,
+    Navigation,
+    Slew,
+    Telecommand,
+)
 from flight.orbit import Elements
 from flight.vectors import Vector
 
 NEVER_S = -1e7  # before every time that the app accepts
 LATEST_S = 7e7  # and after
+_REASONS = {reason.value: reason for reason in Reason}
 
 
 class Mode(StrEnum):
+    """The link numbers them in this order."""
+
     RUNNING = "running"
     HOLDING = "holding"
     ABORTED = "aborted"
@@ -51,6 +69,50 @@ class DeltaVAccount(NamedTuple):
     spent_m_s: float = 0.0
 
 
+@dataclass(frozen=True)
+class Bias:
+    """The error of the chief's position that no filter can average away: 1σ in R, T and N."""
+
+    now_m: Vector = OFF
+    at_the_end_m: Vector = OFF  # of the leg, unless better knowledge comes
+    growth_m_s: float = 0.0  # of the greatest of the three
+    since_s: float = NEVER_S  # when it last failed to grow
+    since_m: Vector = OFF
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A plan that the ground must approve. It replaces the one in force at `start_s`."""
+
+    number: int  # 0 while its search is unfinished
+    reason: Reason
+    begun_s: float  # when its search began
+    start_s: float
+    deadline_s: float
+    firings: tuple[Firing, ...]
+    coast_s: float  # that its slots were laid for
+    slots: tuple[Interval, ...]
+    # These are those of the state.
+    burns: Records | None
+    search: Search | None
+    disturbed: bool
+    out_of_reach: bool
+    scheduled_s: float
+    scheduled_a_m: float
+    station_keeping_cycle: StationKeepingCycle | None
+    relaxation: str
+    approved: bool = False
+
+
+@dataclass(frozen=True)
+class ApprovedPlan:
+    """As the ground saw it, with the ΔV that had been commanded when it began."""
+
+    firings: tuple[Firing, ...]
+    commanded_m_s: float
+    commanded_rtn_m_s: Vector
+
+
 @dataclass
 class State:
     schedule: Schedule
@@ -59,6 +121,21 @@ class State:
     clock_s: float = NEVER_S
     next_cycle_s: float | None = None
     legs: tuple[Leg, ...] = ()  # the present one and those to come; none for a plain manoeuvre
+    legs_added: int = 0  # to the configuration's number, by loads
+    parameters: dict[str, float] = field(default_factory=dict)  # those that the ground has set
+
+    # Steps, of which only some run a cycle. `clock_s` is the time of the latest that did
+    cycles: int = 0
+    stepped_s: float = NEVER_S
+    step_interval_s: float = 0.0  # before the latest step that the app had not asked for
+
+    # What has arrived, and waits for the next cycle
+    navigation: Navigation | None = None
+    chief_fixes: tuple[Fix, ...] = ()
+    deputy_fixes: tuple[Fix, ...] = ()
+    ephemeris: tuple[Fix, ...] = ()  # of the chief
+    ephemeris_is_new: bool = False  # until a measurement has been taken from it
+    in_wrong_frame: tuple[str, ...] = ()  # the sources whose latest states were
 
     # Navigation, and its protection
     estimate: Estimate | None = None
@@ -72,6 +149,13 @@ class State:
     last_burn_anomalous: bool = False
     judged_firing_s: float = NEVER_S  # the start of the latest that was judged
     burn_trend: float = 0.0
+    recent_firings: tuple[Firing, ...] = ()  # through which a late measurement is carried
+    fresh_chief_s: float = NEVER_S  # the time of the last accepted navigation with a recent chief
+    accuracy_stated: bool = False  # by the fixes of the last accepted navigation
+    bias: Bias = field(default_factory=Bias)
+    promised_m: float = 0.0  # as last reported, while the navigation cannot support the tolerance
+    sphere_unsupported: bool = False
+    bias_margin_m: float = 0.0  # by which the sphere is enlarged
 
     # Guidance
     burns: Records | None = None  # of the plan in force
@@ -88,6 +172,16 @@ class State:
     search: Search | None = None  # for a better plan, if the last cycle did not finish it
     waiting: tuple[Telecommand, ...] = ()  # until the trial of the first is finished
     trial_search: Search | None = None
+    plans: int = 0  # how many have been numbered
+    plan_number: int = 0
+    plan_reason: Reason = Reason.NONE
+    replan_reason: Reason = Reason.NONE  # what has happened since that plan was made
+
+    # Approval
+    proposal: Proposal | None = None
+    approved: ApprovedPlan | None = None  # the plan in force is this, or a trim of it
+    cleared_s: float = math.inf  # no thrust is allowed after this
+    search_s: float = 0.0  # how long the search for the last proposal took
 
     # The standing command
     firing: Firing = field(default_factory=lambda: Firing(NEVER_S, NEVER_S))
@@ -97,11 +191,12 @@ class State:
     slot_end_s: float = NEVER_S
     spent_m_s: float = 0.0  # as charged to the budget
     commanded_m_s: float = 0.0
+    commanded_rtn_m_s: Vector = OFF
     fired: tuple[Interval, ...] = ()  # within the last orbit, and at least the latest
     power_on_s: float | None = None
 
     # Telemetry
-    events: tuple[Event, ...] = ()  # of the latest cycle
+    events: tuple[Event, ...] = ()  # of the latest step
     counters: dict[str, int] = field(default_factory=dict)
 
     @property
@@ -139,6 +234,14 @@ class State:
         whole = self.legs or self.schedule.times_chosen
         return bool(whole) and self.schedule.end_s - self.clock_s > 30 * self.schedule.period_s
 
+    @property
+    def escaping(self) -> bool:
+        return self.relaxation == "escape"
+
+    @property
+    def searching(self) -> bool:
+        return bool(self.search or self.waiting or (self.proposal and not self.proposal.number))
+
     def tolerance_m(self, guidance: Guidance) -> float:
         return self.leg.tolerance_m or guidance.tolerance_m
 
@@ -151,8 +254,49 @@ class State:
         return guidance.delta_v_budget_m_s - self.spent_m_s
 
     def report(self, kind: EventKind, detail: str = "", value: float | None = None) -> None:
-        self.events += (Event(self.clock_s, kind, detail, value),)
+        self.events += (Event(max(self.clock_s, self.stepped_s), kind, detail, value),)
         self.counters[kind.value] = self.counters.get(kind.value, 0) + 1
+        if self.replan_reason is Reason.NONE:
+            self.replan_reason = _REASONS.get(kind.value, Reason.NONE)
+
+    def scratch(self) -> "State":
+        """A copy, for a trial whose events do not count."""
+        return replace(self, counters={}, events=())
+
+    def begin_leg(self, legs: tuple[Leg, ...]) -> None:
+        """The first of these. Its slots have yet to be laid."""
+        self.legs = legs
+        self.schedule = replace(self.schedule, end_s=legs[0].end_s, slots=())
+        self.target_m = legs[0].roe_m or self.target_m
+        self.scheduled_s, self.out_of_reach = NEVER_S, False
+        self.station_keeping_cycle = self.search = self.delta_v_account = self.approved = None
+        self.drop_burns()
+
+    def drop_burns(self) -> None:
+        self.burns, self.disturbed = None if self.burns is None else np.zeros(0, BURN), True
+
+    def number_plan(self) -> tuple[int, Reason]:
+        """The number of a plan that has just been made, and the reason for it."""
+        reason, self.replan_reason = self.replan_reason, Reason.NONE
+        if self.escaping:
+            reason = Reason.ESCAPE
+        elif not self.plans:
+            reason = Reason.FIRST_PLAN
+        elif reason is Reason.NONE:
+            reason = Reason.STATION_KEEPING if self.leg.box_m else Reason.NAVIGATION_UPDATE
+        self.plans += 1
+        return self.plans, reason
+
+    def withdraw_proposal(self, cause: str) -> None:
+        if self.proposal and self.proposal.number:
+            self.report(EventKind.PLAN_WITHDRAWN, cause, self.proposal.number)
+        self.proposal = None
+
+    def revoke_approval(self) -> None:
+        """The approved plan fires no more."""
+        if self.approved:
+            self.approved, self.search, self.cleared_s = None, None, NEVER_S
+            self.drop_burns()
 
 
 @lru_cache(maxsize=1)  # a cycle asks for it several times

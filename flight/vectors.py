@@ -34,6 +34,10 @@ def less(roe_m: Iterable[float], target_m: Iterable[float], free: Container[int]
     return tuple(0.0 if k in free else a - b for k, (a, b) in pairs)
 
 
+def number_or_nan(value: Any) -> float:
+    return value if type(value) is float else numbers_or_nan([value], 1)[0]
+
+
 def numbers_or_nan(values: Any, count: int) -> Vector:
     """So many floats, which are all NaN if the values are anything else."""
     try:

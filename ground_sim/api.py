@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ground_sim.results.run import RunResult
     from ground_sim.scenario.load import Overrides
     from ground_sim.scenario.schema import Scenario
+    from ground_sim.simulation.ground import Operator
 
 
 def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "Scenario":
@@ -43,17 +44,20 @@ def simulate(
     case: int = 0,
     target: str | None = None,
     app: str | None = None,
+    operator: "Operator | None" = None,
 ) -> "RunResult":
     """Flies a scenario in closed loop: the same flight as that case of a campaign of that seed.
 
     With a `target`, every plan is computed on that processor. With `app`, the whole app is.
+    An `operator` is called with the telemetry of each cycle, and returns the telecommands to send.
     """
     from ground_sim.mission.mission import Mission
     from ground_sim.mission.random_streams import Streams
     from ground_sim.results.run import RunResult
     from ground_sim.simulation.placement import fly_on
 
-    return RunResult(fly_on(Mission.of(scenario), Streams(seed, case), target, app))
+    mission, streams = Mission.of(scenario), Streams(seed, case)
+    return RunResult(fly_on(mission, streams, target, app, operator=operator))
 
 
 def flight_app(scenario: "Scenario") -> "FlightApp":

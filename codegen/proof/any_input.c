@@ -130,6 +130,7 @@ static struct {
     ut_navigation navigation;
     ut_orbit orbit;
     ut_reference reference;
+    ut_earth earth;
     ut_sun sun;
     ut_station station;
     ut_lookout lookout;
@@ -150,6 +151,8 @@ static void navigate(void)
     TRY(ut_roe_from_elements(&n.chief, &n.deputy, n.six));
     TRY(ut_deputy_from_roe(&n.chief, n.six, &n.deputy));
     TRY(ut_navigation_from_states(n.number[0], n.six, n.other, &n.navigation));
+    TRY(ut_state_after(n.six, n.number[0], n.other));
+    TRY(ut_state_from_earth_fixed(&n.earth, n.number[0], n.six, n.other));
     TRY(ut_orbit_at(&n.orbit, n.number[0], &n.orbit));
     TRY(ut_elements_after(&n.chief, n.number[0], &n.deputy));
     TRY(ut_drift_reference(&n.orbit, n.six, n.number[0], n.number[1], &n.reference));

@@ -1,11 +1,13 @@
 """Which thrust and attitude apply now. Every limit is enforced here, whatever the plan says."""
 
 import math
+from collections.abc import Iterator
 
 from flight.commands import thruster_limits
 from flight.commands.attitude import slew_towards
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S, Interval
+from flight.inputs.step_rate import LONGEST_INTERVAL_S
 from flight.messages import EventKind, Firing, Slew
 from flight.state import Opportunity, State
 from flight.vectors import norm
@@ -54,11 +56,30 @@ class Arbiter:
         """Whether the standing command is under way, and so can only be cut short."""
         return self._begun(state) and state.clock_s < state.slot_end_s
 
+    def undecided_from_s(self, state: State) -> float:
+        """Slots that start from then on can still be changed."""
+        return self._ready_s(state)
+
+    def intended(self, state: State, decided: bool = False) -> Iterator[Firing]:
+        """What is left of the standing firing, if that is under way or has just been `decided`, and
+        then those of the plan."""
+        first, scratch = self.next_slot(state), state.scratch()
+        if decided or self.committed(state):
+            first = max(first, state.schedule.first_from(state.slot_end_s))
+            if (rest := state.firing.between(state.clock_s, math.inf)).on:
+                yield rest
+        for slot in state.schedule.slots[first:]:
+            if (firing := self._saturated(scratch, self._planned(state, slot))).on:
+                yield firing
+
     def next_cycle_s(self, state: State) -> float | None:
         """An unfinished search goes on as soon as this cycle's time to plan is over, if that leaves
         the next slot its own."""
         due_s, pause_s = self._due_s(state), max(self._planning_s, _LEAST_PAUSE_S)
-        if due_s is not None and (state.search or state.waiting):
+        if due_s is not None and (proposal := state.proposal) and proposal.number:
+            times_s = proposal.start_s, proposal.deadline_s
+            due_s = min([due_s, *(s for s in times_s if s > state.clock_s + ROUNDING_S)])
+        if due_s is not None and state.searching:
             return state.clock_s + pause_s if state.clock_s + 2 * pause_s <= due_s else due_s
         return due_s
 
@@ -73,7 +94,8 @@ class Arbiter:
         if standing and state.slew.start_s - state.clock_s < schedule.coast_s:
             due_s = map(schedule.cycle_time_s, range(standing, len(schedule.slots)))
         next_s = next((s for s in due_s if s > state.clock_s + ROUNDING_S), schedule.end_s)
-        if not (schedule.times_chosen or state.leg.box_m) or next_s <= 0:
+        waiting = state.cleared_s < math.inf
+        if not (schedule.times_chosen or state.leg.box_m or waiting) or next_s <= 0:
             return next_s
         # Few firings would mean few measurements, so it also runs cycles between them.
         quiet = state.long_to_go or state.leg.box_m
@@ -86,16 +108,24 @@ class Arbiter:
         self.account(state, time_s)
         state.clock_s = time_s
         undecided = state.schedule.first_from(state.slot_end_s)
+        if not state.schedule.times_chosen and self.next_slot(state) > undecided:
+            self._start_late(state, undecided)
         if (skipped := self.next_slot(state) - undecided) > 0:
             state.disturbed = True
             state.report(EventKind.SLOT_SKIPPED, value=skipped)
+
+    def _start_late(self, state: State, index: int) -> None:
+        """A cycle that is one step late loses only the start of its slot."""
+        slot, start_s = state.schedule.slots[index], self._ready_s(state) + self._least_lead_s
+        if start_s - slot.start_s <= min(LONGEST_INTERVAL_S, slot.end_s - start_s):
+            state.schedule, state.disturbed = state.schedule.starting_late(index, start_s), True
 
     def account(self, state: State, time_s: float) -> None:
         """Charges the budget for what the standing command fires up to a time."""
         self._charge(state, state.firing.between(state.clock_s, time_s))
 
     def restrict(self, state: State) -> None:
-        """Cuts the standing firing short where a hold or a new window forbids it."""
+        """Cuts the standing firing short where a hold, a new window or the ground forbids it."""
         now_s, firing = state.clock_s, state.firing
         ahead = firing.between(now_s, math.inf)
         stops_s = [
@@ -105,6 +135,8 @@ class Arbiter:
         ]
         if not state.may_thrust:
             stops_s.append(now_s)
+        if state.cleared_s < ahead.end_s:
+            stops_s.append(max(state.cleared_s, now_s))
         if ahead.on and stops_s:
             state.disturbed = True
             cut = firing.between(firing.start_s, min(stops_s))
@@ -137,6 +169,8 @@ class Arbiter:
             )
             ready_s = max(slew.end_s + craft.settling_s, earliest_s + craft.warm_up_s)
             firing = thruster_limits.delayed(state, firing, ready_s, slot)
+            if firing.end_s > state.cleared_s:
+                firing = firing.between(firing.start_s, max(state.cleared_s, firing.start_s))
             firing = self._affordable(state, thruster_limits.shortened(state, firing, craft))
             if (firing := self._long_enough(firing)).on:
                 state.slew = slew
@@ -158,6 +192,10 @@ class Arbiter:
         length_s = fired.end_s - fired.start_s
         state.spent_m_s += self._cost_m_s2(state, fired) * length_s
         state.commanded_m_s += norm(fired.thrust_rtn_n) / self._craft.mass_kg * length_s
+        if fired.on:
+            pairs = zip(state.commanded_rtn_m_s, fired.thrust_rtn_n, strict=True)
+            per_newton = length_s / self._craft.mass_kg
+            state.commanded_rtn_m_s = tuple(sum_m_s + f * per_newton for sum_m_s, f in pairs)
         thruster_limits.remember(state, fired)
 
     def _begun(self, state: State) -> bool:

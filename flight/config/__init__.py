@@ -1,15 +1,18 @@
 """What the app is told before it flies."""
 
 from flight.config.chosen_times import open_schedule
+from flight.config.earth import Earth
 from flight.config.legs import Leg
 from flight.config.schedule import Phase, Schedule
-from flight.config.settings import Config, Guidance, Spacecraft, Uncertainty
+from flight.config.settings import Config, Guidance, Operations, Spacecraft, Uncertainty
 from flight.config.sky import Sky
 
 __all__ = [
     "Config",
+    "Earth",
     "Guidance",
     "Leg",
+    "Operations",
     "Phase",
     "Schedule",
     "Sky",

@@ -142,6 +142,21 @@ class Schedule:
 
     laid_anew = rescheduled  # its released name
 
+    def with_longer_coasts(self, extra_s: float, from_s: float) -> Self:
+        """The slots from a time on give up their starts to it. One that would lose half of its
+        length is dropped instead."""
+        first, coast_s = self.first_from(from_s), self.coast_s + extra_s
+        slots = list(self.slots[:first])
+        for on_s, off_s in self.slots[first:]:
+            start_s = max(on_s, min(on_s + extra_s, slots[-1].end_s + coast_s)) if slots else on_s
+            if start_s <= (on_s + off_s) / 2:
+                slots.append(Interval(start_s, off_s))
+        return replace(self, coast_s=coast_s, slots=tuple(slots))
+
+    def starting_late(self, index: int, start_s: float) -> Self:
+        late = Interval(start_s, self.slots[index].end_s)
+        return replace(self, slots=(*self.slots[:index], late, *self.slots[index + 1 :]))
+
     @property
     def first_cycle_s(self) -> float:
         return self.cycle_time_s(0) if self.slots else -self.coast_s

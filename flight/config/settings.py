@@ -5,26 +5,36 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from flight.config.earth import Earth
 from flight.config.legs import LONGEST_MISSION_S, Leg
 from flight.config.schedule import ROUNDING_S, Schedule
 from flight.config.sky import Sky
 from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
+from flight.orbit import Elements
 from flight.vectors import Vector
 
 CYCLE_WORK = 5e8  # 10 s at 100 MHz, and two cycles an instruction
 LINEAR_M = 500e3  # the greatest δλ at which a model linearised about the chief is usable
 _NEAR_M = 20e3  # the greatest δλ at which it loses no accuracy
+_WATCHED_ORBITS = 1.5  # long enough for an escape at two places of the orbit
 _UNLIMITED = "replan_threshold_m", "delta_v_budget_m_s", "navigation_timeout_s", "tolerance_m"
 _RANGES = {  # where they differ from 0 to 1e7
     "gamma_first_rad": (-1e3, 1e3),
     "thrust_reserve": (0.0, 1.0),
     "passive_safety_s": (0.0, 1e6),
+    "navigation_age_s": (0.0, 600.0),
+    "approval_s": (0.0, 1e6),
+    "trim_share": (0.0, 1.0),
     "max_firing_s": (1.0, math.inf),
     "max_duty": (1e-3, 1.0),
     "max_slew_acceleration_rad_s2": (1e-9, math.inf),
     **dict.fromkeys((*_UNLIMITED, "correction_s"), (0.0, math.inf)),
 }
+
+
+def range_of(name: str) -> tuple[float, float]:
+    return _RANGES.get(name, (0.0, 1e7))
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,17 @@ class Guidance:
     navigation_timeout_s: float = 6000.0
     tolerance_m: float = 5.0  # a larger predicted miss is reported as out of reach
     passive_safety_s: float = 0.0  # if thrust stops for good, the sphere is clear for this long
+    navigation_age_s: float = 90.0  # navigation of the deputy that arrives older is stale
+
+
+@dataclass(frozen=True)
+class Operations:
+    """A replan needs no approval if its ΔV stays within `trim_m_s`, plus `trim_share` of the
+    approved plan's ΔV, of that plan."""
+
+    approval_s: float = 0.0  # the time that the ground takes to approve a plan; 0 if none needs it
+    trim_m_s: float = 0.005
+    trim_share: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -87,6 +108,7 @@ class Uncertainty:
     ripple_share: float = 1e-4  # of the separation: what the J2 map leaves in mean elements
     radiation_m_s2: float = 0.0  # differential radiation pressure, which is not estimated
     correlation_s: float = 0.0  # the time constant of the errors in roe_m
+    gravity_m_s2: float = 1e-4  # beyond J2: it spoils a fix that is carried to another time
 
     @property
     def each_roe_m(self) -> Vector:
@@ -103,6 +125,9 @@ class Config:
     legs: tuple[Leg, ...] = ()  # the first is that of the schedule and the target; by default alone
     sky: Sky | None = None
     cycle_work: float = CYCLE_WORK  # a unit is at most one instruction of a Cortex-M7
+    operations: Operations = field(default_factory=Operations)
+    earth: Earth = field(default_factory=Earth)
+    nominal_chief: Elements | None = None  # mean: by it, a first state in the wrong frame is known
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule
@@ -136,11 +161,20 @@ class Config:
             raise InputError('passive safety needs a keep-out sphere and planner = "fuel"')
         if schedule.times_chosen and self.guidance.planner != "fuel":
             raise InputError('chosen switching times need planner = "fuel"')
+        if self.operations.approval_s and not 1e3 <= schedule.period_s <= 1e7:
+            raise InputError("approval_s needs the orbit's period_s in the schedule")
 
     @property
     def safety_s(self) -> float:
         """The time that a plan may take: what the longest slew leaves of a coast."""
         return self.schedule.coast_s - self.spacecraft.lead_s
+
+    @property
+    def waiting_safety_s(self) -> float:
+        """While no approved plan steers it, the deputy's coast must stay clear for this long."""
+        if not (self.operations.approval_s and self.guidance.keep_out_m):
+            return 0.0
+        return self.guidance.passive_safety_s or _WATCHED_ORBITS * self.schedule.period_s
 
     @cached_property
     def itinerary(self) -> tuple[Leg, ...]:
@@ -169,7 +203,8 @@ class Config:
 
     def needs(self, n_dir: int = Shape.n_dir) -> Shape:
         """The smallest kernel that can fly this configuration."""
-        burns, planners = max(len(self.schedule.slots), 1), (self.guidance.planner,)
+        burns, planner = max(len(self.schedule.slots), 1), self.guidance.planner
+        planners = PLANNERS if self.waiting_safety_s and planner != "fuel" else (planner,)
         constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
         return Shape(
             burns,
@@ -177,7 +212,7 @@ class Config:
             planners,
             *constraints,
             self.schedule.times_chosen or self._has_free_elements,
-            self.guidance.passive_safety_s > 0,
+            self.guidance.passive_safety_s > 0 or self.waiting_safety_s > 0,
         )
 
     def _check_legs(self) -> None:
@@ -197,10 +232,11 @@ class Config:
 
     def _check_ranges(self) -> None:
         values = asdict(self.spacecraft) | asdict(self.guidance) | asdict(self.uncertainty)
+        values |= asdict(self.operations)
         if len(sigmas_m := self.uncertainty.each_roe_m) != 6:
             raise InputError(f"roe_m = {self.uncertainty.roe_m}: give one value, or six")
         del values["roe_m"]
         for name, value in (*values.items(), *(("roe_m", sigma_m) for sigma_m in sigmas_m)):
-            least, most = _RANGES.get(name, (0.0, 1e7))
+            least, most = range_of(name)
             if name != "planner" and not least <= value <= most:
                 raise InputError(f"{name} = {value}: use {least:g} to {most:g}")

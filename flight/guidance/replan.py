@@ -1,8 +1,10 @@
 """Algorithm 1's guidance: keep the plan within a threshold, or else have the kernel replan."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -30,56 +32,101 @@ _COUNTS = Kind.RESERVE_RELEASED, Kind.TIMES_CHOSEN, Kind.GRID_FALLBACK
 _BEYOND_RESERVES = RELAXATIONS[RELAXATIONS.index("no_reserve") + 1 :]
 
 
+class Outcome(Enum):
+    KEPT = auto()
+    REPLANNED = auto()
+    REFUSED = auto()
+
+
 class Replanner:
-    def __init__(self, config: Config, kernel: Kernel, planner: Planner | None) -> None:
+    def __init__(
+        self, config: Config, kernel: Kernel, planner: Planner | None, budget: ComputeBudget
+    ) -> None:
         self._config, self._guidance = config, config.guidance
-        self._kernel, self._planner = kernel, planner
+        self._kernel, self._planner, self._budget = kernel, planner, budget
         self._calls = Calls(config)
         self._delta_v_monitor = DeltaVMonitor(config, kernel)
-        self.budget = ComputeBudget(config, kernel.shape)
 
     def guide(
-        self, state: State, estimate: Estimate, opportunity: Opportunity, ahead: State | None = None
-    ) -> None:
+        self,
+        state: State,
+        estimate: Estimate,
+        opportunity: Opportunity,
+        ahead: State | None = None,
+        allows: Callable[[State], bool] | None = None,
+    ) -> Outcome:
         """Updates the state's slots and plan, from which the arbiter commands. Within a burn,
-        `ahead` is the state at its end."""
+        `ahead` is the state at its end. `allows` may refuse the state that a new plan would give;
+        it then leaves some of the work for what must follow."""
         if not ahead:
             self._delta_v_monitor.update(state, estimate)
         request = request_in_flight(self._config, state, estimate, opportunity.slot)
         deviation_m = self._deviation_m(state, request, opportunity.slot)
         task = Task(
             "fly",
-            self.budget.left,
+            self._budget.left * (TRIAL_SHARE if allows else 1.0),
             keep_plan=deviation_m < self._guidance.replan_threshold_m,
             safety_only=state.overspent and self._guidance.delta_v_budget_m_s == math.inf,
-            nominal_mass_kg=self._config.spacecraft.mass_kg * thruster_health.is_weak(estimate),
+            nominal_mass_kg=self._nominal_mass_kg(estimate),
         )
         answer = self._ask(ahead or state, request, opportunity, task)
+        if allows and answer.report["new_plan"][0]:
+            take_in(candidate := state.scratch(), answer, opportunity.slot)
+            if not allows(candidate):
+                state.search = None
+                return Outcome.REFUSED
+        return self._adopt(state, request, opportunity, answer, deviation_m)
+
+    def stand_by(
+        self, state: State, estimate: Estimate, opportunity: Opportunity, ahead: State | None
+    ) -> Outcome:
+        """Keeps the deputy out of the sphere while it has no approved way to replan."""
+        if not (passive_s := self._config.waiting_safety_s):
+            return Outcome.KEPT
+        request = request_in_flight(self._config, state, estimate, opportunity.slot)
+        request = request.changed(planner="fuel", passive_s=passive_s)
+        work, nominal_kg = TRIAL_SHARE * self._budget.left, self._nominal_mass_kg(estimate)
+        task = Task("stand_by", work, nominal_mass_kg=nominal_kg)
+        answer = self._ask(ahead or state, request, opportunity, task)
+        return self._adopt(state, request, opportunity, answer, math.inf)
+
+    def _nominal_mass_kg(self, estimate: Estimate) -> float:
+        return self._config.spacecraft.mass_kg * thruster_health.is_weak(estimate)
+
+    def _adopt(
+        self, state: State, request: Request, next_: Opportunity, answer: Answer, deviation_m: float
+    ) -> Outcome:
         if answer.refused:
             failure = Kind.NO_FIRST_PLAN if state.burns is None else Kind.REPLAN_FAILED
             state.search = None
             state.report(failure, Status.BAD_REQUEST)
-            return
-        take_in(state, answer, opportunity.slot)
+            return Outcome.KEPT
+        take_in(state, answer, next_.slot)
         if self._guidance.replan_threshold_m and answer.report["new_plan"][0]:
             self._predict_burns(state, request)
         own_values = {Kind.PLAN_KEPT: deviation_m, Kind.BUDGET_REACHED: state.spent_m_s}
+        outcome = Outcome.KEPT
         for name, cause, value in answer.events():
             _report(state, kind := Kind(name), cause, own_values.get(kind, value))
             if kind is Kind.REPLANNED and state.relaxation in _BEYOND_RESERVES:
                 state.report(Kind.RELAXED, state.relaxation)
             if kind is Kind.REPLANNED and not state.delta_v_account:
                 self._delta_v_monitor.begin(state, request)
+            if kind in (Kind.REPLANNED, Kind.LEAVING):
+                outcome = Outcome.REPLANNED
+        return outcome
 
     def trial(self, state: State, estimate: Estimate, opportunity: Opportunity) -> Answer:
         """The best transfer that keeps half of the keep-out margin. It changes nothing."""
         request = request_in_flight(self._config, state, estimate, opportunity.slot)
-        task = Task("try", TRIAL_SHARE * self.budget.left)
+        task = Task("try", TRIAL_SHARE * self._budget.left)
         return self._ask(replace(state, disturbed=True), request, opportunity, task)
 
     def adopt_trial(self, state: State, trial: Answer) -> None:
-        """Warns of what it shows. Its plan becomes the fallback, since the old one is void."""
-        if trial.report["new_plan"][0] and state.burns is not None:
+        """Warns of what it shows. Unless plans need approval, its plan becomes the fallback, since
+        the old one is void."""
+        unattended = not self._config.operations.approval_s
+        if trial.report["new_plan"][0] and state.burns is not None and unattended:
             state.burns = trial.memory.burns
         state.out_of_reach = bool(trial.memory.plan["out_of_reach"][0])
         _report_warnings(state, trial)
@@ -89,14 +136,14 @@ class Replanner:
         if self._guidance.keep_out_m and state.estimate:
             slots = len(state.schedule.slots)
             request = request_in_flight(self._config, state, state.estimate, slots)
-            task = Task("watch", self.budget.left)
+            task = Task("watch", self._budget.left)
             _report_warnings(state, self._ask(state, request, opportunity, task))
 
     def _ask(self, state: State, request: Request, opportunity: Opportunity, task: Task) -> Answer:
         answer = self._kernel.guide(
             self._calls.of(state, request, opportunity, task), self._planner
         )
-        self.budget.spent += answer.work
+        self._budget.spent += answer.work
         return answer
 
     def _predict_burns(self, state: State, request: Request) -> None:

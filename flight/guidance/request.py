@@ -17,7 +17,7 @@ from flight.state import State
 from flight.vectors import Array, Vector, as_vector, norm
 
 _NO_SLOTS = np.zeros((0, 3))
-_SIGMAS = 3.0
+SIGMAS = 3.0
 # From this far along the track, the filter will have learnt by the time that the sphere matters.
 _LEARNING_M, _LEARNT_SHARE = 20e3, 0.15
 _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
@@ -60,13 +60,14 @@ def request_in_flight(config: Config, state: State, estimate: Estimate, first_sl
         end_s=max(state.schedule.end_s, state.clock_s),
         mass_kg=config.spacecraft.mass_kg / scale,
         drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
-        **(_covariance_margin(config, estimate, slots) if config.guidance.keep_out_m else {}),
+        **(_sphere(config, state, estimate, slots) if config.guidance.keep_out_m else {}),
     )
 
 
-def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict[str, float]:
-    """The 3σ position error from the filter's covariance and the execution error of one more burn:
-    its size now, and its linear and quadratic growth along the track."""
+def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> dict[str, float]:
+    """Its radius, enlarged for the chief's own error, and its covariance margin. That is the 3σ
+    position error from the filter's covariance and the execution error of one more burn: its size
+    now, and its linear and quadratic growth along the track."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
     if abs(estimate.roe_m[1]) > _LEARNING_M:
         prior = config.uncertainty
@@ -81,10 +82,12 @@ def _covariance_margin(config: Config, estimate: Estimate, slots: Array) -> dict
     # The drag moves δa as well, and a failure path may pass above or below at its very end.
     decay_m = 2 * drag_m_s2 * config.guidance.passive_safety_s / n
     position_m = norm((along_m, a_m, burn_m, decay_m, max(ex_m, ey_m), max(ix_m, iy_m)))
+    growth_m_s = SIGMAS * state.bias.growth_m_s
     return {
-        "spread_m": min(_SIGMAS * position_m, config.guidance.keep_out_m),
-        "spread_m_s": min(_SIGMAS * 1.5 * n * norm((a_m, burn_m)), 1e3),
-        "spread_m_s2": min(_SIGMAS * 1.5 * drag_m_s2, 1.0),
+        "keep_out_m": config.guidance.keep_out_m + state.bias_margin_m,
+        "spread_m": min(SIGMAS * position_m, config.guidance.keep_out_m),
+        "spread_m_s": min(SIGMAS * 1.5 * n * norm((a_m, burn_m)) + growth_m_s, 1e3),
+        "spread_m_s2": min(SIGMAS * 1.5 * drag_m_s2, 1.0),
     }
 
 

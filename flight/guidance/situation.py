@@ -105,7 +105,15 @@ class Calls:
         )
         situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
         memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
-        return Call(self._settings, self._stations, situation, windows, fired, memory)
+        return Call(self._settings_in(state), self._stations, situation, windows, fired, memory)
+
+    def _settings_in(self, state: State) -> Records:
+        """What the coasts have grown by counts as time to plan."""
+        if not (extra_s := state.schedule.coast_s - self._config.schedule.coast_s):
+            return self._settings
+        settings = self._settings.copy()
+        settings["timing"]["safety_s"] += extra_s
+        return settings
 
     def _chief(self, state: State, time_s: float) -> tuple[float, ...]:
         """Without an orbit, the kernel forbids thrust wherever the sky might."""

@@ -10,7 +10,7 @@ CLOCK_LEAP_S = 6000.0  # beyond the cycle that was asked for
 
 def accept_clock(state: State, time_s: float) -> bool:
     """Time never runs backwards, and leaps far ahead only if the next reading confirms it."""
-    valid = state.clock_s <= time_s < LATEST_S and time_s > NEVER_S
+    valid = max(state.clock_s, state.stepped_s) <= time_s < LATEST_S and time_s > NEVER_S
     expected_s = state.next_cycle_s
     leap = expected_s is not None and time_s > expected_s + CLOCK_LEAP_S
     if valid and (not leap or time_s > state.suspect_clock_s):

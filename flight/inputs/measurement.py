@@ -1,13 +1,11 @@
-"""Whether a measurement is whole, in range and fresh."""
+"""Whether a measurement is whole and in range."""
 
 import math
+from typing import Any
 
-from flight.messages import EventKind, Measurement, Navigation
+from flight.messages import Fix, Measurement, Navigation
 from flight.orbit import Elements
-from flight.state import State
-from flight.vectors import Vector, numbers_or_nan
-
-MOST_AGE_S = 30.0
+from flight.vectors import Vector, number_or_nan, numbers_or_nan
 
 
 def well_formed(measurement: Measurement) -> Measurement:
@@ -15,12 +13,31 @@ def well_formed(measurement: Measurement) -> Measurement:
     navigation, given = measurement.navigation, measurement.telecommands
     if navigation is not None:
         navigation = Navigation(
-            numbers_or_nan([getattr(navigation, "time_s", None)], 1)[0],
+            number_or_nan(getattr(navigation, "time_s", None)),
             Elements(*numbers_or_nan(getattr(navigation, "chief", None), 6)),
             numbers_or_nan(getattr(navigation, "roe_m", None), 6),
         )
-    telecommands = tuple(given) if isinstance(given, tuple | list) else (given,) * bool(given)
-    return Measurement(numbers_or_nan([measurement.time_s], 1)[0], navigation, telecommands)
+    return Measurement(
+        number_or_nan(measurement.time_s),
+        navigation,
+        tuple(given) if isinstance(given, tuple | list) else (given,) * bool(given),
+        None if measurement.chief is None else well_formed_fix(measurement.chief),
+        None if measurement.deputy is None else well_formed_fix(measurement.deputy),
+    )
+
+
+def well_formed_fix(fix: Any) -> Fix:
+    """Its accuracy then has three values, or none."""
+    frame, sigma_m = getattr(fix, "frame", ""), getattr(fix, "sigma_m", None)
+    if sigma_m is not None:
+        one_m = number_or_nan(sigma_m)
+        sigma_m = numbers_or_nan(sigma_m, 3) if math.isnan(one_m) else (one_m,) * 3
+    return Fix(
+        number_or_nan(getattr(fix, "time_s", None)),
+        numbers_or_nan(getattr(fix, "state", None), 6),
+        frame if isinstance(frame, str) else "",
+        sigma_m,
+    )
 
 
 def in_range(roe_m: Vector) -> bool:
@@ -28,20 +45,20 @@ def in_range(roe_m: Vector) -> bool:
     return all(abs(value) <= (4e8 if k == 1 else 2e6) for k, value in enumerate(roe_m))
 
 
-def defect(state: State, navigation: Navigation) -> EventKind | None:
-    chief, roe_m = navigation.chief, navigation.roe_m
-    if not (
-        in_range(roe_m)
+def is_an_orbit(mean: Elements) -> bool:
+    """Whether it is one that the model can fly."""
+    return (
+        6.45e6 <= mean.a_m <= 6e7
+        and abs(mean.u_rad) <= 1e6
+        and abs(mean.raan_rad) <= 1e6
+        and mean.eccentricity <= 0.1
+        and 0 < mean.i_rad < math.pi
+    )
+
+
+def is_valid(navigation: Navigation) -> bool:
+    return (
+        in_range(navigation.roe_m)
         and math.isfinite(navigation.time_s)
-        and 6.45e6 <= chief.a_m <= 6e7
-        and abs(chief.u_rad) <= 1e6
-        and abs(chief.raan_rad) <= 1e6
-        and chief.eccentricity <= 0.1
-        and 0 < chief.i_rad < math.pi
-    ):
-        return EventKind.NAVIGATION_INVALID
-    if navigation.time_s < state.clock_s - MOST_AGE_S:
-        return EventKind.NAVIGATION_STALE
-    if not state.navigated_s < navigation.time_s <= state.clock_s:
-        return EventKind.NAVIGATION_OUT_OF_ORDER
-    return None
+        and is_an_orbit(navigation.chief)
+    )

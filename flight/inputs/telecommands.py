@@ -1,38 +1,45 @@
 """Commands from the ground: each is validated first, and a refused one changes nothing."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from flight.config import Config
 from flight.config.legs import LONGEST_TRANSFER_S
+from flight.config.parameters import tuned
 from flight.config.schedule import Schedule
 from flight.errors import InputError
+from flight.flight_plan import Reason
+from flight.inputs import loads
+from flight.inputs.loads import require
 from flight.inputs.measurement import in_range
-from flight.kernel import Plan, Status
+from flight.inputs.step_rate import LONGEST_INTERVAL_S
+from flight.kernel import Plan, Shape, Status
 from flight.kernel.calls import Answer, Search
 from flight.messages import (
     Abort,
+    Approve,
     EventKind,
     Hold,
     NewEndTime,
+    NewEphemeris,
+    NewLegs,
     NewTarget,
     NewWindow,
+    Reject,
     Resume,
+    SetParameter,
     Telecommand,
 )
 from flight.state import LATEST_S, NEVER_S, Mode, State
-from flight.vectors import Vector, less, numbers_or_nan
+from flight.vectors import less, number_or_nan, numbers_or_nan
 
 Trial = Callable[[State], Answer | None]  # None while there is no navigation to plan from
 
-_TRIED = NewTarget, NewWindow, NewEndTime
+_TRIED = NewTarget, NewWindow, NewEndTime, NewLegs
+_LEAVE_THE_PLAN = Approve, Reject, NewEphemeris  # which the others make out of date
 _MOST_WAITING = 64
 _LAST_WAIT_S = 100.0  # this near the end, there may be no cycle left to answer in
-
-
-def _require(condition: bool, reason: str) -> None:
-    if not condition:
-        raise InputError(reason)
 
 
 def _as_numbers(telecommand: Telecommand) -> Telecommand:
@@ -43,41 +50,49 @@ def _as_numbers(telecommand: Telecommand) -> Telecommand:
         case NewWindow(start_s, end_s):
             return NewWindow(*numbers_or_nan((start_s, end_s), 2))
         case NewEndTime(end_s):
-            return NewEndTime(*numbers_or_nan([end_s], 1))
+            return NewEndTime(number_or_nan(end_s))
+        case NewLegs(legs):
+            return NewLegs(loads.well_formed_legs(legs))
     return telecommand
 
 
 class Telecommands:
-    def __init__(self, config: Config, capacity: int, trial: Trial) -> None:
-        self._guidance, self._max_duty = config.guidance, config.spacecraft.max_duty
-        self._capacity = capacity
-        self._trial = trial
+    def __init__(self, config: Config, shape: Shape, trial: Trial, range_m: loads.Range) -> None:
+        self._config, self._guidance, self._shape = config, config.guidance, shape
+        self._trial, self._range_m = trial, range_m
         self._resumed: Search | None = None  # by the trial of the telecommand in hand
 
     def obey(self, state: State, telecommands: Iterable[Telecommand]) -> bool:
-        """Whether any was accepted. If a trial is not finished in this cycle, its telecommand waits
-        for the next, and so do the later ones that need a trial."""
-        accepted, earlier, state.waiting = False, state.waiting, ()
-        for telecommand in (*earlier, *telecommands):
-            name = type(telecommand).__name__
+        """Whether any has changed what is to be flown. If a trial is not finished in this cycle,
+        its telecommand waits for the next, and so do the later ones that need a trial."""
+        changed, earlier, state.waiting = False, state.waiting, ()
+        for given in (*earlier, *telecommands):
+            name = type(given).__name__
             try:
+                telecommand = _as_numbers(given)
                 if waits := bool(state.waiting) and isinstance(telecommand, _TRIED):
-                    _require(len(state.waiting) < _MOST_WAITING, "too many are waiting")
+                    require(len(state.waiting) < _MOST_WAITING, "too many are waiting")
                 else:
                     waits = not self._settled(state, telecommand)
             except InputError as refusal:
                 state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
                 continue
             if waits:
-                state.waiting += (_as_numbers(telecommand),)
+                state.waiting += (telecommand,)
                 state.report(EventKind.TELECOMMAND_WAITING, name)
+                continue
+            reason = state.replan_reason
+            state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+            if isinstance(telecommand, _LEAVE_THE_PLAN):
+                state.replan_reason = reason
+                changed |= isinstance(telecommand, Reject)
             else:
-                accepted = state.disturbed = True
+                changed = state.disturbed = True
                 state.delta_v_account = state.search = None
-                state.report(EventKind.TELECOMMAND_ACCEPTED, name)
+                state.withdraw_proposal(name)
         if not state.waiting:
             state.trial_search = None
-        return accepted
+        return changed
 
     def _settled(self, state: State, telecommand: Telecommand) -> bool:
         """False if an unfinished trial may yet find the plan that would have it accepted."""
@@ -102,67 +117,117 @@ class Telecommands:
         return answer.best
 
     def _apply(self, state: State, telecommand: Telecommand) -> None:
-        _require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
+        require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
         now_s, schedule = state.clock_s, state.schedule
         match telecommand:
             case Abort():
                 state.mode = Mode.ABORTED
             case Hold():
-                _require(state.mode is Mode.RUNNING, "already holding")
+                require(state.mode is Mode.RUNNING, "already holding")
                 state.mode = Mode.HOLDING
             case Resume():
-                _require(state.mode is Mode.HOLDING or state.overspent, "not holding")
+                require(state.mode is Mode.HOLDING or state.overspent, "not holding")
                 state.mode, state.overspent = Mode.RUNNING, False
             case NewTarget(roe_m):
-                state.target_m = self._reachable(state, numbers_or_nan(roe_m, 6))
+                self._require_reachable(state, replace(state, target_m=roe_m))
+                state.target_m = roe_m
+                state.revoke_approval()
             case NewWindow(start_s, end_s):
-                start_s, end_s = numbers_or_nan((start_s, end_s), 2)
-                _require(NEVER_S < start_s < end_s < LATEST_S, "it is out of order or range")
-                _require(end_s > now_s, "it has already ended")
+                require(NEVER_S < start_s < end_s < LATEST_S, "it is out of order or range")
+                require(end_s > now_s, "it has already ended")
                 state.schedule = self._flyable(state, schedule.without([(start_s, end_s)]))
             case NewEndTime(end_s):
-                (end_s,) = numbers_or_nan([end_s], 1)
-                _require(max(now_s, state.end_s) < end_s < LATEST_S, "it is not a later time")
+                require(max(now_s, state.end_s) < end_s < LATEST_S, "it is not a later time")
                 self._extend(state, end_s)
+            case NewLegs(legs):
+                loads.check_legs(self._config, self._shape, state, legs, self._range_m)
+                (changed := state.scratch()).revoke_approval()
+                changed.begin_leg(legs)
+                self._require_reachable(state, changed)
+                state.legs_added += len(legs) - len(state.legs)
+                state.revoke_approval()
+                state.begin_leg(legs)
+            case NewEphemeris(states):
+                state.ephemeris = loads.checked_ephemeris(self._config, state, states)
+                state.ephemeris_is_new = True
+            case SetParameter(name, value):
+                self._set(state, name if isinstance(name, str) else "", number_or_nan(value))
+            case Approve(plan):
+                self._approve(state, number_or_nan(plan))
+            case Reject(plan):
+                self._reject(state, number_or_nan(plan))
             case _:
                 raise InputError("unknown telecommand")
+
+    def _set(self, state: State, name: str, value: float) -> None:
+        before = tuned(self._config, state.parameters)
+        after = tuned(before, {name: value})
+        missing = self._shape.lack(after.needs(self._shape.n_dir))
+        require(missing is None, f"the deployed kernel lacks {missing}")
+        if name == "tolerance_m":
+            require(not state.leg.tolerance_m, "this leg has a tolerance of its own; load new legs")
+        state.parameters = state.parameters | {name: value}
+        if after.operations.approval_s and not before.operations.approval_s:
+            state.cleared_s = NEVER_S
+            state.drop_burns()
+        elif not after.operations.approval_s:
+            state.approved, state.cleared_s = None, math.inf
+
+    def _approve(self, state: State, number: float) -> None:
+        proposal = state.proposal
+        if not (proposal and proposal.number):
+            raise InputError("no plan is waiting for approval")
+        require(proposal.number == number, f"the plan that is proposed is number {proposal.number}")
+        require(not proposal.approved, "it is approved already")
+        require(state.clock_s <= proposal.deadline_s + LONGEST_INTERVAL_S, "it has lapsed")
+        state.proposal = replace(proposal, approved=True)
+
+    def _reject(self, state: State, number: float) -> None:
+        """A proposal that follows an approved plan has counted on that plan's firings."""
+        proposed = bool(state.proposal and 0 < state.proposal.number == number)
+        flying = bool(state.approved) and state.plan_number == number
+        require(proposed or flying, "no plan of that number is proposed or approved")
+        if flying:
+            state.revoke_approval()
+        state.withdraw_proposal("Reject")
+        state.replan_reason = Reason.PLAN_REJECTED
 
     def _extend(self, state: State, end_s: float) -> None:
         """The last leg takes the extra time."""
         if not (state.legs and state.legs[-1].box_m):
             start_s = state.legs[-2].end_s if state.legs[1:] else max(state.clock_s, 0.0)
-            _require(end_s - start_s <= LONGEST_TRANSFER_S, "the transfer would be too long")
+            require(end_s - start_s <= LONGEST_TRANSFER_S, "the transfer would be too long")
         if len(state.legs) <= 1 and state.leg.box_m:
             state.schedule = replace(state.schedule, end_s=end_s)
         elif len(state.legs) <= 1:
-            longer = state.schedule.extended(end_s, state.clock_s, self._max_duty)
+            longer = state.schedule.extended(end_s, state.clock_s, self._config.spacecraft.max_duty)
             state.schedule = self._flyable(state, longer)
         if state.legs:
             state.legs = (*state.legs[:-1], replace(state.legs[-1], end_s=end_s))
 
-    def _reachable(self, state: State, target_m: Vector) -> Vector:
-        _require(in_range(target_m), "not six values in range")
-        if (box_m := state.leg.box_m) and state.estimate:
-            off_m = less(state.estimate.roe_m, target_m, state.leg.free)
+    def _require_reachable(self, state: State, changed: State) -> None:
+        require(in_range(changed.target_m), "not six values in range")
+        if (box_m := changed.leg.box_m) and state.estimate:
+            off_m = less(state.estimate.roe_m, changed.target_m, changed.leg.free)
             inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
-            _require(inside, "the deputy would be outside its box")
-            return target_m
-        plan = self._tried(state, replace(state, target_m=target_m))
+            require(inside, "the deputy would be outside its box")
+            return
+        changed.revoke_approval()
+        plan = self._tried(state, changed)
         if plan is None:
             raise InputError("there is no navigation yet to check it from")
-        _require(plan.flyable, f"no plan leads there ({plan.status})")
-        _require(self._affordable(state, plan), "the budget does not cover it")
+        require(plan.flyable, f"no plan leads there ({plan.status})")
+        require(self._affordable(state, plan), "the budget does not cover it")
         clear = " and outside the keep-out sphere" * bool(self._guidance.keep_out_m)
-        _require(
-            plan.miss_m <= state.tolerance_m(self._guidance),
+        require(
+            plan.miss_m <= changed.tolerance_m(self._guidance),
             f"the best plan within the limits{clear} would miss it by {plan.miss_m:.1f} m",
         )
-        return target_m
 
     def _flyable(self, state: State, schedule: Schedule) -> Schedule:
         """It may put the target out of reach, but not the deputy into the sphere."""
-        left, room = len(schedule.slots) - schedule.first_from(state.clock_s), self._capacity
-        _require(
+        left, room = len(schedule.slots) - schedule.first_from(state.clock_s), self._shape.capacity
+        require(
             left <= room or schedule.times_chosen,
             f"{left} burns would remain, and the kernel holds {room}",
         )
@@ -170,7 +235,7 @@ class Telecommands:
         plan = self._tried(state, changed) if self._guidance.keep_out_m else None
         if plan and not (plan.flyable and self._affordable(state, plan)):
             present = None if state.trial_search else self._trial(replace(state, search=None))
-            _require(
+            require(
                 present is not None
                 and present.best.status is Status.NO_CLEAR_PATH,  # nothing to lose
                 "no plan within the limits is found to stay outside the keep-out sphere",

@@ -45,6 +45,11 @@ class Estimate:
         return ChiefOrbit(*self.field("chief"))
 
     @property
+    def eccentricity(self) -> float:
+        """The chief's."""
+        return float(self.doubles[_AT["eccentricity"]])
+
+    @property
     def time_s(self) -> float:
         return float(self.doubles[0])
 
@@ -94,6 +99,16 @@ class Estimate:
             doubles[_AT["covariance"] + k * _STATES + 6] = 0.0
         doubles[_SCALE], doubles[_SCALE_VARIANCE] = 1.0, sigma * sigma
         return Estimate(doubles)
+
+    def widened(self, sigmas_m: Vector) -> "Estimate":
+        """With further, independent errors of the six elements."""
+        doubles = ffi.new("double[]", list(self.doubles))
+        for k, sigma_m in enumerate(sigmas_m):
+            doubles[_AT["covariance"] + k * (_STATES + 1)] += sigma_m * sigma_m
+        return Estimate(doubles)
+
+    def as_certain_as(self, other: "Estimate") -> "Estimate":
+        return self.from_fields(**self.fields() | {"covariance": other.field("covariance")})
 
     def inflated(self, *, accident: float = 0.0, lasting: float = 0.0) -> "Estimate":
         return self.changed_by(navigation().ut_filter_doubt, accident, lasting)

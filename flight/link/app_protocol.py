@@ -1,6 +1,7 @@
-"""The messages to and from the whole app. The tables in `docs/app-link.md` come from these."""
+"""A step of the app and its command, to and from the packets of both versions of the link."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from enum import IntFlag
 from typing import Any, NamedTuple
@@ -9,18 +10,36 @@ import numpy as np
 
 from flight import messages
 from flight.errors import InputError
-from flight.kernel.plans import Records
-from flight.link import protocol
-from flight.messages import Command, Event, EventKind, Firing, Measurement, Navigation, Slew
+from flight.flight_plan import PlanHeadline, PlanStatus, Reason
+from flight.inputs.measurement import well_formed_fix
+from flight.link.app_messages import (
+    COMMAND,
+    MEASUREMENT,
+    MOST_TELECOMMANDS,
+    REPORT,
+    STEP,
+    text,
+)
+from flight.messages import (
+    FRAMES,
+    Command,
+    Event,
+    EventKind,
+    Firing,
+    Fix,
+    Measurement,
+    Navigation,
+    Slew,
+)
 from flight.orbit import Elements
 from flight.state import Mode
 
-VERSION = 1
-MOST_TELECOMMANDS = 64
+VERSION = 1  # that `identity` gives, as a host of that version expects
+LATEST_VERSION = 2
 PULSE_S = 1.0  # between two `working`
 NO_NAVIGATION, MEAN_ELEMENTS, INERTIAL_STATES = range(3)
-MODES = Mode.RUNNING, Mode.HOLDING, Mode.ABORTED
-TELECOMMANDS: dict[int, type] = {
+MODES, KINDS, STATUSES, REASONS = tuple(Mode), tuple(EventKind), tuple(PlanStatus), tuple(Reason)
+TELECOMMANDS: dict[int, type] = {  # that a `step` can hold
     1: messages.Abort,
     2: messages.Hold,
     3: messages.Resume,
@@ -29,68 +48,7 @@ TELECOMMANDS: dict[int, type] = {
     6: messages.NewEndTime,
 }
 _CODES = {kind: code for code, kind in TELECOMMANDS.items()}
-
-_SPAN = [("start_s", "f8"), ("end_s", "f8")]
-_TURN = [("angle_rad", "f8"), ("rate_rad_s", "f8"), ("acceleration_rad_s2", "f8")]
-RECORDS: dict[str, np.dtype[Any]] = {
-    "token": protocol.TOKEN,
-    "app": np.dtype([("protocol_version", "u4"), ("next_cycle", "u4"), ("configuration", "S64")]),
-    "cycle": np.dtype([("number", "u4"), ("injected", "u4"), ("time_s", "f8")]),
-    "navigation": np.dtype(
-        [("form", "u4"), ("time_s", "f8"), ("chief", "f8", 6), ("deputy", "f8", 6)]
-    ),
-    "telecommand": np.dtype([("kind", "u4"), ("values", "f8", 6)]),
-    "health": np.dtype([("stored", "u4"), ("resident_kb", "u4"), ("cycle_s", "f8")]),
-    "status": np.dtype(
-        [("mode", "u4"), ("leg", "u4"), ("next_cycle_s", "f8"), ("power_on_s", "f8")]
-    ),
-    "firing": np.dtype([*_SPAN, ("thrust_rtn_n", "f8", 3)]),
-    "slew": np.dtype([*_SPAN, ("attitude", "f8", 4), *_TURN, ("axis_body", "f8", 3)]),
-    "event": np.dtype([("time_s", "f8"), ("kind", "S32"), ("detail", "S96"), ("value", "f8")]),
-    "cause": np.dtype([("text", "S160")]),
-}
-
-
-class Message(protocol.Message):
-    kinds = RECORDS
-
-    def of(self, *rows: Any) -> bytes:
-        """The records after the token: the values of each, and then of each repeated one."""
-        names = [*self.records[1:], *[self.repeated or ""] * len(rows)]
-        return self.pack(
-            *(np.array([row], RECORDS[n]) for row, n in zip(rows, names, strict=False))
-        )
-
-    def rows(self, data: bytes) -> list[Any]:
-        """The inverse, from data that begins with its token."""
-        spare = len(data) - sum(RECORDS[name].itemsize for name in self.records)
-        count = spare // RECORDS[self.repeated].itemsize if self.repeated else 0
-        if spare < 0 or (parts := self.unpack(data, count)) is None:
-            raise InputError(f"{len(data)} bytes are not the records of a {self.name} packet")
-        return [row for part in parts[1:] for row in _plain(part)]
-
-
-IDENTIFY = Message("identify", 0x110, True, ("token",))
-IDENTITY = Message("identity", 0x111, False, ("token", "app"))
-BEGIN = Message("begin", 0x112, True, ("token",))
-STEP = Message("step", 0x113, True, ("token", "cycle", "navigation"), "telecommand")
-COMMAND = Message("command", 0x114, False, ("token", "health", "status", "firing", "slew"), "event")
-WORKING = Message("working", 0x115, False, ("token",))
-READY = Message("ready", 0x116, False, ("token",))
-DENIAL = Message("denial", 0x117, False, ("token", "cause"))
-RECALL = Message("recall", 0x118, True, ("token",))
-MESSAGES = (
-    IDENTIFY,
-    IDENTITY,
-    BEGIN,
-    STEP,
-    COMMAND,
-    WORKING,
-    READY,
-    DENIAL,
-    RECALL,
-    protocol.REFUSAL,
-)
+_ZEROS = (0.0,) * 6
 
 
 class Injected(IntFlag):
@@ -115,6 +73,8 @@ class Outcome(NamedTuple):
     command: Command
     mode: Mode
     leg: int
+    cycles: int = 0  # version 1 has neither this nor the plan
+    plan: PlanHeadline = PlanHeadline()
 
 
 class Health(NamedTuple):
@@ -124,73 +84,132 @@ class Health(NamedTuple):
 
 
 def pack_step(step: Step) -> bytes:
-    measurement, zeros = step.measurement, (0.0,) * 6
-    navigation: tuple[object, ...] = NO_NAVIGATION, 0.0, zeros, zeros
-    if given := measurement.navigation:
-        navigation = MEAN_ELEMENTS, given.time_s, tuple(given.chief), given.roe_m
     telecommands = (
-        (_CODES[type(told)], (*np.ravel(astuple(told)), *zeros)[:6])
-        for told in measurement.telecommands
+        (_CODES[type(told)], (*np.ravel(astuple(told)), *_ZEROS)[:6])
+        for told in step.measurement.telecommands
     )
-    return STEP.of((step.number, step.injected, measurement.time_s), navigation, *telecommands)
+    return STEP.of(*_step_rows(step), *telecommands)
 
 
 def unpack_step(data: bytes) -> Step:
     (number, injected, time_s), navigation, *told = STEP.rows(data)
-    if injected > Injected.REBOOT | Injected.SOLVER_FAILURE:
-        raise InputError(f"injected = {injected}: use 0 to 3")
     if len(told) > MOST_TELECOMMANDS:
         raise InputError(f"{len(told)} telecommands: send at most {MOST_TELECOMMANDS} in a cycle")
     telecommands = tuple(_telecommand(*row) for row in told)
-    return Step(
-        number, Measurement(time_s, _navigation(*navigation), telecommands), Injected(injected)
-    )
+    measurement = Measurement(time_s, _navigation(*navigation), telecommands)
+    return Step(number, measurement, _injected(injected))
+
+
+def pack_measurement(step: Step) -> bytes:
+    """Its telecommands travel in packets of their own."""
+    fixes = step.measurement.chief, step.measurement.deputy
+    return MEASUREMENT.of(*_step_rows(step), *map(fix_row, fixes))
+
+
+def unpack_measurement(data: bytes) -> Step:
+    (number, injected, time_s), navigation, chief, deputy = MEASUREMENT.rows(data)
+    measurement = Measurement(time_s, _navigation(*navigation), (), fix_of(chief), fix_of(deputy))
+    return Step(number, measurement, _injected(injected))
 
 
 def pack_command(outcome: Outcome, health: Health) -> bytes:
-    command = outcome.command
-    times_s = _or_nan(command.next_cycle_s), _or_nan(command.power_on_s)
-    status = MODES.index(outcome.mode), outcome.leg, *times_s
     events = (
-        (event.time_s, text(event.kind), text(event.detail), _or_nan(event.value))
-        for event in command.events
+        (
+            e.time_s,
+            text(e.kind, "event", "kind"),
+            text(e.detail, "event", "detail"),
+            or_nan(e.value),
+        )
+        for e in outcome.command.events[: COMMAND.most]
     )
-    return COMMAND.of(
-        tuple(health), status, astuple(command.firing), astuple(command.slew), *events
-    )
+    return COMMAND.of(*_command_rows(outcome, health), *events)
 
 
 def unpack_command(data: bytes) -> tuple[Outcome, Health]:
-    health, (mode, leg, next_s, power_on_s), firing, slew, *said = COMMAND.rows(data)
+    health, status, firing, slew, *said = COMMAND.rows(data)
     try:
-        events = tuple(
-            Event(time_s, EventKind(kind), detail, _or_none(value))
-            for time_s, kind, detail, value in said
-        )
-        command = Command(
-            Firing(*firing), Slew(*slew), _or_none(next_s), events, _or_none(power_on_s)
-        )
-        return Outcome(command, MODES[mode], leg), Health(*health)
+        events = (Event(s, EventKind(kind), detail, or_none(x)) for s, kind, detail, x in said)
+        return _outcome(status, firing, slew, events), Health(*health)
     except (ValueError, IndexError) as error:
         raise InputError("it holds an unknown event or mode") from error
 
 
-def text(words: str) -> bytes:
-    """A record cuts it to its own length."""
-    return words.encode("ascii", "replace")
+def pack_report(outcome: Outcome, health: Health) -> bytes:
+    number, status, reason, deadline_s = outcome.plan
+    plan = number, STATUSES.index(status), REASONS.index(reason), or_nan(deadline_s)
+    events = (
+        (e.time_s, KINDS.index(e.kind), text(e.detail, "notice", "detail"), or_nan(e.value))
+        for e in outcome.command.events[: REPORT.most]
+    )
+    return REPORT.of(*_command_rows(outcome, health), (outcome.cycles, *plan), *events)
 
 
-def printable(field: bytes) -> str:
-    return "".join(chr(code) if 32 <= code < 127 else "?" for code in field.rstrip(b"\0"))
+def unpack_report(data: bytes) -> tuple[Outcome, Health]:
+    health, status, firing, slew, progress, *said = REPORT.rows(data)
+    cycles, number, plan_status, reason, deadline_s = progress
+    try:
+        events = (Event(s, KINDS[kind], detail, or_none(x)) for s, kind, detail, x in said)
+        plan = PlanHeadline(number, STATUSES[plan_status], REASONS[reason], or_none(deadline_s))
+        outcome = _outcome(status, firing, slew, events)._replace(cycles=cycles, plan=plan)
+        return outcome, Health(*health)
+    except IndexError as error:
+        raise InputError("it holds an unknown event, mode or reason") from error
 
 
-def _plain(part: Records) -> list[tuple[Any, ...]]:
-    def plain(value: Any) -> Any:
-        if isinstance(value, bytes):
-            return printable(value)
-        return tuple(value.tolist()) if isinstance(value, np.ndarray) else value
+def fix_row(given: Fix | None) -> tuple[Any, ...]:
+    if given is None:
+        return 0, 0.0, _ZEROS, _ZEROS[:3]
+    fix = well_formed_fix(given)
+    frame = FRAMES.index(fix.frame) + 1 if fix.frame in FRAMES else len(FRAMES) + 1
+    return frame, fix.time_s, fix.state, fix.sigma_m or (math.nan,) * 3
 
-    return [tuple(map(plain, row)) for row in part.tolist()]
+
+def fix_of(row: Sequence[Any]) -> Fix | None:
+    """One in an unknown frame is left for the app to refuse."""
+    frame, time_s, state, sigma_m = row
+    name = FRAMES[frame - 1] if frame <= len(FRAMES) else ""
+    return Fix(time_s, state, name, given_or_none(sigma_m)) if frame else None
+
+
+def or_nan(value: float | None) -> float:
+    """Always the same NaN, whose sign would otherwise depend on the processor."""
+    return math.nan if value is None or math.isnan(value) else value
+
+
+def or_none(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def given_or_none(values: tuple[float, ...]) -> tuple[float, ...] | None:
+    return None if all(map(math.isnan, values)) else values
+
+
+def _step_rows(step: Step) -> tuple[tuple[object, ...], tuple[object, ...]]:
+    navigation: tuple[object, ...] = NO_NAVIGATION, 0.0, _ZEROS, _ZEROS
+    if given := step.measurement.navigation:
+        navigation = MEAN_ELEMENTS, given.time_s, tuple(given.chief), given.roe_m
+    return (step.number, step.injected, step.measurement.time_s), navigation
+
+
+def _command_rows(outcome: Outcome, health: Health) -> tuple[tuple[Any, ...], ...]:
+    command = outcome.command
+    times_s = or_nan(command.next_cycle_s), or_nan(command.power_on_s)
+    status = MODES.index(outcome.mode), outcome.leg, *times_s
+    return tuple(health), status, astuple(command.firing), astuple(command.slew)
+
+
+def _outcome(status: Any, firing: Any, slew: Any, events: Iterable[Event]) -> Outcome:
+    mode, leg, next_s, power_on_s = status
+    command = Command(
+        Firing(*firing), Slew(*slew), or_none(next_s), tuple(events), or_none(power_on_s)
+    )
+    return Outcome(command, MODES[mode], leg)
+
+
+def _injected(code: int) -> Injected:
+    if code > Injected.REBOOT | Injected.SOLVER_FAILURE:
+        raise InputError(f"injected = {code}: use 0 to 3")
+    return Injected(code)
 
 
 def _navigation(form: int, time_s: float, chief: Any, deputy: Any) -> Navigation | None:
@@ -215,12 +234,3 @@ def _telecommand(code: int, values: tuple[float, ...]) -> Any:
         case messages.NewEndTime:
             return kind(values[0])
     return kind()
-
-
-def _or_nan(value: float | None) -> float:
-    """Always the same NaN, whose sign would otherwise depend on the processor."""
-    return math.nan if value is None or math.isnan(value) else value
-
-
-def _or_none(value: float) -> float | None:
-    return None if math.isnan(value) else value

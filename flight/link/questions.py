@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from flight.link import app_protocol, protocol
+from flight.link import app_messages, app_protocol, protocol
 from flight.link.packets import SEQUENCES, Deframer, Packet, frame
 from flight.link.ports import Port
 
@@ -91,14 +91,14 @@ class Asker:
             attempt.troubled, self._trouble = True, "its packets, or ours, arrive damaged"
         elif packet.apid == protocol.FAULT.apid:
             raise UnansweredError(_cause(packet.data))
-        elif packet.apid == app_protocol.READY.apid:
+        elif packet.apid == app_messages.READY.apid:
             self.boots += 1
             attempt.troubled, self._trouble = True, "it restarted, and did not answer"
         elif (packet.sequence, packet.data[:4]) != (expected.sequence, expected.data):
             return
-        elif packet.apid == app_protocol.DENIAL.apid:
-            raise DeniedError(f"it refused: {app_protocol.printable(packet.data[4:])}")
-        elif packet.apid == app_protocol.WORKING.apid:
+        elif packet.apid == app_messages.DENIAL.apid:
+            raise DeniedError(f"it refused: {app_messages.printable(packet.data[4:])}")
+        elif packet.apid == app_messages.WORKING.apid:
             if now_s > self._began_s + LONGEST_WORK_S:
                 raise UnansweredError(f"its cycle had not ended after {LONGEST_WORK_S:.0f} s")
             attempt.troubled, self._trouble = False, ""

@@ -3,12 +3,13 @@
 import math
 
 from flight.config import Config
-from flight.inputs.measurement import defect
+from flight.inputs.reception import HISTORY_S
 from flight.kernel.filter import Comparison, Estimate, Filter
-from flight.messages import EventKind, Firing, Navigation
-from flight.navigation import chief, thruster_health
+from flight.messages import EventKind, Firing
+from flight.navigation import bias, chief, thruster_health
+from flight.navigation.observation import Observation, observe
 from flight.state import State
-from flight.vectors import norm
+from flight.vectors import Vector, norm
 
 OUTLIERS_FOR_A_JUMP = 3
 
@@ -21,20 +22,18 @@ class Estimator:
     def __init__(self, config: Config) -> None:
         self._config, self._timeout_s = config, config.guidance.navigation_timeout_s
         self._averages = bool(config.schedule.times_chosen or config.legs or config.sky)
-        self._filter = self._filter_for()
+        self._filter = self._filter_for(config.uncertainty.each_roe_m)
 
-    def navigate(self, state: State, navigation: Navigation | None) -> None:
-        if state.estimate:
-            state.estimate = self.predict(state.estimate, state.firing, state.clock_s)
-        if outlier := state.outlier_estimate:
-            state.outlier_estimate = self.predict(outlier, state.firing, state.clock_s)
-
-        if navigation is None:
-            state.report(EventKind.NAVIGATION_MISSING)
-        elif fault := defect(state, navigation):
-            state.report(fault)
-        else:
-            self._measure(state, navigation)
+    def navigate(self, state: State) -> None:
+        """The filter takes a measurement in at its own time, unless it has already passed that."""
+        before_s = state.estimate.time_s if state.estimate else state.clock_s
+        if seen := observe(self._config, state):
+            self._predict_to(state, max(seen.navigation.time_s, before_s))
+            self._measure(state, seen, max(seen.navigation.time_s, before_s))
+        self._predict_to(state, state.clock_s)
+        oldest_s = state.clock_s - self._config.guidance.navigation_age_s - HISTORY_S
+        firings = *state.recent_firings, state.firing.between(before_s, state.clock_s)
+        state.recent_firings = tuple(f for f in firings if f.on and f.end_s > oldest_s)
         thruster_health.reconsider(state, self._config.uncertainty.thrust_scale)
 
         lost = state.estimate is not None and state.clock_s - state.navigated_s > self._timeout_s
@@ -44,54 +43,73 @@ class Estimator:
 
     def predict(self, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
         doubles = firing.start_s, firing.end_s, *firing.thrust_rtn_n
-        if self._config.legs and (sigma_m_s2 := self._config.uncertainty.drag_m_s2):
-            weather_m_s2 = _DRAG_NOISE_FACTOR * max(sigma_m_s2, abs(estimate.drag_m_s2))
-            return self._filter_for(drag_m_s2=weather_m_s2).predict(estimate, doubles, time_s)
+        sigma = self._config.uncertainty
+        if self._config.legs and sigma.drag_m_s2:
+            weather_m_s2 = _DRAG_NOISE_FACTOR * max(sigma.drag_m_s2, abs(estimate.drag_m_s2))
+            weathered = self._filter_for(sigma.each_roe_m, weather_m_s2)
+            return weathered.predict(estimate, doubles, time_s)
         return self._filter.predict(estimate, doubles, time_s)
 
-    def _filter_for(self, sigma_factor: float = 1.0, drag_m_s2: float = 0.0) -> Filter:
+    def _predict_to(self, state: State, time_s: float) -> None:
+        if state.estimate:
+            state.estimate = self.predict(state.estimate, state.firing, time_s)
+        if outlier := state.outlier_estimate:
+            state.outlier_estimate = self.predict(outlier, state.firing, time_s)
+
+    def _filter_for(self, roe_sigmas_m: Vector, drag_m_s2: float = 0.0) -> Filter:
         config, sigma = self._config, self._config.uncertainty
         return Filter(
             (
                 config.spacecraft.mass_kg,
-                *(min(sigma_factor * sigma_m, 1e7) for sigma_m in sigma.each_roe_m),
+                *(min(sigma_m, 1e7) for sigma_m in roe_sigmas_m),
                 *(sigma.pointing_rad, sigma.thrust_scale, drag_m_s2 or sigma.drag_m_s2),
                 *(sigma.ripple_share, sigma.radiation_m_s2, config.drift_m),
             )
         )
 
-    def _filter_for_update(self, state: State) -> Filter:
+    def _filter_for_update(self, state: State, seen: Observation, plain: Filter) -> Filter:
         """Inflates the measurement noise for correlated errors. With a time constant τ, sampled
         every Δ, they are worth as much as white ones of coth(Δ/2τ) times their variance. This uses
         the upper bound √(1 + (2τ/Δ)²)."""
         if not (correlation_s := self._config.uncertainty.correlation_s):
-            return self._filter
-        since_s = max(state.clock_s - state.navigated_s, 1e-3)
-        return self._filter_for(math.sqrt(norm((1.0, 2 * correlation_s / since_s))))
+            return plain
+        since_s = max(seen.navigation.time_s - state.navigated_s, 1e-3)
+        factor = math.sqrt(norm((1.0, 2 * correlation_s / since_s)))
+        return self._filter_for(tuple(factor * sigma_m for sigma_m in seen.sigma_m))
 
-    def _measure(self, state: State, navigation: Navigation) -> None:
+    def _measure(self, state: State, seen: Observation, time_s: float) -> None:
+        navigation, usual = seen.navigation, seen.sigma_m == self._config.uncertainty.each_roe_m
+        weighed = self._filter if usual else self._filter_for(seen.sigma_m)
         if state.estimate:
             navigation = navigation.unwrapped(state.estimate.roe_m[1])
-        start = self._filter.start(navigation.time_s, navigation.chief, navigation.roe_m)
-        if not self._accept(state, self.predict(start, state.firing, state.clock_s)):
+        measured = weighed.start(navigation.time_s, navigation.chief, navigation.roe_m)
+        for firing in state.recent_firings:
+            if firing.end_s > measured.time_s:
+                measured = self.predict(measured, firing, firing.end_s)
+        measured = self.predict(measured, Firing(time_s, time_s), time_s)
+        bias.make_way_for(state, seen)
+        if not self._accept(state, seen, measured, weighed):
             return
         if self._averages and state.estimate:
             mean = chief.update_average(state, navigation.chief, navigation.time_s)
             state.estimate = state.estimate.about(mean.a_m, mean.i_rad)
         state.navigated_s, state.outlier_estimate, state.outlier_count = navigation.time_s, None, 0
+        state.fresh_chief_s = navigation.time_s if seen.fresh else state.fresh_chief_s
+        state.accuracy_stated = seen.stated
+        bias.update(state, seen)
 
-    def _accept(self, state: State, measured: Estimate) -> bool:
+    def _accept(self, state: State, seen: Observation, measured: Estimate, weighed: Filter) -> bool:
         if (estimate := state.estimate) is None:
             state.estimate = measured
             return True
-        comparison = self._filter.compare(measured, estimate)
-        if self._agrees(measured, estimate, comparison):
+        comparison = weighed.compare(measured, estimate)
+        if _agrees(weighed, measured, estimate, comparison):
             judged = thruster_health.judge(state, estimate, comparison)
-            state.estimate = self._filter_for_update(state).update(measured, judged)
+            state.estimate = self._filter_for_update(state, seen, weighed).update(measured, judged)
             return True
 
         previous = state.outlier_estimate
-        if previous and self._agrees(measured, previous, self._filter.compare(measured, previous)):
+        if previous and _agrees(weighed, measured, previous, weighed.compare(measured, previous)):
             state.outlier_count += 1
         else:
             state.outlier_count = 1
@@ -103,14 +121,17 @@ class Estimator:
         state.report(EventKind.NAVIGATION_JUMP_ACCEPTED, value=comparison.distance_m)
         return True
 
-    def _agrees(self, measured: Estimate, estimate: Estimate, comparison: Comparison) -> bool:
-        """The innovation gate. A residual that a faulty burn would explain is not an outlier."""
-        inflated = thruster_health.inflated_for_burn_error(estimate, comparison)
-        if inflated is not estimate:
-            comparison = self._filter.compare(measured, inflated)
-        return (
-            comparison.chi_square <= _GATE
-            and abs(comparison.chief_a_m) <= _CHIEF_GATE_M
-            and abs(comparison.chief_u_rad) <= _CHIEF_GATE_U_RAD
-            and abs(comparison.chief_i_rad) <= _CHIEF_GATE_I_RAD
-        )
+
+def _agrees(
+    weighed: Filter, measured: Estimate, estimate: Estimate, comparison: Comparison
+) -> bool:
+    """The innovation gate. A residual that a faulty burn would explain is not an outlier."""
+    inflated = thruster_health.inflated_for_burn_error(estimate, comparison)
+    if inflated is not estimate:
+        comparison = weighed.compare(measured, inflated)
+    return (
+        comparison.chi_square <= _GATE
+        and abs(comparison.chief_a_m) <= _CHIEF_GATE_M
+        and abs(comparison.chief_u_rad) <= _CHIEF_GATE_U_RAD
+        and abs(comparison.chief_i_rad) <= _CHIEF_GATE_I_RAD
+    )

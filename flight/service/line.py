@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from flight.errors import InputError
-from flight.link import app_protocol, protocol
+from flight.link import app_messages, app_protocol, protocol
 from flight.link.packets import Deframer, Packet, frame
 
 _NO_TOKEN = bytes(4)
@@ -39,7 +39,7 @@ class Line:
         deframer, done = Deframer(), threading.Event()
         threading.Thread(target=self._pulse, args=(done,), daemon=True).start()
         try:
-            self._send(Packet(app_protocol.READY.apid, False, 0, _NO_TOKEN))
+            self._send(Packet(app_messages.READY.apid, False, 0, _NO_TOKEN))
             while received := self._receive():
                 self._answer_all(deframer.feed(received), answer)
         except OSError as error:
@@ -65,7 +65,7 @@ class Line:
             while not done.wait(app_protocol.PULSE_S):
                 if asked := self._question:
                     token = asked.data[:4].ljust(4, b"\0")
-                    self._send(Packet(app_protocol.WORKING.apid, False, asked.sequence, token))
+                    self._send(Packet(app_messages.WORKING.apid, False, asked.sequence, token))
 
     def _receive(self) -> bytes:
         """It waits, though a supervisor may have left the line non-blocking."""

@@ -7,10 +7,10 @@ import numpy as np
 from Basilisk.architecture import messaging, sysModel
 from scipy.spatial.transform import Rotation
 
-from flight import Event, FlightApp, Measurement, Navigation
+from flight import Event, Fix, FlightApp, Measurement, Navigation
 from flight.messages import Firing, Slew, Telecommand
 from flight.vectors import Array, norm
-from ground_sim.basilisk.navigation import Feed, Fix, navigation_of
+from ground_sim.basilisk.navigation import Feed, navigation_of
 
 Sensor = Callable[[Navigation], Navigation | None]
 
@@ -87,7 +87,8 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
                 return impulse_n_s
             navigation = None
             if chief and deputy:
-                navigation = self._sensor(navigation_of(chief, deputy, now_ns * 1e-9, self.zero_s))
+                clock = now_ns * 1e-9, self.zero_s, self.app.parameters["navigation_age_s"]
+                navigation = self._sensor(navigation_of(chief, deputy, *clock))
             self._cycle(from_s := due_s, navigation)
 
     def _cycle(self, time_s: float, navigation: Navigation | None) -> None:
@@ -108,10 +109,11 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
 
     def _write_reference(self, now_ns: int, deputy: Fix) -> None:
         """RTN has turned on since the fix."""
-        if not norm(_cross(deputy.state_eci[:3], deputy.state_eci[3:])) > 0:  # it gives no frame
+        state_eci = np.array(deputy.state)
+        if not norm(_cross(state_eci[:3], state_eci[3:])) > 0:  # it gives no frame
             return
         slew, now_s = self.app.command.slew, now_ns * 1e-9 - self.zero_s
-        from_rtn, orbit_rad_s = rtn_frame(deputy.state_eci)
+        from_rtn, orbit_rad_s = rtn_frame(state_eci)
         if age_s := now_ns * 1e-9 - deputy.time_s:
             from_rtn = Rotation.from_rotvec(age_s * orbit_rad_s).as_matrix() @ from_rtn
         turned_rad, rate_rad_s, _ = slew.at(now_s)

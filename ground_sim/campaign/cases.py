@@ -45,7 +45,7 @@ def fault_column(index: int) -> str:
 def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
     run = RunResult(fly(mission, Streams(seed, case), mission.kernel, known))
     times_s = np.linspace(0, mission.end_s, ERROR_SAMPLES)
-    legs = mission.legs
+    legs = [named.leg for named in run.record.legs]
     errors_m = [math.hypot(*less(c.true_roe_m, c.target_m, legs[c.leg].free)) for c in run.cycles]
     return {
         "status": run.status,
@@ -53,7 +53,8 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         "terminal_error_m": list(run.terminal_error_m),
         "terminal_error_norm_m": run.terminal_error_norm_m,
         "arrival_error_m": max(
-            (leg.miss_m for leg in run.legs if not leg.station_keeping), default=None
+            (leg.miss_m for leg in run.legs if not (leg.station_keeping or leg.replaced)),
+            default=None,
         ),
         "min_separation_m": run.min_separation_m,
         "after_failure_m": run.worst_failure.distance_m if run.worst_failure else None,

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flight import Config, Guidance, Leg, Schedule, Spacecraft, Uncertainty
+from flight import Config, Earth, Guidance, Leg, Operations, Schedule, Spacecraft, Uncertainty
 from flight.config.schedule import Interval
 from flight.config.settings import LINEAR_M
+from flight.guidance.request import SIGMAS
+from flight.navigation.chief_states import A_PER_POSITION
 from flight.orbit import Elements
 from flight.vectors import as_vector
+from ground_sim.astro.earth_rotation import fitted_rotation
 from ground_sim.astro.times import parse_epoch
 from ground_sim.mission import dispersions
 from ground_sim.mission.burn_schedule import build_schedule
@@ -58,7 +61,8 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     orbits_m = [start_m, *aims_m, *(as_vector(f.roe_m) for f in world.faults if f.roe_m)]
     along_m = max(abs(roe_m[1]) for roe_m in orbits_m)
     long_s = _FIXED_SKY_ORBITS * period_s if timing.times_chosen else _FIXED_SKY_S
-    outlasts_windows = bool(world.legs) or along_m > LINEAR_M or legs[-1].end_s > long_s
+    has_legs = bool(world.legs) or any(fault.legs for fault in world.faults)
+    outlasts_windows = has_legs or along_m > LINEAR_M or legs[-1].end_s > long_s
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
     for name, leg in world.named_legs.items():  # each must hold a burn, and not too many
         if world.legs:
@@ -75,9 +79,28 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
         spacecraft(world),
         guidance(world, period_s),
         uncertainty(world, greater_drag_m_s2),
-        legs if world.legs or legs[0].free or along_m > LINEAR_M or on_board else (),
+        legs if has_legs or legs[0].free or along_m > LINEAR_M or on_board else (),
         sky_for_the_app(world, chief) if on_board else None,
+        operations=operations(world),
+        earth=earth(world, chief),
+        nominal_chief=chief,
     )
+
+
+def operations(world: Scenario) -> Operations:
+    """The app is not told its step: it measures that."""
+    keys = {"approval_s", "trim_m_s", "trim_share"}
+    given = world.operations.model_dump(include=keys, exclude_none=True) if world.operations else {}
+    return Operations(**given)
+
+
+def earth(world: Scenario, chief: Elements) -> Earth:
+    if not world.epoch:
+        return Earth()
+    rotation, error_rad = fitted_rotation(
+        parse_epoch(world.epoch), latest_end_s(world, chief.period_s)
+    )
+    return Earth(rotation, error_rad * chief.a_m / SIGMAS)
 
 
 def first_schedule(world: Scenario, period_s: float, sky: Sequence[Interval] = ()) -> Schedule:
@@ -119,6 +142,7 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
         delta_v_budget_m_s=chosen.delta_v_budget_m_s or math.inf,
         passive_safety_s=(chosen.passive_safety_orbits or 0.0) * period_s,
         navigation_timeout_s=chosen.navigation_timeout_s,
+        **chosen.model_dump(include={"navigation_age_s"}, exclude_none=True),
         tolerance_m=(world.target.tolerance_m if world.target and not world.legs else None)
         or Guidance.tolerance_m,
     )
@@ -136,15 +160,20 @@ def keep_out_margin(world: Scenario) -> Margin:
         return Margin(chosen.keep_out_margin_m or 0.0, "guidance.keep_out_margin_m")
     model_m = (0.01 + 6 * osculating_chief(world).eccentricity) * chosen.keep_out_radius_m
     noise_m = 5 * float(np.max(world.errors.roe_sigma_m))
-    threshold_m = chosen.replan_threshold_m or 0.0
+    threshold_m, fixes_m = chosen.replan_threshold_m or 0.0, 0.0
+    if fixes := world.fixes:
+        sigmas_m = (r.sigma_m or 0.0 for r in (fixes.chief, fixes.deputy) if r)
+        fixes_m = 5 * A_PER_POSITION * math.hypot(*sigmas_m)
+        noise_m *= not fixes.states_its_accuracy
     parts_m = {
         "five times the greatest errors.roe_sigma_m": noise_m,
+        "five times the error of δa from the fixes' sigma_m": fixes_m,
         "guidance.replan_threshold_m": threshold_m,
         "the model's error": model_m,
     }
     parts = ", ".join(f"{part_m:.1f} m for {name}" for name, part_m in parts_m.items() if part_m)
     origin = f"the default of guidance.keep_out_margin_m: {parts}"
-    return Margin(model_m + (noise_m + threshold_m), origin)
+    return Margin(model_m + (noise_m + threshold_m) + fixes_m, origin)
 
 
 def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
@@ -161,5 +190,6 @@ def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
         thrust_scale=world.guidance.thrust_scale_sigma,
         drag_m_s2=_DRAG_SIGMA_SHARE * greater_drag_m_s2 if drag_m_s2 is None else drag_m_s2,
         ripple_share=_FULL_MODEL_SHARE if full else Uncertainty.ripple_share,
+        gravity_m_s2=Uncertainty.gravity_m_s2 if full else 0.0,
         radiation_m_s2=abs(deputy.radiation_m_s2 - chief.radiation_m_s2) if full else 0.0,
     )

@@ -1,11 +1,12 @@
 """From the legs' keys to their times, targets and boxes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from flight import InputError, Leg
 from flight.config.legs import LONGEST_MISSION_S, LONGEST_TRANSFER_S
 from flight.vectors import Vector, as_vector
 from ground_sim.scenario.fields import DAY_S, ELEMENTS
+from ground_sim.scenario.legs import Leg as LegKeys
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
 
@@ -34,14 +35,21 @@ def ends_s(scenario: Scenario, period_s: float) -> Iterator[float]:
 
 def latest_end_s(scenario: Scenario, period_s: float) -> float:
     """With the later ends that its telecommands may set."""
-    asked_s = ((fault.end_orbits or 0.0) * period_s for fault in scenario.faults)
+    asked_s = [(fault.end_orbits or 0.0) * period_s for fault in scenario.faults]
+    for fault in (fault for fault in scenario.faults if fault.legs):
+        _, last, unit_s = fault.between(period_s)
+        asked_s.append(last * unit_s + sum(leg.seconds(period_s) for leg in fault.legs or ()))
     return max([*ends_s(scenario, period_s), *(min(s, LONGEST_MISSION_S) for s in asked_s)])
 
 
 def legs_of(world: Scenario, period_s: float) -> tuple[Leg, ...]:
+    return legs_ending(world.named_legs.values(), ends_s(world, period_s))
+
+
+def legs_ending(listed: Iterable[LegKeys], their_ends_s: Iterable[float]) -> tuple[Leg, ...]:
     """A leg that takes its roe_m from the one before also takes its free elements."""
     legs: list[Leg] = []
-    for keys, end_s in zip(world.named_legs.values(), ends_s(world, period_s), strict=True):
+    for keys, end_s in zip(listed, their_ends_s, strict=True):
         free = tuple(sorted({ELEMENTS.index(name) for name in keys.free or ()}))
         if legs and keys.free is None and keys.roe_m is None:
             free = legs[-1].free

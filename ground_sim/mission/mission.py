@@ -23,6 +23,7 @@ from ground_sim.mission.first_plan import FirstPlan, first_plan
 from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import latest_end_s, legs_of
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
+from ground_sim.mission.operations_checks import check_operations
 from ground_sim.mission.oversights import oversights
 from ground_sim.mission.processor import Rehearsal, with_budget
 from ground_sim.mission.sphere_checks import check_ends
@@ -65,6 +66,7 @@ class Mission:
         cautions = tuple(check_ends(world, mission.config, mission.request))
         mission._check_firings_fit()
         warnings += table_warnings(world, latest_end_s(world, mean.period_s))
+        warnings += check_operations(world, config, latest_end_s(world, mean.period_s))
         warnings += check_boxes([*world.named_legs], mission.config, mission.request)
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
         mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
@@ -85,8 +87,15 @@ class Mission:
 
     @property
     def needs_nominal_run(self) -> bool:
-        """Whether only the app can plan it, since it works out its legs or its sky as it goes."""
-        return bool(self.config.sky or self.config.has_station_keeping or self.config.legs[1:])
+        """Whether only the app can plan it, since it works out its legs or its sky as it goes,
+        or waits for approval."""
+        config = self.config
+        return bool(
+            config.sky
+            or config.has_station_keeping
+            or config.legs[1:]
+            or config.operations.approval_s
+        )
 
     @cached_property
     def mean_chief(self) -> Elements:
@@ -140,7 +149,7 @@ class Mission:
         if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
             grid = min(math.ceil(orbits / GRID_ORBITS), CHOOSING_LADDER[-1])
             return max(grid, burns, len(schedule.windows) + 2)
-        if self.needs_nominal_run:
+        if self.needs_nominal_run or any(fault.legs for fault in faults):
             pace_orbits = (schedule.last_burn_s + schedule.coast_s) / self.period_s
             cuts = len(schedule.windows) + len(faults) + orbits * bool(self.config.sky)
             return max(math.ceil(orbits / pace_orbits + cuts) + 1, burns)

@@ -1,4 +1,4 @@
-"""Saves a deployment: the wheel, its configuration and a manifest."""
+"""Saves a deployment: the wheel, its configuration, the description of its link, and a manifest."""
 
 import hashlib
 import json
@@ -6,8 +6,10 @@ import os
 from pathlib import Path
 from typing import Any
 
+from codegen import xtce
 from flight import InputError
 from flight.checkpoint import checksum
+from flight.link.app_protocol import LATEST_VERSION
 from flight.service.deployment import CONFIGURATION
 from ground_sim.files import writing
 from ground_sim.files.release import release
@@ -27,6 +29,7 @@ def write_deployment(mission: Mission, target: str, folder: Path) -> dict[str, A
         raise InputError(f"--target {target}: {error}") from error
     configuration = configuration_of(mission)
     files = {wheel.name: wheel.content, Path(CONFIGURATION).name: configuration}
+    files[xtce.FILE_NAME] = xtce.link_xtce()
     if kept := [name for name in files if name not in earlier and os.path.exists(folder / name)]:
         raise InputError(f"{folder} has its own {kept[0]}, which would be lost; use another folder")
     manifest = wheel.manifest | {
@@ -34,6 +37,7 @@ def write_deployment(mission: Mission, target: str, folder: Path) -> dict[str, A
         "scenario": mission.scenario.name,
         "warnings": list(mission.warnings),
         "first_cycle_s": mission.config.schedule.first_cycle_s,
+        "link_version": LATEST_VERSION,
         "wheel": wheel.name,
         "wheel_bytes": len(wheel.content),
         "configuration": checksum(configuration),
@@ -54,7 +58,11 @@ def _earlier_files(folder: Path) -> set[str]:
         return set()
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
-        names = {manifest["wheel"], Path(CONFIGURATION).name}
+        names = {
+            manifest["wheel"],
+            Path(CONFIGURATION).name,
+            *{xtce.FILE_NAME} & {*manifest["files"]},
+        }
         return {
             path.name
             for path in folder.iterdir()

@@ -55,6 +55,7 @@ class FlownLeg:
     station_keeping: StationKeepingStats | None = None
     cut_short: bool = False  # the flight ended within it
     name: str = "target"  # its place in the scenario, as for --set
+    replaced: bool = False  # by a load, before its end: its target then does not count
 
     @property
     def place(self) -> str:
@@ -80,7 +81,7 @@ class FlownLeg:
 
     @property
     def missed(self) -> bool:
-        return not (self.station_keeping or self.miss_m <= self.allowed_miss_m)
+        return not (self.station_keeping or self.replaced or self.miss_m <= self.allowed_miss_m)
 
     @property
     def left_box(self) -> bool:
@@ -98,6 +99,8 @@ class FlownLeg:
         """As a sentence's predicate."""
         if self.cut_short and not self.left_box:
             return f"was cut short at {self.end_s:.0f} s"
+        if self.replaced and not self.station_keeping:
+            return f"was replaced by a load at {self.end_s:.0f} s"
         if not (self.station_keeping and self.leg.box_m):
             return f"ended {self.miss_m:.2f} m from the target"
         most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m

@@ -19,7 +19,7 @@ from flight.vectors import Vector
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.times import parse_epoch
 from ground_sim.mission.mission import Mission
-from ground_sim.results import cautions, troubles
+from ground_sim.results import cautions, operations, troubles
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
@@ -79,7 +79,7 @@ class RunResult(Result):
     @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
         """The legs that were begun."""
-        record, itinerary = self.record, self.mission.legs
+        record, itinerary = self.record, [named.leg for named in self.record.legs]
         states_m = self.dynamics.roe_m, *record.handovers_m, record.truth.final_roe_m
         edges_s = (
             0.0,
@@ -89,14 +89,19 @@ class RunResult(Result):
         aims_m = {cycle.leg: cycle.target_m for cycle in self.cycles}
         impulses_n_s = [burn.impulse_n_s for burn in self.burns]
         per_impulse = self.delta_v_m_s / (math.fsum(impulses_n_s) or 1.0)
-        legs, names = [], [*self.mission.world.named_legs]
+        legs = []
         for k, span_s in enumerate(pairwise(edges_s)):
             own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
             spent = self.burns[own], per_impulse * math.fsum(impulses_n_s[own])
             stats = self._station_keeping_stats(k, *span_s) if itinerary[k].box_m else None
-            states = states_m[k], aims_m[k], states_m[k + 1]
+            states = (
+                states_m[k],
+                aims_m.get(k, itinerary[k].roe_m or self.target_m),
+                states_m[k + 1],
+            )
             cut = self.cut_short and k == len(record.handovers_m)
-            legs.append(FlownLeg(itinerary[k], *span_s, *states, *spent, stats, cut, names[k]))
+            name, leg, replaced = record.legs[k]
+            legs.append(FlownLeg(leg, *span_s, *states, *spent, stats, cut, name, replaced))
         return tuple(legs)
 
     def _station_keeping_stats(
@@ -111,7 +116,7 @@ class RunResult(Result):
         off_m = roe_m[rows] - centres_m
         if np.abs(roe_m[rows, 1]).max() > LINEAR_M:  # the ripple there is tens of metres
             off_m = orbit_means(times_s[rows], off_m, self.mission.period_s)
-        return StationKeepingStats.of(self.mission.legs[index], times_s[rows], off_m)
+        return StationKeepingStats.of(self.record.legs[index].leg, times_s[rows], off_m)
 
     @cached_property
     def status(self) -> str:
@@ -172,6 +177,7 @@ class RunResult(Result):
             *served,
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
+            *operations.sentences(self.record),
             *on_the_way,
             *cautions.on_cost(self),
         )
@@ -189,7 +195,11 @@ class RunResult(Result):
     def _on_the_tolerance(self) -> str:
         if len(self.legs) == 1 and (tolerance_m := self.legs[0].leg.tolerance_m):
             return f"The tolerance is {tolerance_m:g} m."
-        unjudged = [leg for leg in self.legs if not (leg.station_keeping or leg.leg.tolerance_m)]
+        unjudged = [
+            leg
+            for leg in self.legs
+            if not (leg.station_keeping or leg.replaced or leg.leg.tolerance_m)
+        ]
         return "No tolerance is set." * any(leg.miss_m > Guidance.tolerance_m for leg in unjudged)
 
     def _on_the_miss(self) -> str:
@@ -199,7 +209,7 @@ class RunResult(Result):
 
     @property
     def _short_of_a_target(self) -> bool:
-        transfers = (leg for leg in self.legs if not leg.station_keeping)
+        transfers = (leg for leg in self.legs if not (leg.station_keeping or leg.replaced))
         return any(t.miss_m > (t.leg.tolerance_m or Guidance.tolerance_m) for t in transfers)
 
     def _on_the_target(self) -> str:
@@ -209,7 +219,8 @@ class RunResult(Result):
 
     def _why_not_flown(self, plan: Plan) -> str:
         advisor = Advisor(self.mission, self._succeeds_instead, self.record.draws)
-        reason = " ".join([advisor.why_not(plan), *self.mission.cautions])
+        said = *operations.sentences(self.record), *self.mission.cautions
+        reason = " ".join([advisor.why_not(plan), *said])
         if self.min_separation_m < self.mission.config.guidance.keep_out_m:
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
         return reason
@@ -306,6 +317,7 @@ class RunResult(Result):
             "draws": self.record.draws,
             "target": self.record.target,
             "app": self.service.summary() if self.service else None,
+            "operations": operations.summary(self.record),
             "timing": self.timing.summary() if self.timing else None,
             "case": self.record.streams.case,
             **inputs(self.mission, self.record.streams.seed),

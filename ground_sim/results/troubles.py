@@ -9,6 +9,7 @@ from ground_sim.results.wording import place_of
 from ground_sim.simulation.record import RunRecord
 
 REFUSED, OVERSPENT = "Telecommands refused", "Legs that spent several times their plan"
+WRONG_FRAME = "States refused since they look Earth-fixed but are called inertial, or the reverse"
 _COUNTED = {
     EventKind.TELECOMMAND_REFUSED: REFUSED,
     EventKind.OVERSPENT: OVERSPENT,
@@ -16,6 +17,10 @@ _COUNTED = {
     EventKind.COAST_UNSAFE: "Warnings that the coast is not passively safe",
     EventKind.NAVIGATION_LOST: "Losses of navigation",
     EventKind.BOX_THREATENED: "Warnings that the box would not hold",
+    EventKind.TOLERANCE_UNSUPPORTED: "Warnings that the navigation cannot support the tolerance",
+    EventKind.SPHERE_UNSUPPORTED: "Warnings that the navigation cannot support the sphere",
+    EventKind.PLAN_LAPSED: "Plans that lapsed without approval",
+    EventKind.NAVIGATION_WRONG_FRAME: WRONG_FRAME,
     EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
 }
 
@@ -38,7 +43,7 @@ def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
 
 def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
     budgeted = record.mission.world.guidance.delta_v_budget_m_s is not None
-    names = [*record.mission.world.named_legs]
+    names = [leg.name for leg in record.legs]
     for leg, event in ((c.leg, event) for c in record.cycles for event in c.command.events):
         if event.kind is EventKind.TELECOMMAND_REFUSED:
             name, _, reason = event.detail.partition(": ")

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from flight.config.parameters import TUNABLE
 from ground_sim.scenario.fields import DAY_S, AnyCase, Positive, Six, Span, Time, one_of
-from ground_sim.scenario.legs import DURATION_KEYS, Lasting
+from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
+from ground_sim.scenario.operations import Age
 
 Kind = Literal[
     "navigation_outage",
@@ -22,9 +24,21 @@ Kind = Literal[
     "new_target",
     "new_window",
     "new_end_time",
+    "set_parameter",
+    "new_legs",
+    "navigation_delay",
+    "wrong_frame",
+    "step_gap",
+    "ground_outage",
+    "reject_plan",
 ]
 
-TELECOMMANDS = ("abort", "hold", "resume", "new_target", "new_window", "new_end_time")
+TELECOMMANDS = (
+    *("abort", "hold", "resume", "new_target", "new_window", "new_end_time"),
+    *("set_parameter", "new_legs"),
+)
+_OF_ONE_SATELLITE = "navigation_outage", "navigation_delay", "wrong_frame"
+_SPANS = "step_gap", "ground_outage"
 
 # The key that a kind needs, and that no other kind may have.
 _VALUE_KEYS = {
@@ -33,6 +47,10 @@ _VALUE_KEYS = {
     "roe_m": ("new_target",),
     "window_orbits": ("new_window",),
     "end_orbits": ("new_end_time",),
+    "parameter": ("set_parameter",),
+    "value": ("set_parameter",),
+    "legs": ("new_legs",),
+    "delay_s": ("navigation_delay",),
 }
 
 
@@ -47,6 +65,11 @@ class Fault(Lasting):
     roe_m: Six | None = None
     window_orbits: Span | None = None
     end_orbits: Positive | None = None
+    parameter: Annotated[str, AnyCase] | None = None
+    value: float | None = None
+    legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
+    delay_s: Age | None = None
+    satellite: Annotated[Literal["chief", "deputy"], AnyCase] | None = None
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -60,7 +83,17 @@ class Fault(Lasting):
                 raise ValueError(f'kind = "{self.kind}" {verb} the key {key}')
         if self.kind in TELECOMMANDS and self.duration_key:
             raise ValueError(f'kind = "{self.kind}" has no duration; remove it')
+        if self.kind in _SPANS and not self.duration_key:
+            raise ValueError(f'kind = "{self.kind}" needs one of {", ".join(DURATION_KEYS)}')
+        if self.satellite and self.kind not in _OF_ONE_SATELLITE:
+            raise ValueError(f'kind = "{self.kind}" does not take the key satellite')
+        if self.parameter is not None and self.parameter not in TUNABLE:
+            raise ValueError(f"parameter is not tunable; use one of {', '.join(TUNABLE)}")
         return self
+
+    @property
+    def needs_fixes(self) -> bool:
+        return bool(self.satellite) or self.kind in ("navigation_delay", "wrong_frame")
 
     def between(self, period_s: float) -> tuple[float, float, float]:
         """The earliest and the latest time, and their unit in seconds."""

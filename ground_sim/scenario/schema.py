@@ -33,6 +33,7 @@ from ground_sim.scenario.fields import (
     one_of,
 )
 from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
+from ground_sim.scenario.operations import Navigation, Operations
 
 FORMAT_VERSION = 1
 ELEMENT_KEYS = ("a_km", "u_deg", "ex", "ey", "i_deg", "raan_deg")
@@ -182,6 +183,7 @@ class Guidance(Section):
     passive_safety_orbits: float | None = Field(default=None, ge=0, le=30)
     delta_v_budget_m_s: float | None = Field(default=None, gt=0)
     navigation_timeout_s: Positive = 6000.0
+    navigation_age_s: float | None = Field(default=None, ge=0, le=600)
     thrust_scale_sigma: float = Field(default=0.03, ge=0, le=0.5, description="0.03 means 3 %")
     drag_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
 
@@ -264,6 +266,8 @@ class Scenario(Section):
     legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
     guidance: Guidance = Guidance()
     processor: Processor | None = None
+    operations: Operations | None = None
+    navigation: Navigation | None = None
     errors: Errors = Errors()
     truth: Truth = Truth()
     dispersions: Annotated[dict[str, Dispersion], BeforeValidator(_flattened)] = {}
@@ -277,6 +281,13 @@ class Scenario(Section):
             return named
         lasting = {key: getattr(self.schedule, key) for key in DURATION_KEYS}
         return {"target": Leg(**dict(self.target), **lasting), **named}
+
+    @property
+    def fixes(self) -> Navigation | None:
+        """If the app is fed each satellite's own fixes, and not the relative elements."""
+        return self.navigation or (
+            Navigation() if any(f.needs_fixes for f in self.faults) else None
+        )
 
     @model_validator(mode="after")
     def _has_a_leg(self) -> Self:

@@ -1,17 +1,19 @@
 """Makes a scenario's faults and telecommands happen."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
-from flight import Navigation, messages
+from flight import messages
 from flight.messages import Firing, Telecommand
 from flight.vectors import as_vector
+from ground_sim.mission.legs import legs_ending
 from ground_sim.mission.random_streams import Streams
 from ground_sim.scenario.faults import TELECOMMANDS, Fault
 
-_LASTING = ("navigation_bias", "degraded_thruster", "storm")
+_LASTING = ("navigation_bias", "degraded_thruster", "storm", "navigation_delay", "wrong_frame")
 
 
 @dataclass
@@ -29,29 +31,27 @@ class Injector:
         drawn = (self._draw(f, k, streams.named(f"fault {k}")) for k, f in enumerate(faults))
         self.incidents = sorted(filter(None, drawn), key=lambda incident: incident.start_s)
 
-    def strikes(self, kind: str, start_s: float, end_s: float | None = None) -> list[Fault]:
-        """The faults of a kind that hit something which happens at a time, or between two."""
+    def strikes(
+        self, kind: str, start_s: float, end_s: float | None = None, *, a_chance: bool = True
+    ) -> list[Fault]:
+        """The faults of a kind that hit something which happens at a time, or between two. One that
+        strikes once waits for `a_chance`."""
         hits = []
         for incident in self.incidents:
             begun = incident.start_s <= start_s or incident.start_s < (end_s or start_s)
-            over = incident.spent if incident.end_s is None else incident.end_s <= start_s
+            once = incident.end_s is None
+            over = (incident.spent or not a_chance) if once else (incident.end_s or 0) <= start_s
             if incident.fault.kind == kind and begun and not over:
                 incident.spent = True
                 hits.append(incident.fault)
         return hits
 
-    def navigation(self, measured: Navigation) -> Navigation | None:
-        time_s = measured.time_s
-        if self.strikes("navigation_outage", time_s):
-            return None
-        faults = self.strikes("navigation_outlier", time_s) + self.strikes(
-            "navigation_bias", time_s
-        )
-        for fault in faults:
-            measured = replace(
-                measured, roe_m=as_vector(np.add(measured.roe_m, fault.offset_m or 0))
-            )
-        return measured
+    def after(self, kind: str, time_s: float) -> float:
+        """The first time from then on at which no fault of a kind lasts."""
+        for incident in self.incidents:
+            if incident.fault.kind == kind and incident.start_s <= time_s < (incident.end_s or 0):
+                time_s = incident.end_s or 0.0
+        return time_s
 
     def thruster_health(self, firing: Firing) -> float:
         """The share of a firing's thrust that the faults leave."""
@@ -64,16 +64,19 @@ class Injector:
         due = [incident for incident in self._unsent() if incident.start_s <= time_s]
         for incident in due:
             incident.spent = True
-        return tuple(self._telecommand(incident.fault) for incident in due)
+        return tuple(self._telecommand(incident.fault, incident.start_s) for incident in due)
 
     def density_scale(self, time_s: float) -> float:
         return math.prod(fault.scale or 0.0 for fault in self.strikes("storm", time_s))
 
-    def next_change_s(self, time_s: float) -> float:
-        """Of a telecommand, or of the weather: the loop must stop there."""
+    def next_telecommand_s(self) -> float:
+        return min((incident.start_s for incident in self._unsent()), default=math.inf)
+
+    def next_weather_s(self, time_s: float) -> float:
+        """When a storm next begins or ends."""
         storms = (i for i in self.incidents if i.fault.kind == "storm")
         edges_s = (s for i in storms for s in (i.start_s, i.end_s or math.inf) if s > time_s)
-        return min((*edges_s, *(incident.start_s for incident in self._unsent())), default=math.inf)
+        return min(edges_s, default=math.inf)
 
     def _unsent(self) -> list[Incident]:
         return [i for i in self.incidents if i.fault.kind in TELECOMMANDS and not i.spent]
@@ -88,7 +91,13 @@ class Injector:
             return Incident(fault, index, start_s, start_s + duration_s)
         return Incident(fault, index, start_s, math.inf if fault.kind in _LASTING else None)
 
-    def _telecommand(self, fault: Fault) -> Telecommand:
+    def _telecommand(self, fault: Fault, time_s: float) -> Telecommand:
+        if fault.legs:
+            lengths_s = (leg.seconds(self._period_s) for leg in fault.legs)
+            _, *ends_s = accumulate(lengths_s, initial=time_s)
+            return messages.NewLegs(legs_ending(fault.legs, ends_s))
+        if fault.parameter:
+            return messages.SetParameter(fault.parameter, fault.value or 0.0)
         if fault.roe_m:
             return messages.NewTarget(as_vector(fault.roe_m))
         if fault.window_orbits:

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable
 
-from flight import FlightApp, Measurement
+from flight import Event, FlightApp, Measurement
 from flight.kernel import Planner
 from flight.kernel.calls import Answer, Call
 from flight.kernel.guidance import Guide, SilentPlanner
 from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.simulation.faults import Injector
-from ground_sim.simulation.record import AppAtEnd, Cycle, Guided
+from ground_sim.simulation.record import AppAtEnd, Cycle, Guided, IdleStep
 
 # Takes a cycle, the app that flew it, and whether it was rebooted and whether its solver failed.
 # Returns the cycle that is flown in its place, or None to end the flight.
@@ -25,23 +25,38 @@ class FlightComputer(Guide, SilentPlanner):
     ) -> None:
         self._kernel, self._planner, self._faults = mission.kernel, planner, faults
         self._relay, self._silent = relay, False
-        self._app = FlightApp(mission.config, self._kernel, self)
+        self.app = FlightApp(mission.config, self._kernel, self)
+        self.cut_short: AppAtEnd | None = None
         self._calls: list[Guided] = []
-        self._cut_short: AppAtEnd | None = None
+        self._idle_steps: list[IdleStep] = []
+        self._idle_events: list[Event] = []
 
-    def step(self, measurement: Measurement, true_roe_m: Vector) -> Cycle | None:
-        """The truth goes only into the record."""
-        if rebooted := bool(self._faults.strikes("reboot", measurement.time_s)):
-            self._app = FlightApp.restore(self._app.checkpoint(), self._kernel, self)
-        self._silent = bool(self._faults.strikes("solver_failure", measurement.time_s))
+    def step(
+        self, measurement: Measurement, due: bool, true_roe_m: Callable[[], Vector]
+    ) -> Cycle | None:
+        """None if it has run no cycle, or the flight is cut short. Faults strike the steps at which
+        a cycle is due. The truth goes only into the record."""
+        time_s = measurement.time_s
+        if rebooted := due and bool(self._faults.strikes("reboot", time_s)):
+            self.app = FlightApp.restore(self.app.checkpoint(), self._kernel, self)
+        self._silent = due and bool(self._faults.strikes("solver_failure", time_s))
         self._calls = []
-        before = self.telemetry() if self._relay else None
-        command, app = self._app.step(measurement), self._app
+        app, before, cycles = self.app, self.telemetry() if self._relay else None, self.app.cycles
+        command = app.step(measurement)
+        if app.cycles == cycles:
+            brought = measurement.navigation or measurement.chief or measurement.deputy
+            self._idle_steps.append(measurement if brought else time_s)
+            self._idle_events += command.events
+            return None
         guidance = tuple(self._calls), app.work, app.relaxation
-        cycle = Cycle(measurement, command, true_roe_m, *guidance, app.leg, app.target_m)
+        idle = tuple(self._idle_steps), tuple(self._idle_events)
+        self._idle_steps, self._idle_events = [], []
+        cycle = Cycle(
+            measurement, command, true_roe_m(), *guidance, app.leg, app.target_m, None, *idle
+        )
         flown = self._relay(cycle, app, rebooted, self._silent) if self._relay else cycle
         if before and not flown:
-            self._cut_short = before.ending_at(measurement.time_s)
+            self.cut_short = before.ending_at(time_s)
         return flown
 
     def guide(self, call: Call) -> Answer:
@@ -51,5 +66,5 @@ class FlightComputer(Guide, SilentPlanner):
         return answer
 
     def telemetry(self) -> AppAtEnd:
-        app = self._app
-        return self._cut_short or AppAtEnd(app.counters, app.mode, app.schedule, app.target_m)
+        app = self.app
+        return self.cut_short or AppAtEnd(app.counters, app.mode, app.schedule, app.target_m)

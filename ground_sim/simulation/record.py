@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from codegen.boards import Board
-from flight import Command, Event, Measurement, Schedule
+from flight import Command, Event, Leg, Measurement, Schedule
 from flight.kernel import Plan, Request
 from flight.kernel.calls import Answer
 from flight.kernel.plans import Records
@@ -55,6 +55,13 @@ class Guided(NamedTuple):
         return int(self.answer.report["iterations"][0])
 
 
+IdleStep = float | Measurement  # one that ran no cycle: its time alone, if it brought nothing
+
+
+def measurement_of(step: IdleStep) -> Measurement:
+    return step if isinstance(step, Measurement) else Measurement(step, None)
+
+
 class Cycle(NamedTuple):
     measurement: Measurement
     command: Command
@@ -65,6 +72,12 @@ class Cycle(NamedTuple):
     leg: int = 0
     target_m: Vector = ()
     health: Health | None = None  # of an app on another computer
+    idle_steps: tuple[IdleStep, ...] = ()  # since the cycle before
+    idle_events: tuple[Event, ...] = ()
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self.idle_events + self.command.events
 
     @property
     def planned(self) -> bool:
@@ -87,6 +100,12 @@ class Cycle(NamedTuple):
             if call.plans or call.answer.refused
             for best, slots in [(call.answer.best, call.answer.memory.slots)]
         )
+
+
+class NamedLeg(NamedTuple):
+    name: str
+    leg: Leg
+    replaced: bool = False  # by a load, at its end_s
 
 
 class Truth(NamedTuple):
@@ -138,6 +157,7 @@ class RunRecord(Record):
     incidents: tuple[Incident, ...]
     cycles: tuple[Cycle, ...]
     app: AppAtEnd
+    legs: tuple[NamedLeg, ...]
     handovers_m: tuple[Vector, ...]  # the true relative orbit at the end of each leg but the last
     target: str | None = None  # the processor that planned
     target_failures: tuple[str, ...] = ()  # the cause, for each plan that it did not give
@@ -146,4 +166,4 @@ class RunRecord(Record):
 
     @property
     def events(self) -> list[Event]:
-        return [event for cycle in self.cycles for event in cycle.command.events]
+        return [event for cycle in self.cycles for event in cycle.events]

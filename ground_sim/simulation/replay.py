@@ -14,7 +14,7 @@ from flight.kernel.calls import Answer, Call
 from flight.kernel.guidance import Guide, SilentPlanner
 from ground_sim.files.reading import read_bytes
 from ground_sim.files.release import UNSTAMPED, release
-from ground_sim.simulation.record import RunRecord
+from ground_sim.simulation.record import RunRecord, measurement_of
 
 RECORDING = "recording.utr"
 _LIMIT_MB = 256  # for the longest mission
@@ -39,7 +39,8 @@ def recording_of(run: RunRecord) -> bytes:
     unanswered = [k for k, call in enumerate(calls) if call.answer.unanswered]
     cycles = [(cycle.measurement, cycle.command) for cycle in run.cycles]
     shape = astuple(run.mission.shape)
-    return seal(("recording", run.mission.config, shape, (), cycles, release(), (), unanswered))
+    later = release(), (), unanswered, [cycle.idle_steps for cycle in run.cycles]
+    return seal(("recording", run.mission.config, shape, (), cycles, *later))
 
 
 class _RecordedPlanner(Guide, SilentPlanner):
@@ -72,8 +73,11 @@ def replay(path: Path) -> Replay:
             kernel, replayed = kernel_for(Shape(*shape)), []
             planner = _RecordedPlanner(kernel, later[2] if later[2:] else None)
             app = FlightApp(config, kernel, planner)
-            for measurement, command in cycles:
+            idle_steps = later[3] if later[3:] else [()] * len(cycles)
+            for (measurement, command), before in zip(cycles, idle_steps, strict=False):
                 planner.recorded = command
+                for step in before:
+                    app.step(measurement_of(step))
                 replayed.append(ReplayedCycle(measurement.time_s, command, app.step(measurement)))
             return Replay(later[0] if later else UNSTAMPED, config, replayed)
     raise InputError(f"{path}: this is not the recording of a run")

@@ -16,40 +16,45 @@ from functools import partial
 from pathlib import Path
 
 from codegen.debian_python import python_command
-from flight import FlightApp, InputError
+from flight import FlightApp, InputError, Measurement
 from flight.checkpoint import checksum
-from flight.link.app_protocol import Injected, Outcome, Step, pack_command
+from flight.link.app_protocol import Health, Injected, Outcome, Step, pack_command, pack_report
 from flight.link.ports import Port, process_port
 from flight.link.questions import UnansweredError
 from flight.link.remote_app import AppPatience, RemoteApp
 from ground_sim.mission.mission import Mission
+from ground_sim.scenario.schema import Scenario
 from ground_sim.simulation.deployment import board_for, configuration_of, wheel_for
 from ground_sim.simulation.processors import is_hardware, open_hardware
-from ground_sim.simulation.record import Cycle, Served
+from ground_sim.simulation.record import Cycle, Served, measurement_of
 
 _EMULATED = AppPatience(boot_s=120.0)
 _HARDWARE = AppPatience()
 
 
 class AppInTheLoop:
-    def __init__(self, where: str, remote: RemoteApp) -> None:
-        self._where, self._remote = where, remote
-        self._flown = 0
+    def __init__(self, where: str, remote: RemoteApp, version: int) -> None:
+        self._where, self.remote = where, remote
+        self._step = remote.step if version == 1 else remote.measure
+        self._pack = pack_command if version == 1 else pack_report
+        self._flown = self._steps = 0
         self._failure: str | None = None
 
     @property
     def served(self) -> Served:
         emulated = not is_hardware(self._where) and self._where != "host"
-        return Served(self._where, emulated, tuple(self._remote.restarts), self._failure)
+        return Served(self._where, emulated, tuple(self.remote.restarts), self._failure)
 
     def relay(self, cycle: Cycle, here: FlightApp, rebooted: bool, silent: bool) -> Cycle | None:
         injected = Injected(rebooted * Injected.REBOOT | silent * Injected.SOLVER_FAILURE)
         try:
-            there, health = self._remote.step(Step(self._flown, cycle.measurement, injected))
+            for step in cycle.idle_steps:
+                self._send(measurement_of(step), Injected.NONE)
+            there, health = self._send(cycle.measurement, injected)
         except UnansweredError as error:
             return self._failed(str(error))
-        expected = Outcome(cycle.command, here.mode, here.leg)
-        if pack_command(there, health) != pack_command(expected, health):
+        expected = Outcome(cycle.command, here.mode, here.leg, here.cycles, here.plan_headline)
+        if self._pack(there, health) != self._pack(expected, health):
             return self._failed(
                 "its command is not that of the app here; deploy it from this release, and run "
                 "python -m flight check there"
@@ -57,7 +62,11 @@ class AppInTheLoop:
         if not health.stored:
             return self._failed("it cannot write its checkpoint")
         self._flown += 1
-        return cycle._replace(command=there.command, health=health)
+        return cycle._replace(health=health)
+
+    def _send(self, measurement: Measurement, injected: Injected) -> tuple[Outcome, Health]:
+        self._steps += 1
+        return self._step(Step(self._steps - 1, measurement, injected))
 
     def _failed(self, cause: str) -> Cycle | None:
         if self._flown:  # or else there is no flight, and it is an error
@@ -69,7 +78,7 @@ class AppInTheLoop:
 
 
 @contextmanager
-def served_at(where: str, mission: Mission) -> Iterator[AppInTheLoop]:
+def served_at(where: str, mission: Mission, operated: bool = False) -> Iterator[AppInTheLoop]:
     """Deploys to a board and starts it, or opens the link to a computer that has its own wheel."""
     with ExitStack() as stack:
         try:
@@ -81,7 +90,11 @@ def served_at(where: str, mission: Mission) -> Iterator[AppInTheLoop]:
             stack.enter_context(closing(remote)).begin(checksum(configuration_of(mission)))
         except InputError as error:
             raise InputError(f"--app {where}: {error}") from error
-        yield AppInTheLoop(where, remote)
+        yield AppInTheLoop(where, remote, 2 if operated or _needs_version_2(mission.world) else 1)
+
+
+def _needs_version_2(world: Scenario) -> bool:
+    return bool(world.operations or world.fixes or any(f.parameter or f.legs for f in world.faults))
 
 
 def _deployed(

@@ -4,6 +4,8 @@ Both take the same steps, so the integrator's errors cancel in their relative mo
 """
 
 import math
+from bisect import bisect_left
+from copy import copy
 
 import numpy as np
 
@@ -43,6 +45,7 @@ class Formation:
         self.delta_v_m_s = 0.0
         self._known = known or ChiefArcs()
         self._arcs = [([0.0], chief.state[None], deputy.state[None])]
+        self._thrusts: list[Vector | None] = [None]  # of each arc
 
     @property
     def time_s(self) -> float:
@@ -54,11 +57,22 @@ class Formation:
         return Trajectory(*map(np.concatenate, zip(*self._arcs, strict=True)))
 
     def states_at(self, time_s: float) -> tuple[Array, Array]:
-        """Now or, for the cycles before the start, at an earlier time."""
         if abs(time_s - self.time_s) < _SHORTEST_ARC_S:
             return self.chief.state, self.deputy.state
-        coasted = self.coasting_to(time_s)
-        return coasted.chief[-1], coasted.deputy[-1]
+        return self.state_at("chief", time_s), self.state_at("deputy", time_s)
+
+    def state_at(self, role: str, time_s: float) -> Array:
+        """As it was flown. Before the start and after the present, it coasts."""
+        is_deputy, last = role == "deputy", len(self._arcs) - 1
+        arc = min(bisect_left(self._arcs, time_s, key=lambda arc: arc[0][-1]), last)
+        times_s, chief_states, deputy_states = self._arcs[arc]
+        row = min(bisect_left(times_s, time_s), len(times_s) - 1)
+        then = copy(self.deputy if is_deputy else self.chief)
+        then.time_s, then.state = times_s[row], (deputy_states if is_deputy else chief_states)[row]
+        if abs(time_s - then.time_s) < _SHORTEST_ARC_S:
+            return np.asarray(then.state)
+        thrust_rtn_n = self._thrusts[arc] if is_deputy and time_s < then.time_s else None
+        return np.asarray(then.path(steps(then.time_s, time_s), thrust_rtn_n)[-1])
 
     def coasting_to(self, time_s: float) -> Trajectory:
         """Forwards or backwards from the present, which is left out. Nothing moves."""
@@ -85,3 +99,4 @@ class Formation:
             times_s = steps(self.time_s, end_s)
             chief = self._known.fly(len(self._arcs) - 1, self.chief, times_s)
             self._arcs.append((times_s, chief, self.deputy.fly(times_s, thrust_rtn_n)))
+            self._thrusts.append(thrust_rtn_n)

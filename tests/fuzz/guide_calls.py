@@ -97,7 +97,7 @@ def _later(rng, kernel, call, answer):
         time_s + 700.0,
         time_s + _maybe(rng, 0.2, 500.0),
     )
-    now["mode"] = rng.choice(4, p=[0.82, 0.08, 0.05, 0.05])
+    now["mode"] = rng.choice(5, p=[0.79, 0.08, 0.05, 0.05, 0.03])
     for flag in "keep_plan", "long_to_go", "safety_only":
         now[flag] = rng.random() < 0.12
     now["nominal_mass_kg"] = _maybe(rng, 0.3, 0.2 * request.mass_kg)

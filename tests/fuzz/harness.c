@@ -224,6 +224,22 @@ static void convert(const navigation_input *in)
     (void)ut_angle_of(in->accident, in->accident);
 }
 
+static void carry(const navigation_input *in)
+{
+    const ut_earth earth = {in->accident,
+                            7e-4 * in->lasting,
+                            {1e-6 * in->stretch, 1e-6 * in->roe_m[0]},
+                            {1e-6 * in->roe_m[1], 1e-6 * in->roe_m[2]},
+                            {1e-15 * in->roe_m[3], 1e-15 * in->roe_m[4]}};
+    double six[6];
+    if (ut_state_after(in->chief, in->time_s, six) == UT_OK) {
+        assert(isfinite(ut_dot(six, six, 6)));
+    }
+    if (ut_state_from_earth_fixed(&earth, in->time_s, in->deputy, six) == UT_OK) {
+        assert(isfinite(ut_dot(six, six, 6)));
+    }
+}
+
 static void look_ahead(const navigation_input *in)
 {
     const ut_orbit chief = {0.0, in->elements.a_m, in->elements.u_rad, in->elements.i_rad};
@@ -308,6 +324,7 @@ static void run(const char *mode)
     } else if (strcmp(mode, "navigation") == 0) {
         for (navigation_input in; fread(&in, sizeof in, 1, input);) {
             convert(&in);
+            carry(&in);
             look_ahead(&in);
             navigate(&in);
         }

@@ -42,10 +42,12 @@ typedef struct {
 
 enum ut_mode {
     UT_FLY = 0,
-    UT_TRY = 1,      /* for a telecommand, on a copy of the guidance: the best transfer that keeps
-                        half of the keep-out margin goes into it, however far it misses */
-    UT_WATCH = 2,    /* the thruster is off: only says whether the coast enters the sphere */
-    UT_OPEN_LOOP = 3 /* the best first plan, however far it misses, without correction slots */
+    UT_TRY = 1,       /* for a telecommand, on a copy of the guidance: the best transfer that keeps
+                         half of the keep-out margin goes into it, however far it misses */
+    UT_WATCH = 2,     /* the thruster is off: only says whether the coast enters the sphere */
+    UT_OPEN_LOOP = 3, /* the best first plan, however far it misses, without correction slots */
+    UT_STAND_BY = 4   /* while a plan awaits approval: it makes no plan but an escape. With passive
+                         safety, the next burn in force is checked, and dropped if it fails */
 };
 
 /* What one cycle is told. */

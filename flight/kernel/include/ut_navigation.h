@@ -46,6 +46,24 @@ int32_t ut_deputy_from_roe(const ut_elements *chief, const double *roe_m, ut_ele
 int32_t ut_navigation_from_states(double time_s, const double *chief_state,
                                   const double *deputy_state, ut_navigation *navigation);
 
+/* A state so much later or earlier, within 1,800 s: integrated under J2. For two fixes of different
+ * times, carry the chief's to the deputy's. Its orbit must stay above 6,000 km from the centre. */
+int32_t ut_state_after(const double *state, double span_s, double *later);
+
+/* How the Earth turns in the inertial frame. Each pair is a small tilt of its spin axis towards x
+ * and towards y, within 0.01. */
+typedef struct {
+    double angle_rad, rate_rad_s; /* about that axis, at time zero; within 1e3 and 1e-3 */
+    double polar_motion_rad[2];   /* in the Earth-fixed frame */
+    double pole_rad[2];           /* in the inertial frame, at time zero */
+    double pole_rate_rad_s[2];    /* by precession and nutation; within 1e-10 */
+} ut_earth;
+
+/* From a state as a receiver gives it: its velocity is relative to the turning Earth. The time is
+ * within 1e8 s, and each of the six values within 1e12. */
+int32_t ut_state_from_earth_fixed(const ut_earth *earth, double time_s, const double *earth_fixed,
+                                  double *state);
+
 /* The chief's orbit at another epoch, within 1e8 s of its own. */
 int32_t ut_orbit_at(const ut_orbit *chief, double time_s, ut_orbit *moved);
 

@@ -11,7 +11,8 @@
 
 static bool lays_its_own_slots(const ut_cycle *cycle)
 {
-    return ut_times_chosen(cycle) || ut_keeps_station(cycle);
+    const bool unlaid = cycle->now->mode == UT_STAND_BY && cycle->guidance->plan.scheduled == 0;
+    return ut_times_chosen(cycle) || ut_keeps_station(cycle) || unlaid;
 }
 
 bool ut_coast_is_unsafe(ut_cycle *cycle)

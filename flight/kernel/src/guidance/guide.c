@@ -45,7 +45,7 @@ static bool situation_valid(const ut_situation *now)
            now->free_s >= request->chief.epoch_s && ut_bounded(now->rested_s, 1e10) &&
            ut_norm3(now->thrust_axis) <= 2.0 &&
            ut_within(now->nominal_mass_kg, 0.0, request->mass_kg) && now->work >= 0.0 &&
-           is_count(now->mode, UT_OPEN_LOOP) && is_count(now->window_count, UT_MOST_ENTRIES) &&
+           is_count(now->mode, UT_STAND_BY) && is_count(now->window_count, UT_MOST_ENTRIES) &&
            is_count(now->fired_count, UT_MOST_ENTRIES);
 }
 
@@ -114,7 +114,9 @@ static void fly(ut_cycle *cycle)
         return;
     }
     cycle->request.passive_s = plan->coast_unsafe != 0 ? 0.0 : cycle->request.passive_s;
-    if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {
+    if (cycle->now->mode == UT_STAND_BY) {
+        cycle->overdue = true;
+    } else if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {
         ut_begin_search(cycle, UT_NO_TASK);
         ut_stop_thrust(cycle);
     } else if (ut_keeps_station(cycle)) {
@@ -127,13 +129,14 @@ static void fly(ut_cycle *cycle)
 static void guide(ut_cycle *cycle)
 {
     const int32_t mode = cycle->now->mode;
+    const bool in_flight = mode == UT_FLY || mode == UT_STAND_BY;
     const double work = cycle->now->work - UT_CLOSING_WORK;
     cycle->budget.work.limit = SEARCH_SHARE * work;
     drop_past_slots(cycle);
     if (mode == UT_TRY && cycle->request.keep_out_m > 0.0) {
         demand_half_the_margin(&cycle->request);
     }
-    if (mode == UT_FLY) {
+    if (in_flight) {
         fly(cycle);
     } else if (mode != UT_WATCH) {
         ut_decide_transfer(cycle);
@@ -143,10 +146,10 @@ static void guide(ut_cycle *cycle)
         ut_tell(cycle, UT_EVENT_SEARCH_UNFINISHED, UT_NO_CAUSE, 0.0);
     }
     cycle->budget.work.limit = work;
-    if (mode == UT_FLY) {
+    if (in_flight) {
         ut_guard_next_burn(cycle);
     }
-    if (mode == UT_WATCH || (mode == UT_FLY && cycle->coasts)) {
+    if (mode == UT_WATCH || (in_flight && cycle->coasts)) {
         ut_watch_coast(cycle);
     }
     cycle->guidance->plan.slot_count = cycle->in_force.count;

@@ -1,0 +1,1 @@
+"""What the ground sees of the plan, and its approval."""

@@ -1,0 +1,167 @@
+"""Guidance when the ground must approve each plan.
+
+A proposal is the plan that guidance would make once the approval has had time to come, from the
+state that is forecast for then. Until it starts, the plan in force goes on. That is an approved
+plan, a trim of it within the envelope, an escape, or none.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from flight.commands.arbiter import Arbiter
+from flight.config import Config
+from flight.config.schedule import ROUNDING_S
+from flight.flight_plan import Reason
+from flight.guidance.legs import advance_legs, leg_index
+from flight.guidance.replan import Outcome, Replanner
+from flight.inputs.step_rate import LONGEST_INTERVAL_S
+from flight.kernel.filter import Estimate
+from flight.messages import EventKind, Firing
+from flight.operations.envelope import departure_m_s, envelope_m_s
+from flight.operations.forecast import Forecast
+from flight.state import NEVER_S, ApprovedPlan, Proposal, State
+
+_OF_THE_STATE = (
+    *("burns", "search", "disturbed", "out_of_reach", "scheduled_s", "scheduled_a_m"),
+    *("station_keeping_cycle", "relaxation"),
+)
+_NOT_YET = EventKind.LEG_BEGUN, EventKind.COAST_SAFE, EventKind.OVERSPENT  # events of the forecast
+_SEARCH_FACTOR = 1.5  # the next search may take this much longer than the last
+
+
+def take_up(state: State, proposal: Proposal) -> None:
+    """Puts its slots and its plan in force."""
+    laid = replace(state.schedule, coast_s=proposal.coast_s, slots=proposal.slots)
+    for name in _OF_THE_STATE:
+        setattr(state, name, getattr(proposal, name))
+    if extra_s := state.schedule.coast_s - laid.coast_s:
+        laid = replace(laid.with_longer_coasts(extra_s, NEVER_S), coast_s=state.schedule.coast_s)
+    state.schedule = laid
+
+
+class Approval:
+    def __init__(
+        self, config: Config, replanner: Replanner, arbiter: Arbiter, forecast: Forecast
+    ) -> None:
+        self._config, self._replanner = config, replanner
+        self._arbiter, self._forecast = arbiter, forecast
+
+    def earliest_start_s(self, state: State) -> float:
+        """Of a plan that is proposed now. The approval arrives with a step, which may be late."""
+        return state.clock_s + self._config.operations.approval_s + LONGEST_INTERVAL_S
+
+    def review(self, state: State) -> None:
+        """Begins a proposal that has been approved, or lets it lapse."""
+        proposal = state.proposal
+        if proposal and proposal.number and state.clock_s >= proposal.start_s - ROUNDING_S:
+            state.revoke_approval()
+            if proposal.approved:
+                self._begin(state, proposal)
+            elif state.clock_s >= proposal.deadline_s - ROUNDING_S:
+                state.proposal = None
+                state.report(EventKind.PLAN_LAPSED, value=proposal.number)
+        self._clear(state)
+
+    def steer(self, state: State, estimate: Estimate, ahead: State | None) -> bool:
+        """Trims the approved plan, or else stands by. Returns whether guidance has asked for more
+        than a trim. A station-keeping cycle is trimmed only until its last firing."""
+        opportunity, approved = self._arbiter.next_opportunity(state), state.approved
+        outcome = None
+        if approved and not (state.leg.box_m and state.clock_s >= approved.firings[-1].start_s):
+            allows = partial(self._is_a_trim, state, approved)
+            outcome = self._replanner.guide(state, estimate, opportunity, ahead, allows)
+        exceeded = outcome is Outcome.REFUSED
+        if outcome is None or exceeded:
+            outcome = self._replanner.stand_by(state, estimate, opportunity, ahead)
+        if outcome is Outcome.REPLANNED and state.escaping:
+            state.approved = None
+            state.plan_number, state.plan_reason = state.number_plan()
+        return exceeded
+
+    def look_ahead(self, state: State, estimate: Estimate, exceeded: bool) -> None:
+        """Proposes a plan, if one is needed and none is waiting."""
+        if state.coast_unsafe:
+            state.withdraw_proposal("the coast is unsafe")
+        elif not (state.proposal and state.proposal.number):
+            self._propose(state, estimate, exceeded)
+        self._clear(state)
+
+    def _clear(self, state: State) -> None:
+        proposal = state.proposal
+        if not (state.approved or state.escaping):
+            state.cleared_s = NEVER_S
+        else:
+            state.cleared_s = proposal.start_s if proposal and proposal.number else math.inf
+
+    def _begin(self, state: State, proposal: Proposal) -> None:
+        take_up(state, proposal)
+        ahead = state.schedule.slots[state.schedule.first_from(state.clock_s) :]
+        state.schedule = replace(state.schedule, slots=ahead)
+        state.slot_end_s = min(state.slot_end_s, state.clock_s)
+        state.firing = state.firing.between(-math.inf, state.clock_s)
+        state.approved = ApprovedPlan(
+            proposal.firings, state.commanded_m_s, state.commanded_rtn_m_s
+        )
+        state.plan_number, state.plan_reason = proposal.number, proposal.reason
+        state.proposal = state.delta_v_account = None
+        state.replan_reason = Reason.NONE
+        state.report(EventKind.PLAN_BEGUN, value=proposal.number)
+
+    def _is_a_trim(self, state: State, approved: ApprovedPlan, candidate: State) -> bool:
+        """To escape, or to stop firing, needs no approval either."""
+        firings = [*self._arbiter.intended(candidate)]
+        if candidate.escaping or not firings:
+            return True
+        apart_m_s = departure_m_s(self._config, state, approved, firings)
+        if exceeded := apart_m_s > envelope_m_s(self._config, approved.firings):
+            state.report(EventKind.ENVELOPE_EXCEEDED, value=apart_m_s)
+        return not exceeded
+
+    def _propose(self, state: State, estimate: Estimate, exceeded: bool) -> None:
+        unfinished, state.proposal = state.proposal, None
+        start_s = self.earliest_start_s(state) + _SEARCH_FACTOR * state.search_s
+        start_s = unfinished.start_s if unfinished else start_s
+        outdated = exceeded or not state.approved
+        wanted = unfinished or outdated or state.leg.box_m or start_s >= state.schedule.end_s
+        if not (wanted and state.clock_s < start_s < state.end_s):
+            return
+        self._clear(state)
+        future, predicted = self._forecast.at(state, estimate, start_s)
+        future.disturbed = outdated
+        advance_legs(future, legs := len(self._config.legs))
+        if future.scheduled_s == NEVER_S and leg_index(future, legs):  # they were an escape's
+            future.schedule = replace(future.schedule, slots=())
+        if unfinished:
+            take_up(future, unfinished)
+        outcome = self._replanner.guide(future, predicted, self._arbiter.next_opportunity(future))
+        if future.coast_unsafe:  # the escape is for the cycle that finds it so
+            return
+        for event in future.events:
+            if event.kind not in _NOT_YET:
+                state.report(event.kind, event.detail, event.value)
+        made = outcome is Outcome.REPLANNED or bool(unfinished and unfinished.firings)
+        firings = tuple(self._arbiter.intended(future)) if made else ()
+        draft = _draft(future, unfinished.begun_s if unfinished else state.clock_s, firings)
+        if future.search:
+            state.proposal = draft
+        elif firings:
+            self._announce(state, future, draft)
+
+    def _announce(self, state: State, future: State, draft: Proposal) -> None:
+        """If its search has left the ground too little time, the next one aims at a later start."""
+        state.search_s = state.clock_s - draft.begun_s
+        if draft.deadline_s >= self.earliest_start_s(state) - ROUNDING_S:
+            number, reason = future.number_plan()
+            state.plans, state.proposal = number, replace(draft, number=number, reason=reason)
+            state.report(EventKind.PLAN_PROPOSED, reason.value, number)
+            state.replan_reason = Reason.NONE
+
+
+def _draft(future: State, begun_s: float, firings: tuple[Firing, ...]) -> Proposal:
+    schedule, start_s = future.schedule, future.clock_s
+    deadline_s = max(firings[0].start_s - schedule.coast_s, start_s) if firings else start_s
+    return Proposal(
+        *(0, Reason.NONE, begun_s, start_s, deadline_s, firings, schedule.coast_s, schedule.slots),
+        **{name: getattr(future, name) for name in _OF_THE_STATE},
+    )

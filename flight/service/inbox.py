@@ -1,0 +1,57 @@
+"""Telecommands that have come over the link, and wait for the next step.
+
+The rows of a load are staged in memory. Only the whole load enters the queue, which is stored with
+the checkpoint. So a kill leaves the old table, or else the whole load.
+"""
+
+import zlib
+from typing import Any
+
+from flight.config import Leg
+from flight.errors import InputError
+from flight.inputs.loads import MOST_LEGS, MOST_STATES
+from flight.link.app_tables import Row, unpack_telecommand
+from flight.messages import Abort, Hold, NewEphemeris, NewLegs, Telecommand
+
+QUEUED, STAGED, REPEAT = range(3)
+MOST_QUEUED = 16
+
+
+class Inbox:
+    def __init__(self, queue: tuple[Telecommand, ...] = (), latest: int = -1) -> None:
+        self.queue = queue
+        self.latest = latest  # the CRC-32 of the latest telecommand, by which a repeat is known
+        self._staged: list[Row] = []
+
+    def receive(self, data: bytes) -> tuple[int, int]:
+        """Returns its count, and what became of it. One that is refused changes nothing."""
+        (count, told), crc = unpack_telecommand(data), zlib.crc32(data[4:])
+        if crc == self.latest:
+            return count, REPEAT
+        stops = isinstance(told, Abort | Hold) and told not in self.queue[MOST_QUEUED:]
+        if len(self.queue) >= MOST_QUEUED and not stops:
+            raise InputError(f"{len(self.queue)} telecommands are waiting for the next step")
+        whole = self._stage(told) if isinstance(told, Row) else told
+        self.latest = crc
+        if whole is None:
+            return count, STAGED
+        self.queue += (whole,)
+        return count, QUEUED
+
+    def _stage(self, row: Row) -> Telecommand | None:
+        is_a_leg = isinstance(row.value, Leg)
+        if not 0 < row.rows <= (most := MOST_LEGS if is_a_leg else MOST_STATES):
+            raise InputError(f"rows = {row.rows}: use 1 to {most}")
+        earlier = self._staged if row.place else []
+        same = not earlier or (earlier[0].rows, type(earlier[0].value)) == (
+            row.rows,
+            type(row.value),
+        )
+        if row.place != (expected := len(earlier) * same):
+            raise InputError(f"this is row {row.place}, and the next of that load is {expected}")
+        self._staged = [*earlier, row]
+        if len(self._staged) < row.rows:
+            return None
+        values: Any = tuple(staged.value for staged in self._staged)
+        self._staged = []
+        return NewLegs(values) if is_a_leg else NewEphemeris(values)

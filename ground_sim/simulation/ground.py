@@ -1,0 +1,124 @@
+"""The ground: it sends the scenario's telecommands, approves plans, and uplinks ephemerides."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Protocol, get_args
+
+import numpy as np
+
+from flight import Event, EventKind, Fix, FlightPlan, InputError, Leg
+from flight.inputs.loads import MOST_STATES
+from flight.messages import Approve, NewEphemeris, Reject, Telecommand
+from flight.vectors import as_vector
+from ground_sim.mission.mission import Mission
+from ground_sim.mission.random_streams import Streams
+from ground_sim.scenario.fields import DAY_S
+from ground_sim.scenario.operations import Ephemeris
+from ground_sim.simulation.faults import Injector
+from ground_sim.simulation.sensors import displaced
+from ground_sim.truth.formation import Formation
+from ground_sim.truth.satellite import MOST_STEP_S
+
+_UPLINK_S = 1.0  # from an operator's decision to the spacecraft
+_ENDINGS = EventKind.PLAN_LAPSED, EventKind.PLAN_WITHDRAWN, EventKind.PLAN_BEGUN
+_OVERLAP = 1.25  # an ephemeris lasts so many times the interval between two
+
+
+class OnBoard(Protocol):
+    """What can be read back: from the app itself, or over its link."""
+
+    @property
+    def plan(self) -> FlightPlan: ...
+    @property
+    def parameters(self) -> dict[str, float]: ...
+    @property
+    def legs(self) -> tuple[Leg, ...]: ...
+    @property
+    def ephemeris(self) -> tuple[Fix, ...]: ...
+
+
+class Telemetry(NamedTuple):
+    """What an operator has after a cycle."""
+
+    time_s: float
+    events: tuple[Event, ...]
+    app: OnBoard
+
+
+Operator = Callable[[Telemetry], Iterable[Telecommand] | None]
+
+
+class Ground:
+    """Without an operator, it approves each plan once `approval_s` has passed."""
+
+    def __init__(
+        self, mission: Mission, streams: Streams, faults: Injector, operator: Operator | None
+    ) -> None:
+        self._faults, self._operator, self._period_s = faults, operator, mission.period_s
+        self._ephemeris = mission.world.navigation and mission.world.navigation.ephemeris
+        self._rng = streams.named("ephemeris") if self._ephemeris else None
+        self._uplink_s = mission.config.schedule.first_cycle_s if self._ephemeris else math.inf
+        self._proposed, self._decision_s = 0, math.inf
+        self._ordered: tuple[Telecommand, ...] = ()
+        self._ordered_s = math.inf
+        self.next_s = self._next_s()  # when it next sends anything
+
+    def hear(self, telemetry: Telemetry) -> None:
+        if self._operator:
+            self._order(telemetry.time_s, self._operator(telemetry))
+        else:
+            self._follow_plans(telemetry)
+        self.next_s = self._next_s()
+
+    def telecommands(self, time_s: float, truth: Formation) -> tuple[Telecommand, ...]:
+        """An outage holds back all but the scenario's own, which count as stored on board."""
+        sent = self._faults.telecommands(time_s)
+        if self._faults.after("ground_outage", time_s) == time_s:
+            if self._ephemeris and time_s >= self._uplink_s:
+                sent += (self._predicted(self._ephemeris, time_s, truth),)
+                self._uplink_s = time_s + self._ephemeris.uplink_days * DAY_S
+            if time_s >= self._decision_s:
+                decision = Reject if self._faults.strikes("reject_plan", time_s) else Approve
+                sent, self._decision_s = (*sent, decision(self._proposed)), math.inf
+            if time_s >= self._ordered_s:
+                sent, self._ordered, self._ordered_s = sent + self._ordered, (), math.inf
+        self.next_s = self._next_s()
+        return sent
+
+    def _next_s(self) -> float:
+        own_s = min(self._uplink_s, self._decision_s, self._ordered_s)
+        return min(self._faults.after("ground_outage", own_s), self._faults.next_telecommand_s())
+
+    def _order(self, time_s: float, answer: Iterable[Telecommand] | None) -> None:
+        told = tuple(answer) if isinstance(answer, Iterable) else (answer,) * (answer is not None)
+        if wrong := [one for one in told if not isinstance(one, get_args(Telecommand))]:
+            raise InputError(f"the operator returned {wrong[0]!r}; return a list of telecommands")
+        if told:
+            self._ordered = (*self._ordered, *filter(None, told))
+            self._ordered_s = min(self._ordered_s, time_s + _UPLINK_S)
+
+    def _follow_plans(self, telemetry: Telemetry) -> None:
+        for event in telemetry.events:
+            if event.kind is EventKind.PLAN_PROPOSED:
+                self._proposed = int(event.value or 0)
+                self._decision_s = telemetry.time_s + telemetry.app.parameters["approval_s"]
+            elif event.kind in _ENDINGS and event.value == self._proposed:
+                self._decision_s = math.inf
+
+    def _predicted(self, keys: Ephemeris, now_s: float, truth: Formation) -> NewEphemeris:
+        """The chief's true coast, with a drawn error that drifts along the track as its δa says."""
+        assert self._rng
+        path = truth.coasting_to(now_s + _OVERLAP * keys.uplink_days * DAY_S + MOST_STEP_S)
+        every = len(path.times_s) // (MOST_STATES - 1) + 1
+        rows = [(now_s, truth.state_at("chief", now_s))]
+        rows += [*zip(path.times_s.tolist(), path.chief, strict=True)][::every]
+        drift_m_s, (of_drift, *of_rest) = keys.drift_m_day / DAY_S, self._rng.standard_normal(6)
+        height_m = drift_m_s * self._period_s / (3 * math.pi)
+        start_m = np.r_[-height_m * of_drift, keys.sigma_m * np.array(of_rest)]
+        states = []
+        for time_s, state in rows:
+            drifted_m = drift_m_s * (time_s - now_s)
+            off_m = as_vector(start_m + np.eye(6)[1] * drifted_m * of_drift)
+            sigma_m = (math.hypot(keys.sigma_m, x_m) for x_m in (height_m, drifted_m, 0.0))
+            states.append(Fix(time_s, displaced(state, off_m), sigma_m=as_vector(sigma_m)))
+        return NewEphemeris(tuple(states))
