@@ -55,7 +55,7 @@ class FlightApp:
         self._telecommands = Telecommands(config, self._kernel.shape, self._trial, self._range_m)
         self._estimator, self._arbiter = Estimator(config), Arbiter(config)
         self._replanner = Replanner(config, self._kernel, self._planner, self._budget)
-        self._forecast = Forecast(self._estimator, self._arbiter)
+        self._forecast = Forecast(config, self._kernel, self._estimator, self._arbiter)
         self._approval = None
         if config.operations.approval_s:
             self._approval = Approval(config, self._replanner, self._arbiter, self._forecast)
@@ -120,7 +120,7 @@ class FlightApp:
     @property
     def plan(self) -> FlightPlan:
         """The firings that it intends, in order, with those of a plan that awaits approval."""
-        return flight_plan(self._tuned, self._kernel, self._arbiter, self._forecast, self._state)
+        return flight_plan(self._tuned, self._arbiter, self._forecast, self._state)
 
     @property
     def plan_headline(self) -> PlanHeadline:

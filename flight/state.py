@@ -256,8 +256,8 @@ class State:
     def report(self, kind: EventKind, detail: str = "", value: float | None = None) -> None:
         self.events += (Event(max(self.clock_s, self.stepped_s), kind, detail, value),)
         self.counters[kind.value] = self.counters.get(kind.value, 0) + 1
-        if self.replan_reason is Reason.NONE:
-            self.replan_reason = _REASONS.get(kind.value, Reason.NONE)
+        if kind is not EventKind.ENVELOPE_EXCEEDED or self.replan_reason is Reason.NONE:
+            self.replan_reason = _REASONS.get(kind.value, self.replan_reason)
 
     def scratch(self) -> "State":
         """A copy, for a trial whose events do not count."""

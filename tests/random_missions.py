@@ -186,3 +186,21 @@ def orbits_needed(table):
         middle = float(np.sqrt(short * long))
         short, long = (short, middle) if has_a_plan(middle, guidance={}) else (middle, long)
     return next(orbits for k in range(30) if has_a_plan(orbits := max(long, 2.0) * 1.12**k))
+
+
+def random_operations(seed):
+    """The sections of a scenario for a scheduler and two receivers, each with its own habits."""
+    rng = np.random.default_rng([23, seed])
+    step_s = float(f"{np.exp(rng.uniform(np.log(0.1), np.log(60))):.2g}")
+
+    def receiver():
+        return {
+            "frame": str(rng.choice(["inertial", "earth_fixed"])),
+            "age_s": np.sort(rng.uniform(0, 60, 2)).round(2).tolist(),
+            "dropout": round(rng.uniform(0, 0.3), 2),
+        }
+
+    return {
+        "operations": {"step_s": step_s, "step_jitter_s": rng.uniform(0, 0.4) * step_s},
+        "navigation": {"chief": receiver(), "deputy": receiver()},
+    }

@@ -25,7 +25,7 @@ _BUDGET_SIGMAS = 4.0
 class Arbiter:
     def __init__(self, config: Config) -> None:
         self._craft = craft = config.spacecraft
-        self._planning_s = config.safety_s
+        self._planning_s, self._given_coast_s = config.safety_s, config.schedule.coast_s
         self._least_lead_s = craft.lead_s
         if config.schedule.times_chosen:
             self._least_lead_s = max(craft.settling_s, craft.warm_up_s)
@@ -42,11 +42,10 @@ class Arbiter:
         return state.schedule.first_from(self._ready_s(state) + self._least_lead_s)
 
     def next_opportunity(self, state: State) -> Opportunity:
+        """What the coasts have grown by is for a step that has yet to come, not for this one."""
         ready_s, schedule = self._ready_s(state), state.schedule
-        next_s, free_s = (
-            ready_s + self._least_lead_s,
-            max(ready_s + schedule.coast_s, state.rested_s),
-        )
+        coast_s = schedule.coast_s if ready_s > state.stepped_s else self._given_coast_s
+        next_s, free_s = ready_s + self._least_lead_s, max(ready_s + coast_s, state.rested_s)
         return Opportunity(schedule.first_from(next_s), next_s, free_s)
 
     def _ready_s(self, state: State) -> float:

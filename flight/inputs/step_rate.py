@@ -9,7 +9,7 @@ from flight.messages import EventKind, Measurement
 from flight.state import State
 
 LONGEST_INTERVAL_S = 90.0  # a longer one is a gap
-_JITTER_FACTOR = 1.25
+_JITTER_FACTOR = 1.1
 _NOTICED_S = 1.0
 
 

@@ -26,7 +26,7 @@ def is_weak(estimate: Estimate) -> bool:
 def reconsider(state: State, sigma: float) -> None:
     """Only a burn can show that a weak thruster has recovered. If believing it weak has left the
     app without a burn to fly, it is taken as nominal again."""
-    stuck = state.out_of_reach or state.disturbed
+    stuck = (state.out_of_reach or state.disturbed) and not state.proposal
     idle = bool(state.fired) and state.clock_s - state.fired[-1].end_s > _RETRY_S
     commanded = state.firing.on and state.firing.end_s > state.clock_s
     if stuck and idle and not commanded and state.estimate and is_weak(state.estimate):

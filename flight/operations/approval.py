@@ -7,7 +7,6 @@ plan, a trim of it within the envelope, an escape, or none.
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from flight.commands.arbiter import Arbiter
 from flight.config import Config
@@ -66,13 +65,12 @@ class Approval:
     def steer(self, state: State, estimate: Estimate, ahead: State | None) -> bool:
         """Trims the approved plan, or else stands by. Returns whether guidance has asked for more
         than a trim. A station-keeping cycle is trimmed only until its last firing."""
-        opportunity, approved = self._arbiter.next_opportunity(state), state.approved
-        outcome = None
+        approved, outcome = state.approved, None
         if approved and not (state.leg.box_m and state.clock_s >= approved.firings[-1].start_s):
-            allows = partial(self._is_a_trim, state, approved)
-            outcome = self._replanner.guide(state, estimate, opportunity, ahead, allows)
+            outcome = self._trim(state, approved, estimate, ahead)
         exceeded = outcome is Outcome.REFUSED
         if outcome is None or exceeded:
+            opportunity = self._arbiter.next_opportunity(state)
             outcome = self._replanner.stand_by(state, estimate, opportunity, ahead)
         if outcome is Outcome.REPLANNED and state.escaping:
             state.approved = None
@@ -85,6 +83,8 @@ class Approval:
             state.withdraw_proposal("the coast is unsafe")
         elif not (state.proposal and state.proposal.number):
             self._propose(state, estimate, exceeded)
+        if exceeded or not state.approved:
+            self._warn_of_a_miss(state, estimate)
         self._clear(state)
 
     def _clear(self, state: State) -> None:
@@ -108,15 +108,38 @@ class Approval:
         state.replan_reason = Reason.NONE
         state.report(EventKind.PLAN_BEGUN, value=proposal.number)
 
-    def _is_a_trim(self, state: State, approved: ApprovedPlan, candidate: State) -> bool:
-        """To escape, or to stop firing, needs no approval either."""
-        firings = [*self._arbiter.intended(candidate)]
-        if candidate.escaping or not firings:
-            return True
-        apart_m_s = departure_m_s(self._config, state, approved, firings)
-        if exceeded := apart_m_s > envelope_m_s(self._config, approved.firings):
+    def _trim(
+        self, state: State, approved: ApprovedPlan, estimate: Estimate, ahead: State | None
+    ) -> Outcome:
+        """To escape, or to stop firing, needs no approval either. If it was only the age of its
+        switching times that made guidance choose others, it is asked again for the approved ones."""
+        apart_m_s = 0.0
+
+        def allows(candidate: State) -> bool:
+            nonlocal apart_m_s
+            if firings := [*self._arbiter.intended(candidate)] * (not candidate.escaping):
+                apart_m_s = departure_m_s(self._config, state, approved, firings)
+            return not firings or apart_m_s <= envelope_m_s(self._config, approved.firings)
+
+        opportunity = self._arbiter.next_opportunity(state)
+        outcome = self._replanner.guide(state, estimate, opportunity, ahead, allows)
+        calm = not (state.disturbed or state.out_of_reach or state.proposal or ahead)
+        if outcome is Outcome.REFUSED and calm and state.schedule.times_chosen:
+            state.scheduled_s, state.scheduled_a_m = state.clock_s, estimate.chief.a_m
+            outcome = self._replanner.guide(state, estimate, opportunity, None, allows)
+        if outcome is Outcome.REFUSED and not state.proposal:
             state.report(EventKind.ENVELOPE_EXCEEDED, value=apart_m_s)
-        return not exceeded
+        return outcome
+
+    def _warn_of_a_miss(self, state: State, estimate: Estimate) -> None:
+        """If no new plan can start before the transfer ends."""
+        start_s = state.proposal.start_s if state.proposal else self.earliest_start_s(state)
+        if start_s < state.schedule.end_s or state.out_of_reach or state.leg.box_m:
+            return
+        miss_m = self._forecast.miss_m(state, estimate, [*self._arbiter.intended(state)])
+        if miss_m > state.tolerance_m(self._config.guidance):
+            state.out_of_reach = True
+            state.report(EventKind.OUT_OF_REACH, "no new plan can be approved in time", miss_m)
 
     def _propose(self, state: State, estimate: Estimate, exceeded: bool) -> None:
         unfinished, state.proposal = state.proposal, None

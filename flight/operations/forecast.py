@@ -1,19 +1,34 @@
-"""The state at a later time, with what fires until then counted as fired."""
+"""What the firings that the app intends will lead to."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from flight.commands.arbiter import Arbiter
 from flight.commands.attitude import point
+from flight.config import Config
 from flight.config.schedule import ROUNDING_S
+from flight.errors import InputError
+from flight.guidance.ranges import Approach, closest_approach
+from flight.guidance.request import request_in_flight
+from flight.kernel import Kernel, Request
 from flight.kernel.filter import Estimate
+from flight.kernel.layout import BURN
+from flight.kernel.plans import Records
 from flight.messages import Firing, Slew
 from flight.navigation.estimator import Estimator
 from flight.state import State
+from flight.vectors import as_vector
 
 
 class Forecast:
-    def __init__(self, estimator: Estimator, arbiter: Arbiter) -> None:
+    def __init__(
+        self, config: Config, kernel: Kernel, estimator: Estimator, arbiter: Arbiter
+    ) -> None:
+        self._config, self._kernel = config, kernel
         self._estimator, self._arbiter = estimator, arbiter
 
     def after_the_burn(self, present: State, estimate: Estimate) -> tuple[State, Estimate]:
@@ -45,3 +60,25 @@ class Forecast:
         first = state.schedule.first_from(time_s + state.schedule.coast_s - ROUNDING_S)
         state.schedule = replace(state.schedule, slots=state.schedule.slots[first:])
         return state, state.estimate
+
+    def miss_m(self, state: State, estimate: Estimate, firings: Sequence[Firing]) -> float:
+        """At the end of the leg. It is NaN for a path that leaves the model's range."""
+        request, burns = self._path(state, estimate, firings)
+        with suppress(InputError):
+            final_m = self._kernel.predict(request, burns, [request.end_s])[0][0]
+            return request.miss_m(as_vector(final_m))
+        return math.nan
+
+    def closest_approach(
+        self, state: State, estimate: Estimate, firings: Sequence[Firing], until_s: float
+    ) -> Approach:
+        return closest_approach(self._kernel, *self._path(state, estimate, firings), until_s)
+
+    def _path(
+        self, state: State, estimate: Estimate, firings: Sequence[Firing]
+    ) -> tuple[Request, Records]:
+        parts = [part for f in firings if (part := f.between(estimate.time_s, math.inf)).on]
+        burns = np.zeros(len(parts), BURN)
+        for name in "start_s", "end_s", "thrust_rtn_n":
+            burns[name] = np.reshape([getattr(part, name) for part in parts], burns[name].shape)
+        return request_in_flight(self._config, state, estimate, len(state.schedule.slots)), burns

@@ -34,12 +34,14 @@ class Replay(NamedTuple):
 
 def recording_of(run: RunRecord) -> bytes:
     """It also notes which calls of guidance had no plan from the planner, since the app cannot know
-    why. Earlier releases noted that for each solve and each choice, in the two empty lists."""
+    why. Earlier releases noted that for each solve and each choice, in the two empty lists. Last
+    come the steps before each cycle, if any ran none."""
     calls = (call for cycle in run.cycles for call in cycle.calls)
     unanswered = [k for k, call in enumerate(calls) if call.answer.unanswered]
     cycles = [(cycle.measurement, cycle.command) for cycle in run.cycles]
     shape = astuple(run.mission.shape)
-    later = release(), (), unanswered, [cycle.idle_steps for cycle in run.cycles]
+    idle_steps = [cycle.idle_steps for cycle in run.cycles]
+    later = release(), (), unanswered, *[idle_steps] * any(idle_steps)
     return seal(("recording", run.mission.config, shape, (), cycles, *later))
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from flight.link.app_protocol import IDENTIFY, IDENTITY, READY
+from flight.link.app_messages import IDENTIFY, IDENTITY, READY
 from flight.link.packets import END, Deframer, Packet, crc16, frame
 from ground_sim.simulation.deployment import configuration_of
 

@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from flight import EventKind, FlightApp, InputError, messages
 from flight.checkpoint import seal
 from flight.link import app_protocol
-from flight.link.app_protocol import BEGIN, COMMAND, DENIAL, IDENTIFY, STEP, Injected, Step
+from flight.link.app_messages import BEGIN, COMMAND, DENIAL, IDENTIFY, RECALL, STEP
+from flight.link.app_protocol import Injected, Step
 from flight.link.packets import Packet
 from flight.service import deployment, files
 from flight.service.served_app import ServedApp
@@ -187,7 +188,7 @@ def test_two_apps_cannot_share_a_checkpoint(path):
 
 def test_a_host_that_has_restarted_can_recall_the_command(deployed, nominal, path):
     def recalled():
-        answer = ask(ServedApp(deployed, path), app_protocol.RECALL)
+        answer = ask(ServedApp(deployed, path), RECALL)
         return app_protocol.unpack_command(answer.data)[0].command
 
     assert recalled().next_cycle_s == nominal.cycles[0].measurement.time_s

@@ -104,9 +104,9 @@ static double ready_s(const ut_cycle *cycle, const body *now, double turn_rad)
 bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad,
                     ut_slot_list *delayed)
 {
-    const double early_s =
-        cycle->now->mode == UT_OPEN_LOOP ? cycle->coast_s : 0.0; /* it has turned */
-    body now = {ut_now_s(cycle) - early_s, cycle->now->rested_s, cycle->now->thrust_axis};
+    /* If free_s is less than a coast away, the caller has had that much of the coast already. */
+    const double off_s = ut_min(ut_now_s(cycle), cycle->now->free_s - cycle->coast_s);
+    body now = {off_s, cycle->now->rested_s, cycle->now->thrust_axis};
     bool changed = false;
     delayed->count = 0;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, plan->slots.count);
