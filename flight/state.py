@@ -78,6 +78,8 @@ class Bias:
     growth_m_s: float = 0.0  # of the greatest of the three
     since_s: float = NEVER_S  # when it last failed to grow
     since_m: Vector = OFF
+    first_s: float = NEVER_S  # when it appeared
+    foreseen: bool = True  # False until a growth has had the time to show
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """What the navigation's accuracy can support: the tolerance, and the keep-out sphere."""
 
+import math
+
 from flight.config import Config
 from flight.guidance.ranges import coasting_range_m
 from flight.guidance.request import SIGMAS, request_in_flight
@@ -49,6 +51,12 @@ def _review_tolerance(config: Config, state: State, estimate: Estimate) -> None:
     if supported and state.promised_m:
         state.promised_m = 0.0
         state.report(EventKind.TOLERANCE_SUPPORTED)
+    elif not (supported or state.bias.foreseen or box_m):
+        if not state.promised_m:
+            state.promised_m = math.inf
+            state.report(
+                EventKind.TOLERANCE_UNSUPPORTED, "the growth of the error is not known yet"
+            )
     elif not supported and not state.promised_m / 4 < promise_m <= state.promised_m:
         state.promised_m = _HEADROOM * promise_m
         state.report(EventKind.TOLERANCE_UNSUPPORTED, value=state.promised_m)

@@ -49,7 +49,7 @@ class Page(NamedTuple):
     rows: int  # of the whole table
     cycles: int
     values: list[Any]
-    plan: FlightPlan | None  # without its firings
+    plan: FlightPlan  # of a page of the plan, without its firings
 
 
 def pack_telecommand(told: Telecommand, count: int) -> list[tuple[Message, bytes]]:
@@ -112,7 +112,7 @@ def pack_page(name: str, table: Any, first_row: int, cycles: int) -> bytes:
 def unpack_page(name: str, data: bytes) -> Page:
     (_, _, total, cycles), *rows = PAGES[name].rows(data)
     try:
-        plan = None
+        plan = FlightPlan()
         if name == "plan":
             (number, status, reason, delta_v_m_s, *figures), *rows = rows
             codes = STATUSES[status], REASONS[reason]

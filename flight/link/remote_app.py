@@ -84,8 +84,8 @@ class RemoteApp:
 
     @property
     def plan(self) -> FlightPlan:
-        first, firings = self._read("plan")
-        return replace(first.plan or FlightPlan(), firings=tuple(firings))
+        page, firings = self._read("plan")
+        return replace(page.plan, firings=tuple(firings))
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -34,4 +34,7 @@ def update(state: State, seen: Observation) -> None:
         max(present_m + max(rate_m_s, 0.0) * left_s, foreseen_m)
         for present_m, rate_m_s, foreseen_m in zip(now_m, rates_m_s, seen.final_bias_m, strict=True)
     )
-    state.bias = Bias(now_m, final_m, (max(final_m) - max(now_m)) / left_s, since_s, since_m)
+    first_s = before.first_s if any(before.now_m) else time_s
+    foreseen = not (seen.fresh and any(now_m)) or time_s - first_s >= _STEADY_S
+    growth_m_s = (max(final_m) - max(now_m)) / left_s
+    state.bias = Bias(now_m, final_m, growth_m_s, since_s, since_m, first_s, foreseen)

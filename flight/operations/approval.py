@@ -75,6 +75,11 @@ class Approval:
         if outcome is Outcome.REPLANNED and state.escaping:
             state.approved = None
             state.plan_number, state.plan_reason = state.number_plan()
+        elif state.approved and self._departure_m_s(state, state.approved, state):
+            # Firings have been left out, so the rest are no longer what the ground approved.
+            state.report(EventKind.PLAN_WITHDRAWN, "it has left its envelope", state.plan_number)
+            state.revoke_approval()
+            state.withdraw_proposal("the plan before it has stopped")
         return exceeded
 
     def look_ahead(self, state: State, estimate: Estimate, exceeded: bool) -> None:
@@ -111,15 +116,16 @@ class Approval:
     def _trim(
         self, state: State, approved: ApprovedPlan, estimate: Estimate, ahead: State | None
     ) -> Outcome:
-        """To escape, or to stop firing, needs no approval either. If it was only the age of its
-        switching times that made guidance choose others, it is asked again for the approved ones."""
+        """To escape, or to stop firing, needs no approval either. If guidance has chosen other
+        switching times only because of their age, it is asked again with the approved ones."""
         apart_m_s = 0.0
 
         def allows(candidate: State) -> bool:
             nonlocal apart_m_s
-            if firings := [*self._arbiter.intended(candidate)] * (not candidate.escaping):
-                apart_m_s = departure_m_s(self._config, state, approved, firings)
-            return not firings or apart_m_s <= envelope_m_s(self._config, approved.firings)
+            apart_m_s = (
+                0.0 if candidate.escaping else self._departure_m_s(state, approved, candidate)
+            )
+            return not apart_m_s
 
         opportunity = self._arbiter.next_opportunity(state)
         outcome = self._replanner.guide(state, estimate, opportunity, ahead, allows)
@@ -130,6 +136,13 @@ class Approval:
         if outcome is Outcome.REFUSED and not state.proposal:
             state.report(EventKind.ENVELOPE_EXCEEDED, value=apart_m_s)
         return outcome
+
+    def _departure_m_s(self, state: State, approved: ApprovedPlan, candidate: State) -> float:
+        """How far a candidate's firings are from the approved plan; 0 within its envelope."""
+        if not (firings := [*self._arbiter.intended(candidate)]):
+            return 0.0
+        apart_m_s = departure_m_s(self._config, state, approved, firings)
+        return apart_m_s if apart_m_s > envelope_m_s(self._config, approved.firings) else 0.0
 
     def _warn_of_a_miss(self, state: State, estimate: Estimate) -> None:
         """If no new plan can start before the transfer ends."""

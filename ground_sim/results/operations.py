@@ -30,10 +30,10 @@ def sentences(record: RunRecord) -> Iterator[str]:
             + f"; the ground rejected {rejected}" * bool(rejected)
             + "."
         )
-    if promise := _promise(record):
+    if (promise := _promise(record)) and promise.value:
         yield (
             f"From {promise.time_s:.0f} s on, the app's knowledge of the two orbits promised no "
-            f"better than {promise.value or 0:.1f} m."
+            f"better than {promise.value:.1f} m."
         )
     if warning := _standing(record, EventKind.SPHERE_UNSUPPORTED, EventKind.SPHERE_SUPPORTED):
         yield (

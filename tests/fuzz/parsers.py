@@ -14,9 +14,9 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from flight import FlightApp, InputError, Measurement, messages
+from flight import Fix, FlightApp, InputError, Leg, Measurement, messages
 from flight.checkpoint import VERSION
-from flight.link import app_protocol
+from flight.link import app_messages, app_protocol, app_tables
 from flight.link.packets import Deframer, Packet, frame
 from flight.service import deployment
 from flight.service.served_app import ServedApp
@@ -26,7 +26,7 @@ from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.velocity_check import check_velocities
 from ground_sim.simulation.deployment import configuration_of
 from tests.ground_sim.orbit_files import samples as s
-from tests.helpers import run_of
+from tests.helpers import formation_of, run_of
 
 FINDS = Path(__file__).with_name("finds")
 _SCRATCH = tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None)
@@ -130,8 +130,8 @@ def _served():
 
 def app_packets(data):
     """As a stream of bytes, and as the records of a step and of a command."""
-    _served().answer(Packet(app_protocol.BEGIN.apid, True, 0, bytes(4)))
-    for packet in *Deframer().feed(data), Packet(app_protocol.STEP.apid, True, 0, data):
+    _served().answer(Packet(app_messages.BEGIN.apid, True, 0, bytes(4)))
+    for packet in *Deframer().feed(data), Packet(app_messages.STEP.apid, True, 0, data):
         assert not packet or b"it failed with" not in frame(_served().answer(packet))
     app_protocol.unpack_command(data)
 
@@ -146,9 +146,62 @@ def app_packet_samples():
     for some in (), told, (messages.Hold(), messages.Resume(), messages.Abort()):
         measurement = Measurement(first.measurement.time_s, first.measurement.navigation, some)
         step = bytes(4) + app_protocol.pack_step(app_protocol.Step(0, measurement))
-        yield from (step, frame(Packet(app_protocol.STEP.apid, True, 0, step)))
+        yield from (step, frame(Packet(app_messages.STEP.apid, True, 0, step)))
     outcome = app_protocol.Outcome(first.command, app_protocol.MODES[0], 0)
     yield bytes(4) + app_protocol.pack_command(outcome, app_protocol.Health(True, 1, 0.1))
+
+
+def operations_packets(data):
+    """As the records of packets of version 2, each after its APID's last byte and its length; and
+    then as a report and a page. A step follows, which obeys what has been queued."""
+    app, rest = _served(), data
+    app.answer(Packet(app_messages.BEGIN.apid, True, 0, bytes(4)))
+    first = _flown()[0].measurement
+    packets = []
+    while len(rest) > 2 and len(packets) < 6:
+        packets.append(
+            (0x100 + rest[0], bytes(4) + rest[3 : 3 + (size := int.from_bytes(rest[1:3]))])
+        )
+        rest = rest[3 + size :]
+    for apid, records in *packets, (app_messages.MEASUREMENT.apid, None):
+        step = app_protocol.Step(app.next_cycle, first)
+        records = records or bytes(4) + app_protocol.pack_measurement(step)
+        assert b"it failed with" not in app.answer(Packet(apid, True, 0, records)).data
+    for message in app_messages.PAGES.values():
+        page = app.answer(
+            Packet(
+                app_messages.READ.apid, True, 0, bytes(4) + app_messages.READ.of((message.code, 0))
+            )
+        )
+        assert page.apid == message.apid, page.data
+    for name in app_messages.PAGES:
+        with suppress(InputError):
+            app_tables.unpack_page(name, data)
+    with suppress(InputError):
+        app_protocol.unpack_report(data)
+
+
+def operations_packet_samples():
+    first, mission = _flown()[0].measurement, _missions()[0]
+    chief, deputy = (
+        Fix(first.time_s, tuple(state.tolist()), sigma_m=1.0)
+        for state in formation_of(mission.world).states_at(first.time_s)
+    )
+    step = app_protocol.Step(0, Measurement(first.time_s, None, (), chief, deputy))
+    measured = [(app_messages.MEASUREMENT, app_protocol.pack_measurement(step))]
+    for told in (
+        (messages.SetParameter("approval_s", 600.0), messages.Approve(1), messages.Reject(1)),
+        (messages.NewLegs((Leg(4e4, (0.0, 9.0) * 3), Leg(8e4, tolerance_m=3.0))),),
+        (
+            messages.NewEphemeris((chief,)),
+            messages.NewEphemeris(()),
+            messages.NewTarget((9.0,) * 6),
+        ),
+        (messages.NewWindow(9.0, 900.0), messages.NewEndTime(4e4), messages.Hold()),
+    ):
+        orders = [packet for one in told for packet in app_tables.pack_telecommand(one, 0)]
+        for packets in measured + orders, orders + measured:
+            yield b"".join(bytes([m.apid % 256]) + len(x).to_bytes(2) + x for m, x in packets)
 
 
 PARSERS = {
@@ -180,6 +233,7 @@ PARSERS = {
     "checkpoint": (checkpoint, checkpoint_samples),
     "configuration": (configuration, configuration_samples),
     "app-packets": (app_packets, app_packet_samples),
+    "operations-packets": (operations_packets, operations_packet_samples),
 }
 
 

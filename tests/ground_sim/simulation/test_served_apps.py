@@ -39,6 +39,7 @@ FAULTS = [
 CASES = {
     "transfer": ("out-of-plane", []),
     "faults": ("out-of-plane-chosen", [f"faults=[{', '.join(FAULTS)}]"]),
+    "operated": ("operated", ["operations.step_s=60", "schedule.duration_orbits=11"]),
     "keeping": ("absolute-keeping", [f"legs.0.duration_days={samples(1, 5)}"]),
 }
 
@@ -155,6 +156,15 @@ def test_a_lasting_harm_is_told_and_what_was_flown_is_kept(
     assert cause in caplog.text
     assert 0 < len(there.burns) < len(here.burns)
     assert there.burns == here.burns[: len(there.burns)]
+
+
+def test_an_app_that_has_lost_its_steps_since_a_cycle_is_sent_them_again(serve):
+    sets = ["operations={step_s=60, approval_s=900}", "navigation.ephemeris.uplink_days=0.05"]
+    Path(serve[5]).write_bytes(configuration_of(Mission.of(load_scenario("out-of-plane", sets))))
+    line = Path(__file__).with_name("harmful_line.py")
+    there, here = flown_at([sys.executable, str(line), "drop", "45000", *serve], sets=sets)
+    assert (there.status, there.burns) == (here.status, here.burns) and here.burns
+    assert len(there.record.served.restarts) >= 3
 
 
 def test_what_cannot_fly_is_refused_with_the_cause(serve):
