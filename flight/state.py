@@ -33,6 +33,7 @@ from flight.vectors import Vector
 NEVER_S = -1e7  # before every time that the app accepts
 LATEST_S = 7e7  # and after
 _REASONS = {reason.value: reason for reason in Reason}
+_LESSER_REASONS = EventKind.ENVELOPE_EXCEEDED, EventKind.COASTS_LENGTHENED
 
 
 class Mode(StrEnum):
@@ -258,7 +259,7 @@ class State:
     def report(self, kind: EventKind, detail: str = "", value: float | None = None) -> None:
         self.events += (Event(max(self.clock_s, self.stepped_s), kind, detail, value),)
         self.counters[kind.value] = self.counters.get(kind.value, 0) + 1
-        if kind is not EventKind.ENVELOPE_EXCEEDED or self.replan_reason is Reason.NONE:
+        if kind not in _LESSER_REASONS or self.replan_reason is Reason.NONE:
             self.replan_reason = _REASONS.get(kind.value, self.replan_reason)
 
     def scratch(self) -> "State":

@@ -40,7 +40,8 @@ class Inbox:
 
     def _stage(self, row: Row) -> Telecommand | None:
         is_a_leg = isinstance(row.value, Leg)
-        if not 0 < row.rows <= (most := MOST_LEGS if is_a_leg else MOST_STATES):
+        most = MOST_LEGS if is_a_leg else MOST_STATES
+        if not 0 < row.rows <= most:
             raise InputError(f"rows = {row.rows}: use 1 to {most}")
         earlier = self._staged if row.place else []
         same = not earlier or (earlier[0].rows, type(earlier[0].value)) == (

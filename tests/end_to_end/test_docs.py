@@ -11,7 +11,9 @@ import pytest
 
 from codegen.link_layout import app_tables, tables
 from flight import EventKind
-from ground_sim.scenario import faults, schema
+from flight.config.parameters import TUNABLE
+from flight.messages import Telecommand
+from ground_sim.scenario import faults, operations, schema
 from ground_sim.scenario.fields import Section
 from tests.helpers import ROOT, UNITHRUST, cli
 
@@ -32,10 +34,16 @@ def test_the_links_tables_are_the_protocols():
 
 
 def test_every_key_fault_and_event_is_documented():
-    sections = [s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, Section)]
+    names = [*vars(schema).values(), *vars(operations).values()]
+    sections = [s for s in names if isinstance(s, type) and issubclass(s, Section)]
     keys = {key for section in sections for key in section.model_fields} | {*get_args(faults.Kind)}
     assert not keys - set(re.findall(r"\w+", PAGES["scenario.md"]))
     assert not [kind for kind in EventKind if f"`{kind}`" not in PAGES["flight-app.md"]]
+
+
+def test_every_parameter_and_telecommand_is_on_the_operators_page():
+    names = *(f"`{name}`" for name in TUNABLE), *(f"`{t.__name__}(" for t in get_args(Telecommand))
+    assert not [name for name in names if name not in PAGES["operations.md"]]
 
 
 def test_links_lead_somewhere():
@@ -52,6 +60,10 @@ def test_links_lead_somewhere():
         ("output.md", "ok ("),
         ("flight-app.md", "Firing(start_s=0.0, end_s=1500"),
         ("deploy.md", "Firing(start_s="),
+        ("navigation.md", "Firing(start_s=0.0"),
+        pytest.param(
+            "operations.md", "flew 1 with approval; the ground rejected 1", marks=pytest.mark.slow
+        ),
     ],
 )
 def test_the_python_examples_run(tmp_path, page, expected):

@@ -16,7 +16,7 @@ from flight.kernel import Shape
 from flight.kernel.plans import Timing
 from flight.link import protocol
 from flight.link.guide_packets import pack_call
-from flight.link.packets import Packet, crc16, frame
+from flight.link.packets import Deframer, Packet, crc16, frame
 from flight.orbit import Elements, state_from_elements
 from tests.fuzz import guide_calls
 
@@ -25,7 +25,7 @@ SANITIZERS = (
     *("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow"),
     "-fno-sanitize-recover=all",
 )
-MODES = "entry", "timing", "navigation", "link", "guide"
+MODES = "entry", "timing", "navigation", "link", "guide", "link-alone"
 # Newton's method leaves OSQP nothing to do, unless it is cut short.
 _OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + convex->count % 4 * 83)"
 _LIST_COUNTS = "station_count", "window_count", "fired_count"
@@ -33,13 +33,14 @@ CLANG = ("clang-19",)
 ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, np.inf, -np.inf]
 
 
-def build(folder, flags, command=None):
+def build(folder, flags, command=None, harness="harness.c", link_flags=()):
     write_sources(SHAPE, folder)
     add_navigation(folder)
     add_guide(folder)
     write_link(SHAPE, folder)
-    shutil.copy(Path(__file__).with_name("harness.c"), folder)
-    compiler = Compiler(command or host_command(), ("-Werror", _OSQP_AT_TIMES, *flags), ("-lm",))
+    shutil.copy(Path(__file__).with_name(harness), folder)
+    flags = "-Werror", _OSQP_AT_TIMES, *flags
+    compiler = Compiler(command or host_command(), flags, ("-lm", *link_flags))
     compiler.build(folder, folder / "harness")
     return folder / "harness"
 
@@ -260,9 +261,20 @@ def guided(mode, folder):
     for number in range(60):
         one = [good_request(rng)]
         streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
-        sample = (*streams, link_stream(rng, one, 1), guide_streams(rng, 1)[0])[MODES.index(mode)]
-        (folder / "corpus" / f"sample-{number}").write_bytes(sample)
+        framed, (raw, calls) = link_stream(rng, one, 1), guide_streams(rng, 1)
+        samples = [(*streams, framed, raw, framed)[MODES.index(mode)]]
+        if mode == "link-alone":
+            whole = filter(None, Deframer().feed(framed + calls))
+            samples += [bytes([packet.apid % 256]) + packet.data for packet in whole]
+        for k, sample in enumerate(samples):
+            (folder / "corpus" / f"sample-{number}-{k}").write_bytes(sample)
     shutil.rmtree(folder / "c", ignore_errors=True)
     # OSQP calls its linear solver through pointers of another type.
     flags = *SANITIZERS, "-fsanitize=fuzzer", "-fno-sanitize=function", f'-DGUIDED="{mode}"'
-    return [build(folder / "c", flags, CLANG), folder / "corpus", "-close_fd_mask=1"]
+    alone = ()
+    if mode == "link-alone":
+        alone = (
+            "link_alone.c",
+            [f"-Wl,--wrap=ut_{x}" for x in ("plan_burns", "choose_slots", "guide")],
+        )
+    return [build(folder / "c", flags, CLANG, *alone), folder / "corpus", "-close_fd_mask=1"]

@@ -81,9 +81,9 @@ def test_the_audit_fails_an_app_that_ignores_its_envelope(monkeypatch):
 
 
 def test_a_plan_that_has_lost_its_firings_to_a_hold_does_not_go_on():
-    faults = f"faults=[{fault('hold', 1.5)}, {fault('resume', 3)}]"
-    sets = APPROVAL, faults, "schedule.duration_orbits=10"
-    run = operated(load_mission("out-of-plane-fuel", sets), operator := Approver())
+    faults = f"faults=[{fault('hold', 0.95)}, {fault('resume', 4.3)}]"
+    sets = APPROVAL, faults, "schedule.duration_orbits=15"
+    run = operated(load_mission("approach", sets), operator := Approver())
     assert of_kind(run, EventKind.PLAN_WITHDRAWN)[0].detail == "it has left its envelope"
     assert run.status == "ok" and audit(run, operator.approved) <= 1
 
