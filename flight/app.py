@@ -46,13 +46,15 @@ class FlightApp:
         self._budget = ComputeBudget(config, kernel.shape)
         self._state = State(config.schedule, config.target_m, legs=config.legs)
         self._state.next_cycle_s = config.schedule.first_cycle_s
+        self._telecommands = Telecommands(
+            self._configured, kernel.shape, self._trial, self._range_m
+        )
         self._assemble()
 
     def _assemble(self) -> None:
         """The app's parts, for the parameters in force."""
         self._parameters = self._state.parameters
         self._tuned = config = tuned(self.config, self._parameters)
-        self._telecommands = Telecommands(config, self._kernel.shape, self._trial, self._range_m)
         self._estimator, self._arbiter = Estimator(config), Arbiter(config)
         self._replanner = Replanner(config, self._kernel, self._planner, self._budget)
         self._forecast = Forecast(config, self._kernel, self._estimator, self._arbiter)
@@ -67,7 +69,7 @@ class FlightApp:
         checked, state.events, self._budget.spent = well_formed(measurement), (), 0.0
         if not accept_clock(state, checked.time_s):
             self._budget.reset()
-            if self._obey(checked):  # an abort needs no clock
+            if self._telecommands.obey(state, checked.telecommands):  # an abort needs no clock
                 self._arbiter.restrict_without_clock(state)
             return state.command
         extra_s = step_rate.note_step(state, checked, self.config.schedule.coast_s)
@@ -87,7 +89,7 @@ class FlightApp:
             step_rate.lengthen_coasts(state, extra_coast_s, self._arbiter.undecided_from_s(state))
         self._estimator.navigate(state)
         advance_legs(state, len(self.config.legs))
-        obeyed = self._obey(measurement)
+        obeyed = self._telecommands.obey(state, measurement.telecommands)
         if state.ephemeris_is_new and not state.estimate:
             self._estimator.navigate(state)
         if state.estimate:
@@ -203,11 +205,10 @@ class FlightApp:
             case _:
                 raise InputError("this is not a checkpoint of this configuration")
 
-    def _obey(self, measurement: Measurement) -> bool:
-        obeyed = self._telecommands.obey(self._state, measurement.telecommands)
+    def _configured(self) -> Config:
         if self._state.parameters is not self._parameters:
             self._assemble()
-        return obeyed
+        return self._tuned
 
     def _guide(self, present: Estimate, under_way: bool) -> None:
         """Within a burn, only an unfinished search goes on."""

@@ -89,10 +89,11 @@ class Proposal:
 
     number: int  # 0 while its search is unfinished
     reason: Reason
-    begun_s: float  # when its search began
+    searches: int  # the cycles that its search has taken
     start_s: float
     deadline_s: float
     firings: tuple[Firing, ...]
+    estimate: Estimate  # as it was forecast for the start, when they were planned
     coast_s: float  # that its slots were laid for
     slots: tuple[Interval, ...]
     # These are those of the state.

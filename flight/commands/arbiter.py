@@ -188,13 +188,14 @@ class Arbiter:
         return slot, firing
 
     def _charge(self, state: State, fired: Firing) -> None:
+        if not fired.on:
+            return
         length_s = fired.end_s - fired.start_s
         state.spent_m_s += self._cost_m_s2(state, fired) * length_s
         state.commanded_m_s += norm(fired.thrust_rtn_n) / self._craft.mass_kg * length_s
-        if fired.on:
-            pairs = zip(state.commanded_rtn_m_s, fired.thrust_rtn_n, strict=True)
-            per_newton = length_s / self._craft.mass_kg
-            state.commanded_rtn_m_s = tuple(sum_m_s + f * per_newton for sum_m_s, f in pairs)
+        pairs = zip(state.commanded_rtn_m_s, fired.thrust_rtn_n, strict=True)
+        per_newton = length_s / self._craft.mass_kg
+        state.commanded_rtn_m_s = tuple(sum_m_s + f * per_newton for sum_m_s, f in pairs)
         thruster_limits.remember(state, fired)
 
     def _begun(self, state: State) -> bool:

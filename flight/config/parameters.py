@@ -33,7 +33,9 @@ def tuned(config: Config, changes: Mapping[str, float]) -> Config:
     """Raises InputError for a name or a value that is not allowed."""
     for name, value in changes.items():
         if name not in TUNABLE:
-            raise InputError("no tunable parameter has that name")
+            raise InputError(
+                "no tunable parameter has that name; read the parameters back for a list"
+            )
         if name == "keep_out_margin_m" and not config.guidance.keep_out_m:
             raise InputError("keep_out_margin_m has no effect without a keep-out sphere")
         section = replace(getattr(config, TUNABLE[name]), **{name: value})

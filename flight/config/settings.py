@@ -23,6 +23,7 @@ _RANGES = {  # where they differ from 0 to 1e7
     "gamma_first_rad": (-1e3, 1e3),
     "thrust_reserve": (0.0, 1.0),
     "passive_safety_s": (0.0, 1e6),
+    "keep_out_margin_m": (0.0, 1e6),
     "navigation_age_s": (0.0, 600.0),
     "approval_s": (0.0, 1e6),
     "trim_share": (0.0, 1.0),

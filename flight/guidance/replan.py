@@ -81,6 +81,8 @@ class Replanner:
         self, state: State, estimate: Estimate, opportunity: Opportunity, ahead: State | None
     ) -> Outcome:
         """Keeps the deputy out of the sphere while it has no approved way to replan."""
+        if not ahead:
+            self._delta_v_monitor.update(state, estimate)
         if not (passive_s := self._config.waiting_safety_s):
             return Outcome.KEPT
         request = request_in_flight(self._config, state, estimate, opportunity.slot)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -66,15 +67,22 @@ def check_legs(
             ),
         }
         for flaw, found in flaws.items():
-            require(not found, f"leg {k} {flaw}")
-        if guidance.keep_out_m and not set(leg.free) - {5}:
-            span_s = max(guidance.passive_safety_s, period_s * bool(leg.box_m))
-            nearest_m = range_m(state, target_m, leg.end_s, span_s)
-            require(
-                not nearest_m < guidance.keep_out_m,
-                f"the orbit of leg {k} comes within {nearest_m:.0f} m, inside the keep-out sphere",
-            )
+            require(not found, f"legs[{k}] {flaw}")
+        check_clear(config, state, f"the orbit of legs[{k}]", replace(leg, roe_m=target_m), range_m)
         start_s = leg.end_s
+
+
+def check_clear(config: Config, state: State, subject: str, leg: Leg, range_m: Range) -> None:
+    """Whether its target is outside the sphere. If more than δiy is free, the plan decides that."""
+    guidance = config.guidance
+    if guidance.keep_out_m and leg.roe_m and not set(leg.free) - {5}:
+        span_s = max(guidance.passive_safety_s, state.schedule.period_s * bool(leg.box_m))
+        nearest_m = range_m(state, leg.roe_m, leg.end_s, span_s)
+        require(
+            not nearest_m < guidance.keep_out_m,
+            f"{subject} comes within {nearest_m:.0f} m of the chief, and is not outside the "
+            "keep-out sphere",
+        )
 
 
 def checked_ephemeris(config: Config, state: State, given: Any) -> tuple[Fix, ...]:

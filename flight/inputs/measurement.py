@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from flight.messages import Fix, Measurement, Navigation
+from flight.messages import FRAMES, Fix, Measurement, Navigation
 from flight.orbit import Elements
 from flight.vectors import Vector, number_or_nan, numbers_or_nan
 
@@ -35,7 +35,7 @@ def well_formed_fix(fix: Any) -> Fix:
     return Fix(
         number_or_nan(getattr(fix, "time_s", None)),
         numbers_or_nan(getattr(fix, "state", None), 6),
-        frame if isinstance(frame, str) else "",
+        next((known for known in FRAMES if isinstance(frame, str) and frame == known), ""),
         sigma_m,
     )
 

@@ -17,7 +17,8 @@ Defect = tuple[EventKind, str]
 
 
 def receive(config: Config, state: State, measurement: Measurement) -> bool:
-    """Returns whether it has brought anything new. A repeat is no fault, and changes nothing."""
+    """Returns whether it has brought news that a cycle could use. A repeat is no fault, and changes
+    nothing."""
     held = state.navigation, state.chief_fixes, state.deputy_fixes
     if measurement.navigation:
         _receive_navigation(config, state, measurement.navigation)
@@ -25,7 +26,8 @@ def receive(config: Config, state: State, measurement: Measurement) -> bool:
         state.chief_fixes = _with(state.chief_fixes, fix)
     if (fix := measurement.deputy) and _is_usable(config, state, "deputy", fix, state.deputy_fixes):
         state.deputy_fixes = _with(state.deputy_fixes, fix)
-    return held != (state.navigation, state.chief_fixes, state.deputy_fixes)
+    usable = state.navigation or (state.deputy_fixes and (state.chief_fixes or state.ephemeris))
+    return bool(usable) and held != (state.navigation, state.chief_fixes, state.deputy_fixes)
 
 
 def fix_defect(config: Config, state: State, fix: Fix, was_mislabelled: bool) -> Defect | None:

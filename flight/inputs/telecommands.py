@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from flight.config import Config
 from flight.config.legs import LONGEST_TRANSFER_S
-from flight.config.parameters import tuned
+from flight.config.parameters import TUNABLE, tuned
 from flight.config.schedule import Schedule
 from flight.errors import InputError
 from flight.flight_plan import Reason
@@ -42,7 +42,7 @@ _MOST_WAITING = 64
 _LAST_WAIT_S = 100.0  # this near the end, there may be no cycle left to answer in
 
 
-def _as_numbers(telecommand: Telecommand) -> Telecommand:
+def as_numbers(telecommand: Telecommand) -> Telecommand:
     """As a checkpoint can hold it."""
     match telecommand:
         case NewTarget(roe_m):
@@ -53,14 +53,24 @@ def _as_numbers(telecommand: Telecommand) -> Telecommand:
             return NewEndTime(number_or_nan(end_s))
         case NewLegs(legs):
             return NewLegs(loads.well_formed_legs(legs))
+        case SetParameter(name, value):
+            known = (known for known in TUNABLE if isinstance(name, str) and name == known)
+            return SetParameter(next(known, ""), number_or_nan(value))
     return telecommand
 
 
 class Telecommands:
-    def __init__(self, config: Config, shape: Shape, trial: Trial, range_m: loads.Range) -> None:
-        self._config, self._guidance, self._shape = config, config.guidance, shape
+    def __init__(
+        self, configured: Callable[[], Config], shape: Shape, trial: Trial, range_m: loads.Range
+    ) -> None:
+        """`configured` brings the app to the parameters in force, and returns its configuration."""
+        self._configured, self._shape = configured, shape
         self._trial, self._range_m = trial, range_m
         self._resumed: Search | None = None  # by the trial of the telecommand in hand
+
+    @property
+    def _config(self) -> Config:
+        return self._configured()
 
     def obey(self, state: State, telecommands: Iterable[Telecommand]) -> bool:
         """Whether any has changed what is to be flown. If a trial is not finished in this cycle,
@@ -69,7 +79,7 @@ class Telecommands:
         for given in (*earlier, *telecommands):
             name = type(given).__name__
             try:
-                telecommand = _as_numbers(given)
+                self._check_at_once(state, telecommand := as_numbers(given))
                 if waits := bool(state.waiting) and isinstance(telecommand, _TRIED):
                     require(len(state.waiting) < _MOST_WAITING, "too many are waiting")
                 else:
@@ -94,6 +104,23 @@ class Telecommands:
             state.trial_search = None
         return changed
 
+    def _check_at_once(self, state: State, telecommand: Telecommand) -> None:
+        """What needs no trial is not kept waiting for one."""
+        require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
+        match telecommand:
+            case NewTarget(roe_m):
+                require(in_range(roe_m), "not six values in range")
+                leg = replace(state.leg, roe_m=roe_m)
+                loads.check_clear(self._config, state, "it", leg, self._range_m)
+            case NewWindow(start_s, end_s):
+                require(NEVER_S < start_s < end_s < LATEST_S, "it is out of order or range")
+                require(end_s > state.clock_s, "it has already ended")
+            case NewEndTime(end_s):
+                latest_s = max(state.clock_s, state.end_s)
+                require(latest_s < end_s < LATEST_S, "it is not a later time")
+            case NewLegs(legs):
+                loads.check_legs(self._config, self._shape, state, legs, self._range_m)
+
     def _settled(self, state: State, telecommand: Telecommand) -> bool:
         """False if an unfinished trial may yet find the plan that would have it accepted."""
         if not isinstance(telecommand, _TRIED):
@@ -117,8 +144,6 @@ class Telecommands:
         return answer.best
 
     def _apply(self, state: State, telecommand: Telecommand) -> None:
-        require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
-        now_s, schedule = state.clock_s, state.schedule
         match telecommand:
             case Abort():
                 state.mode = Mode.ABORTED
@@ -133,14 +158,10 @@ class Telecommands:
                 state.target_m = roe_m
                 state.revoke_approval()
             case NewWindow(start_s, end_s):
-                require(NEVER_S < start_s < end_s < LATEST_S, "it is out of order or range")
-                require(end_s > now_s, "it has already ended")
-                state.schedule = self._flyable(state, schedule.without([(start_s, end_s)]))
+                state.schedule = self._flyable(state, state.schedule.without([(start_s, end_s)]))
             case NewEndTime(end_s):
-                require(max(now_s, state.end_s) < end_s < LATEST_S, "it is not a later time")
                 self._extend(state, end_s)
             case NewLegs(legs):
-                loads.check_legs(self._config, self._shape, state, legs, self._range_m)
                 (changed := state.scratch()).revoke_approval()
                 changed.begin_leg(legs)
                 self._require_reachable(state, changed)
@@ -151,7 +172,7 @@ class Telecommands:
                 state.ephemeris = loads.checked_ephemeris(self._config, state, states)
                 state.ephemeris_is_new = True
             case SetParameter(name, value):
-                self._set(state, name if isinstance(name, str) else "", number_or_nan(value))
+                self._set(state, name, value)
             case Approve(plan):
                 self._approve(state, number_or_nan(plan))
             case Reject(plan):
@@ -160,13 +181,14 @@ class Telecommands:
                 raise InputError("unknown telecommand")
 
     def _set(self, state: State, name: str, value: float) -> None:
-        before = tuned(self._config, state.parameters)
+        before = self._config
         after = tuned(before, {name: value})
         missing = self._shape.lack(after.needs(self._shape.n_dir))
         require(missing is None, f"the deployed kernel lacks {missing}")
         if name == "tolerance_m":
             require(not state.leg.tolerance_m, "this leg has a tolerance of its own; load new legs")
         state.parameters = state.parameters | {name: value}
+        self._configured()
         if after.operations.approval_s and not before.operations.approval_s:
             state.cleared_s = NEVER_S
             state.drop_burns()
@@ -206,7 +228,6 @@ class Telecommands:
             state.legs = (*state.legs[:-1], replace(state.legs[-1], end_s=end_s))
 
     def _require_reachable(self, state: State, changed: State) -> None:
-        require(in_range(changed.target_m), "not six values in range")
         if (box_m := changed.leg.box_m) and state.estimate:
             off_m = less(state.estimate.roe_m, changed.target_m, changed.leg.free)
             inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
@@ -218,9 +239,9 @@ class Telecommands:
             raise InputError("there is no navigation yet to check it from")
         require(plan.flyable, f"no plan leads there ({plan.status})")
         require(self._affordable(state, plan), "the budget does not cover it")
-        clear = " and outside the keep-out sphere" * bool(self._guidance.keep_out_m)
+        clear = " and outside the keep-out sphere" * bool(self._config.guidance.keep_out_m)
         require(
-            plan.miss_m <= changed.tolerance_m(self._guidance),
+            plan.miss_m <= changed.tolerance_m(self._config.guidance),
             f"the best plan within the limits{clear} would miss it by {plan.miss_m:.1f} m",
         )
 
@@ -232,7 +253,7 @@ class Telecommands:
             f"{left} burns would remain, and the kernel holds {room}",
         )
         changed = replace(state, schedule=schedule)
-        plan = self._tried(state, changed) if self._guidance.keep_out_m else None
+        plan = self._tried(state, changed) if self._config.guidance.keep_out_m else None
         if plan and not (plan.flyable and self._affordable(state, plan)):
             present = None if state.trial_search else self._trial(replace(state, search=None))
             require(
@@ -243,4 +264,4 @@ class Telecommands:
         return schedule
 
     def _affordable(self, state: State, plan: Plan) -> bool:
-        return plan.delta_v_m_s <= state.budget_left_m_s(self._guidance)
+        return plan.delta_v_m_s <= state.budget_left_m_s(self._config.guidance)

@@ -10,6 +10,7 @@ from flight.config import Leg
 from flight.config.parameters import TUNABLE
 from flight.errors import InputError
 from flight.flight_plan import FlightPlan, PlannedFiring
+from flight.inputs.telecommands import as_numbers
 from flight.link.app_messages import PAGE_ROWS, PAGES, TELECOMMANDS, Message
 from flight.link.app_protocol import (
     REASONS,
@@ -57,18 +58,16 @@ def pack_telecommand(told: Telecommand, count: int) -> list[tuple[Message, bytes
     try:
         return [
             (message, message.of((message.code, (count + k) % (1 << 32)), *rows))
-            for k, (name, *rows) in enumerate(_records_of(told))
+            for k, (name, *rows) in enumerate(_records_of(as_numbers(told)))
             for message in [TELECOMMANDS[name]]
         ]
     except (ValueError, TypeError, OverflowError, AttributeError) as error:
-        raise InputError(f"no packet of the link can hold {told!r:.100}") from error
+        raise InputError(f"no packet of the link can hold {told!r:.100}: {error}") from error
 
 
 def _records_of(told: Telecommand) -> Iterator[tuple[Any, ...]]:
     match told:
         case messages.NewLegs(legs):
-            if not legs:
-                raise ValueError
             yield from (("load_leg", (k, len(legs)), _leg_row(leg)) for k, leg in enumerate(legs))
         case messages.NewEphemeris(states):
             yield from (("load_state", (k, len(states)), fix_row(x)) for k, x in enumerate(states))

@@ -157,6 +157,7 @@ class Approval:
     def _propose(self, state: State, estimate: Estimate, exceeded: bool) -> None:
         unfinished, state.proposal = state.proposal, None
         start_s = self.earliest_start_s(state) + _SEARCH_FACTOR * state.search_s
+        start_s = start_s if start_s < state.end_s else self.earliest_start_s(state)
         start_s = unfinished.start_s if unfinished else start_s
         outdated = exceeded or not state.approved
         wanted = unfinished or outdated or state.leg.box_m or start_s >= state.schedule.end_s
@@ -176,28 +177,39 @@ class Approval:
         for event in future.events:
             if event.kind not in _NOT_YET:
                 state.report(event.kind, event.detail, event.value)
-        made = outcome is Outcome.REPLANNED or bool(unfinished and unfinished.firings)
-        firings = tuple(self._arbiter.intended(future)) if made else ()
-        draft = _draft(future, unfinished.begun_s if unfinished else state.clock_s, firings)
+        firings: tuple[Firing, ...] = ()
+        planned_from, searches = predicted, 1
+        if unfinished:
+            firings, planned_from = unfinished.firings, unfinished.estimate
+            searches += unfinished.searches
+        if outcome is Outcome.REPLANNED:
+            firings, planned_from = tuple(self._arbiter.intended(future)), predicted
+        draft = _draft(future, searches, firings, planned_from)
         if future.search:
             state.proposal = draft
-        elif firings:
-            self._announce(state, future, draft)
+        elif firings and not self._announced(state, future, draft) and unfinished:
+            self._propose(state, estimate, exceeded)
 
-    def _announce(self, state: State, future: State, draft: Proposal) -> None:
+    def _announced(self, state: State, future: State, draft: Proposal) -> bool:
         """If its search has left the ground too little time, the next one aims at a later start."""
-        state.search_s = state.clock_s - draft.begun_s
-        if draft.deadline_s >= self.earliest_start_s(state) - ROUNDING_S:
-            number, reason = future.number_plan()
-            state.plans, state.proposal = number, replace(draft, number=number, reason=reason)
-            state.report(EventKind.PLAN_PROPOSED, reason.value, number)
-            state.replan_reason = Reason.NONE
+        late_s = state.schedule.coast_s - self._config.schedule.coast_s  # of a step
+        state.search_s = (draft.searches - 1) * (self._config.safety_s + late_s)
+        if draft.deadline_s < state.clock_s + self._config.operations.approval_s + late_s:
+            return False
+        number, reason = future.number_plan()
+        state.plans, state.proposal = number, replace(draft, number=number, reason=reason)
+        state.report(EventKind.PLAN_PROPOSED, reason.value, number)
+        state.replan_reason = Reason.NONE
+        return True
 
 
-def _draft(future: State, begun_s: float, firings: tuple[Firing, ...]) -> Proposal:
+def _draft(
+    future: State, searches: int, firings: tuple[Firing, ...], planned_from: Estimate
+) -> Proposal:
     schedule, start_s = future.schedule, future.clock_s
     deadline_s = max(firings[0].start_s - schedule.coast_s, start_s) if firings else start_s
     return Proposal(
-        *(0, Reason.NONE, begun_s, start_s, deadline_s, firings, schedule.coast_s, schedule.slots),
+        *(0, Reason.NONE, searches, start_s, deadline_s, firings, planned_from),
+        *(schedule.coast_s, schedule.slots),
         **{name: getattr(future, name) for name in _OF_THE_STATE},
     )

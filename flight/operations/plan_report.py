@@ -30,7 +30,8 @@ def headline(state: State) -> PlanHeadline:
 
 
 def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: State) -> FlightPlan:
-    """It is worked out when it is asked for, from the estimate of the latest cycle."""
+    """It is worked out when it is asked for, from the estimate of the latest cycle. A proposal
+    keeps the estimate that it was planned from, since its trims will make up for what changes."""
     if not (estimate := state.estimate):
         return FlightPlan()
     ahead = arbiter.intended(state, decided=True) if state.may_thrust else ()
@@ -41,7 +42,7 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
     approaches, proposed, last = [], [], state
     if proposal:
         approaches.append(forecast.closest_approach(state, estimate, firings, proposal.start_s))
-        last, estimate = forecast.at(state, estimate, proposal.start_s)
+        last, estimate = forecast.at(state, estimate, proposal.start_s)[0], proposal.estimate
         advance_legs(last, len(config.legs))
         take_up(last, proposal)
         envelope = proposed = [*proposal.firings]
@@ -59,7 +60,7 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
         tuple(_pointed(config, state, [*firings, *proposed], cleared)),
         delta_v_m_s(config, [*firings, *proposed]),
         None if last.leg.box_m else _known(forecast.miss_m(last, estimate, proposed or firings)),
-        navigation_error_m(last, estimate),
+        navigation_error_m(last, state.estimate),
         _known(closest.distance_m),
         _known(closest.time_s),
         deadline_s,

@@ -20,19 +20,20 @@ MOST_QUEUED = 16
 class Inbox:
     def __init__(self, queue: tuple[Telecommand, ...] = (), latest: int = -1) -> None:
         self.queue = queue
-        self.latest = latest  # the CRC-32 of the latest telecommand, by which a repeat is known
+        self.latest = latest  # the CRC-32 of the latest packet, if that was queued
+        self._latest_row = -1  # or else if it was staged. A repeat is known by these
         self._staged: list[Row] = []
 
     def receive(self, data: bytes) -> tuple[int, int]:
         """Returns its count, and what became of it. One that is refused changes nothing."""
         (count, told), crc = unpack_telecommand(data), zlib.crc32(data[4:])
-        if crc == self.latest:
+        if crc in (self.latest, self._latest_row):
             return count, REPEAT
         stops = isinstance(told, Abort | Hold) and told not in self.queue[MOST_QUEUED:]
         if len(self.queue) >= MOST_QUEUED and not stops:
             raise InputError(f"{len(self.queue)} telecommands are waiting for the next step")
         whole = self._stage(told) if isinstance(told, Row) else told
-        self.latest = crc
+        self.latest, self._latest_row = (-1, crc) if whole is None else (crc, -1)
         if whole is None:
             return count, STAGED
         self.queue += (whole,)

@@ -18,7 +18,7 @@ from flight.link.app_protocol import Health, Injected, Outcome, Step
 from flight.link.app_records import TABLES
 from flight.link.app_tables import pack_page
 from flight.link.packets import Packet
-from flight.messages import Telecommand
+from flight.messages import Abort, Hold, Telecommand
 from flight.service import files
 from flight.service.deployment import Deployment
 from flight.service.inbox import QUEUED, Inbox
@@ -113,8 +113,9 @@ class ServedApp:
             self._app.step(replace(step.measurement, telecommands=told))
             if step.injected:
                 self._reboot(silent=False)
-        except Exception:
+        except Exception:  # what caused it must not hold up every later step
             self._resume(self._saved)
+            self._inbox.queue = tuple(t for t in self._inbox.queue if isinstance(t, Abort | Hold))
             raise
         self._inbox.queue = ()
         return bool(told) or self._app.cycles != cycles

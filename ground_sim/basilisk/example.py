@@ -171,10 +171,12 @@ def _refuse_what_is_not_modelled(mission: Mission) -> None:
         "truth": world.truth != Truth(),
         "faults": world.faults,
         "dispersions": world.dispersions,
+        "operations": world.operations,
+        "navigation": world.navigation,
     }
     if keys := [key for key, present in given.items() if present]:
         raise InputError(
-            f"this example has J2 and a sound thruster; leave out {' and '.join(keys)}"
+            f"this example has J2, a sound thruster and no ground; leave out {' and '.join(keys)}"
         )
     if mission.end_s > LONGEST_S:
         raise InputError(f"this example flies at most {LONGEST_S / 86400:g} days")

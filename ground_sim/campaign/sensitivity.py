@@ -127,7 +127,8 @@ def study_job(
     Streams(seed)
     if mission.needs_nominal_run or mission.request.free or mission.request.passive_s:
         raise InputError(
-            "the study takes one short transfer, without legs, free elements or passive safety"
+            "the study takes one short transfer, without legs, free elements, passive safety or "
+            "approval"
         )
     dispersed = "deputy.roe_m" in mission.world.dispersions
     if starts is None:

@@ -193,9 +193,17 @@ class Mission:
             positions_at(path.times_s, coasting.times_s, coasting.deputy) - path.deputy[:, :3],
             axis=1,
         ).max()
-        # Replans may take quite another path: with whole firings, round a sphere, or after a fault.
-        loose = self.request.min_thrust_n or self.request.keep_out_m or self.world.faults
-        stray_m = moved_m * (1.0 if loose else _STRAY_SHARE)
+        # Replans may take quite another path: with whole firings, round a sphere, after a fault,
+        # or with the delays and errors of real operation.
+        request, world = self.request, self.world
+        loose = (
+            request.min_thrust_n,
+            request.keep_out_m,
+            world.faults,
+            world.operations,
+            world.fixes,
+        )
+        stray_m = moved_m * (1.0 if any(loose) else _STRAY_SHARE)
         return self._with_windows(sky_windows(self.world, path, stray_m + changed_m))
 
     def _with_windows(self, windows: list[Interval]) -> Self:

@@ -146,7 +146,7 @@ class Result(ABC):
         true start to the last target and end time, in the scenario's own windows."""
         config, path, transfers = self.mission.config, self.trajectory, {}
         for k, flown in enumerate(self.legs):
-            if not flown.station_keeping:
+            if not (flown.station_keeping or flown.replaced):
                 chief = mean_from_state(path.chief[path.times_s.searchsorted(flown.start_s - 1e-6)])
                 orbit = ChiefOrbit(flown.start_s, chief.a_m, chief.u_rad, chief.i_rad)
                 ends = {"target_m": flown.target_m, "end_s": flown.end_s, "free": flown.leg.free}

@@ -100,7 +100,7 @@ class FlownLeg:
         if self.cut_short and not self.left_box:
             return f"was cut short at {self.end_s:.0f} s"
         if self.replaced and not self.station_keeping:
-            return f"was replaced by a load at {self.end_s:.0f} s"
+            return f"flew until {self.end_s:.0f} s, when new legs were loaded"
         if not (self.station_keeping and self.leg.box_m):
             return f"ended {self.miss_m:.2f} m from the target"
         most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m

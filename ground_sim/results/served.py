@@ -31,7 +31,7 @@ class Service:
     def sentences(self) -> list[str]:
         served, record, said = self.served, self.record, []
         if served.failure:
-            when = f"{record.app.schedule.end_s:.0f} of {record.mission.end_s:.0f} s"
+            when = f"{record.app.schedule.end_s:.0f} of {record.legs[-1].leg.end_s:.0f} s"
             said.append(
                 f"The app failed in cycle {len(record.cycles)}, and the flight ends there, at "
                 f"{when}: {served.failure}."

@@ -1,15 +1,17 @@
 """The ground: it sends the scenario's telecommands, approves plans, and uplinks ephemerides."""
 
 import math
+from bisect import insort
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, Protocol, get_args
+from typing import Any, NamedTuple, Protocol, get_args
 
 import numpy as np
 
 from flight import Event, EventKind, Fix, FlightPlan, InputError, Leg
 from flight.inputs.loads import MOST_STATES
+from flight.link.app_tables import pack_telecommand
 from flight.messages import Approve, NewEphemeris, Reject, Telecommand
-from flight.vectors import as_vector
+from flight.vectors import as_vector, number_or_nan
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.scenario.fields import DAY_S
@@ -45,7 +47,8 @@ class Telemetry(NamedTuple):
     app: OnBoard
 
 
-Operator = Callable[[Telemetry], Iterable[Telecommand] | None]
+Order = Telecommand | tuple[float, Telecommand]  # the second is sent at its time
+Operator = Callable[[Telemetry], Iterable[Order] | None]
 
 
 class Ground:
@@ -59,8 +62,7 @@ class Ground:
         self._rng = streams.named("ephemeris") if self._ephemeris else None
         self._uplink_s = mission.config.schedule.first_cycle_s if self._ephemeris else math.inf
         self._proposed, self._decision_s = 0, math.inf
-        self._ordered: tuple[Telecommand, ...] = ()
-        self._ordered_s = math.inf
+        self._ordered: list[tuple[float, Telecommand]] = []  # in order of time
         self.next_s = self._next_s()  # when it next sends anything
 
     def hear(self, telemetry: Telemetry) -> None:
@@ -80,22 +82,26 @@ class Ground:
             if time_s >= self._decision_s:
                 decision = Reject if self._faults.strikes("reject_plan", time_s) else Approve
                 sent, self._decision_s = (*sent, decision(self._proposed)), math.inf
-            if time_s >= self._ordered_s:
-                sent, self._ordered, self._ordered_s = sent + self._ordered, (), math.inf
+            while self._ordered and time_s >= self._ordered[0][0]:
+                sent += (self._ordered.pop(0)[1],)
         self.next_s = self._next_s()
         return sent
 
     def _next_s(self) -> float:
-        own_s = min(self._uplink_s, self._decision_s, self._ordered_s)
+        own_s = min(self._uplink_s, self._decision_s, *(at_s for at_s, _ in self._ordered[:1]))
         return min(self._faults.after("ground_outage", own_s), self._faults.next_telecommand_s())
 
-    def _order(self, time_s: float, answer: Iterable[Telecommand] | None) -> None:
-        told = tuple(answer) if isinstance(answer, Iterable) else (answer,) * (answer is not None)
-        if wrong := [one for one in told if not isinstance(one, get_args(Telecommand))]:
-            raise InputError(f"the operator returned {wrong[0]!r}; return a list of telecommands")
-        if told:
-            self._ordered = (*self._ordered, *filter(None, told))
-            self._ordered_s = min(self._ordered_s, time_s + _UPLINK_S)
+    def _order(self, time_s: float, answer: Any) -> None:
+        """Any that the link could not carry is an error, wherever the app runs."""
+        for order in answer if isinstance(answer, Iterable) else filter(None, [answer]):
+            at_s, told = order if isinstance(order, tuple) and len(order) == 2 else (time_s, order)
+            if not (isinstance(told, get_args(Telecommand)) and math.isfinite(number_or_nan(at_s))):
+                raise InputError(
+                    f"the operator returned {order!r}; return a list of telecommands, each alone "
+                    "or as (time_s, telecommand)"
+                )
+            pack_telecommand(told, 0)
+            insort(self._ordered, (max(at_s, time_s + _UPLINK_S), told), key=lambda one: one[0])
 
     def _follow_plans(self, telemetry: Telemetry) -> None:
         for event in telemetry.events:

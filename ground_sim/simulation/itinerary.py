@@ -14,6 +14,8 @@ class Itinerary:
     def __init__(self, mission: Mission) -> None:
         self.legs = list(map(NamedLeg, mission.world.named_legs, mission.legs))
         self.handovers_m: list[Vector] = []  # the true relative orbit at the end of each
+        # A loaded transfer without a tolerance is judged by the scenario's widest.
+        self._tolerance_m = max(filter(None, (x.tolerance_m for x in mission.legs)), default=None)
         self._replaced = self._loaded = 0
         self._has_cycles = False  # the present leg
 
@@ -28,7 +30,10 @@ class Itinerary:
                 name, leg, _ = self.legs[index]
                 self.legs[index] = NamedLeg(name, replace(leg, end_s=time_s), replaced=True)
                 self._replaced, index = self._replaced + 1, index + 1
-            on_board = app.legs
+            on_board = [
+                leg if leg.box_m or leg.tolerance_m else replace(leg, tolerance_m=self._tolerance_m)
+                for leg in app.legs
+            ]
             names = (f"loaded[{self._loaded + k}]" for k in range(len(on_board)))
             self.legs[index:] = list(map(NamedLeg, names, on_board))
             self._loaded += len(on_board)

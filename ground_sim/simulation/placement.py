@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from flight import InputError
-from flight.messages import Telecommand
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.simulation.closed_loop import Progress, fly
-from ground_sim.simulation.ground import Operator, Telemetry
+from ground_sim.simulation.ground import Operator, Order, Telemetry
 from ground_sim.simulation.record import RunRecord
 
 
@@ -52,7 +51,7 @@ def _with_a_served_app(
     from flight.link.questions import UnansweredError
     from ground_sim.simulation.served_apps import served_at
 
-    def over_the_link(telemetry: Telemetry) -> Iterable[Telecommand] | None:
+    def over_the_link(telemetry: Telemetry) -> Iterable[Order] | None:
         try:
             return operator(telemetry._replace(app=app.remote)) if operator else None
         except UnansweredError as error:

@@ -87,3 +87,15 @@ def test_the_tutorials_commands_work(tmp_path):
     assert len(re.findall(r"^OK ", printed, re.M)) == script.count("\nunithrust ")
     assert (tmp_path / "flown" / "report.html").exists()
     assert [*tmp_path.glob("deployment/*.whl")]
+
+
+@pytest.mark.slow
+def test_the_operators_recording_of_the_line_is_decoded(tmp_path):
+    page = PAGES["operations.md"]
+    (tmp_path / "decode.py").write_text(re.search(r"```py\n(.*?)```", page, re.S)[1])
+    script = re.search(r"```sh\n(.*?)```", page, re.S)[1] + "python decode.py"
+    path = f"{Path(UNITHRUST).parent}{os.pathsep}{os.environ['PATH']}"
+    printed = subprocess.check_output(
+        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, text=True
+    )
+    assert "_kind': 'plan_begun'" in printed

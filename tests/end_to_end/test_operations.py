@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from flight import InputError
+from flight.messages import NewLegs
 from ground_sim import load_scenario, plan, run_campaign, save, simulate
 from ground_sim.mission.mission import load_mission
 from tests.helpers import cli_json, flown, many, run_of, samples
@@ -91,3 +92,5 @@ def test_limits_and_keys_without_effect_are_told():
     assert warning.startswith("errors.position_sigma_m and velocity_sigma_m_s have no effect")
     with pytest.raises(InputError, match="the operator returned 'approve'"):
         simulate(load_scenario("rendezvous"), operator=lambda _: ["approve"])
+    with pytest.raises(InputError, match="give 1 to 100 legs"):
+        simulate(load_scenario("rendezvous"), operator=lambda _: [NewLegs([])])

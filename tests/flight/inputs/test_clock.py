@@ -1,8 +1,10 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 from flight import EventKind, Measurement
+from flight.messages import Hold, Resume
 from tests.flight.faults import app_after
 
 
@@ -19,3 +21,10 @@ def test_a_bad_first_clock_does_not_end_the_manoeuvre(nominal, time_s):
     app = app_after(0, nominal)
     assert app.step(Measurement(time_s, None)).next_cycle_s == -100
     assert app.step(nominal.cycles[0].measurement) == nominal.cycles[0].command
+
+
+def test_a_telecommand_under_a_bad_clock_does_not_spoil_the_budget(nominal):
+    app = app_after(0, nominal)
+    app.step(Measurement(math.nan, None, (Hold(),)))
+    command = app.step(replace(nominal.cycles[0].measurement, telecommands=(Resume(),)))
+    assert command.firing == nominal.cycles[0].command.firing and command.firing.on

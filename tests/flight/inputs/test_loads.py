@@ -7,7 +7,9 @@ import pytest
 
 from flight import EventKind, FlightApp, Leg
 from flight.config.parameters import TUNABLE
-from flight.messages import NewLegs, SetParameter
+from flight.messages import Hold, NewLegs, NewTarget, SetParameter
+from ground_sim.mission.mission import load_mission
+from tests.approvals import operated
 from tests.flight.faults import app_after, fault, of_kind, with_faults
 from tests.helpers import flown
 
@@ -32,11 +34,13 @@ def told(run, telecommand):
         (SetParameter("thrust_reserve", 3), "thrust_reserve = 3.0: use 0 to 1"),
         (SetParameter("approval_s", math.nan), "approval_s = nan"),
         (SetParameter(None, "1"), "no tunable parameter"),
+        (SetParameter("keep_out_margin_m", 1e7), "use 0 to 1e+06"),
+        (NewTarget((0.0,) * 6), "it comes within 0 m of the chief"),
         (NewLegs(()), "give 1 to 100 legs"),
-        (NewLegs((Leg(9e4, HELIX), Leg(8e4))), "leg 1 does not end after the one before"),
-        (NewLegs((Leg(9e4, HELIX), Leg(1e5, (0, 100, 0, 0, 0, 0)))), "leg 1 comes within 100 m"),
-        (NewLegs((Leg(9e4, HELIX), Leg(1e5, (0, 0, 0, 3e6, 0, 0)))), "leg 1 has a roe_m that"),
-        (NewLegs((Leg(9e4, HELIX), Leg(1e9, box_m=BOX))), "leg 1 ends too late"),
+        (NewLegs((Leg(9e4, HELIX), Leg(8e4))), "legs[1] does not end after the one before"),
+        (NewLegs((Leg(9e4, HELIX), Leg(1e5, (0, 100, 0, 0, 0, 0)))), "legs[1] comes within 100 m"),
+        (NewLegs((Leg(9e4, HELIX), Leg(1e5, (0, 0, 0, 3e6, 0, 0)))), "legs[1] has a roe_m that"),
+        (NewLegs((Leg(9e4, HELIX), Leg(1e9, box_m=BOX))), "legs[1] ends too late"),
         (NewLegs((Leg(9e4, HELIX, BOX),)), "would be outside its box"),
         (NewLegs((Leg(6e3, HELIX),)), "NewLegs: "),
     ],
@@ -90,4 +94,19 @@ def test_loaded_legs_are_flown_and_judged(sets):
     assert [leg.name for leg in run.legs] == ["target", "loaded[0]", "loaded[1]"]
     assert run.status == "ok" and run.legs[1].miss_m < 2 and run.legs[2].box_share < 1
     assert run.schedule.end_s == pytest.approx(20 * run.mission.period_s)
-    assert "was replaced by a load" in run.verdict.message
+    assert "when new legs were loaded" in run.verdict.message
+
+
+def test_a_parameter_counts_for_the_next_telecommand_of_its_step(approach):
+    orders = SetParameter("delta_v_budget_m_s", 0.05), NewTarget(HELIX)
+    app = app_after(9, approach)
+    app.step(replace(approach.cycles[9].measurement, telecommands=orders))
+    assert app.target_m == approach.target_m and app.counters["telecommand_accepted"] == 1
+
+
+def test_a_load_without_a_tolerance_is_judged_by_the_scenarios():
+    mission = load_mission("out-of-plane-fuel")
+    load = NewLegs((Leg(mission.end_s, mission.config.target_m),))
+    orders = iter([[load, (mission.end_s - 4000, Hold())]])
+    run = operated(mission, lambda _: next(orders, None))
+    assert 3 < run.terminal_error_norm_m < 50 and run.status == "missed_target"

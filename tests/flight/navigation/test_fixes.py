@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from enum import StrEnum
 
 import numpy as np
 import pytest
@@ -242,3 +243,13 @@ def test_an_ephemeris_is_checked_whole(mission, truth, change, cause):
     (refusal,) = (e.detail for e in events if e.kind is EventKind.TELECOMMAND_REFUSED)
     assert cause in refusal
     assert app.ephemeris == before and len(before) == 4
+
+
+def test_one_satellites_fixes_run_no_cycle_and_any_kind_of_text_names_a_frame(mission, truth):
+    app, frame = FlightApp(mission.config, mission.kernel), StrEnum("Frame", ["inertial"]).inertial
+    for time_s in -300.0, -299.9, -299.8:
+        app.step(Measurement(time_s, None, deputy=Fix(time_s, truth.deputy(time_s), frame)))
+    rebooted = FlightApp.restore(app.checkpoint(), mission.kernel)
+    assert rebooted.cycles == 0
+    rebooted.step(Measurement(-299.7, None, chief=Fix(-299.7, truth.chief(-299.7))))
+    assert rebooted.plan.status == "active"

@@ -178,3 +178,25 @@ def test_a_transfer_that_is_shorter_than_the_approval_is_refused():
         load_mission("rendezvous", ["operations.approval_s=40000"])
     with pytest.raises(InputError, match="lacks passive safety"):
         FlightApp(load_mission("fly-by", [APPROVAL]).config, load_mission("fly-by").kernel)
+
+
+def test_a_gap_within_a_search_does_not_put_the_next_proposal_off():
+    gap = f"faults=[{fault('step_gap', 0, duration_s=4000)}]"
+    plans = []
+
+    def operator(telemetry):
+        if not plans and "plan_proposed" in [event.kind for event in telemetry.events]:
+            plans.append((telemetry.time_s, telemetry.app.plan))
+
+    sets = gap, "processor.clock_mhz=10", "schedule.duration_orbits=12", APPROVAL
+    run = operated(load_mission("approach", sets), operator)
+    ((time_s, plan),), start_s = plans, of_kind(run, EventKind.SEARCH_UNFINISHED)[0].time_s
+    assert start_s < 0 and 4000 <= time_s < 5000 and plan.miss_m < 0.5
+    assert time_s + 5400 <= plan.deadline_s
+
+
+def test_a_rejection_within_a_burn_cuts_it(approved):
+    burn, approver = approved.burns[1], Approver(lambda plan: plan.number == 1)
+    orders = iter([[(burn.start_s + 100, Reject(1))]])
+    run = operated(approved.mission, lambda told: approver(told) + next(orders, []))
+    assert run.burns[-1].end_s == pytest.approx(burn.start_s + 100)

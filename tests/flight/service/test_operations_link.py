@@ -191,3 +191,11 @@ def test_every_packet_fits_one_space_packet():
     for message in REPORT, *PAGES.values(), *TELECOMMANDS.values():
         records = *message.records, *[message.repeated] * message.most
         assert sum(RECORDS[record].itemsize for record in records) < 32_000
+
+
+def test_a_load_begins_again_after_a_restart_with_the_same_packets(deployed, run, tmp_path):
+    app = started(deployed, run, path := tmp_path / "c")
+    ask(app, *app_tables.pack_telecommand(LEGS, 0)[0])
+    step(app, run.cycles[1].measurement)
+    answers = send(ServedApp(deployed, path), LEGS)
+    assert [RECEIPT.rows(answer)[0] for answer in answers] == [(0, 1), (1, 0)]

@@ -37,7 +37,7 @@ static bool rate_of(const double *state, double *rate)
 static bool advance(double step_s, double *state)
 {
     static const double node[4] = {0.5, 0.5, 1.0, 0.0}, weight[4] = {1.0, 2.0, 2.0, 1.0};
-    double start[6], stage[6], rate[6];
+    double start[6], stage[6], rate[6] = {0.0};
     ut_copy(state, start, 6);
     ut_copy(state, stage, 6);
     for (int k = 0; k < 4; k++) {
