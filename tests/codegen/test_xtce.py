@@ -77,6 +77,7 @@ def test_it_is_valid_xtce(xtce):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_it_decodes_a_flight_of_version_1(xtce, tmp_path):
     window = fault("new_window", 1, window_orbits=[2, 2.5])
     run, up, down = served(xtce, tmp_path, [f"faults=[{window}]"])

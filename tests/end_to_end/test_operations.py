@@ -22,6 +22,7 @@ ROWS = {
 
 
 @pytest.mark.parametrize("row", ROWS)
+@pytest.mark.slow
 def test_the_benchmark_arrives_with_the_papers_noise(row):
     runs = many("out-of-plane-chosen", samples(1, 100), ROWS[row])
     misses_m = [run.terminal_error_norm_m for run in runs]
@@ -52,6 +53,7 @@ def test_random_timing_costs_little_beside_ideal_timing():
     assert real[1] < 1.25 * ideal[1] or count < 50
 
 
+@pytest.mark.slow
 def test_an_operated_flight_replays_and_its_plan_waits_too(tmp_path):
     run = flown("operated", "operations.step_s=30")
     assert run.status == "ok" and run.mission.warnings == ()

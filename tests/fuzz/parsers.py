@@ -157,7 +157,7 @@ def operations_packets(data):
     app, rest = _served(), data
     app.answer(Packet(app_messages.BEGIN.apid, True, 0, bytes(4)))
     first = _flown()[0].measurement
-    packets = []
+    packets, denied = [], False
     while len(rest) > 2 and len(packets) < 6:
         packets.append(
             (0x100 + rest[0], bytes(4) + rest[3 : 3 + (size := int.from_bytes(rest[1:3]))])
@@ -166,7 +166,9 @@ def operations_packets(data):
     for apid, records in *packets, (app_messages.MEASUREMENT.apid, None):
         step = app_protocol.Step(app.next_cycle, first)
         records = records or bytes(4) + app_protocol.pack_measurement(step)
-        assert b"it failed with" not in app.answer(Packet(apid, True, 0, records)).data
+        answer = app.answer(Packet(apid, True, 0, records))
+        assert b"it failed with" not in answer.data
+        denied |= answer.apid == app_messages.DENIAL.apid
     for message in app_messages.PAGES.values():
         page = app.answer(
             Packet(
@@ -179,6 +181,8 @@ def operations_packets(data):
             app_tables.unpack_page(name, data)
     with suppress(InputError):
         app_protocol.unpack_report(data)
+    if denied:
+        raise InputError("denied")
 
 
 def operations_packet_samples():

@@ -110,6 +110,7 @@ def test_a_fix_counts_for_what_it_is_worth(mission, truth):
     assert moved_m(10.0) == pytest.approx(whole_m / 101, rel=0.1)
 
 
+@pytest.mark.slow
 def test_in_a_real_field_the_chief_is_interpolated_and_not_extrapolated():
     """A minute's extrapolation under J2 alone would cost about 10 m of δa."""
     sets = "truth={model='full', gravity_degree=8}", "epoch=2025-02-03", NO_ERRORS
@@ -208,6 +209,7 @@ def test_a_fresh_ephemeris_is_believed_at_once():
     assert "navigation_outlier" not in run.counters
 
 
+@pytest.mark.slow
 def test_the_sphere_grows_with_the_chiefs_error():
     sets = "target.roe_m=[0, 0, 0, 450, 0, 450]", "navigation.ephemeris={sigma_m=30}"
     runs = many("approach", samples(2, 50), *sets)

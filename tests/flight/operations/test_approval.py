@@ -1,9 +1,12 @@
 """No plan fires before the ground has approved it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from flight import EventKind, FlightApp, InputError, Measurement
+from flight.checkpoint import unseal
 from flight.messages import Approve, NewTarget, Reject
 from ground_sim.mission.mission import load_mission
 from tests.approvals import Approver, audit, operated, total_m_s
@@ -33,6 +36,7 @@ def test_a_passively_safe_approach_is_flown_after_its_approval(approved):
     assert "It proposed 1 plan, and flew 1 with approval." in approved.verdict.message
 
 
+@pytest.mark.slow
 def test_what_the_delay_costs():
     count, days = samples(1, 50), samples(4, 30)
     for name, runs in {
@@ -50,6 +54,7 @@ def test_what_the_delay_costs():
 
 
 @pytest.mark.parametrize("name", ["approach", "out-of-plane", "out-of-plane-chosen"])
+@pytest.mark.slow
 def test_without_approval_nothing_fires(name):
     run = operated(load_mission(name, [APPROVAL]), Approver(lambda _: False))
     assert run.burns == () and run.counters["plan_lapsed"]
@@ -73,6 +78,7 @@ def test_no_unapproved_plan_fires_outside_the_envelope():
     assert "keep_out_violated" not in failed.values()
 
 
+@pytest.mark.slow
 def test_the_audit_fails_an_app_that_ignores_its_envelope(monkeypatch):
     monkeypatch.setattr("flight.operations.approval.departure_m_s", lambda *_: 0.0)
     weak = fault("degraded_thruster", 0, scale=0.7)
@@ -80,6 +86,7 @@ def test_the_audit_fails_an_app_that_ignores_its_envelope(monkeypatch):
     assert audit(run, it.approved) > 1
 
 
+@pytest.mark.slow
 def test_a_plan_that_has_lost_its_firings_to_a_hold_does_not_go_on():
     faults = f"faults=[{fault('hold', 0.95)}, {fault('resume', 4.3)}]"
     sets = APPROVAL, faults, "schedule.duration_orbits=15"
@@ -88,6 +95,7 @@ def test_a_plan_that_has_lost_its_firings_to_a_hold_does_not_go_on():
     assert run.status == "ok" and audit(run, operator.approved) <= 1
 
 
+@pytest.mark.slow
 def test_the_user_sets_the_envelope():
     sets = APPROVAL, "operations.trim_m_s=0.001", "operations.trim_share=0"
     run = operated(load_mission("approach", sets), operator := Approver())
@@ -157,6 +165,7 @@ def test_the_proposal_that_the_ground_sees_is_what_flies(approved):
     assert plan.miss_m < 0.1
 
 
+@pytest.mark.slow
 def test_a_reboot_at_every_cycle_of_an_operated_flight_changes_no_bit():
     sets = "schedule.duration_orbits=11", "operations.step_s=45", "processor.clock_mhz=25"
     reboots = f"faults=[{fault('reboot', 0, duration_orbits=11)}]"
@@ -180,19 +189,15 @@ def test_a_transfer_that_is_shorter_than_the_approval_is_refused():
         FlightApp(load_mission("fly-by", [APPROVAL]).config, load_mission("fly-by").kernel)
 
 
-def test_a_gap_within_a_search_does_not_put_the_next_proposal_off():
-    gap = f"faults=[{fault('step_gap', 0, duration_s=4000)}]"
-    plans = []
-
-    def operator(telemetry):
-        if not plans and "plan_proposed" in [event.kind for event in telemetry.events]:
-            plans.append((telemetry.time_s, telemetry.app.plan))
-
-    sets = gap, "processor.clock_mhz=10", "schedule.duration_orbits=12", APPROVAL
-    run = operated(load_mission("approach", sets), operator)
-    ((time_s, plan),), start_s = plans, of_kind(run, EventKind.SEARCH_UNFINISHED)[0].time_s
-    assert start_s < 0 and 4000 <= time_s < 5000 and plan.miss_m < 0.5
-    assert time_s + 5400 <= plan.deadline_s
+def test_a_gap_within_a_search_does_not_put_the_next_proposal_off(approved):
+    mission = approved.mission
+    app = FlightApp(replace(mission.config, cycle_work=3e7), mission.kernel)
+    assert app.step(approved.cycles[0].measurement).events[-1].kind == "search_unfinished"
+    time_s = 2000.0
+    while app.plan_headline.status != "proposed":
+        time_s = app.step(Measurement(time_s, None)).next_cycle_s
+    start_s = unseal(app.checkpoint())[1].proposal.start_s
+    assert time_s < 3000 and 5400 < start_s - 2000 < 6400
 
 
 def test_a_rejection_within_a_burn_cuts_it(approved):

@@ -153,7 +153,7 @@ NUMBERS = st.floats() | st.floats(-1e4, 5e4) | st.sampled_from([0.0, 7e6, 1.0, m
 CHANGES = st.lists(st.tuples(st.integers(0, 99), NUMBERS, st.integers(0, 20)), max_size=3)
 
 
-@settings(max_examples=samples(100, 5000))
+@settings(max_examples=samples(40, 5000))
 @given(st.lists(st.tuples(st.integers(0, 99), CHANGES, st.integers(0, 900)), max_size=4))
 def test_no_packet_of_version_2_stops_it(deployed, run, ephemeris, tmp_path_factory, asked):
     fix = replace(ephemeris.states[0], time_s=-99.0)

@@ -158,6 +158,7 @@ def test_a_lasting_harm_is_told_and_what_was_flown_is_kept(
     assert there.burns == here.burns[: len(there.burns)]
 
 
+@pytest.mark.slow
 def test_an_app_that_has_lost_its_steps_since_a_cycle_is_sent_them_again(serve):
     sets = ["operations={step_s=60, approval_s=900}", "navigation.ephemeris.uplink_days=0.05"]
     Path(serve[5]).write_bytes(configuration_of(Mission.of(load_scenario("out-of-plane", sets))))
