@@ -16,14 +16,13 @@ from flight.kernel import Plan, Request, Status
 from flight.kernel.plans import LowerBound
 from flight.state import Mode
 from flight.vectors import Vector
-from ground_sim.astro.frames import working_from_gcrf
-from ground_sim.astro.times import parse_epoch
 from ground_sim.mission.mission import Mission
 from ground_sim.results import cautions, operations, troubles
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
+from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg, StationKeepingStats
 from ground_sim.results.served import Service
 from ground_sim.results.timing import Timing
@@ -310,11 +309,7 @@ class RunResult(Result):
             "replans": self.replans,
             "cycles": len(self.cycles),
             **self._figures(),
-            **self._initial_states(),
-            "counters": self.counters,
-            "events": [_event(event) for event in self.events],
-            "faults": [_incident(incident) for incident in self.incidents],
-            "draws": self.record.draws,
+            **history(self.record),
             "target": self.record.target,
             "app": self.service.summary() if self.service else None,
             "operations": operations.summary(self.record),
@@ -323,35 +318,6 @@ class RunResult(Result):
             **inputs(self.mission, self.record.streams.seed),
         }
 
-    def _initial_states(self) -> dict[str, Any]:
-        states = {"chief": self.trajectory.chief[0], "deputy": self.trajectory.deputy[0]}
-        if epoch := self.record.world.epoch:
-            to_working = working_from_gcrf(parse_epoch(epoch))
-            states = {role: state @ to_working for role, state in states.items()}
-        return {
-            "initial_state_eci": {role: state.tolist() for role, state in states.items()},
-            "frame": "GCRF" if epoch else "inertial, with J2 about its z axis",
-        }
-
 
 def _status_of(refused: Plan) -> str:
     return OVER_BUDGET if refused.reaches else refused.status.value
-
-
-def _event(event: Event) -> dict[str, Any]:
-    return {
-        "time_s": event.time_s,
-        "kind": event.kind.value,
-        "detail": str(event.detail),
-        "value": _finite(event.value),
-    }
-
-
-def _incident(incident: Incident) -> dict[str, Any]:
-    kind, start_s = incident.fault.kind, incident.start_s
-    return {"kind": kind, "start_s": start_s, "end_s": _finite(incident.end_s)}
-
-
-def _finite(value: float | None) -> float | None:
-    """JSON has no infinity."""
-    return float(value) if value is not None and math.isfinite(value) else None
