@@ -131,7 +131,7 @@ class State:
     # Steps, of which only some run a cycle. `clock_s` is the time of the latest that did
     cycles: int = 0
     stepped_s: float = NEVER_S
-    step_interval_s: float = 0.0  # before the latest step that the app had not asked for
+    step_interval_s: float = 0.0  # before the latest step that came before it was due
 
     # What has arrived, and waits for the next cycle
     navigation: Navigation | None = None

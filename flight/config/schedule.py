@@ -143,14 +143,19 @@ class Schedule:
     laid_anew = rescheduled  # its released name
 
     def with_longer_coasts(self, extra_s: float, from_s: float) -> Self:
-        """The slots from a time on give up their starts to it. One that would lose half of its
-        length is dropped instead."""
+        """The slots from a time on give up their starts to it, and one that would lose half of its
+        length is dropped instead. With chosen times, a short slot before a long one is a spare, and
+        gives up its end first."""
         first, coast_s = self.first_from(from_s), self.coast_s + extra_s
         slots = list(self.slots[:first])
         for on_s, off_s in self.slots[first:]:
-            start_s = max(on_s, min(on_s + extra_s, slots[-1].end_s + coast_s)) if slots else on_s
-            if start_s <= (on_s + off_s) / 2:
-                slots.append(Interval(start_s, off_s))
+            lack_s = max(min(extra_s, slots[-1].end_s + coast_s - on_s), 0.0) if slots else 0.0
+            if self.times_chosen and slots[first:]:
+                spare = slots[-1]
+                if 2 * lack_s <= spare.end_s - spare.start_s < off_s - on_s:
+                    slots[-1], lack_s = Interval(spare.start_s, spare.end_s - lack_s), 0.0
+            if 2 * lack_s <= off_s - on_s:
+                slots.append(Interval(on_s + lack_s, off_s))
         return replace(self, coast_s=coast_s, slots=tuple(slots))
 
     def starting_late(self, index: int, start_s: float) -> Self:

@@ -22,10 +22,9 @@ def is_due(state: State, measurement: Measurement) -> bool:
 
 def note_step(state: State, measurement: Measurement, given_coast_s: float) -> float:
     """Returns by how much the coasts must grow. It takes two intervals in a row to show a rate, and
-    a step that the app has asked for, or that brings a telecommand, shows none."""
+    only a step that comes before it is due shows one."""
     interval_s, state.stepped_s = measurement.time_s - state.stepped_s, measurement.time_s
-    due_s = state.next_cycle_s
-    if measurement.telecommands or due_s is None or abs(measurement.time_s - due_s) <= ROUNDING_S:
+    if state.next_cycle_s is None or is_due(state, measurement):
         return 0.0
     before_s = state.step_interval_s
     state.step_interval_s = interval_s if interval_s <= LONGEST_INTERVAL_S else 0.0

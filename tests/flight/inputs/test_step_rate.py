@@ -1,5 +1,7 @@
 """A scheduler steps the app at its own rate."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -73,6 +75,14 @@ def test_a_cycle_that_is_late_loses_only_the_start_of_its_slot(nominal):
     assert (firing.start_s, firing.end_s) == pytest.approx((usual.start_s + 30, usual.end_s))
 
 
+def test_a_host_that_answers_each_request_a_little_late_has_no_rate():
+    sets = "schedule.burn_orbits=0.008", "deputy.max_slew_rate_deg_s=20", "guidance.planner=fuel"
+    host = Host(load_mission("rendezvous", sets))
+    for _ in range(5):
+        host.app.step(perfect(host, host.app.command.next_cycle_s + 2))
+    assert host.app.cycles == 5 and host.app.schedule.coast_s == 19
+
+
 def test_a_gap_is_not_taken_for_the_rate():
     gaps = [fault("step_gap", at, duration_s=s) for at, s in ((1, 80), (2, 1500))]
     run = with_faults(*gaps, name=BENCHMARK, sets=["operations.step_s=1"])
@@ -85,4 +95,6 @@ def test_longer_coasts_come_out_of_the_slots():
     grid = Schedule.phased(1000, 100, [Phase(1000, 200)], [(500, 700)])
     assert grid.slots == ((0, 200), (300, 500), (700, 900))
     assert grid.with_longer_coasts(60, 0).slots == ((0, 200), (360, 500), (700, 900))
+    chosen = replace(grid, slots=(Interval(0, 130), Interval(230, 900)), times_chosen=True)
+    assert chosen.with_longer_coasts(60, 0).slots == ((0, 70), (230, 900))
     assert grid.with_longer_coasts(110, 0).slots == (Interval(0, 200), Interval(700, 900))

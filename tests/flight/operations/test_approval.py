@@ -103,8 +103,8 @@ def test_the_user_sets_the_envelope():
 
 
 @pytest.mark.parametrize("name", ["approach", "fly-by"])
-@pytest.mark.parametrize("orbits", samples([3.0], np.arange(1.2, 6, 0.4).tolist()))
-def test_a_ground_that_stops_a_plan_and_falls_silent_leaves_the_deputy_safe(name, orbits):
+@pytest.mark.parametrize("share", samples([0.45], np.arange(0.25, 0.9, 0.05).round(2).tolist()))
+def test_a_ground_that_stops_a_plan_and_falls_silent_leaves_the_deputy_safe(name, share):
     """The fly-by is not passively safe: left alone, it would drift into the sphere."""
     mission = load_mission(name, [APPROVAL])
 
@@ -112,7 +112,7 @@ def test_a_ground_that_stops_a_plan_and_falls_silent_leaves_the_deputy_safe(name
         plan = telemetry.app.plan
         if plan.number != 1:
             return []
-        late = telemetry.time_s > orbits * mission.period_s
+        late = telemetry.time_s > share * mission.end_s
         return [Approve(1)] if plan.status == "proposed" else [Reject(1)] * late
 
     run = operated(mission, operator)
