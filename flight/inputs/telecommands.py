@@ -86,6 +86,7 @@ class Telecommands:
                     waits = not self._settled(state, telecommand)
             except InputError as refusal:
                 state.report(EventKind.TELECOMMAND_REFUSED, f"{name}: {refusal}")
+                state.trial_search = state.trial_search if state.waiting else None
                 continue
             if waits:
                 state.waiting += (telecommand,)
@@ -132,7 +133,6 @@ class Telecommands:
         except InputError:
             if state.trial_search and state.clock_s < state.end_s - _LAST_WAIT_S:
                 return False
-            state.trial_search = None
             raise
         state.trial_search = None
         return True
