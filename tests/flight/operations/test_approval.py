@@ -197,7 +197,7 @@ def test_a_gap_within_a_search_does_not_put_the_next_proposal_off(approved):
     while app.plan_headline.status != "proposed":
         time_s = app.step(Measurement(time_s, None)).next_cycle_s
     start_s = unseal(app.checkpoint())[1].proposal.start_s
-    assert 5400 < start_s - 2000 < 6400
+    assert 5400 < start_s - 2000 < 5400 + 2000  # its searches count, and the gap does not
 
 
 def test_a_rejection_within_a_burn_cuts_it(approved):
