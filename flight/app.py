@@ -103,7 +103,7 @@ class FlightApp:
             self._guide(state.estimate, under_way)
         else:
             state.search = None
-            state.proposal = state.proposal if state.proposal and state.proposal.number else None
+            state.proposal = state.proposed
 
         # Command the next burn and its slew. One that is under way can only be cut short.
         if under_way:

@@ -243,8 +243,13 @@ class State:
         return self.relaxation == "escape"
 
     @property
+    def proposed(self) -> Proposal | None:
+        """The proposal, once its search has finished and the ground has been told of it."""
+        return self.proposal if self.proposal and self.proposal.number else None
+
+    @property
     def searching(self) -> bool:
-        return bool(self.search or self.waiting or (self.proposal and not self.proposal.number))
+        return bool(self.search or self.waiting or (self.proposal and not self.proposed))
 
     def tolerance_m(self, guidance: Guidance) -> float:
         return self.leg.tolerance_m or guidance.tolerance_m
@@ -292,8 +297,8 @@ class State:
         return self.plans, reason
 
     def withdraw_proposal(self, cause: str) -> None:
-        if self.proposal and self.proposal.number:
-            self.report(EventKind.PLAN_WITHDRAWN, cause, self.proposal.number)
+        if proposal := self.proposed:
+            self.report(EventKind.PLAN_WITHDRAWN, cause, proposal.number)
         self.proposal = None
 
     def revoke_approval(self) -> None:

@@ -39,25 +39,22 @@ class Arbiter:
 
     def next_slot(self, state: State) -> int:
         """The first slot that has not been decided for good and that any slew can still reach."""
-        return state.schedule.first_from(self._ready_s(state) + self._least_lead_s)
+        return state.schedule.first_from(self.undecided_from_s(state) + self._least_lead_s)
 
     def next_opportunity(self, state: State) -> Opportunity:
         """What the coasts have grown by is for a step that has yet to come, not for this one."""
-        ready_s, schedule = self._ready_s(state), state.schedule
+        ready_s, schedule = self.undecided_from_s(state), state.schedule
         coast_s = schedule.coast_s if ready_s > state.stepped_s else self._given_coast_s
         next_s, free_s = ready_s + self._least_lead_s, max(ready_s + coast_s, state.rested_s)
         return Opportunity(schedule.first_from(next_s), next_s, free_s)
 
-    def _ready_s(self, state: State) -> float:
+    def undecided_from_s(self, state: State) -> float:
+        """Slots that start from then on can still be changed."""
         return max(state.clock_s, state.slot_end_s) if self._begun(state) else state.clock_s
 
     def committed(self, state: State) -> bool:
         """Whether the standing command is under way, and so can only be cut short."""
         return self._begun(state) and state.clock_s < state.slot_end_s
-
-    def undecided_from_s(self, state: State) -> float:
-        """Slots that start from then on can still be changed."""
-        return self._ready_s(state)
 
     def intended(self, state: State, decided: bool = False) -> Iterator[Firing]:
         """What is left of the standing firing, if that is under way or has just been `decided`, and
@@ -75,7 +72,7 @@ class Arbiter:
         """An unfinished search goes on as soon as this cycle's time to plan is over, if that leaves
         the next slot its own."""
         due_s, pause_s = self._due_s(state), max(self._planning_s, _LEAST_PAUSE_S)
-        if due_s is not None and (proposal := state.proposal) and proposal.number:
+        if due_s is not None and (proposal := state.proposed):
             times_s = proposal.start_s, proposal.deadline_s
             due_s = min([due_s, *(s for s in times_s if s > state.clock_s + ROUNDING_S)])
         if due_s is not None and state.searching:
@@ -115,7 +112,10 @@ class Arbiter:
 
     def _start_late(self, state: State, index: int) -> None:
         """A cycle that is one step late loses only the start of its slot."""
-        slot, start_s = state.schedule.slots[index], self._ready_s(state) + self._least_lead_s
+        slot, start_s = (
+            state.schedule.slots[index],
+            self.undecided_from_s(state) + self._least_lead_s,
+        )
         if start_s - slot.start_s <= min(LONGEST_INTERVAL_S, slot.end_s - start_s):
             state.schedule, state.disturbed = state.schedule.starting_late(index, start_s), True
 

@@ -196,8 +196,7 @@ class Telecommands:
             state.approved, state.cleared_s = None, math.inf
 
     def _approve(self, state: State, number: float) -> None:
-        proposal = state.proposal
-        if not (proposal and proposal.number):
+        if not (proposal := state.proposed):
             raise InputError("no plan is waiting for approval")
         require(proposal.number == number, f"the plan that is proposed is number {proposal.number}")
         require(not proposal.approved, "it is approved already")
@@ -206,7 +205,7 @@ class Telecommands:
 
     def _reject(self, state: State, number: float) -> None:
         """A proposal that follows an approved plan has counted on that plan's firings."""
-        proposed = bool(state.proposal and 0 < state.proposal.number == number)
+        proposed = bool(state.proposed and state.proposed.number == number)
         flying = bool(state.approved) and state.plan_number == number
         require(proposed or flying, "no plan of that number is proposed or approved")
         if flying:

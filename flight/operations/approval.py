@@ -52,8 +52,8 @@ class Approval:
 
     def review(self, state: State) -> None:
         """Begins a proposal that has been approved, or lets it lapse."""
-        proposal = state.proposal
-        if proposal and proposal.number and state.clock_s >= proposal.start_s - ROUNDING_S:
+        proposal = state.proposed
+        if proposal and state.clock_s >= proposal.start_s - ROUNDING_S:
             state.revoke_approval()
             if proposal.approved:
                 self._begin(state, proposal)
@@ -86,18 +86,18 @@ class Approval:
         """Proposes a plan, if one is needed and none is waiting."""
         if state.coast_unsafe:
             state.withdraw_proposal("the coast is unsafe")
-        elif not (state.proposal and state.proposal.number):
+        elif not state.proposed:
             self._propose(state, estimate, exceeded)
         if exceeded or not state.approved:
             self._warn_of_a_miss(state, estimate)
         self._clear(state)
 
     def _clear(self, state: State) -> None:
-        proposal = state.proposal
+        proposal = state.proposed
         if not (state.approved or state.escaping):
             state.cleared_s = NEVER_S
         else:
-            state.cleared_s = proposal.start_s if proposal and proposal.number else math.inf
+            state.cleared_s = proposal.start_s if proposal else math.inf
 
     def _begin(self, state: State, proposal: Proposal) -> None:
         take_up(state, proposal)

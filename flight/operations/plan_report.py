@@ -18,7 +18,7 @@ from flight.state import Mode, State
 
 def headline(state: State) -> PlanHeadline:
     """Of the proposal, if there is one, and otherwise of the plan in force."""
-    if (proposal := state.proposal) and proposal.number:
+    if proposal := state.proposed:
         if proposal.approved:
             return PlanHeadline(proposal.number, PlanStatus.APPROVED, proposal.reason)
         waiting = PlanStatus.PROPOSED
@@ -38,9 +38,8 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
     firings = [firing for firing in ahead if firing.start_s < state.cleared_s]
     number, status, reason, deadline_s = headline(state)
     envelope = [*state.approved.firings] if state.approved else None
-    proposal = state.proposal if state.proposal and state.proposal.number else None
     approaches, proposed, last = [], [], state
-    if proposal:
+    if proposal := state.proposed:
         approaches.append(forecast.closest_approach(state, estimate, firings, proposal.start_s))
         last, estimate = forecast.at(state, estimate, proposal.start_s)[0], proposal.estimate
         advance_legs(last, len(config.legs))
