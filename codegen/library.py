@@ -10,6 +10,7 @@ from pathlib import Path
 from codegen.cache import cached, kernel_digest
 from codegen.compiler import BuildError, Compiler, host_command
 from codegen.sources import (
+    add_attitudes,
     add_guide,
     add_navigation,
     allow_other_planners,
@@ -64,6 +65,7 @@ def compile_navigation(output: Path, compiler: Compiler | None = None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_shared(Shape(1), Path(folder))
         add_navigation(Path(folder))
+        add_attitudes(Path(folder))
         (compiler or host_compiler()).build(Path(folder), output)
 
 

@@ -22,6 +22,7 @@ from flight.link.protocol import (
     MESSAGES,
     MOST_DATA_BYTES,
     PASSIVE,
+    POINTS,
     RECORDS,
     VERSION,
     Message,
@@ -33,7 +34,7 @@ _STRUCTS = {  # None: part of another
     "slot": "ut_thrust_slot",
     **dict.fromkeys(("interval", "guess", "firing", "thrusts")),
 }
-_AS_IN_THE_HEADER = "settings", "situation", "in_force", "search", "report"
+_AS_IN_THE_HEADER = "settings", "situation", "in_force", "search", "report", "pointing"
 _FRAMING_BYTES = 8
 _OF_CHOSEN_TIMES = "timing", "choice"
 
@@ -52,6 +53,7 @@ def c_header(shape: Shape, guides: bool) -> str:
         f'#include "{kernel}"',
         f"#define LINK_VERSION {VERSION}",
         f"#define LINK_CHOOSES {CHOOSES}",
+        f"#define LINK_POINTS {POINTS}",
         f"#define LINK_PASSIVE {PASSIVE}",
         f"#define LINK_GUIDE_BYTES {GUIDE_BYTES * guides}u",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),
@@ -72,7 +74,7 @@ def _longest(shape: Shape, guides: bool) -> int:
         most = most_entries(shape.capacity)
         data = sum(sizes[name] for name in GUIDE.records) + most["stations"] * sizes["station"]
         data += (most["windows"] + most["fired"] + shape.capacity) * sizes["interval"]
-        data += shape.capacity * (sizes["firing"] + sizes["thrusts"])
+        data += shape.capacity * (sizes["firing"] + sizes["thrusts"]) + sizes["pointing"]
     return _FRAMING_BYTES + min(sizes["token"] + data, MOST_DATA_BYTES)
 
 
@@ -83,7 +85,8 @@ def _c_record(name: str, dtype: np.dtype[Any]) -> Iterator[str]:
         yield f"typedef struct {{ {members} }} {struct};"
     yield f"#define LINK_{name.upper()}_BYTES {dtype.itemsize}u"
     if struct:
-        yield f"typedef char link_{name}_is_whole[sizeof({struct}) == {dtype.itemsize} ? 1 : -1];"
+        size = f"offsetof({struct}, pointing)" if name == "settings" else f"sizeof({struct})"
+        yield f"typedef char link_{name}_is_whole[{size} == {dtype.itemsize} ? 1 : -1];"
         yield from _asserted_places(name, struct, dtype)
     yield _c_fields(name, dtype)
 
@@ -137,7 +140,7 @@ def _tables(
     for name, dtype in records.items():
         listed = ", ".join(f"`{field}` {_type(kind, n)}" for field, kind, n in fields(dtype))
         if name in _AS_IN_THE_HEADER:
-            listed = f"Those of `ut_{name}`"
+            listed = f"Those of `ut_{name}`" + ", but for its `pointing`" * (name == "settings")
         lines.append(f"| {name} | {dtype.itemsize} | {listed} |")
     return "\n".join(lines)
 

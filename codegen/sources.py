@@ -19,6 +19,7 @@ OSQP_INCLUDE_DIRS = ("osqp", "osqp/inc/public", "osqp/inc/private")
 
 # The C files that each option adds, by their stems. A file that stands in none of these
 # lists is in every kernel. A header goes wherever it is included.
+_POINTING = "angle moon sightlines cones attitudes rules pointing_entry"
 _OPTIONAL = {
     "UT_WITH_QP": "thrust_polytope qp_response qp_solver osqp_guard",
     "UT_WITH_FUEL": "fuel_response fuel_solver",
@@ -31,6 +32,8 @@ _OPTIONAL = {
     "UT_WITH_FIRING_SETS": "firing_set",
     "UT_WITH_CHOSEN_TIMES": "angle hardware impulses steering lower_bound slot_layout "
     "switching_times timing_entry",
+    "UT_WITH_POINTING": f"{_POINTING} aiming pointed_bound",
+    "UT_WITH_CONE_ROWS": "cone_rows",
 }
 _ORBITS = "angle elements mean_elements relative_elements secular sky"
 _NAVIGATION = f"{_ORBITS} model_errors fixes measurement filter_noise filter_predict filter_update"
@@ -42,6 +45,7 @@ _GUIDE = f"{_ORBITS} hardware {ONLY_FOR_THE_GUIDE}"
 _SHARED = "sine symmetric dynamics"  # by guidance and navigation
 
 _INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')
+_PUBLIC = re.compile(r'#include "(ut_\w+\.h)"')
 
 
 def write_sources(shape: Shape, folder: Path) -> None:
@@ -51,8 +55,6 @@ def write_sources(shape: Shape, folder: Path) -> None:
     others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE]).split()
     write_shared(shape, folder)
     _copy([stem for stem in _sources() if stem in chosen or stem not in others], folder)
-    if shape.chosen_times:
-        _add_header("ut_timing.h", folder)
     if "qp" in shape.planners:
         from codegen.osqp_pattern import generate_osqp  # OSQP and scipy are slow to import
 
@@ -63,9 +65,8 @@ def write_shared(shape: Shape, folder: Path) -> None:
     """What guidance and navigation both need."""
     for name in INCLUDE_DIRS:
         (folder / name).mkdir(parents=True)
+    _add_header("ut_guidance.h", folder)
     _copy(_SHARED.split(), folder)
-    _add_header("ut_released.h", folder)
-    _add_header("ut_search.h", folder)
     text = (INCLUDE_DIR / "ut_guidance.h").read_text()
     for name, value in shape.macros.items():
         text = re.sub(rf"#define {name} \d+", f"#define {name} {value:d}", text)
@@ -74,14 +75,16 @@ def write_shared(shape: Shape, folder: Path) -> None:
 
 def add_navigation(folder: Path) -> list[Path]:
     """To a folder that has the shared files. Returns those that it adds to `src`."""
-    _add_header("ut_navigation.h", folder)
     return _copy(_NAVIGATION.split(), folder)
+
+
+def add_attitudes(folder: Path) -> None:
+    """`ut_point` and `ut_direction_to`, to a folder that has navigation."""
+    _copy([*_POINTING.split(), "path"], folder)
 
 
 def add_guide(folder: Path) -> list[Path]:
     """`ut_guide`, to a folder that has the planners. Returns the files that it adds to `src`."""
-    for name in "ut_navigation.h", "ut_timing.h", "ut_guide.h":
-        _add_header(name, folder)
     return _copy(_GUIDE.split(), folder)
 
 
@@ -100,7 +103,11 @@ def allow_other_planners(folder: Path) -> None:
 
 
 def _add_header(name: str, folder: Path) -> None:
-    shutil.copyfile(INCLUDE_DIR / name, folder / "include" / name)
+    """With those that it includes."""
+    if not (copy := folder / "include" / name).exists():
+        shutil.copyfile(INCLUDE_DIR / name, copy)
+        for other in _PUBLIC.findall(copy.read_text()):
+            _add_header(other, folder)
 
 
 def _sources() -> dict[str, Path]:
@@ -116,6 +123,8 @@ def _copy(stems: Iterable[str], folder: Path) -> list[Path]:
         if not (copy := folder / "src" / path.name).exists():
             text = path.read_text()
             wanted += [KERNEL_DIR / "src" / group / name for group, name in _INCLUDE.findall(text)]
+            for name in _PUBLIC.findall(text):
+                _add_header(name, folder)
             copy.write_text(_INCLUDE.sub(r'#include "\2"', text), newline="\n")
             added.append(copy)
     return added

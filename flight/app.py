@@ -23,6 +23,7 @@ from flight.inputs.telecommands import Telecommands
 from flight.kernel import Kernel, Planner
 from flight.kernel.calls import Answer
 from flight.kernel.filter import Estimate
+from flight.kernel.guidance import Guide, SilentPlanner
 from flight.messages import Command, Fix, Measurement
 from flight.navigation.estimator import Estimator
 from flight.operations.approval import Approval
@@ -42,6 +43,8 @@ class FlightApp:
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
         if missing := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
             raise InputError(f"the kernel {kernel.shape.name} lacks {missing}")
+        if config.pointing.rules and not isinstance(planner, Kernel | Guide | SilentPlanner | None):
+            raise InputError("another planner cannot be told the pointing rules; leave it out")
         self.config, self._kernel, self._planner = config, kernel, planner
         self._budget = ComputeBudget(config, kernel.shape)
         self._state = State(config.schedule, config.target_m, legs=config.legs)

@@ -8,6 +8,7 @@ from typing import Self
 
 from flight.config import Leg
 from flight.orbit import Elements, chief_and_roe
+from flight.quaternions import Z_AXIS, about, product
 from flight.vectors import Vector
 
 OFF: Vector = (0.0, 0.0, 0.0)
@@ -216,11 +217,20 @@ class Slew:
 
     start_s: float
     end_s: float
-    attitude: Vector  # quaternion w, x, y, z from the body to RTN; thrust is along body +x
+    attitude: Vector  # quaternion w, x, y, z from the body to RTN
     angle_rad: float = 0.0
     rate_rad_s: float = 0.0
     acceleration_rad_s2: float = 0.0  # 0 if the body has no limit: the rate then comes at once
     axis_body: Vector = (0.0, 0.0, 1.0)
+    hold_rate_rad_s: float = 0.0  # to follow the Sun: from end_s on, it turns so about RTN's N axis
+
+    def attitude_at(self, time_s: float) -> Vector:
+        """Before the turn, within it, or after it."""
+        if time_s > self.end_s and self.hold_rate_rad_s:
+            held_rad = self.hold_rate_rad_s * (time_s - self.end_s)
+            return product(about(Z_AXIS, held_rad), self.attitude)
+        left_rad = self.angle_rad - self.at(time_s)[0]
+        return product(self.attitude, about(self.axis_body, -left_rad)) if left_rad else self.attitude
 
     def at(self, time_s: float) -> tuple[float, float, float]:
         """The angle turned about the axis, its rate and its acceleration: to feed forward."""

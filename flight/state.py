@@ -215,13 +215,9 @@ class State:
     @property
     def held_attitude(self) -> Vector:
         """The attitude from which a new slew would start."""
-        return self.slew.attitude if self.clock_s >= self.slew.start_s else self.attitude
-
-    @property
-    def thrust_axis(self) -> Vector:
-        """The body's +x axis in RTN, at that attitude."""
-        w, x, y, z = self.held_attitude
-        return 1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)
+        if self.clock_s < self.slew.start_s:
+            return self.attitude
+        return self.slew.attitude_at(max(self.clock_s, self.slew.end_s))
 
     @property
     def leg(self) -> Leg:

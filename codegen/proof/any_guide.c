@@ -11,12 +11,12 @@
 
 static double workspace[UT_GUIDE_WORKSPACE_DOUBLES];
 
-void ut_ask_for_plan(const ut_plan_request *request, const ut_thrust_slot *slots,
-                     const double *guess_rtn_n, ut_result *result, ut_burn *burns, double *scratch,
-                     ut_budget *budget)
+void ut_ask_for_plan(const ut_plan_request *request, const ut_slots *slots, ut_result *result,
+                     ut_burn *burns, double *scratch, ut_budget *budget)
 {
-    /*@ assert \valid_read(request) && \valid_read(slots + (0 .. UT_CAPACITY - 1)); */
-    /*@ assert \valid_read(guess_rtn_n + (0 .. 3 * UT_CAPACITY - 1)); */
+    /*@ assert \valid_read(request) && \valid_read(slots->first + (0 .. 3 * UT_CAPACITY - 1)); */
+    /*@ assert slots->guess_rtn_n == \null ||
+               \valid_read(slots->guess_rtn_n + (0 .. 3 * UT_CAPACITY - 1)); */
     /*@ assert \valid(burns + (0 .. UT_CAPACITY - 1)) && scratch == &workspace[0]; */
     ANY(workspace);
     ANY(*result);
@@ -25,11 +25,11 @@ void ut_ask_for_plan(const ut_plan_request *request, const ut_thrust_slot *slots
     result->iterations = Frama_C_interval(0, 4 * UT_MAX_ITERATIONS);
 }
 
-void ut_ask_for_slots(const ut_plan_request *request, const ut_thrust_slot *intervals,
+void ut_ask_for_slots(const ut_plan_request *request, const ut_slots *intervals,
                       const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
                       ut_burn *burns, double *scratch, ut_budget *budget)
 {
-    /*@ assert \valid_read(request) && \valid_read(intervals + (0 .. UT_CAPACITY - 1)); */
+    /*@ assert \valid_read(request) && \valid_read(intervals->first + (0 .. 3 * UT_CAPACITY - 1)); */
     /*@ assert \valid_read(timing) && \valid(slots + (0 .. UT_CAPACITY - 1)); */
     /*@ assert \valid(burns + (0 .. UT_CAPACITY - 1)) && scratch == &workspace[0]; */
     ANY(workspace);

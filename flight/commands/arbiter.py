@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from flight.commands import thruster_limits
-from flight.commands.attitude import slew_towards
+from flight.commands.attitude import slew_before
+from flight.commands.pointing import IDLE_RAD, Pointer
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S, Interval
 from flight.inputs.step_rate import LONGEST_INTERVAL_S
@@ -35,6 +36,7 @@ class Arbiter:
                 _NEGLIGIBLE_M * math.pi / config.schedule.period_s * craft.mass_kg,
                 min(_NEGLIGIBLE_S, craft.max_firing_s / 4) * craft.max_thrust_n,
             )
+        self.pointer, self._idles = Pointer(config), config.pointing.idle is not None
         self._budget_m_s = config.guidance.delta_v_budget_m_s
 
     def next_slot(self, state: State) -> int:
@@ -90,14 +92,21 @@ class Arbiter:
         if standing and state.slew.start_s - state.clock_s < schedule.coast_s:
             due_s = map(schedule.cycle_time_s, range(standing, len(schedule.slots)))
         next_s = next((s for s in due_s if s > state.clock_s + ROUNDING_S), schedule.end_s)
+        if self._idles and state.firing.on and next_s > state.slot_end_s > state.clock_s:
+            return self._idle_from_s(state, next_s)
         waiting = state.cleared_s < math.inf
-        if not (schedule.times_chosen or state.leg.box_m or waiting) or next_s <= 0:
+        if not (schedule.times_chosen or state.leg.box_m or waiting or self._idles) or next_s <= 0:
             return next_s
         # Few firings would mean few measurements, so it also runs cycles between them.
         quiet = state.long_to_go or state.leg.box_m
         orbits = _QUIET_MEASUREMENT_ORBITS if quiet else MEASUREMENT_ORBITS
         interval_s = orbits * schedule.period_s
         return next_s if next_s < state.clock_s + 1.5 * interval_s else state.clock_s + interval_s
+
+    def _idle_from_s(self, state: State, next_s: float) -> float:
+        """A cycle at the end of the standing slot, if the body could turn before the next one."""
+        idle = self.pointer.to_idle(state, state.estimate, state.slew.attitude, state.slot_end_s)
+        return state.slot_end_s if idle and idle.end_s + self._planning_s < next_s else next_s
 
     def advance(self, state: State, time_s: float) -> None:
         """Brings the clock and the budget to a time, and reports the slots that it has missed."""
@@ -152,9 +161,11 @@ class Arbiter:
     def decide(self, state: State) -> None:
         """Makes the standing command that of the next slot, or an idle one if none is left."""
         now_s, craft, slots = state.clock_s, self._craft, state.schedule.slots
-        index = self.next_slot(state)
+        index, before = self.next_slot(state), state.slew
         state.attitude = state.held_attitude
         slot = slots[index] if index < len(slots) else Interval(now_s, now_s)
+        if self._idles and self._give_back(state, before, now_s):
+            return
         earliest_s = now_s + self._planning_s if state.schedule.times_chosen else now_s
         begin_s = max(now_s, slot.start_s - max(craft.lead_s, craft.slew_s + craft.settling_s))
         firing = Firing(slot.end_s, slot.end_s)
@@ -163,11 +174,7 @@ class Arbiter:
 
         state.slew = Slew(begin_s, max(slot.start_s, begin_s), state.attitude)
         if firing.on:
-            slew = slew_towards(
-                firing.thrust_rtn_n, state.attitude, earliest_s, slot.start_s, craft
-            )
-            ready_s = max(slew.end_s + craft.settling_s, earliest_s + craft.warm_up_s)
-            firing = thruster_limits.delayed(state, firing, ready_s, slot)
+            slew, firing = self._pointed(state, firing, earliest_s, slot)
             if firing.end_s > state.cleared_s:
                 firing = firing.between(firing.start_s, max(state.cleared_s, firing.start_s))
             firing = self._affordable(state, thruster_limits.shortened(state, firing, craft))
@@ -176,6 +183,44 @@ class Arbiter:
         state.firing, state.slot_end_s = firing, slot.end_s
         state.committed_s = min(state.slew.start_s, max(begin_s, earliest_s))
         state.power_on_s = firing.start_s - craft.warm_up_s if craft.warm_up_s else None
+        if self._idles and not firing.on:
+            self._give_back(state, before, slot.end_s)
+
+    def _pointed(
+        self, state: State, firing: Firing, earliest_s: float, slot: Interval
+    ) -> tuple[Slew, Firing]:
+        """Its slew, and what is left of it once that has ended. The attitude of one that may be
+        delayed holds to the end of its slot."""
+        craft = self._craft
+        for held in firing, Firing(firing.start_s, slot.end_s, firing.thrust_rtn_n):
+            if not (turn := self.pointer.for_firing(state, state.estimate, state.attitude, held)):
+                break
+            slew = slew_before(turn, earliest_s, slot.start_s, craft)
+            ready_s = max(slew.end_s + craft.settling_s, earliest_s + craft.warm_up_s)
+            if held.end_s >= slot.end_s or max(ready_s, state.rested_s) <= held.start_s + ROUNDING_S:
+                return slew, thruster_limits.delayed(state, firing, ready_s, slot)
+        state.disturbed = True
+        state.report(EventKind.FIRING_LIMITED, "pointing rules", firing.end_s - firing.start_s)
+        return state.slew, Firing(firing.end_s, firing.end_s)
+
+    def _give_back(self, state: State, before: Slew, idle_until_s: float) -> bool:
+        """Commands the idle attitude, if the body gets there before the cycle of the first slot
+        after a time. That cycle leaves the time for any turn back."""
+        now_s, schedule = state.clock_s, state.schedule
+        index = max(schedule.first_from(idle_until_s), self.next_slot(state))
+        free_s = schedule.cycle_time_s(index) if index < len(schedule.slots) else math.inf
+        slew = self.pointer.to_idle(state, state.estimate, state.attitude, now_s + self._planning_s)
+        if slew is None or free_s <= now_s + ROUNDING_S:
+            return False
+        following = before.hold_rate_rad_s or not slew.hold_rate_rad_s
+        if following and (slew.angle_rad <= IDLE_RAD or (before.hold_rate_rad_s and slew.end_s > free_s)):
+            slew = Slew(now_s, now_s, state.attitude, hold_rate_rad_s=before.hold_rate_rad_s)
+        if slew.end_s > free_s:
+            return False
+        state.slew, state.committed_s = slew, now_s
+        state.slot_end_s = max(idle_until_s, slew.end_s)
+        state.firing = Firing(state.slot_end_s, state.slot_end_s)
+        return True
 
     def _next_firing(self, state: State, index: int, slot: Interval) -> tuple[Interval, Firing]:
         """The slot's firing. If the slot is idle and the coast after it is too short for the

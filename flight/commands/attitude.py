@@ -1,54 +1,70 @@
-"""Points the one thruster. Quaternions are w, x, y, z, and turn body axes into RTN."""
+"""Turns the body. An attitude is a quaternion from the body to RTN."""
 
 import math
+from typing import NamedTuple
 
 from flight.config import Spacecraft
 from flight.config.schedule import ROUNDING_S
 from flight.kernel.libraries import navigation
 from flight.messages import Slew
+from flight.quaternions import (
+    X_AXIS,
+    about,
+    angle_and_axis,
+    frame_along,
+    from_x_axis,
+    inverse,
+    product,
+    rotate,
+    unit,
+)
 from flight.vectors import Vector, norm
 
-
-def _product(p: Vector, q: Vector) -> Vector:
-    return (
-        p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
-        p[0] * q[1] + p[1] * q[0] + p[2] * q[3] - p[3] * q[2],
-        p[0] * q[2] - p[1] * q[3] + p[2] * q[0] + p[3] * q[1],
-        p[0] * q[3] + p[1] * q[2] - p[2] * q[1] + p[3] * q[0],
-    )
+_LEAST_SINE = 0.02  # a direction that is nearer to the axis does not say how to roll
 
 
-def _inverse(q: Vector) -> Vector:
-    return q[0], -q[1], -q[2], -q[3]
+class Turn(NamedTuple):
+    attitude: Vector  # at its end
+    angle_rad: float
+    axis_body: Vector
 
 
-def rotate(q: Vector, vector: Vector) -> Vector:
-    return _product(_product(q, (0.0, *vector)), _inverse(q))[1:]
+def point(attitude: Vector, direction_rtn: Vector, axis: Vector = X_AXIS) -> Turn:
+    """The least turn that lays a body axis along a direction."""
+    if axis != X_AXIS:
+        frame = frame_along(axis)
+        turned, angle_rad, turn_axis = point(product(attitude, frame), direction_rtn)
+        return Turn(product(turned, inverse(frame)), angle_rad, rotate(frame, turn_axis))
+    turn, angle_rad, axis_body = from_x_axis(rotate(inverse(attitude), direction_rtn))
+    return Turn(unit(product(attitude, turn)), angle_rad, axis_body)
 
 
-def point(attitude: Vector, direction_rtn: Vector) -> tuple[Vector, float, Vector]:
-    """The nearest attitude whose +x axis lies along a direction, and the turn's angle and axis."""
-    x, y, z = rotate(_inverse(attitude), direction_rtn)
-    across, size = norm((y, z)), norm((x, y, z))
-    if across == 0:
-        turn = (1.0, 0.0, 0.0, 0.0) if x >= 0 else (0.0, 0.0, 0.0, 1.0)
-    else:  # the tangent of half the angle, in the form that does not cancel
-        cos, sin = (size + x, across) if x >= 0 else (across, size - x)
-        turn = cos, 0.0, -sin * (z / across), sin * (y / across)
-    axis_body = (0.0, -z / across, y / across) if across else (0.0, 0.0, 1.0)
-    turned = _product(attitude, turn)
-    length = norm(turned)
-    return tuple(part / length for part in turned), navigation().ut_angle_of(across, x), axis_body
+def rolled(attitude: Vector, axis: Vector, second_axis: Vector, direction_rtn: Vector) -> Vector:
+    """About a body axis, until a second one is as near as it can be to a unit direction."""
+    to_frame = inverse(frame_along(axis))
+    _, y, z = rotate(to_frame, second_axis)
+    _, to_y, to_z = rotate(product(to_frame, inverse(attitude)), direction_rtn)
+    if norm((to_y, to_z)) < _LEAST_SINE:
+        return attitude
+    roll_rad = navigation().ut_angle_of(y * to_z - z * to_y, y * to_y + z * to_z)
+    return unit(product(attitude, about(unit(axis), roll_rad)))
 
 
-def slew_towards(
-    thrust_rtn: Vector, attitude: Vector, earliest_s: float, slot_s: float, craft: Spacecraft
-) -> Slew:
-    """The least turn from an attitude, settled when a slot starts. It is as gentle as the time
-    allows, up to that of the longest turn. With too little time, it ends late."""
-    turned, angle_rad, axis_body = point(attitude, thrust_rtn)
+def turn_between(attitude: Vector, turned: Vector) -> Turn:
+    return Turn(turned, *angle_and_axis(product(inverse(attitude), turned)))
+
+
+def slew_before(turn: Turn, earliest_s: float, slot_s: float, craft: Spacecraft) -> Slew:
+    """It is settled when a slot starts, and as gentle as the time allows, up to that of the longest
+    turn. With too little time, it ends late."""
     start_s = max(earliest_s, slot_s - craft.settling_s - craft.slew_s)
-    end_s = max(slot_s - craft.settling_s, start_s + craft.turn_s(angle_rad) - ROUNDING_S)
+    return slew_within(turn, start_s, slot_s - craft.settling_s, craft)
+
+
+def slew_within(turn: Turn, start_s: float, end_s: float, craft: Spacecraft) -> Slew:
+    """Or else as soon as the body can make it."""
+    turned, angle_rad, axis_body = turn
+    end_s = max(end_s, start_s + craft.turn_s(angle_rad) - ROUNDING_S)
     span_s, accel = max(end_s - start_s, 1e-9), craft.max_slew_acceleration_rad_s2
     # The root of angle = rate * (span - rate / accel), in the form that does not cancel.
     cruise_s = math.sqrt(max(span_s * span_s - 4 * angle_rad / accel, 0.0))

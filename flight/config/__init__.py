@@ -3,6 +3,7 @@
 from flight.config.chosen_times import open_schedule
 from flight.config.earth import Earth
 from flight.config.legs import Leg
+from flight.config.pointing import IdleAttitude, Pointing, PointingRule
 from flight.config.schedule import Phase, Schedule
 from flight.config.settings import Config, Guidance, Operations, Spacecraft, Uncertainty
 from flight.config.sky import Sky
@@ -11,9 +12,12 @@ __all__ = [
     "Config",
     "Earth",
     "Guidance",
+    "IdleAttitude",
     "Leg",
     "Operations",
     "Phase",
+    "Pointing",
+    "PointingRule",
     "Schedule",
     "Sky",
     "Spacecraft",

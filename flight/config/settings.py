@@ -7,11 +7,13 @@ from itertools import pairwise
 
 from flight.config.earth import Earth
 from flight.config.legs import LONGEST_MISSION_S, Leg
+from flight.config.pointing import Pointing, check_axis
 from flight.config.schedule import ROUNDING_S, Schedule
 from flight.config.sky import Sky
 from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
 from flight.orbit import Elements
+from flight.quaternions import X_AXIS
 from flight.vectors import Vector
 
 CYCLE_WORK = 5e8  # 10 s at 100 MHz, and two cycles an instruction
@@ -50,6 +52,7 @@ class Spacecraft:
     max_duty: float = 1.0  # the greatest share of any one orbit
     max_slew_acceleration_rad_s2: float = math.inf
     settling_s: float = 0.0  # from the end of a slew to its firing
+    thrust_axis: Vector = X_AXIS  # the force, in the body
 
     def turn_s(self, angle_rad: float) -> float:
         """The least time for a turn from rest to rest."""
@@ -129,6 +132,7 @@ class Config:
     operations: Operations = field(default_factory=Operations)
     earth: Earth = field(default_factory=Earth)
     nominal_chief: Elements | None = None  # mean: by it, a first state in the wrong frame is known
+    pointing: Pointing = field(default_factory=Pointing)
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule
@@ -143,6 +147,7 @@ class Config:
             raise InputError(f"planner = {self.guidance.planner!r}: use qp or fuel")
         if not self.cycle_work > 0:
             raise InputError(f"cycle_work = {self.cycle_work}: give a value above zero")
+        check_axis("thrust_axis", craft.thrust_axis)
         self._check_ranges()
         self._check_legs()
         if not all(0 <= slot.start_s < slot.end_s <= schedule.end_s for slot in schedule.slots):
@@ -162,8 +167,13 @@ class Config:
             raise InputError('passive safety needs a keep-out sphere and planner = "fuel"')
         if schedule.times_chosen and self.guidance.planner != "fuel":
             raise InputError('chosen switching times need planner = "fuel"')
-        if self.operations.approval_s and not 1e3 <= schedule.period_s <= 1e7:
-            raise InputError("approval_s needs the orbit's period_s in the schedule")
+        if self.pointing.rules and self.guidance.planner != "fuel":
+            raise InputError('pointing rules need planner = "fuel"')
+        if not 1e3 <= schedule.period_s <= 1e7:
+            if self.operations.approval_s:
+                raise InputError("approval_s needs the orbit's period_s in the schedule")
+            if self.pointing.rules or self.pointing.idle:
+                raise InputError("pointing needs the orbit's period_s in the schedule")
 
     @property
     def safety_s(self) -> float:
@@ -212,8 +222,9 @@ class Config:
             n_dir,
             planners,
             *constraints,
-            self.schedule.times_chosen or self._has_free_elements,
+            self.schedule.times_chosen or self._has_free_elements or bool(self.pointing.rules),
             self.guidance.passive_safety_s > 0 or self.waiting_safety_s > 0,
+            bool(self.pointing.rules),
         )
 
     def _check_legs(self) -> None:
@@ -236,7 +247,7 @@ class Config:
         values |= asdict(self.operations)
         if len(sigmas_m := self.uncertainty.each_roe_m) != 6:
             raise InputError(f"roe_m = {self.uncertainty.roe_m}: give one value, or six")
-        del values["roe_m"]
+        del values["roe_m"], values["thrust_axis"]
         for name, value in (*values.items(), *(("roe_m", sigma_m) for sigma_m in sigmas_m)):
             least, most = range_of(name)
             if name != "planner" and not least <= value <= most:

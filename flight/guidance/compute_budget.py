@@ -2,10 +2,11 @@
 Cortex-M7."""
 
 from flight.config import Config
-from flight.kernel import Shape
+from flight.kernel import Shape, layout
 
 NAVIGATION_WORK = 3e5  # for the elements and the filter
 PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state there
+_POINTING_WORK = 3.0 * layout.constant("UT_POINT_WORK")  # the attitudes of a command
 TRIAL_SHARE = 0.5  # of what is left: a call that others follow must leave some for them
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
@@ -28,7 +29,8 @@ def cycle_bound(config: Config, shape: Shape) -> float:
 def fixed_work(config: Config, shape: Shape) -> float:
     """For all that a cycle asks of the kernel outside `ut_guide`."""
     predicted = shape.capacity if config.guidance.replan_threshold_m else 0
-    return NAVIGATION_WORK + predicted * PREDICTION_WORK
+    pointed = bool(config.pointing.rules or config.pointing.idle)
+    return NAVIGATION_WORK + predicted * PREDICTION_WORK + pointed * _POINTING_WORK
 
 
 class ComputeBudget:

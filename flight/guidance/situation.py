@@ -1,6 +1,5 @@
 """Tells the kernel's `ut_guide` what the app knows, and takes in what it decides."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from flight.config import Config
 from flight.config.schedule import Interval
-from flight.errors import InputError
 from flight.kernel import Request, layout
 from flight.kernel.calls import (
     MODES,
@@ -21,13 +19,16 @@ from flight.kernel.calls import (
     Search,
 )
 from flight.kernel.plans import Records, Timing
-from flight.orbit import elements_after
+from flight.navigation.bias import position_error_m
+from flight.navigation.chief import chief_at
+from flight.quaternions import frame_along, product
 from flight.state import NEVER_S, Opportunity, State, StationKeepingCycle
 from flight.vectors import Array, as_vector
 
 _ZEROS = (0.0,) * 6
 _NO_CYCLE = StationKeepingCycle(0.0, 0.0, _ZEROS)
 _NO_BURNS = np.zeros(0, layout.BURN)
+_MOST_STRAYED_M = 1e3
 _ANY_PERIOD_S = 6000.0  # a schedule without one has no use for it
 
 
@@ -70,6 +71,7 @@ def _settings_of(config: Config) -> Records:
         (*sun[:3], sun[3:6], sun[6:]),
         bool(sky and sky.sun),
         len(sky.stations) if sky else 0,
+        config.pointing.record(config.spacecraft.thrust_axis)[0],
     )
     return np.array([values], layout.SETTINGS)
 
@@ -78,22 +80,25 @@ class Calls:
     def __init__(self, config: Config) -> None:
         self._config, self._settings = config, _settings_of(config)
         self._stations = np.array(config.sky.stations if config.sky else (), np.float64)
+        self._thruster = frame_along(config.spacecraft.thrust_axis)
+        self._needs_orbit = bool(config.sky or config.pointing.rules)
 
     def of(self, state: State, request: Request, opportunity: Opportunity, task: Task) -> Call:
         guidance, epoch_s = self._config.guidance, request.chief.epoch_s
         windows = state.schedule.window_rows
         if len(windows):
             windows = windows[(windows[:, 1] > epoch_s) & (windows[:, 0] < request.end_s)]
+        w, x, y, z = product(state.held_attitude, self._thruster)
         values = (
             request.values(),
-            self._chief(state, epoch_s),
+            chief_at(state, epoch_s) if self._needs_orbit else _ZEROS,
             state.leg.box_m or _ZEROS,
             state.tolerance_m(guidance),
             state.budget_left_m_s(guidance),
             max(opportunity.next_s, epoch_s),
             max(opportunity.free_s, epoch_s, 0.0),
             state.rested_s,
-            state.thrust_axis,
+            (1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)),
             task.nominal_mass_kg,
             task.work,
             MODES.index(task.mode),
@@ -102,6 +107,8 @@ class Calls:
             task.safety_only,
             len(windows),
             len(state.fired),
+            (2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)),
+            self._position_error_m(state),
         )
         situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
         memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
@@ -115,12 +122,12 @@ class Calls:
         settings["timing"]["safety_s"] += extra_s
         return settings
 
-    def _chief(self, state: State, time_s: float) -> tuple[float, ...]:
-        """Without an orbit, the kernel forbids thrust wherever the sky might."""
-        if self._config.sky and state.chief:
-            with suppress(InputError):
-                return tuple(elements_after(state.chief, time_s - state.navigated_s))
-        return _ZEROS
+    def _position_error_m(self, state: State) -> float:
+        """A plan that is kept must also bear the deputy's straying from it."""
+        if not (self._config.pointing.rules and state.estimate):
+            return 0.0
+        strayed_m = min(self._config.guidance.replan_threshold_m, _MOST_STRAYED_M)
+        return position_error_m(state, state.estimate) + strayed_m
 
     def _memory(self, state: State, slots: Array) -> Memory:
         schedule, burns = state.schedule, _NO_BURNS if state.burns is None else state.burns

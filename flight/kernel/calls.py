@@ -57,6 +57,11 @@ class Call(NamedTuple):
     fired: Array
     memory: Memory
 
+    @property
+    def has_rules(self) -> bool:
+        """Of pointing."""
+        return bool(self.settings["pointing"]["rules"]["of"][0, 0])
+
 
 class Answer(NamedTuple):
     memory: Memory

@@ -31,7 +31,7 @@ from flight.kernel.plans import (
     Timing,
 )
 from flight.kernel.shape import Shape
-from flight.vectors import Array
+from flight.vectors import Array, Vector
 
 
 class Guide(ABC):
@@ -87,7 +87,8 @@ class Kernel:
         if isinstance(planner, Guide) and (answer := planner.guide(call)):
             return answer
         report, own, capacity = np.zeros(1, layout.REPORT), self._memory, self.shape.capacity
-        other = None if planner is self else planner
+        ruled = isinstance(planner, Kernel) and call.has_rules  # which only this one can be told
+        other = None if planner is self or ruled else planner
         with self._lock, answering(self._library, other, capacity) if other else nullcontext():
             for theirs, ours in zip(call.memory, own, strict=True):
                 given = np.ascontiguousarray(theirs, ours.dtype)
@@ -137,10 +138,20 @@ class Kernel:
             self._timing().ut_choose_slots(*_pointers(*arrays, self._workspace))
         return Choice.from_records(choice, slots)
 
-    def lower_bound(self, request: Request) -> LowerBound | None:
-        """For any steering within the request's slots. None if none reaches the target."""
-        bound = np.zeros(1, layout.BOUND)
-        if self._timing().ut_lower_bound(*_pointers(*self._records(near(request)), bound)):
+    def lower_bound(
+        self, request: Request, rules: tuple[Records, Vector] | None = None
+    ) -> LowerBound | None:
+        """For any steering within the request's slots. None if none reaches the target. `rules`
+        holds a `ut_pointing`, and the mean elements of the orbit that the request is about."""
+        bound, given = np.zeros(1, layout.BOUND), self._records(near(request))
+        if rules is None:
+            status = self._timing().ut_lower_bound(*_pointers(*given, bound))
+        elif self.shape.pointing:
+            pointers = _pointers(*given, rules[0], np.array(rules[1]), bound)
+            status = self._library.ut_lower_bound_with_rules(*pointers)
+        else:
+            raise InputError(f"the kernel {self.shape.name} lacks pointing rules")
+        if status:
             return None
         return LowerBound(float(bound["delta_v_m_s"][0]), tuple(bound["lambda"][0].tolist()))
 

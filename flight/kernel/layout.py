@@ -23,7 +23,7 @@ def _declarations(code: str, passed_as: str) -> str:
 
 
 _GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h")
-_GUIDE = _code("ut_search.h") + _code("ut_guide.h")
+_GUIDE = _code("ut_pointing.h") + _code("ut_search.h") + _code("ut_guide.h")
 _MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE + _GUIDE, re.M))
 
 
@@ -39,6 +39,7 @@ ffi.cdef(
     + _declarations(_code("ut_navigation.h"), "double")
     + _declarations(_sized(_GUIDE), "void")
     + "double ut_angle_of(double y, double x);"
+    + "typedef struct { double cos, sin; } ut_phase; ut_phase ut_phase_of(double angle_rad);"
     + "void ut_use_planner(void *plan, void *slots);"
 )
 
@@ -90,6 +91,7 @@ SAMPLE = struct("ut_sample")
 TIMING = struct("ut_timing")
 CHOICE = struct("ut_choice")
 BOUND = struct("ut_bound")
+POINTING = struct("ut_pointing")
 SETTINGS = struct("ut_settings")
 SITUATION = struct("ut_situation")
 IN_FORCE = struct("ut_in_force")

@@ -25,6 +25,7 @@ class Shape:
     min_thrust: bool = False
     chosen_times: bool = False
     passive_safety: bool = False
+    pointing: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.capacity <= MAX_BURNS:
@@ -37,6 +38,8 @@ class Shape:
             raise InputError("passive safety needs the keep-out sphere and the fuel planner")
         if self.chosen_times and "fuel" not in self.planners:
             raise InputError("chosen switching times need the fuel planner")
+        if self.pointing and not self.chosen_times:
+            raise InputError("a kernel with pointing rules needs chosen switching times")
 
     @classmethod
     def fitting(
@@ -48,10 +51,11 @@ class Shape:
         return cls(capacity, n_dir, PLANNERS, constrained, constrained, False, passive_safety)
 
     @classmethod
-    def choosing(cls, burns: int, *, constrained: bool = False) -> Self:
+    def choosing(cls, burns: int, *, constrained: bool = False, pointing: bool = False) -> Self:
         """The same, for a kernel that chooses its switching times."""
+        constrained |= pointing
         capacity = next((c for c in CHOOSING_LADDER if c >= burns), 1 << (burns - 1).bit_length())
-        return cls(capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained)
+        return cls(capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained, pointing)
 
     def lack(self, needed: "Shape") -> str | None:
         """What a kernel of this shape would need, to do the work of the other."""
@@ -63,6 +67,7 @@ class Shape:
             "chosen switching times": needed.chosen_times and not self.chosen_times,
             "passive safety": needed.passive_safety and not self.passive_safety,
             "minimum thrust": needed.min_thrust and not self.min_thrust,
+            "pointing rules": needed.pointing and not self.pointing,
         }
         return next((feature for feature, lacking in lacks.items() if lacking), None)
 
@@ -70,6 +75,7 @@ class Shape:
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
         options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
+        options += ["pointing"] * self.pointing
         return "-".join([str(self.capacity), f"{self.n_dir}dir", *sorted(self.planners), *options])
 
     @property
@@ -89,6 +95,8 @@ class Shape:
             "UT_WITH_PASSIVE_SAFETY": self.passive_safety,
             "UT_WITH_MIN_THRUST": self.min_thrust,
             "UT_WITH_CHOSEN_TIMES": self.chosen_times,
+            "UT_WITH_POINTING": self.pointing,
+            "UT_WITH_CONE_ROWS": self.pointing and self.keep_out,
             "UT_WITH_SEARCH": self.keep_out or self.min_thrust,
             "UT_WITH_MULTI_START": self.keep_out and fuel,
             "UT_WITH_FIRING_SETS": self.min_thrust and fuel,
@@ -130,4 +138,5 @@ SHIPPED = (
         for passive in (False, True)
     ),
     *(Shape.choosing(c, constrained=both) for c in CHOOSING_LADDER for both in (False, True)),
+    *(Shape.choosing(capacity, pointing=True) for capacity in CHOOSING_LADDER),
 )

@@ -141,17 +141,18 @@ def pack_report(outcome: Outcome, health: Health) -> bytes:
         (e.time_s, KINDS.index(e.kind), text(e.detail, "notice", "detail"), or_nan(e.value))
         for e in outcome.command.events[: REPORT.most]
     )
-    return REPORT.of(*_command_rows(outcome, health), (outcome.cycles, *plan), *events)
+    hold = (outcome.command.slew.hold_rate_rad_s,)
+    return REPORT.of(*_command_rows(outcome, health), hold, (outcome.cycles, *plan), *events)
 
 
 def unpack_report(data: bytes) -> tuple[Outcome, Health]:
-    health, status, firing, slew, progress, *said = REPORT.rows(data)
+    health, status, firing, slew, hold, progress, *said = REPORT.rows(data)
     cycles, number, plan_status, reason, deadline_s = progress
     try:
         events = (Event(s, KINDS[kind], detail, or_none(x)) for s, kind, detail, x in said)
         plan = PlanHeadline(number, STATUSES[plan_status], REASONS[reason], or_none(deadline_s))
-        outcome = _outcome(status, firing, slew, events)._replace(cycles=cycles, plan=plan)
-        return outcome, Health(*health)
+        outcome = _outcome(status, firing, (*slew, *hold), events)
+        return outcome._replace(cycles=cycles, plan=plan), Health(*health)
     except IndexError as error:
         raise InputError("it holds an unknown event, mode or reason") from error
 
@@ -195,7 +196,7 @@ def _command_rows(outcome: Outcome, health: Health) -> tuple[tuple[Any, ...], ..
     command = outcome.command
     times_s = or_nan(command.next_cycle_s), or_nan(command.power_on_s)
     status = MODES.index(outcome.mode), outcome.leg, *times_s
-    return tuple(health), status, astuple(command.firing), astuple(command.slew)
+    return tuple(health), status, astuple(command.firing), astuple(command.slew)[:-1]
 
 
 def _outcome(status: Any, firing: Any, slew: Any, events: Iterable[Event]) -> Outcome:

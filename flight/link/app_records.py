@@ -135,6 +135,9 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "chief_fix": _FIX,
     "deputy_fix": _FIX,
     "progress": (_count("cycles", "How many steps have run a cycle"), *_PLAN, _DEADLINE),
+    "hold": (
+        Field("rate_rad_s", "f8", "About the N axis of RTN, from the slew's end on", "rad/s"),
+    ),
     "notice": (
         _EVENT_TIME,
         _choice("kind", "What has happened", EventKind),

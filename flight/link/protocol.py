@@ -12,6 +12,7 @@ from flight.kernel.plans import Records
 VERSION = 1
 DEFAULT_BAUD = 115200
 CHOOSES = 2  # a bit of with_fuel, in a kernel that also chooses switching times
+POINTS = 4  # another, in one with pointing rules
 PASSIVE = 2  # a bit of with_min_thrust, in a kernel with passive safety
 MOST_BURNS = 512  # a plan must fit one space packet
 
@@ -35,6 +36,7 @@ LAYOUT = np.dtype([("request_bytes", "u4"), ("guide_bytes", "u4")])
 STATION = np.dtype([("position_m", "f8", 3), ("zenith", "f8", 3), ("min_elevation_rad", "f8")])
 FIRING = np.dtype([*INTERVAL.descr, ("thrust_rtn_n", "f8", 3)])
 THRUSTS = np.dtype([("x", "f8", 3)])
+SETTINGS = np.dtype(layout.SETTINGS.descr[:-1])  # the pointing rules travel only if there are any
 CAUSES = {1: "it trapped", 2: "its stack overflowed"}
 
 LINK_RECORDS: dict[str, np.dtype[Any]] = {
@@ -45,7 +47,7 @@ LINK_RECORDS: dict[str, np.dtype[Any]] = {
     "fault": TRAP,
 }
 GUIDE_RECORDS: dict[str, np.dtype[Any]] = {
-    "settings": layout.SETTINGS,
+    "settings": SETTINGS,
     "situation": layout.SITUATION,
     "in_force": layout.IN_FORCE,
     "search": layout.SEARCH,
@@ -53,6 +55,7 @@ GUIDE_RECORDS: dict[str, np.dtype[Any]] = {
     "station": STATION,
     "firing": FIRING,
     "thrusts": THRUSTS,
+    "pointing": layout.POINTING,
 }
 GUIDE_BYTES = sum(record.itemsize for record in GUIDE_RECORDS.values())
 RECORDS = LINK_RECORDS | {

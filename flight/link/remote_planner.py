@@ -153,7 +153,8 @@ class RemotePlanner(Guide):
     def lack(self, needed: Shape) -> str | None:
         """What the target would need, to fly an app that needs such a kernel."""
         drops = needed.keep_out and not all(map(self._keeps_margin, needed.planners))
-        return self.shape.lack(needed) or (_MARGIN if drops else None)
+        untold = "`ut_guide`, which pointing rules need" * (needed.pointing and not self.guides)
+        return self.shape.lack(needed) or (_MARGIN if drops else untold or None)
 
     def _keeps_margin(self, planner: str) -> bool:
         """Released firmware honours it only with passive safety, and for `fuel`."""
@@ -269,4 +270,6 @@ def _shape(identity: dict[str, int]) -> Shape:
     options = bool(identity["keep_out_rows"]), bool(identity["with_min_thrust"] & 1)
     chooses = bool(identity["with_fuel"] & protocol.CHOOSES)
     passive = bool(identity["with_min_thrust"] & protocol.PASSIVE)
-    return Shape(identity["capacity"], identity["n_dir"], planners, *options, chooses, passive)
+    points = bool(identity["with_fuel"] & protocol.POINTS)
+    sizes = identity["capacity"], identity["n_dir"]
+    return Shape(*sizes, planners, *options, chooses, passive, points)

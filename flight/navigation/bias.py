@@ -1,5 +1,6 @@
 """Follows the error of the chief's position that no filter can average away."""
 
+from flight.kernel.filter import Estimate
 from flight.messages import OFF
 from flight.navigation.observation import Observation, element_sigmas_m
 from flight.state import Bias, State
@@ -7,6 +8,14 @@ from flight.vectors import norm
 
 _STEADY_S = 1200.0  # a growth that has lasted so long is taken to go on
 _BETTER = 0.9
+_SIGMAS, _MOST_ERROR_M = 3.0, 1e5
+
+
+def position_error_m(state: State, estimate: Estimate) -> float:
+    """3σ of the relative position, by the filter and that error together."""
+    a_m, along_m, ex_m, ey_m, ix_m, iy_m, *_ = estimate.sigmas
+    parts_m = a_m, along_m, 2 * max(ex_m, ey_m), max(ix_m, iy_m), max(state.bias.now_m)
+    return min(_SIGMAS * norm(parts_m), _MOST_ERROR_M)
 
 
 def make_way_for(state: State, seen: Observation) -> None:

@@ -4,6 +4,9 @@ One measurement can be a kilometre off in the semi-major axis, which in a month 
 latitude.
 """
 
+from contextlib import suppress
+
+from flight.errors import InputError
 from flight.orbit import Elements, elements_after
 from flight.state import State
 
@@ -21,3 +24,11 @@ def update_average(state: State, measured: Elements, time_s: float) -> Elements:
         measured = mean._replace(u_rad=measured.u_rad, raan_rad=measured.raan_rad)
     state.chief = measured
     return measured
+
+
+def chief_at(state: State, time_s: float) -> Elements:
+    """All zero if that is not known, which the kernel takes for no orbit."""
+    with suppress(InputError):
+        if state.chief:
+            return elements_after(state.chief, time_s - state.navigated_s)
+    return Elements(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

@@ -1,14 +1,13 @@
 """What the firings that the app intends will lead to."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from flight.commands.arbiter import Arbiter
-from flight.commands.attitude import point
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S
 from flight.errors import InputError
@@ -21,7 +20,7 @@ from flight.kernel.plans import Records
 from flight.messages import Firing, Slew
 from flight.navigation.estimator import Estimator
 from flight.state import State
-from flight.vectors import as_vector
+from flight.vectors import Vector, as_vector
 
 
 class Forecast:
@@ -51,8 +50,8 @@ class Forecast:
                 break
             state.firing, time_s = firing, max(time_s, firing.end_s)
             self._arbiter.account(state, firing.end_s)
+            attitude = self._arbiter.pointer.expected(state, predicted, attitude, firing)
             predicted = self._estimator.predict(predicted, firing, firing.end_s)
-            attitude = point(attitude, firing.thrust_rtn_n)[0]
         state.clock_s = state.slot_end_s = state.committed_s = time_s
         state.firing, state.slew = Firing(time_s, time_s), Slew(time_s, time_s, attitude)
         state.estimate = self._estimator.predict(predicted, state.firing, time_s)
@@ -60,6 +59,24 @@ class Forecast:
         first = state.schedule.first_from(time_s + state.schedule.coast_s - ROUNDING_S)
         state.schedule = replace(state.schedule, slots=state.schedule.slots[first:])
         return state, state.estimate
+
+    def attitudes(
+        self, state: State, estimate: Estimate, firings: Sequence[Firing]
+    ) -> Iterator[Vector]:
+        """Each is the nearest to the one before, as the arbiter will choose it."""
+        pointer, attitude, free_s = self._arbiter.pointer, state.held_attitude, state.clock_s
+        for k, firing in enumerate(firings):
+            if not k and state.firing.on and firing.end_s == state.firing.end_s:
+                attitude = state.slew.attitude
+            else:
+                cycle_s = firing.start_s - state.schedule.coast_s
+                idle = pointer.to_idle(state, estimate, attitude, free_s + self._config.safety_s)
+                attitude = idle.attitude_at(cycle_s) if idle and idle.end_s < cycle_s else attitude
+                attitude = pointer.expected(state, estimate, attitude, firing)
+            yield attitude
+            free_s = firing.end_s
+            if self._config.pointing.rules and free_s > estimate.time_s:
+                estimate = self._estimator.predict(estimate, firing, free_s)
 
     def miss_m(self, state: State, estimate: Estimate, firings: Sequence[Firing]) -> float:
         """At the end of the leg. It is NaN for a path that leaves the model's range."""

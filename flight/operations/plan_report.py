@@ -1,10 +1,9 @@
 """The plan in force, and any proposal that follows it, as the ground sees them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from flight.commands.arbiter import Arbiter
-from flight.commands.attitude import point
 from flight.config import Config
 from flight.flight_plan import FlightPlan, PlanHeadline, PlannedFiring, PlanStatus
 from flight.guidance.legs import advance_legs
@@ -14,6 +13,7 @@ from flight.operations.approval import take_up
 from flight.operations.envelope import delta_v_m_s, envelope_m_s
 from flight.operations.forecast import Forecast
 from flight.state import Mode, State
+from flight.vectors import Vector
 
 
 def headline(state: State) -> PlanHeadline:
@@ -52,11 +52,12 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
     approaches.append(forecast.closest_approach(last, estimate, proposed or firings, until_s))
     closest = min(approaches)
     cleared = len(firings) if status is PlanStatus.PROPOSED else None
+    attitudes = forecast.attitudes(state, state.estimate, [*firings, *proposed])
     return FlightPlan(
         number,
         status,
         reason,
-        tuple(_pointed(config, state, [*firings, *proposed], cleared)),
+        tuple(_planned(config, [*firings, *proposed], attitudes, cleared)),
         delta_v_m_s(config, [*firings, *proposed]),
         None if last.leg.box_m else _known(forecast.miss_m(last, estimate, proposed or firings)),
         navigation_error_m(last, state.estimate),
@@ -67,14 +68,10 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
     )
 
 
-def _pointed(
-    config: Config, state: State, firings: Sequence[Firing], cleared: int | None
+def _planned(
+    config: Config, firings: Sequence[Firing], attitudes: Iterable[Vector], cleared: int | None
 ) -> Iterator[PlannedFiring]:
-    """Each attitude is the nearest to the one before, as the arbiter will choose it."""
-    attitude = state.slew.attitude
-    for k, firing in enumerate(firings):
-        if k or not (state.firing.on and firing.end_s == state.firing.end_s):
-            attitude = point(attitude, firing.thrust_rtn_n)[0]
+    for k, (firing, attitude) in enumerate(zip(firings, attitudes, strict=True)):
         size_m_s, is_cleared = delta_v_m_s(config, [firing]), cleared is None or k < cleared
         span_s = firing.start_s, firing.end_s
         yield PlannedFiring(*span_s, firing.thrust_rtn_n, attitude, size_m_s, is_cleared)

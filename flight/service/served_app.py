@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from flight.app import FlightApp
 from flight.checkpoint import unseal
+from flight.config.pointing import SUN
 from flight.errors import InputError
 from flight.kernel.guidance import SilentPlanner
 from flight.link import app_messages, app_protocol
@@ -49,7 +50,10 @@ class ServedApp:
         )
 
     def _obey(self, apid: int, data: bytes) -> tuple[Message, bytes]:
+        idle = self._app.config.pointing.idle
         if apid == app_messages.STEP.apid:
+            if idle and idle.of == SUN:
+                raise InputError("version 1 of the link cannot command Sun pointing; use version 2")
             health = self._step(app_protocol.unpack_step(data), data, always_stored=True)
             return app_messages.COMMAND, app_protocol.pack_command(self._outcome(), health)
         if apid == app_messages.MEASUREMENT.apid:

@@ -55,6 +55,12 @@ def sun_ellipse(epoch: Epoch) -> list[float]:
     return [mean_rad, 2 * np.pi / _SIDEREAL_YEAR_S, e, *(apse / e), *beyond]
 
 
+def moon_arguments(epoch: Epoch) -> list[float]:
+    """Its mean elongation, anomaly and argument of latitude."""
+    days = erfa.DJM0 - erfa.DJ00 + epoch.mjd_as_time_system(brahe.TimeSystem.TT)
+    return [argument(days / erfa.DJC) for argument in (erfa.fad03, erfa.fal03, erfa.faf03)]
+
+
 def shadow_depth_rad(epoch: Epoch, times_s: Array, positions_m: Array) -> Array:
     """The angle by which the Earth's disc overlaps the Sun's: positive from the penumbra on."""
     return _overlap_rad(-positions_m, RADIUS_M, sun_m(epoch, times_s) - positions_m)

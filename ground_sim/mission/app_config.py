@@ -20,6 +20,7 @@ from ground_sim.mission.burn_schedule import build_schedule
 from ground_sim.mission.legs import duration_setting, latest_end_s, legs_of, targets_m
 from ground_sim.mission.moon_windows import moon_windows
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
+from ground_sim.mission.pointing import pointing_for_the_app, thrust_axis_of
 from ground_sim.mission.world import bodies, initial_roe_m, osculating_chief
 from ground_sim.scenario.schema import Scenario
 
@@ -62,7 +63,9 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     along_m = max(abs(roe_m[1]) for roe_m in orbits_m)
     long_s = _FIXED_SKY_ORBITS * period_s if timing.times_chosen else _FIXED_SKY_S
     has_legs = bool(world.legs) or any(fault.legs for fault in world.faults)
+    # Under pointing rules, a replan may take quite another path than the first plan.
     outlasts_windows = has_legs or along_m > LINEAR_M or legs[-1].end_s > long_s
+    outlasts_windows |= bool(world.pointing)
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
     for name, leg in world.named_legs.items():  # each must hold a burn, and not too many
         if world.legs:
@@ -84,6 +87,7 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
         operations=operations(world),
         earth=earth(world, chief),
         nominal_chief=chief,
+        pointing=pointing_for_the_app(world, chief),
     )
 
 
@@ -125,6 +129,7 @@ def spacecraft(world: Scenario) -> Spacecraft:
         max_duty=deputy.max_duty or 1.0,
         max_slew_acceleration_rad_s2=math.radians(deputy.max_slew_acceleration_deg_s2 or math.inf),
         settling_s=deputy.settling_s or 0.0,
+        thrust_axis=thrust_axis_of(world),
     )
 
 

@@ -23,6 +23,7 @@ def first_plan(config: Config, kernel: Kernel, request: Request) -> FirstPlan:
         replace(config, guidance=replace(guidance, delta_v_budget_m_s=math.inf), sky=None)
     )
     state = State(config.schedule, config.target_m, clock_s=0.0, legs=config.legs)
+    state.chief, state.navigated_s = config.nominal_chief, 0.0
     bare, at_once = request.changed(slots=request.slots[:0]), Opportunity(0, 0.0, 0.0)
     answer = kernel.guide(calls.of(state, bare, at_once, Task("open_loop", math.inf)))
     slots = tuple(map(Interval._make, answer.memory.slots[:, :2].tolist()))

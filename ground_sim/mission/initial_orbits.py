@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from flight import InputError
+from flight.config.pointing import MOON, SUN
 from flight.orbit import Elements, elements_from_state, mean_from_osculating, roe_from_elements
 from flight.vectors import Array
 from ground_sim.astro.earth_orientation import earth_orientation
@@ -104,6 +105,9 @@ class _Resolver:
             "chief.position_m": scenario.chief.position_m,
             self._origin("deputy"): scenario.deputy.roe_m is None,
         }
+        pointed = {f"pointing[{k}]": rule for k, rule in enumerate(scenario.pointing or ())}
+        for key, section in (*pointed.items(), ("idle_attitude", scenario.idle_attitude)):
+            needs |= {f'{key}.of = "{section.of}"': section.of in (SUN, MOON)} if section else {}
         for setting, given in needs.items():
             if given and self._epoch is None:
                 raise InputError(

@@ -11,6 +11,7 @@ import numpy as np
 from codegen import kernel_for
 from flight import Config, InputError, Leg
 from flight.config.chosen_times import GRID_ORBITS
+from flight.config.pointing import MOON, SUN
 from flight.config.schedule import Interval
 from flight.guidance.request import request_for
 from flight.kernel import ChiefOrbit, Kernel, Request, Shape
@@ -34,6 +35,7 @@ from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.trajectory import positions_at
 
 _STRAY_SHARE = 0.1  # of how far the plan moves the deputy: by which a flight may differ from it
+_SWEPT_GRID_ORBITS = 0.06  # where the Sun or the Moon moves within a slot, slots are short
 
 
 @dataclass(frozen=True)
@@ -87,14 +89,16 @@ class Mission:
 
     @property
     def needs_nominal_run(self) -> bool:
-        """Whether only the app can plan it, since it works out its legs or its sky as it goes,
-        or waits for approval."""
+        """Whether only the app can plan it, since it works out its legs, its sky or its
+        attitudes as it goes, or waits for approval."""
         config = self.config
         return bool(
             config.sky
             or config.has_station_keeping
             or config.legs[1:]
             or config.operations.approval_s
+            or config.pointing.rules
+            or config.pointing.idle
         )
 
     @cached_property
@@ -125,7 +129,7 @@ class Mission:
         needs = self.needs
         constrained = needs.keep_out or needs.min_thrust
         if needs.chosen_times:
-            return Shape.choosing(needs.capacity, constrained=constrained)
+            return Shape.choosing(needs.capacity, constrained=constrained, pointing=needs.pointing)
         return Shape.fitting(
             needs.capacity,
             needs.n_dir,
@@ -140,16 +144,24 @@ class Mission:
     def planned(self) -> FirstPlan:
         return first_plan(self.config, self.kernel, self.request)
 
+    def without_rules(self) -> Self:
+        """Of pointing."""
+        config = replace(self.config, pointing=replace(self.config.pointing, rules=()))
+        return replace(self, world=self.world.model_copy(update={"pointing": None}), config=config)
+
     def _most_burns(self) -> int:
-        schedule, faults = self.config.schedule, self.world.faults
+        config, schedule, faults = self.config, self.config.schedule, self.world.faults
         burns, legs = len(schedule.slots), self.config.itinerary
         edges_s = [0.0, *(leg.end_s for leg in legs[:-1]), latest_end_s(self.world, self.period_s)]
         spans_s = np.diff(edges_s)[[not leg.box_m for leg in legs]]
         orbits = spans_s.max(initial=0.0) / self.period_s
         if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
-            grid = min(math.ceil(orbits / GRID_ORBITS), CHOOSING_LADDER[-1])
+            sweeps = any(rule.of in (SUN, MOON) for rule in config.pointing.rules)
+            slot_orbits = _SWEPT_GRID_ORBITS if sweeps else GRID_ORBITS
+            grid = min(math.ceil(orbits / slot_orbits), CHOOSING_LADDER[-1])
             return max(grid, burns, len(schedule.windows) + 2)
-        if self.needs_nominal_run or any(fault.legs for fault in faults):
+        lays_slots = config.sky or len(legs) > 1 or config.has_station_keeping
+        if lays_slots or config.operations.approval_s or any(fault.legs for fault in faults):
             pace_orbits = (schedule.last_burn_s + schedule.coast_s) / self.period_s
             cuts = len(schedule.windows) + len(faults) + orbits * bool(self.config.sky)
             return max(math.ceil(orbits / pace_orbits + cuts) + 1, burns)

@@ -55,7 +55,7 @@ def has_sky_windows(world: Scenario) -> bool:
 
 
 def sky_for_the_app(world: Scenario, chief: Elements) -> Sky:
-    epoch, timing, errors = parse_epoch(world.epoch or ""), world.schedule, world.errors
+    epoch, timing = parse_epoch(world.epoch or ""), world.schedule
     stations = (
         np.r_[
             *site_at(epoch, (s.longitude_deg, s.latitude_deg, s.altitude_m)),
@@ -63,13 +63,18 @@ def sky_for_the_app(world: Scenario, chief: Elements) -> Sky:
         ]
         for s in timing.no_thrust_in_contact
     )
-    noise_m = errors.position_sigma_m + errors.velocity_sigma_m_s * chief.period_s / math.tau
-    noise_m += float(np.max(errors.roe_sigma_m))
     return Sky(
         as_vector(sun_ellipse(epoch)) if timing.no_thrust_in_eclipse else None,
         tuple(map(as_vector, stations)),
-        _ON_BOARD_RAD + _NOISE_TIMES * noise_m / chief.a_m,
+        _ON_BOARD_RAD + navigation_margin_rad(world, chief),
     )
+
+
+def navigation_margin_rad(world: Scenario, chief: Elements) -> float:
+    """By which the app may misplace the deputy on its orbit."""
+    errors = world.errors
+    noise_m = errors.position_sigma_m + errors.velocity_sigma_m_s * chief.period_s / math.tau
+    return _NOISE_TIMES * (noise_m + float(np.max(errors.roe_sigma_m))) / chief.a_m
 
 
 def sky_windows(world: Scenario, path: Trajectory, stray_m: float = 0.0) -> list[Interval]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from flight.guidance.delta_v_monitor import OVERSPEND_FACTOR, SLACK_M_S
 from ground_sim.results.common import NEAR_MISS_M, Result
-from ground_sim.results.lower_bound import savings
+from ground_sim.results.lower_bound import lower_bound_of, savings
 
 
 def on_safety(result: Result) -> Iterator[str]:
@@ -52,5 +52,7 @@ def on_cost(result: Result) -> Iterator[str]:
                 f"{subject} takes {leg.delta_v_m_s:.3g} m/s, though the lower bound is "
                 f"{bound_m_s:.3g} m/s."
             )
+        if result.mission.config.pointing.rules:  # the savings are those of a bound without them
+            lower_bound = lower_bound_of(request) or lower_bound
         where = f"{leg.place.capitalize()}, " if several else "Setting "
         yield from (f"{where}{saving}." for saving in savings(request, lower_bound))

@@ -26,7 +26,7 @@ from ground_sim.mission.no_thrust_windows import (
 from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
 from ground_sim.results.hardware import Usage, broken_limits, usage
 from ground_sim.results.legs import FlownLeg
-from ground_sim.results.lower_bound import lower_bound_of, with_continuous_steering
+from ground_sim.results.lower_bound import lower_bound_of, relaxed_rules, with_continuous_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
@@ -154,7 +154,7 @@ class Result(ABC):
                     config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends
                 )
                 steered = with_continuous_steering(config, chief, request)
-                transfers[k] = steered, lower_bound_of(steered)
+                transfers[k] = steered, lower_bound_of(steered, relaxed_rules(config, chief, steered))
         return transfers
 
     @property
@@ -299,12 +299,15 @@ class Result(ABC):
             "period_s": self.mission.period_s,
             "end_s": self.schedule.end_s,
             "no_thrust_s": [list(window) for window in self.windows],
+            "pointing": [],
+            "availability": None,
             "legs": [leg.summary() for leg in self.legs],
             "burns": [
                 {
                     "start_s": burn.start_s,
                     "end_s": burn.end_s,
                     "thrust_rtn_mN": [1e3 * part for part in burn.thrust_rtn_n],
+                    "attitude": list(burn.attitude),
                 }
                 for burn in self.burns
             ],

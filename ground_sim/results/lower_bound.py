@@ -1,6 +1,7 @@
 """The lower bound on a transfer's ΔV, and how much of it a free element would save."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,16 @@ from codegen import kernel_for
 from flight import Config, Schedule
 from flight.config.schedule import rows_of
 from flight.kernel import Request, Shape
-from flight.kernel.plans import LowerBound
+from flight.kernel.drift import Reference, near
+from flight.kernel.plans import LowerBound, Records
 from flight.kernel.shape import CHOOSING_LADDER
-from flight.orbit import Elements
+from flight.orbit import Elements, deputy_from_roe
 from ground_sim.results.sky_windows import on_drift_orbit, windows_along
 from ground_sim.scenario.fields import ELEMENTS
 
+Rules = tuple[Records, Elements]
+
+_SKY_RAD = 0.012  # the error of the Moon on board, which is the greatest
 _WORTH_SHARE, _WORTH_M_S = 0.1, 0.01
 _UNCHANGED_M = 20.0  # an element that the user moves further is plainly meant to be steered
 
@@ -35,9 +40,28 @@ def with_continuous_steering(config: Config, chief: Elements, request: Request) 
     return request.changed(keep_out_m=0.0, min_thrust_n=0.0, planner="fuel", slots=intervals)
 
 
-def lower_bound_of(request: Request) -> LowerBound | None:
+def relaxed_rules(config: Config, chief: Elements, request: Request) -> Rules | None:
+    """The pointing rules, widened by what the linear model does not know of the deputy's frame:
+    where along the track it is at each time."""
+    if not (rules := config.pointing.rules):
+        return None
+    about = near(request)
+    along_m = abs(about.target_m[1] - about.roe_m[1]) * (1 not in request.free)
+    slack_rad = min(_SKY_RAD + along_m / chief.a_m, 1.0)
+    relaxed = replace(config.pointing, rules=tuple(replace(r, margin_rad=-slack_rad) for r in rules))
+    if request.far:
+        origin_m = Reference(request).about_the_chief(np.zeros(6), request.chief.epoch_s)
+        chief = deputy_from_roe(chief, origin_m)
+    return relaxed.record(config.spacecraft.thrust_axis), chief
+
+
+def lower_bound_of(request: Request, rules: Rules | None = None) -> LowerBound | None:
     """None if no steering reaches the target."""
-    return kernel_for(Shape.choosing(len(request.slots))).lower_bound(request)
+    free = kernel_for(Shape.choosing(len(request.slots))).lower_bound(request)
+    if not (free and rules):
+        return free
+    ruled = kernel_for(Shape.choosing(len(request.slots), pointing=True)).lower_bound(request, rules)
+    return ruled and max(free, ruled)
 
 
 def savings(request: Request, lower_bound: LowerBound) -> Iterator[str]:

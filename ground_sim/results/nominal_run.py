@@ -22,8 +22,8 @@ class NominalRun(RunResult):
         caveat = " That is with perfect sensors and thrust; `unithrust run` adds their errors."
         return Verdict(status, message + caveat * (status == "ok"))
 
-    def _succeeds_instead(self, changed: Mission) -> bool:
-        return succeeds_without_errors(changed)
+    def _flown(self, changed: Mission) -> RunResult:
+        return RunResult(fly_nominal(changed))
 
     @property
     def final_roe_m(self) -> Vector:

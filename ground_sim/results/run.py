@@ -24,6 +24,7 @@ from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg, StationKeepingStats
+from ground_sim.results.pointing import Attitudes
 from ground_sim.results.served import Service
 from ground_sim.results.timing import Timing
 from ground_sim.simulation.closed_loop import fly
@@ -62,6 +63,17 @@ class RunResult(Result):
     @cached_property
     def timing(self) -> Timing | None:
         return Timing.of(self.record)
+
+    @cached_property
+    def attitudes(self) -> Attitudes | None:
+        """If the scenario has pointing rules or an idle attitude."""
+        pointing = self.mission.config.pointing
+        return Attitudes(self.record) if pointing.rules or pointing.idle else None
+
+    @cached_property
+    def without_rules(self) -> "RunResult":
+        """The same flight, with the same errors, but for the pointing rules."""
+        return self._flown(self.mission.without_rules())
 
     @property
     def cut_short(self) -> bool:
@@ -134,6 +146,7 @@ class RunResult(Result):
             "keep_out_violated": self.min_separation_m < guidance.keep_out_m,
             "not_passively_safe": bool(guidance.passive_safety_s) and self.drifts_in,
             "forbidden_thrust": bool(self.forbidden_thrust_s),
+            "pointing_broken": bool(self.attitudes and self.attitudes.broken),
             "limit_broken": bool(self.broken_limits),
             "overrun": bool(self.timing and self.timing.overruns),
             "aborted": self.record.app.mode is Mode.ABORTED,
@@ -176,6 +189,7 @@ class RunResult(Result):
             *served,
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
+            *(self.attitudes.sentences() if self.attitudes else ()),
             *operations.sentences(self.record),
             *on_the_way,
             *cautions.on_cost(self),
@@ -225,12 +239,16 @@ class RunResult(Result):
         return reason
 
     def _succeeds_instead(self, changed: Mission) -> bool:
-        return RunResult(fly(changed, self.record.streams, changed.kernel)).status == "ok"
+        return self._flown(changed).status == "ok"
+
+    def _flown(self, changed: Mission) -> "RunResult":
+        return RunResult(fly(changed, self.record.streams, changed.kernel))
 
     @property
     def remarks(self) -> list[str]:
         unasked = not self.mission.config.guidance.passive_safety_s and self.drifts_in
-        return [*troubles.counts(self.record, self._short_of_a_target), *[_DRIFTS_IN] * unasked]
+        counts = troubles.counts(self.record, self._short_of_a_target)
+        return [*counts, *[_DRIFTS_IN] * unasked, *(self.attitudes.remarks() if self.attitudes else ())]
 
     @property
     def schedule(self) -> Schedule:
@@ -299,6 +317,9 @@ class RunResult(Result):
             for solve in cycle.solves[-1:]
         )
         return next(refused, None)
+
+    def _figures(self) -> dict[str, Any]:
+        return super()._figures() | (self.attitudes.summary() if self.attitudes else {})
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -1,5 +1,6 @@
 """The kinds of value that a scenario holds."""
 
+import math
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -47,6 +48,12 @@ def _not_all(free: list[str]) -> list[str]:
     return free
 
 
+def _has_a_direction(axis: list[float]) -> list[float]:
+    if not 1e-6 <= math.hypot(*axis) <= 1e6:
+        raise ValueError("give a direction in the body, such as [0, 0, 1]")
+    return axis
+
+
 AnyCase = BeforeValidator(_lower)
 Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Sentence = Annotated[str, Field(max_length=10_000), AfterValidator(_printable)]
@@ -60,6 +67,7 @@ Six = Annotated[list[float], Field(min_length=6, max_length=6)]
 Two = Annotated[list[float], Field(min_length=2, max_length=2)]
 Span = Annotated[Two, AfterValidator(_ordered)]
 Three = Annotated[list[float], Field(min_length=3, max_length=3)]
+Axis = Annotated[Three, AfterValidator(_has_a_direction)]
 Date = Annotated[str, BeforeValidator(_utc)]
 DateSpan = Annotated[list[Date], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
 Mass = Annotated[float, Field(ge=0.1, le=1e6)]

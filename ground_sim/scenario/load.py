@@ -30,6 +30,7 @@ _ALTERNATIVES = (
     ("safety_s", "coast_s"),
     ("at_orbits", "at_s", "at_days"),
     ("sigma", "uniform"),
+    ("min_angle_deg", "max_angle_deg"),
 )
 _STATE_KEYS = ("position_m", "velocity_m_s", "frame")
 _ORBIT_KEYS = (("file", "object"), _STATE_KEYS, ("roe_m", *ELEMENT_KEYS, "file_warnings"))

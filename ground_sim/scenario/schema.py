@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from flight.config.pointing import MOST_RULES, NEIGHBOURS
 from flight.kernel.shape import MAX_N_DIR
 from ground_sim.astro.frames import frame_named
 from ground_sim.scenario.faults import Fault
@@ -15,6 +16,7 @@ from ground_sim.scenario.fields import (
     Angle,
     AnyCase,
     Area,
+    Axis,
     Coefficient,
     Date,
     DateSpan,
@@ -34,6 +36,7 @@ from ground_sim.scenario.fields import (
 )
 from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
 from ground_sim.scenario.operations import Navigation, Operations
+from ground_sim.scenario.pointing import Idle, Rule
 
 FORMAT_VERSION = 1
 ELEMENT_KEYS = ("a_km", "u_deg", "ex", "ey", "i_deg", "raan_deg")
@@ -105,6 +108,7 @@ class Deputy(Satellite):
     max_duty: float | None = Field(default=None, ge=0.01, le=1, description="0.4 means 40 %")
     max_slew_acceleration_deg_s2: float | None = Field(default=None, ge=1e-6, le=1e3)
     settling_s: float | None = Field(default=None, ge=0, le=1e5)
+    thrust_axis: Axis | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -265,6 +269,8 @@ class Scenario(Section):
     schedule: Timing = Timing()
     legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
     guidance: Guidance = Guidance()
+    pointing: Annotated[list[Rule], Field(max_length=MOST_RULES)] | None = None
+    idle_attitude: Idle | None = None
     processor: Processor | None = None
     operations: Operations | None = None
     navigation: Navigation | None = None
@@ -281,6 +287,11 @@ class Scenario(Section):
             return named
         lasting = {key: getattr(self.schedule, key) for key in DURATION_KEYS}
         return {"target": Leg(**dict(self.target), **lasting), **named}
+
+    @property
+    def named_rules(self) -> dict[str, Rule]:
+        """The pointing rules. One without a name has that of its place in the file."""
+        return {rule.name or f"pointing[{k}]": rule for k, rule in enumerate(self.pointing or ())}
 
     @property
     def fixes(self) -> Navigation | None:
@@ -309,10 +320,21 @@ class Scenario(Section):
         return self
 
     @model_validator(mode="after")
+    def _rules_apply(self) -> Self:
+        names = [rule.name or f"pointing[{k}]" for k, rule in enumerate(self.pointing or ())]
+        for k, rule in enumerate(self.pointing or ()):
+            if names[k] in names[:k]:
+                raise ValueError(f'pointing[{k}].name = "{names[k]}" is taken; use another')
+            if rule.of == NEIGHBOURS and self.chief.virtual:
+                raise ValueError(f"pointing[{k}]: chief.virtual leaves no neighbour; remove the rule")
+        return self
+
+    @model_validator(mode="after")
     def _planner_can_fly_it(self) -> Self:
         legs = self.named_legs.values()
         lacks = {
             'be passively safe; use "fuel"': bool(self.guidance.passive_safety_orbits),
+            'obey [[pointing]] rules; use "fuel"': bool(self.pointing),
             'keep a box; use "fuel"': any(leg.box_m for leg in legs),
             'leave elements free; use "fuel"': any(leg.free for leg in legs),
             'choose the switching times; use "fuel", or give schedule.burn_orbits': (

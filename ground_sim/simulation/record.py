@@ -11,6 +11,7 @@ from flight.kernel.calls import Answer
 from flight.kernel.plans import Records
 from flight.link.app_protocol import Health
 from flight.messages import Slew
+from flight.quaternions import IDENTITY, product
 from flight.state import Mode
 from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
@@ -27,6 +28,12 @@ class Burn(NamedTuple):
     slew: Slew  # the turn before it, as commanded
     settled_s: float = -math.inf  # since when the body has truly been at rest
     powered_s: float = -math.inf  # since when the thruster has had power
+    pointing_error: Vector = IDENTITY  # a turn in RTN
+
+    @property
+    def attitude(self) -> Vector:
+        """The true one, from the body to RTN."""
+        return product(self.pointing_error, self.slew.attitude)
 
     @property
     def impulse_n_s(self) -> float:

@@ -94,7 +94,8 @@ def served_at(where: str, mission: Mission, operated: bool = False) -> Iterator[
 
 
 def _needs_version_2(world: Scenario) -> bool:
-    return bool(world.operations or world.fixes or any(f.parameter or f.legs for f in world.faults))
+    loads = any(fault.parameter or fault.legs for fault in world.faults)
+    return bool(world.operations or world.fixes or world.idle_attitude or loads)
 
 
 def _deployed(

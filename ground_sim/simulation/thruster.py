@@ -3,9 +3,10 @@
 import math
 
 from flight import Command
-from flight.commands.attitude import rotate
 from flight.messages import OFF, Firing
+from flight.quaternions import IDENTITY, frame_along, product, rotate
 from flight.vectors import Vector
+from ground_sim.mission.pointing import thrust_axis_of
 from ground_sim.mission.random_streams import Streams
 from ground_sim.scenario.schema import Scenario
 from ground_sim.simulation.body import Body
@@ -28,7 +29,8 @@ class Thruster:
         rating = world.deputy.max_thrust_mN / nominal.deputy.max_thrust_mN
         self._scale = world.truth.thrust_scale * rating
         about_y, about_z = map(math.radians, world.truth.misalignment_deg)
-        self._mounting = _turn((0.0, about_y, about_z), math.hypot(about_y, about_z))
+        misaligned = _turn((0.0, about_y, about_z), math.hypot(about_y, about_z))
+        self._mounting, self._error = product(frame_along(thrust_axis_of(world)), misaligned), IDENTITY
         self._pointing_rad = math.radians(world.errors.pointing_arcsec / 3600)
         self._pointing = streams.named("pointing")
 
@@ -56,9 +58,8 @@ class Thruster:
         if resumed:
             self.burns.pop()
         readiness = self._body.at_rest_s, self._powered_s
-        self.burns.append(
-            Burn(lit_s, part.end_s, self._delivered.thrust_rtn_n, command.slew, *readiness)
-        )
+        flown = lit_s, part.end_s, self._delivered.thrust_rtn_n
+        self.burns.append(Burn(*flown, command.slew, *readiness, self._error))
         return self.burns[-1]
 
     def _deliver(self, command: Command, health: float) -> Firing:
@@ -69,8 +70,8 @@ class Thruster:
         if size_n == 0:
             return Firing(firing.start_s, firing.end_s, OFF)
         aimed_n = rotate(command.slew.attitude, rotate(self._mounting, (size_n, 0.0, 0.0)))
-        error = _turn(tuple(axis), share * self._pointing_rad)
-        return Firing(firing.start_s, firing.end_s, rotate(error, aimed_n))
+        self._error = _turn(tuple(axis), share * self._pointing_rad)
+        return Firing(firing.start_s, firing.end_s, rotate(self._error, aimed_n))
 
 
 def _turn(axis: Vector, angle_rad: float) -> Vector:

@@ -22,20 +22,23 @@ void ut_use_planner(plan_function plan, slots_function slots)
     other_slots = slots;
 }
 
-void ut_ask_for_plan(const ut_plan_request *request, const ut_thrust_slot *slots,
-                     const double *guess_rtn_n, ut_result *result, ut_burn *burns,
-                     double *workspace, ut_budget *budget)
+void ut_ask_for_plan(const ut_plan_request *request, const ut_slots *slots, ut_result *result,
+                     ut_burn *burns, double *workspace, ut_budget *budget)
 {
-    if (other_plan == NULL || other_plan(request, slots, guess_rtn_n, result, burns) == 0) {
-        own_plan(request, slots, guess_rtn_n, result, burns, workspace, budget);
+    if (other_plan == NULL ||
+        other_plan(request, slots->first, slots->guess_rtn_n, result, burns) == 0) {
+        own_plan(request, slots, result, burns, workspace, budget);
+    } else if (slots->rules != NULL && result->status <= UT_INFEASIBLE) {
+        result->status = UT_CHECK_FAILED; /* it has not been told the pointing rules */
     }
 }
 
-void ut_ask_for_slots(const ut_plan_request *request, const ut_thrust_slot *intervals,
+void ut_ask_for_slots(const ut_plan_request *request, const ut_slots *intervals,
                       const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
                       ut_burn *burns, double *workspace, ut_budget *budget)
 {
-    if (other_slots == NULL || other_slots(request, intervals, timing, choice, slots) == 0) {
+    if (other_slots == NULL ||
+        other_slots(request, intervals->first, timing, choice, slots) == 0) {
         own_slots(request, intervals, timing, choice, slots, burns, workspace, budget);
     }
 }

@@ -30,15 +30,18 @@ extern "C" {
 #define UT_WITH_PASSIVE_SAFETY 0
 #define UT_WITH_MIN_THRUST 0
 #define UT_WITH_CHOSEN_TIMES 0 /* whether ut_timing.h is there */
+#define UT_WITH_POINTING 0     /* whether the functions of ut_pointing.h are */
 
 /* What follows from it. */
 #define UT_WITH_SEARCH 0      /* keep-out or minimum thrust */
 #define UT_WITH_MULTI_START 0 /* keep-out and fuel */
 #define UT_WITH_FIRING_SETS 0 /* minimum thrust and fuel */
+#define UT_WITH_CONE_ROWS 0   /* keep-out and pointing */
 #define UT_KEEP_OUT_ROWS (16 * UT_WITH_KEEP_OUT) /* half-spaces that all the slots share */
 #define UT_BURNS_MAY_OVERLAY (1 - UT_WITH_SEARCH)
 #define UT_WORKSPACE_DOUBLES \
-    (UT_CAPACITY * (21 + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + 102 * UT_WITH_MULTI_START))
+    (UT_CAPACITY * (21 + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + \
+                    102 * UT_WITH_MULTI_START + 78 * UT_WITH_CONE_ROWS))
 
 /* Of one plan, all its convex solves together. The multi-start search of fuel has twice as many
  * more, and may pass them by 50. A request that sets max_iterations, and no passive_s, goes without

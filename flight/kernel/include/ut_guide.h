@@ -9,6 +9,7 @@
 #define UT_GUIDE_H
 
 #include "ut_navigation.h"
+#include "ut_pointing.h"
 #include "ut_search.h"
 #include "ut_timing.h"
 
@@ -16,12 +17,14 @@
 extern "C" {
 #endif
 
-#define UT_GUIDE_WORKSPACE_DOUBLES (UT_WORKSPACE_DOUBLES + 51 * UT_CAPACITY)
+#define UT_GUIDE_WORKSPACE_DOUBLES \
+    (UT_WORKSPACE_DOUBLES + (51 + 32 * UT_WITH_POINTING) * UT_CAPACITY)
 #define UT_MOST_EVENTS 12
 #define UT_MOST_ENTRIES 100000 /* of the stations, the windows and the past firings, each */
 
 /* What is set aside for ending a step. A budget that is no greater gets nothing done. */
-#define UT_CLOSING_WORK ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH))
+#define UT_CLOSING_WORK \
+    ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH + 12000 * UT_WITH_POINTING))
 
 typedef struct {
     double start_s, end_s;
@@ -38,6 +41,7 @@ typedef struct {
     ut_sun sun;
     int32_t no_thrust_in_eclipse; /* 1 or 0 */
     int32_t station_count;        /* no thrust in view of these */
+    ut_pointing pointing;         /* UT_WITH_POINTING, for fuel */
 } ut_settings;
 
 enum ut_mode {
@@ -55,7 +59,7 @@ typedef struct {
     /* From the latest estimate to the end of the leg, with slot_count, max_iterations, run_to_cap,
      * miss_weight and has_guess at zero. On a long drift its elements may pass their range. */
     ut_plan_request request;
-    ut_elements chief;      /* mean, at the request's epoch. Only eclipses and contacts need it */
+    ut_elements chief;      /* mean, at the request's epoch. Only the sky and pointing need it */
     double box_m[6];        /* half-widths round the target, for station keeping; or all zero */
     double tolerance_m;     /* a larger miss is out of reach */
     double delta_v_m_s;     /* what is left to spend */
@@ -70,6 +74,8 @@ typedef struct {
     int32_t long_to_go;     /* 1 if the leg has many orbits left: it then replans only for a burn */
     int32_t safety_only;    /* 1 to thrust only so as to keep out of the sphere */
     int32_t window_count, fired_count;
+    double y_axis[3];        /* with pointing rules: the rest of the attitude, as in ut_pointing.h */
+    double position_error_m; /* the same, for a rule of a neighbour */
 } ut_situation;
 
 /* A few firings, and the coast that follows them. */

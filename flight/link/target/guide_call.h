@@ -45,6 +45,7 @@ static bool guide_take_call(link_packet *packet, guide_call *call)
 {
     ut_guidance *own = &call->guidance;
     (void)memset(own, 0, sizeof *own);
+    call->settings.pointing.rules[0].of = UT_NO_RULE;
     return link_take(packet, link_settings_fields, &call->settings) &&
            link_take(packet, link_situation_fields, &call->situation) &&
            link_take(packet, link_in_force_fields, &own->plan) &&
@@ -54,7 +55,10 @@ static bool guide_take_call(link_packet *packet, guide_call *call)
            GUIDE_TAKE(interval, call->situation.fired_count, call->fired) &&
            GUIDE_TAKE(interval, own->plan.slot_count, own->slots) &&
            GUIDE_TAKE(firing, own->plan.burn_count, own->burns) &&
-           GUIDE_TAKE(thrusts, own->search.starts.slot_count, own->thrusts) && packet->size == 0u;
+           GUIDE_TAKE(thrusts, own->search.starts.slot_count, own->thrusts) &&
+           (packet->size == 0u ||
+            link_take(packet, link_pointing_fields, &call->settings.pointing)) &&
+           packet->size == 0u;
 }
 
 static size_t guide_new_burns(const guide_call *call)

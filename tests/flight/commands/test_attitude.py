@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid
 
 from flight import Spacecraft
-from flight.commands.attitude import point, rotate, slew_towards
+from flight.commands.attitude import point, slew_before
 from flight.messages import ALONG_TRACK
+from flight.quaternions import rotate
 
 
 @given(st.lists(st.tuples(*[st.integers(-2, 2)] * 3).filter(any), min_size=1, max_size=6))
@@ -36,7 +37,7 @@ def test_it_measures_then_slews_then_fires(nominal):
 def test_a_slews_rate_and_acceleration_add_up_to_its_turn(angle_rad, accel, lead_s):
     craft = Spacecraft(100, 0.01, 0.02, max_slew_acceleration_rad_s2=accel, settling_s=15)
     direction = 0, math.cos(angle_rad), math.sin(angle_rad)
-    slew = slew_towards(direction, ALONG_TRACK, 0.0, lead_s, craft)
+    slew = slew_before(point(ALONG_TRACK, direction), 0.0, lead_s, craft)
     times_s = np.linspace(slew.start_s, slew.end_s, 4001)
     angles, rates, accels = np.transpose([slew.at(time_s) for time_s in times_s])
     assert rates.max() <= 0.02 and np.abs(accels).max() <= accel

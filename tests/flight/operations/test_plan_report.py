@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from flight import FlightApp, Measurement
-from flight.commands.attitude import rotate
+from flight.quaternions import rotate
 from flight.messages import Hold
 from tests.flight.faults import app_after, fault, with_faults
 from tests.helpers import NO_ERRORS, flown

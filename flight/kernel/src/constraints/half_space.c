@@ -23,14 +23,6 @@ ut_half_space ut_half_space_of(const ut_zone *zone, const ut_burn *burns, int sl
     return half;
 }
 
-void ut_normalise(double *vector)
-{
-    const double length = ut_norm3(vector);
-    for (int axis = 0; axis < 3; axis++) {
-        vector[axis] = length > 1e-9 ? vector[axis] / length : axis == UT_R;
-    }
-}
-
 /* Any direction across the path will do, and the one in the orbit's plane is the cheapest. */
 static void across_the_path(const ut_zone *zone, const ut_burn *burns, const ut_approach *at,
                             double *normal)

@@ -8,6 +8,7 @@
 #define UT_HALF_SPACE_H
 
 #include "constraints/zones.h"
+#include "numerics/vector.h"
 
 typedef struct {
     double time_s;
@@ -24,8 +25,5 @@ ut_half_space ut_half_space_of(const ut_zone *zone, const ut_burn *burns, int sl
  * deeper the approach is: that is mostly the way out of the covariance margin. */
 void ut_outward(const ut_zone *zone, const ut_burn *burns, const ut_approach *at, bool tilted,
                 double *normal);
-
-/* Overwrites a vector with its direction, or with the radial one if it has none. */
-void ut_normalise(double *vector);
 
 #endif

@@ -1,6 +1,7 @@
 #include "constraints/hardware.h"
 
 #include "numerics/angle.h"
+#include "numerics/vector.h"
 
 bool ut_timing_valid(const ut_timing *timing)
 {
@@ -20,9 +21,21 @@ bool ut_timing_valid(const ut_timing *timing)
 
 double ut_angle_between(const double *a, const double *b)
 {
-    const double cross[3] = {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
-                             a[0] * b[1] - a[1] * b[0]};
+    double cross[3];
+    ut_cross(a, b, cross);
     return ut_angle_of(ut_norm3(cross), ut_dot3(a, b));
+}
+
+double ut_turn_for(const ut_rules *rules, double mass_kg, const ut_burn *burn,
+                   ut_attitude *attitude)
+{
+    (void)mass_kg;
+    if (UT_WITH_POINTING && rules != NULL && !ut_out_of_work(rules->work)) {
+        return UT_IF(UT_WITH_POINTING, ut_pointed_turn_rad(rules, mass_kg, burn, attitude), 0.0);
+    }
+    const double turn_rad = ut_angle_between(attitude->x, burn->thrust_rtn_n);
+    ut_copy(burn->thrust_rtn_n, attitude->x, 3);
+    return turn_rad;
 }
 
 double ut_coast_s(const ut_timing *timing, double turn_rad)

@@ -84,7 +84,8 @@ static bool slots_valid(const ut_problem *problem)
               ut_within(slot.limit, 0.0, 1.0))) {
             return false;
         }
-        if (UT_WITH_KEEP_OUT && !(ut_norm3(ut_guess_at(problem, k)) <= MOST_GUESS_N)) {
+        if ((UT_WITH_KEEP_OUT || UT_WITH_POINTING) &&
+            !(ut_norm3(ut_guess_at(problem, k)) <= MOST_GUESS_N)) {
             return false;
         }
         earliest_s = slot.end_s;

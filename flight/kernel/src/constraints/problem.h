@@ -8,12 +8,15 @@
 #include "numerics/options.h"
 #include "numerics/work.h"
 
+typedef struct ut_rules ut_rules; /* of pointing: rules.h has them */
+
 /* The caller's slots, and the guess for each. Both lie `stride` doubles apart, so that those of
  * ut_released.h are read in place too. */
 typedef struct {
     const double *first;
     const double *guess_rtn_n; /* null for none */
     int stride;
+    const ut_rules *rules; /* null for none */
 } ut_slots;
 
 typedef struct {
@@ -33,7 +36,12 @@ bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const
 /* The guess may be null. */
 static inline ut_slots ut_slots_of(const ut_thrust_slot *slots, const double *guess_rtn_n)
 {
-    return (ut_slots){(const double *)slots, guess_rtn_n, 3};
+    return (ut_slots){(const double *)slots, guess_rtn_n, 3, NULL};
+}
+
+static inline const ut_rules *ut_rules_of(const ut_problem *problem)
+{
+    return UT_WITH_POINTING ? problem->slots->rules : NULL;
 }
 
 static inline ut_thrust_slot ut_slot_at(const ut_problem *problem, int k)

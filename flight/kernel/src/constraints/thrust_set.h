@@ -1,8 +1,10 @@
 /* The thrusts that a slot allows, in units of the maximum, and all that a solver may ask of them.
- * For fuel the set is the ball |x| <= limit. For qp it is the paper's polytope, scaled by limit. */
+ * For fuel the set is the ball |x| <= limit; under pointing rules, the part of it that lies within
+ * a few convex cones. For qp it is the paper's polytope, scaled by limit. */
 #ifndef UT_THRUST_SET_H
 #define UT_THRUST_SET_H
 
+#include "constraints/cones.h"
 #include "constraints/problem.h"
 #include "constraints/thrust_polytope.h"
 
@@ -18,12 +20,36 @@ static inline ut_thrust_set ut_thrust_set_of(const ut_problem *problem, int k)
 
 static inline bool ut_is_open(const ut_thrust_set *set) { return set->limit > 0.0; }
 
-/* For the dual methods: the squared length of the primer vector's part along the best direction
- * that the set allows, which is left in primer[3]. The ball allows every direction. */
-static inline double ut_steer(const ut_thrust_set *set, double *primer)
+#define UT_SLOT_CONES 4
+#define UT_NO_DIRECTION (-1.0)
+
+/* The cones of one slot. It too holds only doubles. */
+typedef struct {
+    ut_cone cones[UT_SLOT_CONES];
+    double count;    /* or UT_NO_DIRECTION */
+    double aim[3];   /* the allowed direction round which they were laid */
+    double breaches; /* how often a thrust within them has broken a rule */
+    ut_edge edge;    /* at the latest projection */
+} ut_directions;
+
+static inline int ut_cone_count(const ut_directions *directions)
 {
-    (void)set;
-    return ut_dot3(primer, primer);
+    /* Eva: ut_clamp gives a limit for NaN. */
+    const int count = (int)ut_clamp(directions->count, 0.0, UT_SLOT_CONES);
+    /*@ assert 0 <= count <= UT_SLOT_CONES; */
+    return count;
+}
+
+/* For the dual methods: projects primer[3] on the cones, and returns its squared length. */
+static inline double ut_project(ut_directions *directions, ut_work *work, double *primer)
+{
+    double wanted[3], nearest[3] = {0.0, 0.0, 0.0};
+    ut_direction_of(primer, wanted);
+    const bool found = directions->count >= 0.0 &&
+                       ut_nearest_within(directions->cones, ut_cone_count(directions), wanted, work,
+                                         nearest, &directions->edge);
+    ut_combine(found ? 1.0 : 0.0, nearest, 0.0, nearest, nearest);
+    return ut_keep_along(nearest, primer);
 }
 
 /* For the interior-point method: the argument of the barrier, which is positive within the ball. */

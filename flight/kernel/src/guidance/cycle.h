@@ -2,6 +2,7 @@
 #ifndef UT_CYCLE_H
 #define UT_CYCLE_H
 
+#include "constraints/rules.h"
 #include "guidance/slot_list.h"
 #include "search/transcription.h"
 
@@ -46,6 +47,7 @@ typedef struct {
     ut_guidance *guidance;
     ut_report *report;
     ut_budget budget;
+    ut_rules *rules; /* of pointing, or null */
 
     ut_plan_request request; /* the situation's, with the sphere that this cycle keeps to */
     bool far;                /* whether plans are made about the orbit of a long drift */
@@ -68,6 +70,17 @@ static inline double ut_period_s(const ut_cycle *cycle) { return cycle->settings
 static inline bool ut_times_chosen(const ut_cycle *cycle) { return cycle->settings->burn_s == 0.0; }
 
 static inline bool ut_keeps_station(const ut_cycle *cycle) { return cycle->now->box_m[0] > 0.0; }
+
+static inline bool ut_has_rules(const ut_cycle *cycle)
+{
+    return UT_WITH_POINTING && cycle->rules != NULL;
+}
+
+static inline ut_attitude ut_held_attitude(const ut_situation *now)
+{
+    const double *x = now->thrust_axis, *y = now->y_axis;
+    return (ut_attitude){{x[0], x[1], x[2]}, {y[0], y[1], y[2]}};
+}
 
 static inline bool ut_cut_off(const ut_cycle *cycle) { return ut_out_of_work(&cycle->budget.work); }
 

@@ -1,13 +1,6 @@
 #include "guidance/frame.h"
 
 #include "constraints/clearance.h"
-#include "model/aims.h"
-
-static double offset_m(const ut_frame *frame, double time_s, int i)
-{
-    const double since_s = time_s - frame->request.chief.epoch_s;
-    return frame->reference.offset_m[i] + since_s * frame->reference.rate_m_s[i];
-}
 
 ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
 {
@@ -17,11 +10,11 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
     };
     if (cycle->far && ut_reference_of(request, &frame.reference)) {
         for (int i = 0; i < 6; i++) {
-            const double scale = frame.reference.scale[i];
-            frame.request.roe_m[i] =
-                scale * (request->roe_m[i] - offset_m(&frame, request->chief.epoch_s, i));
-            frame.request.target_m[i] =
-                scale * (request->target_m[i] - offset_m(&frame, request->end_s, i));
+            const ut_reference *about = &frame.reference;
+            const double start_m = ut_reference_offset_m(about, request->chief.epoch_s, i);
+            const double end_m = ut_reference_offset_m(about, request->end_s, i);
+            frame.request.roe_m[i] = about->scale[i] * (request->roe_m[i] - start_m);
+            frame.request.target_m[i] = about->scale[i] * (request->target_m[i] - end_m);
         }
         frame.request.chief = frame.reference.orbit;
         frame.request.keep_out_m = 0.0;
@@ -30,11 +23,12 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
     return frame;
 }
 
-void ut_about_the_chief(const ut_frame *frame, double time_s, double *roe_m)
+const ut_rules *ut_rules_in(const ut_cycle *cycle, const ut_frame *frame)
 {
-    for (int i = 0; i < 6; i++) {
-        roe_m[i] = roe_m[i] / frame->reference.scale[i] + offset_m(frame, time_s, i);
+    if (ut_has_rules(cycle)) {
+        cycle->rules->reference = frame != NULL ? &frame->reference : NULL;
     }
+    return cycle->rules;
 }
 
 ut_path ut_path_in(const ut_frame *frame, const ut_burn *burns, int count)
@@ -48,7 +42,7 @@ void ut_predict_to(const ut_frame *frame, ut_path *path, double time_s, double *
 {
     ut_path_advance(path, time_s);
     ut_copy(path->roe_m, roe_m, 6);
-    ut_about_the_chief(frame, time_s, roe_m);
+    ut_from_reference(&frame->reference, time_s, roe_m);
 }
 
 void ut_coasted(ut_cycle *cycle, const ut_plan_request *request, double time_s, double *roe_m)

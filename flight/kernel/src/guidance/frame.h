@@ -4,6 +4,7 @@
 #define UT_FRAME_H
 
 #include "guidance/cycle.h"
+#include "model/aims.h"
 
 typedef struct {
     ut_plan_request request; /* about that orbit */
@@ -14,8 +15,9 @@ typedef struct {
 /* The request's chief is valid. If a long drift has no reference orbit, it is left as it is. */
 ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request);
 
-/* Changes roe_m, at a time, from that orbit's to the chief's. */
-void ut_about_the_chief(const ut_frame *frame, double time_s, double *roe_m);
+/* The pointing rules, or null, for paths about that orbit; without a frame, about the chief. They
+ * hold until the next call. */
+const ut_rules *ut_rules_in(const ut_cycle *cycle, const ut_frame *frame);
 
 /* From the request's state, through burns[count]. */
 ut_path ut_path_in(const ut_frame *frame, const ut_burn *burns, int count);

@@ -9,6 +9,8 @@
 
 #define SEARCH_SHARE 0.95 /* of the work. The rest is for the safeguards */
 
+typedef char workspace_holds_the_cones[sizeof(ut_directions) == 32u * sizeof(double) ? 1 : -1];
+
 static bool is_count(int32_t count, uint32_t most) { return (uint32_t)count <= most; }
 
 static bool settings_valid(const ut_settings *settings)
@@ -54,9 +56,26 @@ static bool request_valid(ut_cycle *cycle)
     const ut_frame frame = ut_frame_of(cycle, &cycle->request);
     const ut_slots none = ut_slots_of(cycle->in_force.at, NULL);
     ut_problem problem;
-    const bool needs_fuel = ut_times_chosen(cycle) || ut_keeps_station(cycle);
+    const bool needs_fuel =
+        ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_has_rules(cycle);
     return ut_problem_begin(&problem, &frame.request, &none, &cycle->budget.work) &&
            (ut_is_fuel(&frame.request) || !needs_fuel);
+}
+
+/* Gives the cycle its pointing rules, if it has any. False if they are not valid. */
+static bool take_rules(ut_cycle *cycle, ut_rules *rules)
+{
+    const ut_situation *now = cycle->now;
+    if (cycle->settings->pointing.rules[0].of == UT_NO_RULE) {
+        return true;
+    }
+    *rules = (ut_rules){.pointing = &cycle->settings->pointing, .chief = now->chief,
+                        .error_m = now->position_error_m, .attitude = ut_held_attitude(now),
+                        .work = &cycle->budget.work};
+    cycle->rules = rules;
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0);
+    return ut_is_unit(now->thrust_axis) && ut_is_unit(now->y_axis) &&
+           UT_IF(UT_WITH_POINTING, ut_rules_begin(rules, ut_now_s(cycle)), false);
 }
 
 static bool is_far(const ut_settings *settings, const ut_plan_request *request)
@@ -76,6 +95,9 @@ static void share_out(double *workspace, ut_cycle *cycle)
     for (int j = 0; j < 3; j++) {
         candidates[j]->slots.at = (ut_thrust_slot *)&own[(6 + 15 * j) * UT_CAPACITY];
         candidates[j]->burns = (ut_burn *)&own[(9 + 15 * j) * UT_CAPACITY];
+    }
+    if (ut_has_rules(cycle)) {
+        cycle->rules->directions = (ut_directions *)&own[51 * UT_CAPACITY];
     }
 }
 
@@ -173,10 +195,12 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
         .far = is_far(settings, &situation->request),
         .in_force = {guidance->slots, 0},
     };
+    ut_rules rules;
     *report = (ut_report){.finished = 1, .result.status = UT_BAD_REQUEST};
     if (!(settings_valid(settings) && situation_valid(situation) &&
           is_count(guidance->plan.slot_count, UT_CAPACITY) &&
-          is_count(guidance->plan.burn_count, UT_CAPACITY) && request_valid(&cycle))) {
+          is_count(guidance->plan.burn_count, UT_CAPACITY) && take_rules(&cycle, &rules) &&
+          request_valid(&cycle))) {
         return UT_BAD_REQUEST;
     }
     report->result.status = UT_ITERATION_LIMIT;

@@ -60,9 +60,10 @@ void ut_lay_grid(ut_cycle *cycle, double rest_s, ut_slot_list *slots)
     const double pace_s = (span.end_s - span.start_s) / room;
     const double least_gap_s = ut_max(cycle->coast_s, rest_s);
     const double least_s = request->min_thrust_n > 0.0 ? 2.0 * request->min_firing_s : 0.0;
-    const double wanted_s = ut_max(
-        ut_clamp(pace_s - least_gap_s, UT_GRID_ORBITS * period_s, LONGEST_GRID_ORBITS * period_s),
-        least_s);
+    const double usual_s =
+        ut_clamp(pace_s - least_gap_s, UT_GRID_ORBITS * period_s, LONGEST_GRID_ORBITS * period_s);
+    const double wanted_s =
+        ut_max(ut_min(usual_s, ut_longest_slot_s(ut_rules_in(cycle, NULL))), least_s);
     const double burn_s = most_s > 0.0 ? ut_min(wanted_s, most_s) : wanted_s;
     const double gap_s =
         ut_max(least_gap_s, ut_max(pace_s, pace_for_duty_s(cycle, least_s, burn_s)) - burn_s);
@@ -96,8 +97,10 @@ int32_t ut_lay_chosen_slots(ut_cycle *cycle, ut_reserves reserves, const ut_timi
     frame.request.slot_count = intervals->count;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 8.0 + 0.5 * intervals->count);
     if (!ut_cut_off(cycle)) {
-        ut_ask_for_slots(&frame.request, intervals->at, timing, &choice, trial->slots.at,
-                         trial->burns, cycle->workspace, &cycle->budget);
+        ut_slots given = ut_slots_of(intervals->at, NULL);
+        given.rules = ut_rules_in(cycle, &frame);
+        ut_ask_for_slots(&frame.request, &given, timing, &choice, trial->slots.at, trial->burns,
+                         cycle->workspace, &cycle->budget);
     }
     trial->slots.count = choice.slot_count;
     ut_trim_slots(cycle, &trial->slots);

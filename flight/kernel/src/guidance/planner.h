@@ -7,12 +7,11 @@
 #include "ut_timing.h"
 
 /* As ut_plan_burns. */
-void ut_ask_for_plan(const ut_plan_request *request, const ut_thrust_slot *slots,
-                     const double *guess_rtn_n, ut_result *result, ut_burn *burns,
-                     double *workspace, ut_budget *budget);
+void ut_ask_for_plan(const ut_plan_request *request, const ut_slots *slots, ut_result *result,
+                     ut_burn *burns, double *workspace, ut_budget *budget);
 
 /* As ut_choose_slots. */
-void ut_ask_for_slots(const ut_plan_request *request, const ut_thrust_slot *intervals,
+void ut_ask_for_slots(const ut_plan_request *request, const ut_slots *intervals,
                       const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
                       ut_burn *burns, double *workspace, ut_budget *budget);
 

@@ -1,6 +1,7 @@
 #include "guidance/slot_limits.h"
 
 #include "constraints/hardware.h"
+#include "guidance/frame.h"
 
 #define NOTICED_S 1e-3
 #define MOST_THINNINGS 30
@@ -92,7 +93,7 @@ void ut_trim_slots(ut_cycle *cycle, ut_slot_list *slots)
 /* When the thruster has stopped, and how it is held. */
 typedef struct {
     double off_s, rested_s;
-    const double *axis;
+    ut_attitude attitude;
 } body;
 
 static double ready_s(const ut_cycle *cycle, const body *now, double turn_rad)
@@ -106,15 +107,17 @@ bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad
 {
     /* If free_s is less than a coast away, the caller has had that much of the coast already. */
     const double off_s = ut_min(ut_now_s(cycle), cycle->now->free_s - cycle->coast_s);
-    body now = {off_s, cycle->now->rested_s, cycle->now->thrust_axis};
+    body now = {off_s, cycle->now->rested_s, ut_held_attitude(cycle->now)};
+    const ut_rules *rules = ut_rules_in(cycle, NULL);
     bool changed = false;
     delayed->count = 0;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, plan->slots.count);
     for (int k = 0; k < ut_count(&plan->slots); k++) {
         ut_thrust_slot slot = plan->slots.at[k];
         const ut_burn *burn = &plan->burns[k];
+        ut_attitude turned = now.attitude;
         const double turn_rad =
-            ut_fires(burn) ? ut_angle_between(now.axis, burn->thrust_rtn_n) : 0.0;
+            ut_fires(burn) ? ut_turn_for(rules, plan->request.mass_kg, burn, &turned) : 0.0;
         if (ut_fires(burn) && slot.start_s < ready_s(cycle, &now, turn_rad) - NOTICED_S) {
             slot.start_s = ready_s(cycle, &now, turn_rad + margin_rad);
             changed = true;
@@ -125,8 +128,7 @@ bool ut_delay_slots(ut_cycle *cycle, const ut_candidate *plan, double margin_rad
         /*@ assert delayed->count < UT_CAPACITY; */ /* Eva: it is at most k. */
         delayed->at[delayed->count++] = slot;
         if (ut_fires(burn)) {
-            now =
-                (body){slot.end_s, slot.end_s + cycle->settings->timing.rest_s, burn->thrust_rtn_n};
+            now = (body){slot.end_s, slot.end_s + cycle->settings->timing.rest_s, turned};
         }
     }
     return changed && delayed->count > 0;

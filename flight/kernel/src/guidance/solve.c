@@ -52,7 +52,8 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     ut_result *result = &candidate->rank.result;
     candidate->request.slot_count = count;
     ut_frame frame = ut_frame_of(cycle, &candidate->request);
-    frame.request.has_guess = guess.count > 0 && frame.request.keep_out_m > 0.0;
+    frame.request.has_guess =
+        guess.count > 0 && (frame.request.keep_out_m > 0.0 || ut_has_rules(cycle));
     if (frame.request.has_guess != 0) {
         ut_mean_thrusts(cycle, guess, &candidate->slots);
     }
@@ -61,8 +62,11 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     if (ut_cut_off(cycle)) {
         return;
     }
-    ut_ask_for_plan(&frame.request, candidate->slots.at, cycle->guess_rtn_n, result,
-                    candidate->burns, cycle->workspace, &cycle->budget);
+    ut_slots slots = ut_slots_of(candidate->slots.at,
+                                 frame.request.has_guess != 0 ? cycle->guess_rtn_n : NULL);
+    slots.rules = ut_rules_in(cycle, &frame);
+    ut_ask_for_plan(&frame.request, &slots, result, candidate->burns, cycle->workspace,
+                    &cycle->budget);
     cycle->report->solves++; /* Eva: the table bounds the solves, and each has a cap. */
     cycle->report->iterations += result->iterations;
     if (!ut_cut_off(cycle) && frame.request.keep_out_m > 0.0) {
@@ -70,9 +74,9 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     }
     for (int k = 0; cycle->far && ut_flyable(&candidate->rank) && k < ut_planned_slots(candidate);
          k++) {
-        ut_about_the_chief(&frame, candidate->burns[k].start_s, candidate->burns[k].roe_m);
+        ut_from_reference(&frame.reference, candidate->burns[k].start_s, candidate->burns[k].roe_m);
     }
-    ut_about_the_chief(&frame, candidate->request.end_s, result->final_roe_m);
+    ut_from_reference(&frame.reference, candidate->request.end_s, result->final_roe_m);
 }
 
 static bool is_safe_with_margin(ut_cycle *cycle, const ut_candidate *plan, double radius_m)

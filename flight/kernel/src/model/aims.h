@@ -29,6 +29,20 @@ uint32_t ut_all_but_along_track(void);
  */
 bool ut_reference_of(const ut_plan_request *request, ut_reference *reference);
 
+/* Of element i of that orbit, about the chief. */
+static inline double ut_reference_offset_m(const ut_reference *reference, double time_s, int i)
+{
+    return reference->offset_m[i] + (time_s - reference->orbit.epoch_s) * reference->rate_m_s[i];
+}
+
+/* Changes roe_m, at a time, from that orbit's to the chief's. */
+static inline void ut_from_reference(const ut_reference *reference, double time_s, double *roe_m)
+{
+    for (int i = 0; i < 6; i++) {
+        roe_m[i] = roe_m[i] / reference->scale[i] + ut_reference_offset_m(reference, time_s, i);
+    }
+}
+
 /* Changes roe_m to the height of that orbit. */
 void ut_to_drift_height(const ut_reference *reference, double *roe_m);
 

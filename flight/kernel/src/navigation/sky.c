@@ -7,8 +7,8 @@
 
 #include "model/earth.h"
 #include "model/elements.h"
+#include "model/sun.h"
 #include "numerics/angle.h"
-#include "numerics/sine.h"
 
 #define SUN_RADIUS_RAD 4.75e-3 /* at perihelion */
 #define EARTH_RATE_RAD_S 7.292115146706979e-5
@@ -17,9 +17,7 @@
 
 static double shadow_depth_m(const ut_sun *sun, double time_s, const double *position_m)
 {
-    const double mean_rad = sun->anomaly_rad + sun->rate_rad_s * time_s, e = sun->eccentricity;
-    const ut_phase mean = ut_phase_of(mean_rad);
-    const ut_phase anomaly = ut_phase_of(mean_rad + e * mean.sin * (2.0 + 2.5 * e * mean.cos));
+    const ut_phase anomaly = ut_sun_anomaly(sun, time_s);
     const double behind_m = -anomaly.cos * ut_dot3(sun->perigee, position_m) -
                             anomaly.sin * ut_dot3(sun->beyond, position_m);
     const double r2_m2 = ut_dot3(position_m, position_m);
@@ -53,19 +51,11 @@ static bool place(const ut_lookout *lookout, double time_s, double *state)
            ut_state_from_elements(&orbit, state) == UT_OK;
 }
 
-static bool unit(const double *x) { return ut_within(ut_dot3(x, x), 0.999, 1.001); }
-
-static bool sun_valid(const ut_sun *sun)
-{
-    return ut_bounded(sun->anomaly_rad, 1e3) && ut_bounded(sun->rate_rad_s, 1e-5) &&
-           ut_within(sun->eccentricity, 0.0, 0.1) && unit(sun->perigee) && unit(sun->beyond);
-}
-
 static bool station_valid(const ut_station *station)
 {
     /* cppcheck: the station is null only when there is a Sun, and then this is not called. */
-    return ut_dot3(station->position_m, station->position_m) <= 1e14 && unit(station->zenith) &&
-           ut_bounded(station->min_elevation_rad, 2.0);
+    return ut_dot3(station->position_m, station->position_m) <= 1e14 &&
+           ut_is_unit(station->zenith) && ut_bounded(station->min_elevation_rad, 2.0);
 }
 
 int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lookout *lookout,
@@ -74,7 +64,7 @@ int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lo
     const double a_m = lookout->mean.a_m, end_s = lookout->end_s;
     double state[6] = {0.0}, outside_s = lookout->start_s, time_s = outside_s;
     ut_charge(work, UT_SKY_WORK, 1.0);
-    if (!((sun != NULL ? sun_valid(sun) : station_valid(station)) &&
+    if (!((sun != NULL ? ut_sun_valid(sun) : station_valid(station)) &&
           ut_bounded(lookout->epoch_s, 1e9) && ut_within(lookout->margin_rad, 0.0, 1.0) &&
           ut_eccentricity_squared(&lookout->mean) <= 0.01 && time_s <= end_s &&
           place(lookout, end_s, state))) {

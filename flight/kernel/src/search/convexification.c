@@ -3,6 +3,8 @@
  */
 #include "search/convexification.h"
 
+#include "constraints/rules.h"
+#include "search/aiming.h"
 #include "search/firing_set.h"
 #include "search/min_thrust.h"
 #include "search/shared_rows.h"
@@ -11,6 +13,19 @@
 #define MOST_ITERATIONS 32 /* from one start */
 #define SETTLE_AFTER 14    /* iterations: from then on, the first clear path will do */
 #define DETOUR 1.25        /* a plan this near to the cost without constraints needs no rival */
+
+/* New rows move the primer vectors, and a new path the direction to a neighbour. */
+static ut_change aim_again(const ut_iterate *iterate, ut_change change)
+{
+    if (!ut_has_cones(iterate->convex) ||
+        (change == UT_UNCHANGED && ut_obeys_rules(iterate->problem, iterate->burns))) {
+        return change;
+    }
+    (void)UT_IF(UT_WITH_POINTING,
+                ut_aim_slots(iterate, iterate->problem->request->roe_m, true, change == UT_UNCHANGED),
+                false);
+    return UT_ROWS_CHANGED;
+}
 
 static void descend(const ut_iterate *iterate, const ut_zones *zones, ut_side side,
                     ut_incumbent *best)
@@ -27,7 +42,8 @@ static void descend(const ut_iterate *iterate, const ut_zones *zones, ut_side si
                                  UT_UNCHANGED);
         ut_consider(iterate, rows.keeps_margins, best);
         const bool for_keep_out = change != UT_UNCHANGED;
-        if (!for_keep_out) {
+        change = aim_again(iterate, change);
+        if (change == UT_UNCHANGED) {
             change = UT_IF(UT_WITH_MIN_THRUST, ut_correct_firings(iterate, &reshapes), change);
         }
         const bool beaten = !rows.keeps_margins && iterate->result->delta_v_m_s > 2.0 * rival_cost;

@@ -32,7 +32,7 @@ static double primer_length(const ut_subproblem *convex, int k)
 {
     double p[3];
     ut_primer(convex, k, 6, p);
-    return sqrt(ut_steer(&convex->columns[k].set, p));
+    return sqrt(ut_steer(convex, k, 0.0, p));
 }
 
 static bool moved(const moves *made, int k)

@@ -1,6 +1,7 @@
 #include "search/incumbent.h"
 
 #include "constraints/clearance.h"
+#include "constraints/rules.h"
 #include "constraints/terminal.h"
 
 #define FIRINGS_MISS_M 0.5
@@ -28,7 +29,7 @@ void ut_consider(const ut_iterate *iterate, bool keeps_margins, ut_incumbent *be
     const double own_cost = ut_plan_cost(iterate->problem->request, iterate->result);
     const double cost = keeps_margins ? own_cost : 4.0 * own_cost + UT_IN_MARGIN_COST;
     ut_charge(iterate->problem->work, UT_ENTRY_WORK, 2.0 * iterate->convex->count);
-    if (cost < best->cost &&
+    if (cost < best->cost && ut_obeys_rules(iterate->problem, iterate->burns) &&
         UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(iterate->problem, iterate->burns), true)) {
         *best = (ut_incumbent){*iterate->result, cost, keeps_margins, true};
         for (int k = 0; k < iterate->convex->count; k++) {

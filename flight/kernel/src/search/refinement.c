@@ -1,6 +1,9 @@
 #include "search/refinement.h"
 
+#include "constraints/rules.h"
 #include "constraints/terminal.h"
+#include "search/aiming.h"
+#include "search/cone_rows.h"
 #include "solvers/interior_point.h"
 #include "solvers/response.h"
 
@@ -82,6 +85,9 @@ void ut_open_slots(ut_refinement *refinement, double scale, double share)
         }
         ut_stages(convex)[k].row_count = 0.0;
     }
+    if (ut_has_cones(convex)) {
+        UT_IF(UT_WITH_POINTING, ut_widen_slots(convex), (void)0);
+    }
 }
 
 /* Of the obstacle that the starts go round. It is the scale of every length here. */
@@ -146,10 +152,18 @@ static void solve(ut_barrier_problem *barrier, double share)
     ut_interior_point_solve(barrier, first_mu, share, scale_m_s);
 }
 
-static double write_rows(const ut_refinement *refinement, ut_resolution resolution)
+/* About the path that starts as the first zone has it. Returns by how much that enters a margin. */
+static double write_rows(ut_refinement *refinement, const ut_zones *zones,
+                         ut_resolution resolution, bool narrows)
 {
-    return ut_relinearise_slots(refinement->iterate, refinement->zones, resolution,
-                                refinement->crossing);
+    const ut_iterate *iterate = refinement->iterate;
+    const double violation_m =
+        ut_relinearise_slots(iterate, zones, resolution, refinement->crossing);
+    (void)narrows;
+    refinement->obeys =
+        !ut_has_cones(iterate->convex) ||
+        UT_IF(UT_WITH_POINTING, ut_add_cone_rows(iterate, zones->at[0].obstacle.roe_m, narrows), true);
+    return violation_m;
 }
 
 /* Deep within an obstacle, neighbouring rows face opposite ways and cannot all be met. So a step
@@ -159,7 +173,7 @@ static double relinearise(ut_refinement *refinement, double before_m)
     ut_subproblem *convex = refinement->barrier.convex;
     for (int shortenings = 0;; shortenings++) { /* bounded: by MOST_SHORTENINGS */
         write_plan(refinement, UT_MEAN_THRUST);
-        const double violation_m = write_rows(refinement, UT_COARSE);
+        const double violation_m = write_rows(refinement, refinement->zones, UT_COARSE, false);
         const bool shallow = violation_m < ut_max(DEEP_VIOLATION * radius_m(refinement), before_m);
         const bool taken = shallow || shortenings == MOST_SHORTENINGS || ut_at_cap(convex);
         convex->iterations += SCAN_ITERATIONS; /* Eva: these loops are bounded. */
@@ -186,7 +200,7 @@ static bool turn_to_crossing(ut_refinement *refinement, double violation_m, doub
         return false;
     }
     refinement->crossing = true;
-    (void)write_rows(refinement, UT_COARSE);
+    (void)write_rows(refinement, refinement->zones, UT_COARSE, false);
     return true;
 }
 
@@ -314,7 +328,7 @@ static void back_off(const ut_subproblem *convex, double by_m)
         ut_stage *stage = &ut_stages(convex)[k];
         const bool violated = worst_row_of_m(stage) > 0.1 * by_m;
         for (int r = ut_row_count(stage) - 1; violated && r >= 0; r--) {
-            stage->rows[r].value_m -= by_m;
+            stage->rows[r].value_m -= stage->rows[r].time_s != UT_NO_TIME_S ? by_m : 0.0;
         }
     }
 }
@@ -359,7 +373,7 @@ static void linearise_about_last_path(ut_refinement *refinement)
             last.at[j].obstacle.roe_m[i] += shift_m[i] - forced_m[i];
         }
     }
-    (void)ut_relinearise_slots(refinement->iterate, &last, UT_FINE, refinement->crossing);
+    (void)write_rows(refinement, &last, UT_FINE, false);
     keep_near_rows(refinement->barrier.convex, radius_m(refinement), residual_m);
 }
 
@@ -407,12 +421,14 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
         const bool steady = iterate->result->miss_m <
                             1.02 * planned_m + 0.4 * ut_reached_m(iterate->problem->request);
         /* A last plan needs no rows, and a scan without them is much shorter. */
-        const bool last = passive && steady && ut_keeps_margins(refinement->zones, iterate->burns);
-        const double violation_m = last ? 0.0 : write_rows(refinement, UT_FINE);
+        const bool last = passive && steady && ut_obeys_rules(iterate->problem, iterate->burns) &&
+                          ut_keeps_margins(refinement->zones, iterate->burns);
+        const double violation_m =
+            last ? 0.0 : write_rows(refinement, refinement->zones, UT_FINE, true);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
-        if ((kept && steady) || i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) ||
-            ut_at_cap(convex)) {
+        if (last || (kept && steady && refinement->obeys) ||
+            i == (iterations > 0 ? MOST_FINAL_ITERATIONS : WARM_ITERATIONS) || ut_at_cap(convex)) {
             return;
         }
         const bool late = convex->iterations > LATE_SHARE * convex->max_iterations;

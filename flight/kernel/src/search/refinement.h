@@ -13,6 +13,7 @@ typedef struct {
     ut_barrier_problem barrier;
     bool converged; /* in the latest ut_finish, so that only its last steps were left */
     bool crossing;  /* the failures of a firing are taken to cross the obstacle's place */
+    bool obeys;     /* the pointing rules: the plan about which the rows were last written */
 } ut_refinement;
 
 /* It takes over the workspace from the dual solvers. */

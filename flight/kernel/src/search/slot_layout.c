@@ -5,6 +5,7 @@
 #define STEPS_AN_ORBIT 128.0
 #define THRESHOLD 0.997      /* a little under one, so that a short arc has some width */
 #define TURN_MARGIN_RAD 0.04 /* the plan's directions are not quite the primer's */
+#define SWEEP_RAD 0.3        /* the turn that the longest slot under pointing rules counts as */
 #define LONGEST_ORBITS 0.5
 #define SHORTEST_ORBITS 0.005
 #define CORRECTION_ORBITS 0.04
@@ -42,11 +43,10 @@ static double length_s(const ut_thrust_slot *slot) { return slot->end_s - slot->
 static double primer_within(const ut_layout *layout, const ut_thrust_slot *slot, double *direction)
 {
     const ut_steering *steering = layout->steering;
-    const ut_thrust_set set = {slot->limit};
     const ut_effect mean = ut_effect_of(&steering->problem->model, slot->start_s, slot->end_s,
                                         steering->problem->request->end_s, 1.0 / length_s(slot));
     ut_charge(steering->problem->work, UT_EFFECT_WORK, 2.0);
-    return ut_primer_of(steering, &mean, &set, direction);
+    return ut_primer_of(steering, &mean, 0.5 * (slot->start_s + slot->end_s), 0.0, direction);
 }
 
 /* The coast that a slot lacks comes out of it and the one before. If that leaves too little of
@@ -117,11 +117,11 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
         ut_samples sample = ut_samples_of(steering, k, step_s);
         ut_thrust_slot arc = {.start_s = interval.start_s, .limit = interval.limit};
         double before = 0.0, turned_rad = 0.0, directions[2][3] = {{0.0}};
-        while (ut_next_sample(steering, &sample)) {
+        while (!ut_out_of_work(work_of(layout)) && ut_next_sample(steering, &sample)) {
             /*@ assert sample.index >= 0; */ /* Eva: it counts up from zero, and so do the arcs. */
             double *direction = directions[sample.index % 2];
             const double now =
-                ut_primer_of(steering, &sample.effect, &sample.set, direction) - THRESHOLD;
+                ut_primer_of(steering, &sample.effect, sample.time_s, 0.9, direction) - THRESHOLD;
             const bool was_on = before > 0.0, on = now > 0.0, last = sample.index == sample.count;
             const double edge_s = was_on == on || sample.index == 0
                                       ? sample.time_s
@@ -130,7 +130,8 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
                 arc.start_s = ut_min(ut_max(edge_s, interval.start_s), interval.end_s);
                 turned_rad = 0.0;
             } else if (was_on) {
-                turned_rad += ut_angle_between(directions[0], directions[1]);
+                turned_rad += ut_max(ut_angle_between(directions[0], directions[1]),
+                                     sample.step_s * SWEEP_RAD / layout->pointed_s);
             }
             if (on ? last : was_on) {
                 arc.end_s = on ? interval.end_s : ut_min(edge_s, interval.end_s);
@@ -235,8 +236,8 @@ void ut_layout_corrections(ut_layout *layout, double spacing_orbits)
     const double period_s = layout->timing->period_s, gap_s = gap_for_s(layout->timing, UT_PI);
     const double slot_orbits =
         ut_min(CORRECTION_ORBITS, CORRECTION_DUTY_SHARE * duty_of(layout->timing));
-    const double slot_s = ut_min(ut_max(slot_orbits * period_s, 3.0 * shortest_s(layout)),
-                                 longest_s(layout->timing));
+    const double usual_s = ut_min(slot_orbits * period_s, layout->pointed_s);
+    const double slot_s = ut_min(ut_max(usual_s, 3.0 * shortest_s(layout)), longest_s(layout->timing));
     int next = layout->count; /* the first slot after the time in hand */
     double end_s = request->end_s;
     for (int k = request->slot_count - 1; k >= 0 && slot_s >= shortest_s(layout); k--) {
@@ -278,6 +279,9 @@ static double past_duty_s(const ut_timing *timing, const ut_burn *burns, int las
 
 bool ut_layout_trim(ut_layout *layout, const ut_burn *burns)
 {
+    const ut_problem *problem = layout->steering->problem;
+    const ut_rules *rules = ut_rules_of(problem);
+    ut_attitude attitude = rules != NULL ? rules->attitude : (ut_attitude){{0.0}, {0.0}};
     bool trimmed = false;
     ut_charge(work_of(layout), UT_EFFECT_WORK, layout->count);
     for (int k = 0, last = -1; k < layout->count; k++) {
@@ -285,8 +289,7 @@ bool ut_layout_trim(ut_layout *layout, const ut_burn *burns)
             continue;
         }
         ut_thrust_slot *slot = &layout->slots[k];
-        const double turn_rad =
-            last < 0 ? 0.0 : ut_angle_between(burns[last].thrust_rtn_n, burns[k].thrust_rtn_n);
+        const double turn_rad = ut_turn_for(rules, problem->request->mass_kg, &burns[k], &attitude);
         const double gap_s = last < 0 ? 0.0 : slot->start_s - layout->slots[last].end_s;
         if (last >= 0 && gap_s < gap_for_s(layout->timing, turn_rad) - 5e-4) {
             const double lack_s =

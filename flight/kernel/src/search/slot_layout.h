@@ -10,6 +10,7 @@ typedef struct {
     const ut_timing *timing;
     ut_thrust_slot *slots;
     int count;
+    double pointed_s; /* ut_longest_slot_s */
 } ut_layout;
 
 /* Puts slots on the burn arcs, in which the primer vector is about one or longer.

@@ -12,7 +12,8 @@
 #define EDGE_S 1e-3
 #define MOST_POINTS 8 /* for one slot and one obstacle */
 
-typedef char slots_have_rows_for_all[UT_SLOT_ROWS >= MOST_POINTS * UT_MOST_OBSTACLES ? 1 : -1];
+typedef char slots_have_rows_for_all
+    [UT_SLOT_ROWS >= MOST_POINTS * UT_MOST_OBSTACLES + UT_CONE_ROWS ? 1 : -1];
 
 /* Appends a half-space to the rows of the arcs' slot, whose state is carried to the plan's end. */
 static void add_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,

@@ -11,6 +11,7 @@
 
 #define STEPS_AN_ORBIT 48.0
 #define GAP 1e-3
+#define HELD_SHARE 0.35 /* of the longest slot under pointing rules: half of a usual one */
 #define SHARES 8
 #define CUTS 5
 #define MOST_TRIMS 3
@@ -51,7 +52,8 @@ static int firings_of(const search *s)
 /* Of a plan on the slots, once they are trimmed to what that plan needs. */
 static double planned_cost(search *s)
 {
-    const ut_slots slots = ut_slots_of(s->layout.slots, NULL);
+    ut_slots slots = ut_slots_of(s->layout.slots, NULL);
+    slots.rules = ut_rules_of(s->steering.problem);
     for (int trims = 0; trims < MOST_TRIMS; trims++) {
         s->request.slot_count = s->layout.count;
         s->plans++; /* Eva: a step makes only a few. */
@@ -59,7 +61,9 @@ static double planned_cost(search *s)
             UT_BEST_EFFORT) {
             break;
         }
-        if (!ut_layout_trim(&s->layout, s->burns)) {
+        /* A roll can change with each plan. Guidance delays a slot that is left short of time. */
+        const bool last = slots.rules != NULL && trims == MOST_TRIMS - 1;
+        if (last || !ut_layout_trim(&s->layout, s->burns)) {
             const double miss_m = s->result.status == UT_OK ? 0.0 : s->result.miss_m;
             const double worn = 1.0 + s->layout.timing->firing_share * firings_of(s);
             return worn * s->result.delta_v_m_s + ut_miss_price_m_s(&s->request, miss_m);
@@ -223,8 +227,9 @@ int32_t ut_find_slots(const ut_plan_request *request, const ut_slots *intervals,
     }
     search s = {.request = trial_request(*request), .burns = burns, .workspace = workspace,
                 .budget = budget, .at = at};
-    s.layout = (ut_layout){&s.steering, timing, slots, 0};
+    s.layout = (ut_layout){&s.steering, timing, slots, 0, ut_longest_slot_s(ut_rules_of(&problem))};
     ut_steering_begin(&s.steering, &problem);
+    s.steering.held_s = HELD_SHARE * ut_min(s.layout.pointed_s, timing->period_s);
     if (at->stage == BEGINNING) {
         const ut_recipe none = {{0.0}, s.steering.smoothing, 0.0, -1.0, UT_NO_PLAN_COST};
         *at = (ut_choice_progress){.stage = STEERING, .tried = none, .best = none};

@@ -4,7 +4,9 @@
 
 #include "solvers/subproblem.h"
 
-#define UT_SLOT_ROWS 8
+#define UT_CONE_ROWS (6 * UT_WITH_POINTING)
+#define UT_SLOT_ROWS (8 + UT_CONE_ROWS)
+#define UT_NO_TIME_S (-1e30) /* of a row that stands for the slot's cones */
 
 /* A half-space on one slot's own state and thrust. Its value must not be negative. */
 typedef struct {
@@ -48,7 +50,7 @@ static inline int ut_row_count(const ut_stage *stage)
 {
     /* Eva: it cannot tell one slot's stage from another's, which may not be written yet. */
     const int count = (int)stage->row_count;
-    /*@ assert 0 <= count <= 8; */
+    /*@ assert 0 <= count <= UT_SLOT_ROWS; */
     return count;
 }
 

@@ -3,12 +3,12 @@
 #include "solvers/active_set.h"
 #include "solvers/line_search.h"
 
-/* sum += weight * A J A', for slot k's part A of the rows and the derivative J of its thrust. */
-static inline void add_curvature(const ut_subproblem *convex, int k, ut_symmetric *sum)
+/* sum += weight * A J A', for slot k's part A of the rows and J = of_all I + of_u u u'. */
+static inline void add_curvature(const ut_subproblem *convex, int k, double of_all, double of_u,
+                                 const double *u, ut_symmetric *sum)
 {
     const ut_column *column = &convex->columns[k];
-    const double alpha = column->weight * column->alpha, beta = column->weight * column->beta;
-    const double *u = column->u;
+    const double alpha = column->weight * of_all, beta = column->weight * of_u;
     ut_effect_add_curvature(&column->g, alpha, beta, u, sum);
     for (int j = 6; UT_WITH_KEEP_OUT && j < ut_rows(convex); j++) {
         const double *h = ut_row_effect(convex, k, j), along = beta * ut_dot3(u, h);
@@ -38,11 +38,17 @@ static void newton_direction(const ut_subproblem *convex, double *direction)
     for (int k = 0; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
         if (column->beta != 0.0) {
-            add_curvature(convex, k, &hessian);
+            add_curvature(convex, k, column->alpha, column->beta, column->u, &hessian);
             added++;
         } else if (column->alpha != 0.0) {
             ut_add_square(convex, k, column->weight * column->alpha, &hessian);
             added++;
+        }
+        if (ut_has_cones(convex) && column->alpha != 0.0) { /* a cone's surface holds the thrust */
+            const ut_edge *edge = &convex->directions[k].edge;
+            add_curvature(convex, k, 0.0, -column->alpha, edge->normal, &hessian);
+            add_curvature(convex, k, 0.0, column->alpha * edge->slide, edge->tangent, &hessian);
+            added += 2;
         }
     }
     ut_charge_matrix(convex, added);

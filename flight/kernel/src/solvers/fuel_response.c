@@ -8,7 +8,7 @@ static double add_prepaid(ut_subproblem *convex, int k, double level, double *re
     ut_column *column = &convex->columns[k];
     double p[3];
     ut_primer(convex, k, ut_rows(convex), p);
-    const double square = ut_steer(&column->set, p), length = ut_max(sqrt(square), PREPAID_RAMP);
+    const double square = ut_steer(convex, k, -1.0, p), length = ut_max(sqrt(square), PREPAID_RAMP);
     const double alpha = level / length;
     column->alpha += alpha;
     column->beta -= length > PREPAID_RAMP ? alpha / square : 0.0;
@@ -42,7 +42,7 @@ double ut_fuel_respond(ut_subproblem *convex, double *reached)
         ut_column *column = &convex->columns[k];
         double p[3];
         ut_primer(convex, k, rows, p);
-        const double square = ut_steer(&column->set, p);
+        const double square = ut_steer(convex, k, 1.0, p);
         if (square <= 1.0 || !ut_is_open(&column->set)) {
             ut_column_off(column);
             continue;

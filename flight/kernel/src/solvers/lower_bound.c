@@ -23,7 +23,7 @@ static double proven_m_s(const ut_steering *steering)
             samples.step_s * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
             const double length =
-                ut_primer_of(steering, &samples.effect, &samples.set, direction) + sag;
+                ut_primer_of(steering, &samples.effect, samples.time_s, 0.9, direction) + sag;
             const double share = ut_sample_share(&samples);
             top = ut_max(top, length);
             for (int j = 0; j < SCALES; j++) {
@@ -50,6 +50,7 @@ int32_t ut_find_lower_bound(const ut_plan_request *request, const ut_slots *inte
     }
     ut_steering_begin(&steering, &problem);
     const double step_s = ut_steering_step_s(&steering, STEPS_AN_ORBIT);
+    steering.held_s = -ut_steering_step_s(&steering, BOUND_STEPS_AN_ORBIT);
     const bool reaches = ut_steering_solve(&steering, 1.0, step_s, GAP);
     bound->delta_v_m_s = proven_m_s(&steering);
     ut_copy(steering.lambda, bound->lambda, 6);

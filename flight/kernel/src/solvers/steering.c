@@ -1,5 +1,6 @@
 #include "solvers/steering.h"
 
+#include "constraints/rules.h"
 #include "constraints/terminal.h"
 #include "numerics/symmetric.h"
 #include "ut_timing.h"
@@ -7,6 +8,7 @@
 #define NARROWING 0.2
 #define LEAST_SMOOTHING 1e-9
 #define MOST_HALVINGS 20
+#define MOST_POINTED_SAMPLES 16384
 #define NEGLIGIBLE_M_S 1e-9
 #define SETTING_OUT 5.0 /* an interval costs as much as so many samples more */
 
@@ -19,7 +21,7 @@ typedef struct {
 
 void ut_steering_begin(ut_steering *steering, const ut_problem *problem)
 {
-    *steering = (ut_steering){problem, {0.0}, {0.0}, 1.0, 0};
+    *steering = (ut_steering){problem, {0.0}, {0.0}, 1.0, 0, 0.0};
     ut_terminal_goal(problem, steering->goal_m);
 }
 
@@ -28,7 +30,8 @@ double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit)
     const ut_problem *problem = steering->problem;
     const double span_s = problem->request->end_s - problem->request->chief.epoch_s;
     const double step_s = ut_min(2.0 * UT_PI / problem->model.n, 0.5 * span_s) / steps_an_orbit;
-    return ut_max(step_s, span_s / UT_MOST_PRIMER_SAMPLES);
+    const bool dear = ut_rules_of(problem) != NULL && steering->held_s > 0.0;
+    return ut_max(step_s, span_s / (dear ? MOST_POINTED_SAMPLES : UT_MOST_PRIMER_SAMPLES));
 }
 
 ut_samples ut_samples_of(const ut_steering *steering, int interval, double step_s)
@@ -57,11 +60,35 @@ bool ut_next_sample(const ut_steering *steering, ut_samples *samples)
     return ++samples->index <= samples->count; /* Eva: every caller stops at the first false. */
 }
 
-double ut_primer_of(const ut_steering *steering, const ut_effect *effect, const ut_thrust_set *set,
-                    double *direction)
+/* Under pointing rules, projects a primer vector on the allowed directions. The deputy is taken to
+ * be on the straight line to its target. Returns the squared length. */
+static double steer(const ut_steering *steering, double time_s, double *p, ut_edge *edge)
 {
+    const ut_problem *problem = steering->problem;
+    const ut_plan_request *request = problem->request;
+    const double share = (time_s - request->chief.epoch_s) / (request->end_s - request->chief.epoch_s);
+    double roe_m[6];
+    if (ut_rules_of(problem) == NULL) {
+        return ut_dot3(p, p);
+    }
+    ut_terminal_residual(request, request->roe_m, roe_m);
+    for (int i = 0; i < 6; i++) {
+        roe_m[i] = request->roe_m[i] + share * roe_m[i];
+    }
+    (void)edge;
+    return UT_IF(UT_WITH_POINTING,
+                 ut_steer_by_rules(ut_rules_of(problem), time_s, roe_m, steering->held_s, p, edge),
+                 0.0);
+}
+
+double ut_primer_of(const ut_steering *steering, const ut_effect *effect, double time_s,
+                    double least, double *direction)
+{
+    ut_edge edge;
     ut_effect_transposed(effect, steering->lambda, direction);
-    const double length = sqrt(ut_steer(set, direction)) + 1e-100;
+    const double free = ut_dot3(direction, direction);
+    const double length =
+        sqrt(free < least * least ? free : steer(steering, time_s, direction, &edge)) + 1e-100;
     for (int axis = 0; axis < 3; axis++) {
         direction[axis] /= length;
     }
@@ -75,8 +102,9 @@ static void add_sample(const ut_steering *steering, const ut_samples *sample, do
     const ut_effect *effect = &sample->effect;
     const double width2 = steering->smoothing * steering->smoothing;
     double p[3];
+    ut_edge edge;
     ut_effect_transposed(effect, steering->lambda, p);
-    const double square = ut_steer(&sample->set, p);
+    const double square = steer(steering, sample->time_s, p, &edge);
     const double length = sqrt(square + 0.01 * width2), x = length - 1.0;
     const double root = sqrt(x * x + width2);
     const double worth = x > 0.0 ? 0.5 * (x + root) : 0.5 * width2 / (root - x);
@@ -90,6 +118,10 @@ static void add_sample(const ut_steering *steering, const ut_samples *sample, do
     at->most_m_s += weight_m_s;
     ut_effect_add(effect, p, -alpha, at->residual_m);
     ut_effect_add_curvature(effect, alpha, beta, p, &at->hessian);
+    if (ut_rules_of(steering->problem) != NULL) {
+        ut_effect_add_curvature(effect, 0.0, -alpha, edge.normal, &at->hessian);
+        ut_effect_add_curvature(effect, 0.0, alpha * edge.slide, edge.tangent, &at->hessian);
+    }
 }
 
 /* So that no step moves the multiplier of a free element. */
@@ -115,7 +147,7 @@ bool ut_afford_pass(const ut_steering *steering, double step_s)
     return ut_afford(problem->work, UT_PRIMER_WORK, samples + SETTING_OUT);
 }
 
-/* False, with nothing written, if the work does not cover it. */
+/* False if the work does not cover it. */
 static bool evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
 {
     const ut_plan_request *request = steering->problem->request;
@@ -135,6 +167,9 @@ static bool evaluate(ut_steering *steering, double thrust_share, double step_s, 
         const double accel_m_s2 =
             thrust_share * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
+            if (UT_WITH_POINTING && ut_out_of_work(steering->problem->work)) {
+                return false;
+            }
             const double weight_m_s = ut_sample_share(&samples) * samples.step_s * accel_m_s2;
             add_sample(steering, &samples, weight_m_s, at);
         }
@@ -144,8 +179,8 @@ static bool evaluate(ut_steering *steering, double thrust_share, double step_s, 
     return true;
 }
 
-/* Backtracks until the Armijo condition holds. */
-static void line_search(ut_steering *steering, double thrust_share, double step_s,
+/* Backtracks until the Armijo condition holds. False if it has stalled at a kink. */
+static bool line_search(ut_steering *steering, double thrust_share, double step_s,
                         const double *direction, point *at)
 {
     const ut_steering start = *steering;
@@ -158,13 +193,17 @@ static void line_search(ut_steering *steering, double thrust_share, double step_
         }
         if (!evaluate(steering, thrust_share, step_s, at)) {
             ut_copy(start.lambda, steering->lambda, 6);
-            return;
+            return true;
         }
         if (at->value >= value + 0.1 * step * slope) {
-            return;
+            return true;
+        }
+        if (ut_rules_of(steering->problem) != NULL && step * slope < 0.1 * at->gap_m_s && k >= 1) {
+            return false;
         }
         step *= ut_max(0.5 * step * slope / (value + step * slope - at->value), 0.2);
     }
+    return true;
 }
 
 bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s, double gap_share)
@@ -189,13 +228,11 @@ bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s
         const double allowed_m_s = gap_share * at.delta_v_m_s + NEGLIGIBLE_M_S;
         const double to_gain_m_s = ut_dot(direction, at.residual_m, 6);
         narrowed = to_gain_m_s < 0.3 * at.gap_m_s || to_gain_m_s < 0.1 * allowed_m_s;
-        if (!narrowed) {
-            line_search(steering, thrust_share, step_s, direction, &at);
-        } else if (at.gap_m_s <= allowed_m_s || steering->smoothing < LEAST_SMOOTHING) {
+        narrowed = narrowed || !line_search(steering, thrust_share, step_s, direction, &at);
+        if (narrowed && (at.gap_m_s <= allowed_m_s || steering->smoothing < LEAST_SMOOTHING)) {
             break;
-        } else {
-            steering->smoothing *= NARROWING;
         }
+        steering->smoothing *= narrowed ? NARROWING : 1.0;
     }
     return true;
 }

@@ -18,6 +18,9 @@ typedef struct {
     double lambda[6];
     double smoothing; /* the width, in the primer's length, over which thrust comes on */
     int passes;
+    /* Under pointing rules, an attitude is held for this long either side of an instant. A negative
+     * time asks for a relaxation: every direction that might be allowed within it. */
+    double held_s;
 } ut_steering;
 
 /* Even steps through a thrust interval, both ends included. */
@@ -53,8 +56,9 @@ static inline double ut_sample_share(const ut_samples *samples)
     return samples->index == 0 || samples->index == samples->count ? 0.5 : 1.0;
 }
 
-/* Writes the direction of the primer vector of an effect, and returns its length. */
-double ut_primer_of(const ut_steering *steering, const ut_effect *effect, const ut_thrust_set *set,
-                    double *direction);
+/* Writes the best direction of thrust for an effect at a time, and returns the primer vector's
+ * length along it. One that is shorter than `least` may be given as it is. */
+double ut_primer_of(const ut_steering *steering, const ut_effect *effect, double time_s,
+                    double least, double *direction);
 
 #endif

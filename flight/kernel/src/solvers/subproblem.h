@@ -47,11 +47,13 @@ typedef struct {
 
 typedef struct {
     ut_column *columns; /* the start of the workspace */
+    ut_directions *directions; /* of each slot under pointing rules, or else null */
     ut_work *work;
     int count;
     int rows;
     int32_t planner;
     int iterations, osqp_iterations, max_iterations;
+    int earlier_iterations; /* of solves that have had a cap of their own */
     bool run_to_cap;
     double goal[UT_ROWS];
     double softness;  /* 0 forbids a miss */
@@ -124,6 +126,22 @@ static inline void ut_primer(const ut_subproblem *convex, int k, int rows, doubl
             p[axis] += h[axis] * lambda[j];
         }
     }
+}
+
+static inline bool ut_has_cones(const ut_subproblem *convex)
+{
+    return UT_WITH_POINTING && convex->directions != NULL;
+}
+
+/* Leaves in p[3] the primer vector's part along the best direction that slot k allows, and returns
+ * its squared length. One that is no longer than the root of `least` may be left as it is. */
+static inline double ut_steer(const ut_subproblem *convex, int k, double least, double *p)
+{
+    const double square = ut_dot3(p, p);
+    (void)k;
+    return ut_has_cones(convex) && square > least
+               ? UT_IF(UT_WITH_POINTING, ut_project(&convex->directions[k], convex->work, p), square)
+               : square;
 }
 
 /* sum += scale * (slot k's part of so many rows) * x */

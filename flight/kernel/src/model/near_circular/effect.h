@@ -163,6 +163,12 @@ static inline ut_effect ut_impulses_next(const ut_model *model, ut_impulses *at,
     };
 }
 
+/* The model has the node's rate only through its derivative by the inclination. */
+static inline double ut_node_rate(const ut_model *model, ut_phase i)
+{
+    return -model->iy_per_ix * i.cos / ut_max(i.sin * i.sin, 1e-100);
+}
+
 static inline double ut_latitude_rad(const ut_model *model, double time_s)
 {
     return model->u_rad + model->u_rate * (time_s - model->epoch_s);

@@ -5,12 +5,6 @@
 
 #define MOST_HEIGHT_SHARE 0.01 /* of the chief's semi-major axis */
 
-/* The model has the node's rate only through its derivative by the inclination. */
-static double node_rate(const ut_model *model, ut_phase i)
-{
-    return -model->iy_per_ix * i.cos / ut_max(i.sin * i.sin, 1e-100);
-}
-
 int32_t ut_orbit_at(const ut_orbit *chief, double time_s, ut_orbit *moved)
 {
     if (!(ut_orbit_valid(chief) && ut_time_valid(chief, time_s))) {
@@ -35,7 +29,7 @@ int32_t ut_elements_after(const ut_elements *mean, double span_s, ut_elements *l
         .ex = turn.cos * mean->ex - turn.sin * mean->ey,
         .ey = turn.sin * mean->ex + turn.cos * mean->ey,
         .i_rad = mean->i_rad,
-        .raan_rad = mean->raan_rad + node_rate(&model, ut_phase_of(mean->i_rad)) * span_s,
+        .raan_rad = mean->raan_rad + ut_node_rate(&model, ut_phase_of(mean->i_rad)) * span_s,
     };
     return ut_elements_write(moved, later);
 }
@@ -51,7 +45,7 @@ static ut_reference reference_through(const ut_orbit *chief, const double *roe_m
     const ut_orbit orbit = {chief->epoch_s, a_m + up_m, ut_wrapped(chief->u_rad + ahead_rad),
                             chief->i_rad};
     const ut_model from = ut_model_of(chief, 0.0), to = ut_model_of(&orbit, 0.0);
-    const double node_m_s = a_m * (node_rate(&to, i) - node_rate(&from, i));
+    const double node_m_s = a_m * (ut_node_rate(&to, i) - ut_node_rate(&from, i));
     const double along_m_s = a_m * (to.u_rate - from.u_rate) + node_m_s * i.cos;
     const double scale = orbit.a_m / a_m;
     return (ut_reference){

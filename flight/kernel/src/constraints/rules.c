@@ -1,0 +1,259 @@
+#include "constraints/rules.h"
+
+#include "model/aims.h"
+#include "model/elements.h"
+#include "model/moon.h"
+#include "model/sightlines.h"
+#include "model/sun.h"
+#include "numerics/angle.h"
+
+#define PLANNING_RAD 6e-3
+#define MOON_RATE_RAD_S 3e-6   /* among the stars. It bounds the Sun's and the node's too */
+#define LONGEST_SLOT_RAD 0.3   /* of the orbit */
+#define SLOT_SHARE 0.5         /* of a cone's half-angle */
+#define STEPS_A_RAD 3.0        /* at which a neighbour is sighted */
+#define MOST_HALF_STEPS 10.0
+#define BETWEEN_STEPS 1.05
+
+/* A reference body's direction, and the angle from it within which that body stays. */
+typedef struct {
+    double direction[3], spread_rad;
+    double range_m; /* of a neighbour: the least */
+} sighting;
+
+static int rule_count(const ut_pointing *pointing)
+{
+    int count = 0;
+    while (count < UT_MOST_RULES && pointing->rules[count].of != UT_NO_RULE) {
+        count++;
+    }
+    return count;
+}
+
+static bool has_rule_of(const ut_pointing *pointing, int32_t of)
+{
+    bool any = false;
+    for (int k = rule_count(pointing) - 1; k >= 0; k--) {
+        any = any || pointing->rules[k].of == of;
+    }
+    return any;
+}
+
+static bool rule_valid(const ut_rule *rule)
+{
+    return ut_within(ut_dot3(rule->axis, rule->axis), 1.0 - 1e-6, 1.0 + 1e-6) &&
+           ut_within(rule->angle_rad, 0.0, UT_PI) && ut_bounded(rule->margin_rad, 1.0) &&
+           rule->within_m >= 0.0 && (uint32_t)rule->of <= (uint32_t)UT_NEIGHBOUR &&
+           (uint32_t)rule->keeps_out <= 1u;
+}
+
+bool ut_rules_begin(ut_rules *rules, double epoch_s)
+{
+    const ut_pointing *pointing = rules->pointing;
+    const ut_moon *moon = &pointing->moon;
+    const ut_elements *chief = &rules->chief;
+    const ut_orbit orbit = {epoch_s, chief->a_m, chief->u_rad, chief->i_rad};
+    const bool needs_sun = has_rule_of(pointing, UT_SUN) || has_rule_of(pointing, UT_MOON);
+    bool valid = ut_orbit_valid(&orbit) && ut_eccentricity_squared(chief) <= 0.01 &&
+                 ut_bounded(chief->raan_rad, 1e3) && ut_within(rules->error_m, 0.0, 1e6) &&
+                 (!needs_sun || ut_sun_valid(&pointing->sun)) &&
+                 fabs(moon->elongation_rad) + fabs(moon->anomaly_rad) + fabs(moon->latitude_rad) <=
+                     3e3;
+    for (int k = rule_count(pointing) - 1; k >= 0; k--) {
+        valid = valid && rule_valid(&pointing->rules[k]);
+    }
+    if (valid) {
+        rules->model = ut_model_of(&orbit, 0.0);
+    }
+    return valid;
+}
+
+void ut_sightline(const ut_rules *rules, int32_t of, double time_s, const double *roe_m,
+                  double *sightline)
+{
+    const ut_sun *sun = &rules->pointing->sun;
+    double about_chief_m[6];
+    sightline[0] = -1.0;
+    sightline[1] = sightline[2] = 0.0;
+    if (of == UT_EARTH) {
+        return;
+    }
+    ut_copy(roe_m, about_chief_m, 6);
+    if (rules->reference != NULL) {
+        ut_from_reference(rules->reference, time_s, about_chief_m);
+    }
+    ut_charge(rules->work, UT_SIGHTLINE_WORK, of == UT_MOON ? 2.0 : 1.0);
+    if (of == UT_NEIGHBOUR) {
+        ut_to_the_chief(&rules->model, &rules->chief, time_s, about_chief_m, sightline);
+        return;
+    }
+    if (of == UT_SUN) {
+        const ut_phase anomaly = ut_sun_anomaly(sun, time_s);
+        ut_combine(anomaly.cos, sun->perigee, anomaly.sin, sun->beyond, sightline);
+    } else {
+        ut_moon_direction(sun, &rules->pointing->moon, time_s, sightline);
+    }
+    ut_to_rtn(&rules->model, &rules->chief, time_s, about_chief_m, sightline);
+    sightline[0] -= of == UT_MOON ? rules->chief.a_m / UT_MOON_DISTANCE_M : 0.0;
+    ut_normalise(sightline);
+}
+
+/* Of the Sun or the Moon, which circle the orbit's normal. */
+static double rate_rad_s(const ut_rules *rules, const double *direction)
+{
+    const double in_plane = sqrt(ut_dot(direction, direction, 2));
+    return in_plane * ut_rtn_rate_rad_s(&rules->model, &rules->chief) + MOON_RATE_RAD_S;
+}
+
+/* Adds the cones of one reference body's rules. */
+static void add_cones(const ut_rules *rules, int32_t of, const sighting *seen, double care,
+                      ut_view *view)
+{
+    for (int k = 0; k < rule_count(rules->pointing); k++) {
+        const ut_rule *rule = &rules->pointing->rules[k];
+        const double sign = rule->keeps_out != 0 ? -1.0 : 1.0;
+        const double half_rad = (rule->keeps_out != 0 ? UT_PI : 0.0) + sign * rule->angle_rad -
+                                (rule->margin_rad + seen->spread_rad + care * PLANNING_RAD);
+        const bool near = rule->within_m == 0.0 || seen->range_m <= rule->within_m;
+        if (rule->of == of && near && half_rad < UT_PI) {
+            /*@ assert 0 <= view->count < UT_MOST_RULES; */ /* Eva: each rule is added once. */
+            ut_cone *cone = &view->cones[view->count];
+            ut_combine(sign, seen->direction, 0.0, seen->direction, cone->axis);
+            cone->half = ut_phase_of(half_rad);
+            ut_copy(rule->axis, view->body_axes[view->count++], 3);
+            view->closed = view->closed || !(half_rad > 0.0);
+            ut_charge(rules->work, UT_CONE_WORK, 8.0);
+        }
+    }
+    ut_charge(rules->work, UT_CONE_WORK, 3.0 * rule_count(rules->pointing));
+}
+
+static void view_about(const ut_rules *rules, double time_s, const double *roe_m, double half_s,
+                       double care, ut_view *view)
+{
+    *view = (ut_view){.work = rules->work};
+    ut_charge(rules->work, UT_CONE_WORK, 40.0);
+    for (int32_t of = UT_SUN; of <= UT_EARTH; of++) {
+        if (has_rule_of(rules->pointing, of)) {
+            sighting seen = {.range_m = 0.0};
+            ut_sightline(rules, of, time_s, roe_m, seen.direction);
+            seen.spread_rad = of == UT_EARTH ? 0.0 : half_s * rate_rad_s(rules, seen.direction);
+            add_cones(rules, of, &seen, care, view);
+        }
+    }
+}
+
+double ut_steer_by_rules(const ut_rules *rules, double time_s, const double *roe_m, double half_s,
+                         double *primer, ut_edge *edge)
+{
+    ut_view view;
+    ut_bounds bands;
+    double wanted[3], nearest[3] = {0.0, 0.0, 0.0};
+    bool found;
+    *edge = (ut_edge){.slide = 0.0};
+    ut_charge(rules->work, UT_CONE_WORK, 40.0);
+    if (ut_dot3(primer, primer) == 0.0) {
+        return 0.0;
+    }
+    view_about(rules, time_s, roe_m, half_s, half_s < 0.0 ? UT_FLOWN : UT_AIMED, &view);
+    ut_direction_of(primer, wanted);
+    if (half_s < 0.0) {
+        ut_bands_of(&view, &bands);
+        found = !view.closed && ut_nearest_within(bands.cones, ut_bound_count(&bands), wanted,
+                                                  rules->work, nearest, edge);
+    } else {
+        found = ut_nearest_allowed(&view, wanted, nearest, edge);
+    }
+    ut_combine(found ? 1.0 : 0.0, nearest, 0.0, nearest, nearest);
+    return ut_keep_along(nearest, primer);
+}
+
+/* From a path at the start of a span, with the state in the middle of it. */
+static sighting neighbour_along(const ut_rules *rules, ut_path path, double end_s,
+                                const double *middle_m, double error_m)
+{
+    const double start_s = path.time_s, span_s = end_s - start_s;
+    /* Eva: ut_clamp gives a limit for NaN. */
+    const int steps =
+        2 * (int)ut_clamp(0.5 * STEPS_A_RAD * rules->model.n * span_s + 1.5, 1.0, MOST_HALF_STEPS);
+    sighting seen = {.range_m = 1e30};
+    double least_cos = 1.0, sightline_m[3];
+    ut_sightline(rules, UT_NEIGHBOUR, start_s + 0.5 * span_s, middle_m, seen.direction);
+    ut_normalise(seen.direction);
+    ut_charge(rules->work, UT_EFFECT_WORK, 2.0 * (steps + 1.0));
+    for (int k = 0; k <= steps; k++) {
+        ut_path_advance(&path, ut_min(start_s + span_s * k / steps, end_s));
+        ut_sightline(rules, UT_NEIGHBOUR, path.time_s, path.roe_m, sightline_m);
+        const double range_m = ut_norm3(sightline_m) + 1e-9;
+        least_cos = ut_min(least_cos, ut_dot3(seen.direction, sightline_m) / range_m);
+        seen.range_m = ut_min(seen.range_m, range_m);
+    }
+    const double off = ut_min(error_m / seen.range_m, 1.0);
+    seen.spread_rad = ut_angle_of(off, sqrt(1.0 - off * off)) +
+                      BETWEEN_STEPS * ut_angle_of(sqrt(ut_max(1.0 - least_cos * least_cos, 0.0)), least_cos);
+    seen.range_m = seen.range_m / BETWEEN_STEPS - error_m;
+    return seen;
+}
+
+void ut_view_along(const ut_rules *rules, ut_path *path, double end_s, double care, ut_view *view)
+{
+    const ut_path start = *path;
+    const double half_s = 0.5 * (end_s - start.time_s);
+    ut_path_advance(path, start.time_s + half_s);
+    ut_charge(rules->work, UT_EFFECT_WORK, 4.0);
+    view_about(rules, path->time_s, path->roe_m, half_s, care, view);
+    if (has_rule_of(rules->pointing, UT_NEIGHBOUR)) {
+        const sighting seen =
+            neighbour_along(rules, start, end_s, path->roe_m, (1.0 + care) * rules->error_m);
+        add_cones(rules, UT_NEIGHBOUR, &seen, care, view);
+    }
+}
+
+double ut_longest_pointed_s(const ut_rules *rules)
+{
+    static const double at_the_chief_m[6] = {0.0};
+    double longest_s = 1e30, direction[3];
+    for (int k = rule_count(rules->pointing) - 1; k >= 0; k--) {
+        const ut_rule *rule = &rules->pointing->rules[k];
+        const double half_rad = rule->keeps_out != 0 ? UT_PI - rule->angle_rad : rule->angle_rad;
+        if (rule->of <= UT_MOON) {
+            const double turn_rad =
+                ut_clamp(SLOT_SHARE * (half_rad - rule->margin_rad), 0.02, LONGEST_SLOT_RAD);
+            ut_sightline(rules, rule->of, rules->model.epoch_s, at_the_chief_m, direction);
+            longest_s = ut_min(longest_s, turn_rad / rate_rad_s(rules, direction));
+        }
+    }
+    return longest_s;
+}
+
+bool ut_burns_obey(const ut_problem *problem, const ut_burn *burns)
+{
+    const ut_plan_request *request = problem->request;
+    ut_path path = ut_path_from(&problem->model, request->chief.epoch_s, request->roe_m,
+                                request->mass_kg, burns, request->slot_count);
+    ut_view view;
+    bool obeys = true;
+    for (int k = 0; obeys && k < request->slot_count; k++) {
+        if (ut_fires(&burns[k])) {
+            double direction[3];
+            ut_direction_of(burns[k].thrust_rtn_n, direction);
+            ut_path_advance(&path, burns[k].start_s);
+            ut_view_along(ut_rules_of(problem), &path, burns[k].end_s, UT_ACCEPTED, &view);
+            obeys = ut_allows(&view, direction) && !ut_out_of_work(problem->work);
+        }
+    }
+    return obeys;
+}
+
+double ut_pointed_turn_rad(const ut_rules *rules, double mass_kg, const ut_burn *burn,
+                           ut_attitude *attitude)
+{
+    const ut_attitude before = *attitude;
+    ut_path path = ut_path_from(&rules->model, burn->start_s, burn->roe_m, mass_kg, burn, 1);
+    ut_view view;
+    double direction[3];
+    ut_direction_of(burn->thrust_rtn_n, direction);
+    ut_view_along(rules, &path, burn->end_s, UT_FLOWN, &view);
+    (void)ut_turn_to(&view, direction, attitude); /* the plan has been checked */
+    return ut_turn_between(&before, attitude);
+}

@@ -1,0 +1,116 @@
+"""The body's attitude throughout a flight, and the true directions to what it must point by."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flight.config.pointing import EARTH, MOON, NEIGHBOURS, SUN
+from flight.messages import Slew
+from flight.quaternions import rotate, unit
+from flight.vectors import Array, Vector, as_vector
+from ground_sim.astro.rtn import rtn_from_eci
+from ground_sim.astro.sky import moon_m, sun_m
+from ground_sim.astro.times import parse_epoch
+from ground_sim.simulation.record import Burn, RunRecord
+from ground_sim.truth.trajectory import positions_at, states_at
+
+COAST, SLEW, FIRING = PHASES = "coast", "slew", "firing"
+_FIRING_STEP_S, _COAST_STEP_S = 10.0, 30.0
+_SLEW_STEP_RAD = math.radians(1.0)
+_MOST_COAST_SAMPLES, _MOST_SLEW_SAMPLES = 50_000, 200_000
+
+Piece = tuple[str, Array, list[Vector]]  # a phase, its times, and the attitude at each
+
+
+@dataclass(frozen=True)
+class AttitudeHistory:
+    """Samples in order. Each firing, slew and hold has both of its ends among them."""
+
+    record: RunRecord
+    times_s: Array
+    attitudes: Array  # from the body to RTN: as commanded, and with its error in a firing
+    phases: NDArray[np.str_]
+    pieces: NDArray[np.intp]  # the same for the samples of one firing, slew or hold
+
+    @classmethod
+    def of(cls, record: RunRecord) -> Self:
+        found = [*_pieces(record)]
+        counts = [len(times_s) for _, times_s, _ in found]
+        return cls(
+            record,
+            np.concatenate([np.zeros(0), *(times_s for _, times_s, _ in found)]),
+            np.reshape([q for *_, attitudes in found for q in attitudes], (-1, 4)),
+            np.repeat(np.array([phase for phase, *_ in found], np.str_), counts),
+            np.repeat(np.arange(len(found)), counts),
+        )
+
+    @cached_property
+    def _deputy(self) -> Array:
+        path = self.record.truth.trajectory
+        return states_at(self.times_s, path.times_s, path.deputy)
+
+    def to_body_m(self, of: str) -> Array:
+        """From the deputy, in its RTN frame."""
+        if not len(self.times_s):
+            return np.zeros((0, 3))
+        path, place_m = self.record.truth.trajectory, np.zeros(3)
+        if of == NEIGHBOURS:  # the errors of the interpolation cancel in the difference
+            place_m = positions_at(self.times_s, path.times_s, path.chief - path.deputy)
+            place_m += self._deputy[:, :3]
+        elif of != EARTH:
+            epoch = parse_epoch(self.record.world.epoch or "")
+            place_m = {SUN: sun_m, MOON: moon_m}[of](epoch, self.times_s)
+        to_rtn = rtn_from_eci(self._deputy)
+        return np.asarray(np.einsum("kij,kj->ki", to_rtn, place_m - self._deputy[:, :3]))
+
+    def axis_rtn(self, axis: Vector) -> Array:
+        return np.transpose(rotate(tuple(self.attitudes.T), unit(as_vector(axis))))
+
+    def angles_deg(self, axis: Vector, directions: Array) -> Array:
+        axes = self.axis_rtn(axis)
+        across = np.linalg.norm(np.cross(axes, directions), axis=1)
+        return np.degrees(np.arctan2(across, np.sum(axes * directions, axis=1)))
+
+
+def _firing(burn: Burn) -> Piece:
+    times_s = _even(burn.start_s, burn.end_s, _FIRING_STEP_S)
+    return FIRING, times_s, [burn.attitude] * len(times_s)
+
+
+def _pieces(record: RunRecord) -> Iterator[Piece]:
+    first_s, last_s = record.truth.trajectory.times_s[[0, -1]].tolist()
+    commands = [next(same) for _, same in groupby(record.cycles, lambda c: c.command.slew)]
+    starts_s = [min(max(c.measurement.time_s, first_s), last_s) for c in commands[1:]]
+    coast_step_s = max(_COAST_STEP_S, (last_s - first_s) / _MOST_COAST_SAMPLES)
+    turned_rad = math.fsum(c.command.slew.angle_rad for c in commands)
+    step_rad = max(_SLEW_STEP_RAD, turned_rad / _MOST_SLEW_SAMPLES)
+    burns = [*reversed(record.burns)]
+
+    def held(slew: Slew, start_s: float, end_s: float) -> Iterator[Piece]:
+        if end_s > start_s:
+            times_s = _even(start_s, end_s, coast_step_s)
+            yield COAST, times_s, [*map(slew.attitude_at, times_s.tolist())]
+
+    for cycle, (from_s, to_s) in zip(commands, pairwise([first_s, *starts_s, last_s]), strict=True):
+        slew = cycle.command.slew
+        start_s, end_s = (min(max(s, from_s), to_s) for s in (slew.start_s, slew.end_s))
+        if slew.angle_rad and end_s > start_s:
+            yield from held(slew, from_s, start_s)
+            times_s = _even(start_s, end_s, step_rad / slew.rate_rad_s)
+            yield SLEW, times_s, [*map(slew.attitude_at, times_s.tolist())]
+            from_s = end_s
+        while burns and burns[-1].start_s < to_s:
+            yield from held(slew, from_s, burns[-1].start_s)
+            yield _firing(burn := burns.pop())
+            from_s = burn.end_s
+        yield from held(slew, from_s, to_s)
+
+
+def _even(start_s: float, end_s: float, step_s: float) -> Array:
+    return np.linspace(start_s, end_s, 2 + int((end_s - start_s) / step_s))

@@ -1,0 +1,168 @@
+"""The pointing rules and the idle attitude, judged on the truth."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flight import PointingRule
+from flight.config.pointing import NEIGHBOURS
+from flight.vectors import Array
+from ground_sim.results.attitude_history import COAST, FIRING, SLEW, AttitudeHistory
+from ground_sim.simulation.record import RunRecord
+
+IDLE_DEG = 5.0  # within this of the idle attitude, the payload has it
+BODY_NAMES = {"sun": "the Sun", "moon": "the Moon", "earth": "nadir", NEIGHBOURS: "the chief"}
+
+
+@dataclass(frozen=True)
+class JudgedRule:
+    rule: PointingRule
+    history: AttitudeHistory
+
+    @property
+    def limit_deg(self) -> float:
+        return round(math.degrees(self.rule.angle_rad), 9)
+
+    @cached_property
+    def _to_body_m(self) -> Array:
+        return self.history.to_body_m(self.rule.of)
+
+    @cached_property
+    def angles_deg(self) -> Array:
+        """NaN where the rule does not apply."""
+        near = np.linalg.norm(self._to_body_m, axis=1) <= (self.rule.within_m or math.inf)
+        return np.where(near, self.history.angles_deg(self.rule.axis, self._to_body_m), np.nan)
+
+    @cached_property
+    def excess_deg(self) -> Array:
+        """Positive where it is broken."""
+        return (self.angles_deg - self.limit_deg) * (-1 if self.rule.keeps_out else 1)
+
+    @cached_property
+    def _worst(self) -> int | None:
+        rows = np.flatnonzero((self.history.phases == FIRING) & ~np.isnan(self.excess_deg))
+        return int(rows[self.excess_deg[rows].argmax()]) if len(rows) else None
+
+    @property
+    def worst_angle_deg(self) -> float | None:
+        """In any firing to which it applies."""
+        return None if self._worst is None else float(self.angles_deg[self._worst])
+
+    @property
+    def worst_s(self) -> float | None:
+        return None if self._worst is None else float(self.history.times_s[self._worst])
+
+    @property
+    def broken(self) -> bool:
+        return self._worst is not None and bool(self.excess_deg[self._worst] > 0)
+
+    @property
+    def motion_margin_deg(self) -> float:
+        """The most that the direction to its body moves in half a firing."""
+        rows = (self.history.phases == FIRING) & ~np.isnan(self.angles_deg)
+        directions = self._to_body_m[rows] / np.linalg.norm(self._to_body_m[rows], axis=1)[:, None]
+        pieces = self.history.pieces[rows]
+        steps = np.linalg.norm(np.diff(directions, axis=0), axis=1) * (np.diff(pieces) == 0)
+        return math.degrees(np.bincount(pieces[1:], steps).max(initial=0.0)) / 2
+
+    def longest_broken_s(self, phase: str) -> float:
+        """Without a break. Each end is taken half way between two samples."""
+        history = self.history
+        own = history.phases == phase
+        shares_s = _shares_s(history.times_s)
+        broken = own & (self.excess_deg > 0)
+        spans = np.cumsum(~broken)
+        return float(np.bincount(spans, shares_s * broken).max(initial=0.0))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.rule.name,
+            "worst_angle_deg": self.worst_angle_deg,
+            "min_angle_deg" if self.rule.keeps_out else "max_angle_deg": self.limit_deg,
+            "error_margin_deg": math.degrees(self.rule.margin_rad),
+            "motion_margin_deg": self.motion_margin_deg,
+            "longest_broken_in_slew_s": self.longest_broken_s(SLEW),
+            "longest_broken_in_coast_s": self.longest_broken_s(COAST),
+        }
+
+
+@dataclass(frozen=True)
+class Attitudes:
+    record: RunRecord
+
+    @cached_property
+    def history(self) -> AttitudeHistory:
+        return AttitudeHistory.of(self.record)
+
+    @cached_property
+    def rules(self) -> list[JudgedRule]:
+        return [JudgedRule(rule, self.history) for rule in self._rules]
+
+    @property
+    def _rules(self) -> tuple[PointingRule, ...]:
+        return self.record.mission.config.pointing.rules
+
+    @property
+    def broken(self) -> list[JudgedRule]:
+        return [rule for rule in self.rules if rule.broken]
+
+    @cached_property
+    def idle(self) -> NDArray[np.bool_] | None:
+        """Whether each sample is at the idle attitude, outside a firing."""
+        if not (idle := self.record.mission.config.pointing.idle):
+            return None
+        history = self.history
+        to_body_m = history.to_body_m(idle.of)
+        there = (history.angles_deg(idle.axis, to_body_m) <= IDLE_DEG) & (history.phases != FIRING)
+        return np.asarray(there)
+
+    @property
+    def availability(self) -> float | None:
+        if self.idle is None:
+            return None
+        shares_s = _shares_s(self.history.times_s)
+        return float(shares_s[self.idle].sum() / (shares_s.sum() or 1.0))
+
+    def sentences(self) -> Iterator[str]:
+        for judged in self.broken:
+            side = "least" if judged.rule.keeps_out else "most"
+            yield (
+                f'It breaks the pointing rule "{judged.rule.name}" in a firing at '
+                f"{judged.worst_s:.0f} s: the axis is {judged.worst_angle_deg:.1f}° from "
+                f"{BODY_NAMES[judged.rule.of]}, and must be at {side} {judged.limit_deg:g}°."
+            )
+        for judged in self.rules:
+            if crossings := [*_crossings(judged)]:
+                yield (
+                    f'Between firings, the axis of "{judged.rule.name}" comes within '
+                    f"{judged.limit_deg:g}° of {BODY_NAMES[judged.rule.of]}: for up to "
+                    f"{' and '.join(crossings)}."
+                )
+
+    def remarks(self) -> list[str]:
+        """For a campaign, which counts the runs that have each."""
+        return [
+            f'A slew crosses the cone of the pointing rule "{judged.rule.name}"'
+            for judged in self.rules
+            if judged.rule.keeps_out and judged.longest_broken_s(SLEW)
+        ]
+
+    def summary(self) -> dict[str, Any]:
+        return {"pointing": [r.summary() for r in self.rules], "availability": self.availability}
+
+
+def _crossings(judged: JudgedRule) -> Iterator[str]:
+    for phase in (SLEW, COAST) if judged.rule.keeps_out else ():
+        if longest_s := judged.longest_broken_s(phase):
+            yield f"{max(longest_s, 1):.0f} s in a {phase}"
+
+
+def _shares_s(times_s: Array) -> Array:
+    """The time that each sample stands for."""
+    steps_s = np.diff(times_s)
+    return np.asarray(np.r_[0.0, steps_s] / 2 + np.r_[steps_s, 0.0] / 2)
