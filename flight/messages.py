@@ -230,7 +230,9 @@ class Slew:
             held_rad = self.hold_rate_rad_s * (time_s - self.end_s)
             return product(about(Z_AXIS, held_rad), self.attitude)
         left_rad = self.angle_rad - self.at(time_s)[0]
-        return product(self.attitude, about(self.axis_body, -left_rad)) if left_rad else self.attitude
+        return (
+            product(self.attitude, about(self.axis_body, -left_rad)) if left_rad else self.attitude
+        )
 
     def at(self, time_s: float) -> tuple[float, float, float]:
         """The angle turned about the axis, its rate and its acceleration: to feed forward."""

@@ -197,7 +197,10 @@ class Arbiter:
                 break
             slew = slew_before(turn, earliest_s, slot.start_s, craft)
             ready_s = max(slew.end_s + craft.settling_s, earliest_s + craft.warm_up_s)
-            if held.end_s >= slot.end_s or max(ready_s, state.rested_s) <= held.start_s + ROUNDING_S:
+            if (
+                held.end_s >= slot.end_s
+                or max(ready_s, state.rested_s) <= held.start_s + ROUNDING_S
+            ):
                 return slew, thruster_limits.delayed(state, firing, ready_s, slot)
         state.disturbed = True
         state.report(EventKind.FIRING_LIMITED, "pointing rules", firing.end_s - firing.start_s)
@@ -213,7 +216,9 @@ class Arbiter:
         if slew is None or free_s <= now_s + ROUNDING_S:
             return False
         following = before.hold_rate_rad_s or not slew.hold_rate_rad_s
-        if following and (slew.angle_rad <= IDLE_RAD or (before.hold_rate_rad_s and slew.end_s > free_s)):
+        if following and (
+            slew.angle_rad <= IDLE_RAD or (before.hold_rate_rad_s and slew.end_s > free_s)
+        ):
             slew = Slew(now_s, now_s, state.attitude, hold_rate_rad_s=before.hold_rate_rad_s)
         if slew.end_s > free_s:
             return False

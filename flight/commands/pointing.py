@@ -45,7 +45,9 @@ class Pointer:
         turned = rolled(turned, self._craft.thrust_axis, y_axis, tuple(axes[3:].tolist()))
         return turn_between(attitude, turned)
 
-    def expected(self, state: State, estimate: Estimate, attitude: Vector, firing: Firing) -> Vector:
+    def expected(
+        self, state: State, estimate: Estimate, attitude: Vector, firing: Firing
+    ) -> Vector:
         """Of a firing that is still to come, which a replan may yet bring within the rules."""
         turn = self.for_firing(state, estimate, attitude, firing)
         return (turn or self._least_turn(attitude, firing)).attitude

@@ -57,7 +57,10 @@ class IdleAttitude:
             raise InputError(f"of = {self.of!r}: an idle attitude is of the sun or the earth")
         if self.normal_axis is not None:
             check_axis("normal_axis", self.normal_axis)
-            if norm(rotate(inverse(frame_along(self.axis)), unit(self.normal_axis))[1:]) < _LEAST_SINE:
+            if (
+                norm(rotate(inverse(frame_along(self.axis)), unit(self.normal_axis))[1:])
+                < _LEAST_SINE
+            ):
                 raise InputError("normal_axis lies along axis, and so cannot fix the roll")
 
 

@@ -55,7 +55,9 @@ class Shape:
         """The same, for a kernel that chooses its switching times."""
         constrained |= pointing
         capacity = next((c for c in CHOOSING_LADDER if c >= burns), 1 << (burns - 1).bit_length())
-        return cls(capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained, pointing)
+        return cls(
+            capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained, pointing
+        )
 
     def lack(self, needed: "Shape") -> str | None:
         """What a kernel of this shape would need, to do the work of the other."""

@@ -23,11 +23,10 @@ from Basilisk.simulation import (
 from Basilisk.utilities import SimulationBaseClass, simIncludeRW
 from scipy.spatial.transform import Rotation
 
-from flight import FlightApp, InputError, Navigation
-from flight.messages import Firing
+from flight import FlightApp, InputError, Navigation, PointingRule
 from flight.vectors import Array, less, norm
 from ground_sim.astro.earth import MU_M3_S2, RADIUS_M
-from ground_sim.astro.rtn import rtn_from_eci
+from ground_sim.basilisk.angles import InBurns
 from ground_sim.basilisk.module import FlightAppModule, rtn_frame
 from ground_sim.mission.mission import Mission, load_mission
 from ground_sim.mission.random_streams import Streams
@@ -50,7 +49,16 @@ class Flown(NamedTuple):
     pointing_deg: float  # the worst of any burn
 
 
+class Judged(NamedTuple):
+    flown: Flown
+    rule_angles_deg: list[float]  # the worst of each pointing rule in a burn, or NaN
+
+
 def fly(mission: Mission, seed: int = 0) -> Flown:
+    return fly_and_judge(mission, seed).flown
+
+
+def fly_and_judge(mission: Mission, seed: int = 0) -> Judged:
     _refuse_what_is_not_modelled(mission)
     streams, mass_kg = Streams(seed), mission.config.spacecraft.mass_kg
     sensor = Sensors(mission.world, streams, Injector([], mission.period_s, streams)).measure
@@ -69,10 +77,11 @@ def fly(mission: Mission, seed: int = 0) -> Flown:
     deputy.addDynamicEffector(thruster)
     control = AttitudeControl(deputy, deputy_nav, module)
     truth, thrust = deputy.scStateOutMsg.recorder(), module.cmdForceOutMsg.recorder()
+    recorders = truth, thrust, (of_the_chief := chief.scStateOutMsg.recorder())
 
     simulation = SimulationBaseClass.SimBaseClass()
     simulation.CreateNewProcess("all").addTask(simulation.CreateNewTask("task", _ns(STEP_S)))
-    models = chief, deputy, chief_nav, deputy_nav, module, thruster, *control.models, truth, thrust
+    models = chief, deputy, chief_nav, deputy_nav, module, thruster, *control.models, *recorders
     for model in models:
         simulation.AddModelToTask("task", model)
     simulation.InitializeSimulation()
@@ -81,11 +90,14 @@ def fly(mission: Mission, seed: int = 0) -> Flown:
 
     ends = (body.scStateOutMsg.read() for body in (chief, deputy))
     final = Navigation.from_states(0.0, *([*end.r_BN_N, *end.v_BN_N] for end in ends))
-    return Flown(
+    burns = InBurns.of(truth, of_the_chief, zero_s, list(module.firings.values()))
+    flown = Flown(
         norm(less(final.roe_m, module.app.target_m, mission.legs[-1].free)),
-        float(thrust.forceRequestBody[:, 0].sum()) * STEP_S / mass_kg,
-        _worst_pointing_deg(truth, zero_s, list(module.firings.values())),
+        float(np.linalg.norm(thrust.forceRequestBody, axis=1).sum()) * STEP_S / mass_kg,
+        burns.worst_pointing_deg(mission.config.spacecraft.thrust_axis),
     )
+    rules = mission.config.pointing.rules
+    return Judged(flown, [burns.worst_angle_deg(rule, mission.world.epoch) for rule in rules])
 
 
 class AttitudeControl:
@@ -153,18 +165,6 @@ def _navigation(body: Any) -> Any:
     return navigation
 
 
-def _worst_pointing_deg(truth: Any, zero_s: float, firings: list[Firing]) -> float:
-    """Of the true +x axis from the commanded thrust, at the steps that span each burn."""
-    times_s, worst_rad = truth.times() * 1e-9 - zero_s, 0.0
-    to_rtn = rtn_from_eci(np.c_[truth.r_BN_N, truth.v_BN_N])
-    axes_rtn = np.einsum("kij,kj->ki", to_rtn, Rotation.from_mrp(truth.sigma_BN).apply([1, 0, 0]))
-    for firing in firings:
-        during = axes_rtn[(times_s > firing.start_s - STEP_S) & (times_s < firing.end_s + STEP_S)]
-        cosines = during @ firing.thrust_rtn_n / norm(firing.thrust_rtn_n)
-        worst_rad = max(worst_rad, math.acos(min(cosines.min(), 1.0)))
-    return math.degrees(worst_rad)
-
-
 def _refuse_what_is_not_modelled(mission: Mission) -> None:
     world = mission.world
     given = {
@@ -186,6 +186,14 @@ def _ns(time_s: float) -> int:
     return round(1e9 * time_s)
 
 
+def _on_the_rule(rule: PointingRule, worst_deg: float) -> str:
+    if math.isnan(worst_deg):
+        return "it applied to no burn"
+    limit_deg = math.degrees(rule.angle_rad)
+    kept = worst_deg >= limit_deg if rule.keeps_out else worst_deg <= limit_deg
+    return f"{'kept' if kept else 'BROKEN'}, with {worst_deg:.2f}° against {limit_deg:g}°"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description="Fly a scenario in Basilisk, with reaction wheels."
@@ -197,12 +205,14 @@ def main() -> None:
     try:
         mission = load_mission(options.scenario, options.set)
         for seed in range(options.seeds):
-            error_m, delta_v_m_s, pointing_deg = fly(mission, seed)
+            (error_m, delta_v_m_s, pointing_deg), angles_deg = fly_and_judge(mission, seed)
             errors_m.append(error_m)
             print(
                 f"Seed {seed}: ended {error_m:.2f} m from the target, for {delta_v_m_s:.4f} m/s, "
                 f"and pointed within {pointing_deg:.3f}° in every burn."
             )
+            for rule, angle_deg in zip(mission.config.pointing.rules, angles_deg, strict=True):
+                print(f"  {rule.name}: {_on_the_rule(rule, angle_deg)}.")
     except InputError as error:
         parser.exit(2, f"error: {error}\n")
     print(

@@ -8,8 +8,9 @@ from Basilisk.architecture import messaging, sysModel
 from scipy.spatial.transform import Rotation
 
 from flight import Event, Fix, FlightApp, Measurement, Navigation
-from flight.messages import Firing, Slew, Telecommand
-from flight.vectors import Array, norm
+from flight.messages import Firing, Telecommand
+from flight.quaternions import unit
+from flight.vectors import Array, Vector, norm
 from ground_sim.basilisk.navigation import Feed, navigation_of
 
 Sensor = Callable[[Navigation], Navigation | None]
@@ -17,7 +18,7 @@ Sensor = Callable[[Navigation], Navigation | None]
 
 class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
     """Add it to a task with a step of `step_s`. The inertial frame has its z axis along the
-    Earth's pole, and the thruster pushes along the body's +x axis.
+    Earth's pole, and the thruster pushes along the spacecraft's `thrust_axis`.
 
     The scenario's time zero is at `zero_s` of the simulation: by default, as early as its first
     cycle allows. `sensor` may add errors to each navigation, or withhold it.
@@ -39,6 +40,7 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
         self.cmdForceOutMsg = messaging.CmdForceBodyMsg()  # the same, for extForceTorque
 
         self.app, self.step_s, self._sensor = app, step_s, sensor
+        self._thrust_axis = unit(app.config.spacecraft.thrust_axis)
         self.zero_s = -app.config.schedule.first_cycle_s if zero_s is None else zero_s
         self._telecommands: list[Telecommand] = []
         self._zero_follows_reset, self._reset_s = zero_s is None, 0.0
@@ -103,7 +105,7 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
             messaging.CmdForceBodyMsgPayload(),
         )
         thrusters.thrForce = [thrust_n]
-        force.forceRequestBody = [thrust_n, 0.0, 0.0]
+        force.forceRequestBody = [thrust_n * part for part in self._thrust_axis]
         self.thrForceOutMsg.write(thrusters, now_ns, self.moduleID)
         self.cmdForceOutMsg.write(force, now_ns, self.moduleID)
 
@@ -116,13 +118,14 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
         from_rtn, orbit_rad_s = rtn_frame(state_eci)
         if age_s := now_ns * 1e-9 - deputy.time_s:
             from_rtn = Rotation.from_rotvec(age_s * orbit_rad_s).as_matrix() @ from_rtn
-        turned_rad, rate_rad_s, _ = slew.at(now_s)
+        rate_rad_s = slew.at(now_s)[1]
         accel_rad_s2 = (slew.at(now_s + self.step_s)[1] - rate_rad_s) / self.step_s
-        to_inertial = Rotation.from_matrix(from_rtn) * _attitude(slew, turned_rad)
+        to_inertial = Rotation.from_matrix(from_rtn) * rotation_of(slew.attitude_at(now_s))
         axis = to_inertial.apply(slew.axis_body)
+        held_rad_s = slew.hold_rate_rad_s * (now_s > slew.end_s) * from_rtn[:, 2]
         reference = messaging.AttRefMsgPayload()
         reference.sigma_RN = to_inertial.as_mrp().tolist()
-        reference.omega_RN_N = (orbit_rad_s + rate_rad_s * axis).tolist()
+        reference.omega_RN_N = (orbit_rad_s + held_rad_s + rate_rad_s * axis).tolist()
         reference.domega_RN_N = (
             accel_rad_s2 * axis + rate_rad_s * _cross(orbit_rad_s, axis)
         ).tolist()
@@ -136,13 +139,9 @@ def rtn_frame(state_eci: Array) -> tuple[Array, Array]:
     return np.array([radial, _cross(normal, radial), normal]).T, momentum / (position @ position)
 
 
-def _attitude(slew: Slew, turned_rad: float) -> Rotation:
-    """From the body to RTN, part of the way through a slew."""
-    w, x, y, z = slew.attitude
-    final = Rotation.from_quat([x, y, z, w])
-    if turned_rad == slew.angle_rad:
-        return final
-    return final * Rotation.from_rotvec((turned_rad - slew.angle_rad) * np.array(slew.axis_body))
+def rotation_of(attitude: Vector) -> Rotation:
+    w, x, y, z = attitude
+    return Rotation.from_quat([x, y, z, w])
 
 
 def _cross(a: Array, b: Array) -> Array:

@@ -7,7 +7,15 @@ from typer import Option
 
 from flight.kernel import Shape
 from ground_sim.cli import terminal
-from ground_sim.cli.options import ChosenTimes, Json, KeepOut, MinThrust, Out, PassiveSafety
+from ground_sim.cli.options import (
+    ChosenTimes,
+    Json,
+    KeepOut,
+    MinThrust,
+    Out,
+    PassiveSafety,
+    PointingRules,
+)
 from ground_sim.files import writing
 
 
@@ -20,6 +28,7 @@ def codegen(
     min_thrust: MinThrust = False,
     passive_safety: PassiveSafety = False,
     chosen_times: ChosenTimes = False,
+    pointing: PointingRules = False,
     guidance_only: Annotated[
         bool, Option("--guidance-only", help="Only the planners: no elements, filter or ut_guide.")
     ] = False,
@@ -35,9 +44,9 @@ def codegen(
     from ground_sim.results.header import header
 
     names = tuple(dict.fromkeys(name.strip().lower() for name in planners.split(",")))
-    shape = Shape(
-        capacity, n_dir, names, keep_out or passive_safety, min_thrust, chosen_times, passive_safety
-    )
+    keep_out, chosen_times = keep_out or passive_safety, chosen_times or pointing
+    options = keep_out, min_thrust, chosen_times, passive_safety, pointing
+    shape = Shape(capacity, n_dir, names, *options)
     folder = out or Path("results", f"bundle-{shape.name}")
     with writing.into(folder.parent):
         manifest = write_bundle(

@@ -27,6 +27,9 @@ KeepOut = Annotated[bool, Option("--keep-out", help="Build the keep-out sphere i
 ChosenTimes = Annotated[
     bool, Option("--chosen-times", help="Build the choice of switching times in.")
 ]
+PointingRules = Annotated[
+    bool, Option("--pointing", help="Build pointing rules in, with chosen times.")
+]
 MinThrust = Annotated[bool, Option("--min-thrust", help="Build the minimum thrust in.")]
 PassiveSafety = Annotated[
     bool, Option("--passive-safety", help="Build passive safety in, with the sphere.")

@@ -15,7 +15,7 @@ NOT_FLOWN = "not-flown"
 _NO_PLAN = ("infeasible", "no_clear_path", "iteration_limit", "check_failed", "bad_request")
 _HEADER_BYTES = 1 << 20  # with the longest comments
 _CCSDS = ("plan.opm", "chief.oem", "deputy.oem")
-_OPTIONAL = ("cycles.csv", replay.RECORDING, *_CCSDS)
+_OPTIONAL = ("cycles.csv", "attitude.csv", replay.RECORDING, *_CCSDS)
 
 
 def write_result(result: Result, folder: Path) -> Path:
@@ -32,6 +32,8 @@ def write_result(result: Result, folder: Path) -> Path:
     if isinstance(result, RunResult):
         contents["cycles.csv"] = tables.cycles(result).write_csv()
         contents[replay.RECORDING] = replay.recording_of(result.record)
+        if result.attitudes:
+            contents["attitude.csv"] = tables.attitudes(result.attitudes).write_csv()
     if result.mission.world.epoch and not planless:
         contents |= ccsds_exports.ccsds_files(result)
     users = [name for name in _CCSDS if _is_the_users(folder / name, result)]

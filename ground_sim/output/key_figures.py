@@ -1,16 +1,19 @@
 """The key figures in words, for the terminal and the report."""
 
 import math
+from collections.abc import Iterator
 
 from ground_sim.results.common import Result
 from ground_sim.results.nominal_run import NominalRun
 from ground_sim.results.plan import PlanResult
+from ground_sim.results.pointing import BODY_NAMES, Attitudes, JudgedRule
 from ground_sim.results.run import RunResult
 from ground_sim.results.timing import Timing
 from ground_sim.results.wording import counted
 from ground_sim.scenario.fields import DAY_S
 
 _FIRINGS_FOR_A_RATE = 10
+_LEAST_M_S = 1e-3  # of which a share is given
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -44,6 +47,8 @@ def facts(result: Result) -> list[tuple[str, str]]:
     rows.append(("Burns", f"{firings}{slots}, for {hours:.2f} h and {1e3 * propellant_kg:.1f} g"))
     if result.propellant_kg_a_year is not None:
         rows.append(("Station keeping", _yearly_propellant(result)))
+    if isinstance(result, RunResult) and result.attitudes:
+        rows += _on_attitudes(result, result.attitudes)
     if isinstance(result, RunResult) and not isinstance(result, NominalRun):
         streams = result.record.streams
         arrival = (
@@ -79,6 +84,35 @@ def facts(result: Result) -> list[tuple[str, str]]:
             f"{cross_track_m:.1f} m by radial and normal distance alone",
         ),
     ]
+
+
+def _on_attitudes(run: RunResult, attitudes: Attitudes) -> Iterator[tuple[str, str]]:
+    if attitudes.rules:
+        yield "Cost of the rules", cost_of_rules(run)
+    for judged in attitudes.rules:
+        yield "Pointing rule", f"{judged.rule.name}: {_worst_angle(judged)}"
+    if (share := attitudes.availability) is not None:
+        yield "Availability", f"{100 * share:.1f} % of the time at the idle attitude"
+
+
+def cost_of_rules(run: RunResult) -> str:
+    if (free_m_s := run.delta_v_without_rules_m_s) is None:
+        return "unknown, since the flight without them does not succeed"
+    extra_m_s = run.delta_v_m_s - free_m_s
+    share = f" ({100 * extra_m_s / free_m_s:.0f} %)" if free_m_s >= _LEAST_M_S else ""
+    return f"{extra_m_s:.4f} m/s{share}; the same flight without them takes {free_m_s:.4f} m/s"
+
+
+def _worst_angle(judged: JudgedRule) -> str:
+    if judged.worst_angle_deg is None:
+        return "it applied to no firing"
+    rule = judged.rule
+    return (
+        f"at {'least' if rule.keeps_out else 'most'} {judged.worst_angle_deg:.1f}° from "
+        f"{BODY_NAMES[rule.of]} in a firing, against {judged.limit_deg:g}°; its margins are "
+        f"{math.degrees(rule.margin_rad):.2f}° for errors and up to "
+        f"{judged.motion_margin_deg:.1f}° for motion"
+    )
 
 
 def _worst_cycle(timing: Timing) -> str:

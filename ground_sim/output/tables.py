@@ -1,4 +1,4 @@
-"""Burns, trajectory and cycles, as tables."""
+"""Burns, trajectory, attitudes and cycles, as tables."""
 
 import math
 
@@ -7,12 +7,14 @@ import polars as pl
 
 from ground_sim.astro.times import parse_epoch, utc_text
 from ground_sim.results.common import Result
+from ground_sim.results.pointing import Attitudes
 from ground_sim.results.run import RunResult
 
 ROE_COLUMNS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
+_ATTITUDE_COLUMNS = ("attitude_w", "attitude_x", "attitude_y", "attitude_z")
 _BURN_COLUMNS = (
     *("start_s", "end_s", "thrust_r_mN", "thrust_t_mN", "thrust_n_mN", "thrust_mN"),
-    *("attitude_w", "attitude_x", "attitude_y", "attitude_z", "slew_deg", "slew_rate_deg_s"),
+    *(*_ATTITUDE_COLUMNS, "slew_deg", "slew_rate_deg_s"),
 )
 
 
@@ -41,6 +43,19 @@ def trajectory(result: Result) -> pl.DataFrame:
     values = np.c_[times_s, roe_m, position_m, np.linalg.norm(position_m, axis=1)]
     return pl.DataFrame(
         values, ["time_s", *ROE_COLUMNS, "r_m", "t_m", "n_m", "separation_m"], orient="row"
+    )
+
+
+def attitudes(judged: Attitudes) -> pl.DataFrame:
+    history = judged.history
+    return pl.DataFrame(
+        {
+            "time_s": history.times_s,
+            "phase": history.phases,
+            **dict(zip(_ATTITUDE_COLUMNS, history.attitudes.T, strict=True)),
+            **{f"pointing_{k}_deg": rule.angles_deg for k, rule in enumerate(judged.rules)},
+        },
+        nan_to_null=True,
     )
 
 

@@ -1,18 +1,15 @@
-"""Why there is no plan, and what would give one. Nothing is advised before it has been flown."""
+"""Why there is no plan, and what would give one."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from flight import InputError
 from flight.kernel import Plan, Status
-from flight.kernel.shape import CHOOSING_LADDER, CONSTRAINED_LADDER, LADDER
 from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.mission import Mission
-from ground_sim.scenario.load import with_overrides
-from ground_sim.scenario.validate import validated
-from ground_sim.simulation.closed_loop import has_a_first_plan
+from ground_sim.results.pointing_advice import RuleAdvice, contradiction
+from ground_sim.results.trials import Trials
 
 _GROWTH = 1.5
 _MOST_FACTOR = 1000.0
@@ -20,6 +17,7 @@ _PRECISION = 1.02
 _ROOM = 1.0, 1.03, 1.15, 1.5  # beyond the least with a plan: a flight needs some for corrections
 _MARGIN_SHARES = 0.5, 0.2
 _LONG_ORBITS, _SHORT_ORBITS = 0.5, 0.2  # in a long burn, constant thrust undoes its own work
+_POINTED_ORBITS = 0.05  # and the Sun moves too far for one attitude
 
 _CAUSES = {
     Status.CHECK_FAILED: "The planner's answer failed its independent check, so there is no plan.",
@@ -33,20 +31,26 @@ _UNDECIDED = (
 
 @dataclass(frozen=True)
 class Advisor:
-    mission: Mission
-    succeeds: Callable[[Mission], bool]  # whether the same command would say ok of a changed one
-    draws: dict[str, float | list[float]] = field(default_factory=dict)
+    trials: Trials
+
+    @property
+    def mission(self) -> Mission:
+        return self.trials.mission
 
     def why_not(self, plan: Plan) -> str:
         """A plan that reaches the target was refused for its cost."""
         if plan.status in _CAUSES:
             return _CAUSES[plan.status]
-        remedies = [*self._shorter_burns()] or [*self._remedies(plan)]
+        rules, contradicted = RuleAdvice(self.trials, begun=False), contradiction(self.mission)
+        cause, remedies = contradicted, [*rules.remedies()]
+        if not contradicted:
+            cause = f"{self._cause(plan)} {rules.blame}".strip()
+            remedies += [*self._shorter_burns(rules.to_blame)] or [*self._remedies(plan)]
         if not remedies:
-            return f"{self._cause(plan)} None of the changes that were tried makes it succeed."
-        # The search for a clear path is local, so less may do there.
-        verb = "succeeds with" if plan.status is Status.NO_CLEAR_PATH else "needs"
-        return f"{self._cause(plan)} It {verb} {' or '.join(remedies)}."
+            return f"{cause} None of the changes that were tried makes it succeed."
+        # The search for a clear path, or under rules, is local, so less may do there.
+        local = plan.status is Status.NO_CLEAR_PATH or self.mission.world.pointing
+        return f"{cause} It {'succeeds with' if local else 'needs'} {' or '.join(remedies)}."
 
     def _cause(self, plan: Plan) -> str:
         guidance, world = self.mission.config.guidance, self.mission.world
@@ -67,10 +71,11 @@ class Advisor:
         missed = f"The target{whose} is out of reach by {plan.miss_m:.1f} m."
         return _UNDECIDED if plan.status is Status.ITERATION_LIMIT else missed
 
-    def _shorter_burns(self) -> Iterator[str]:
+    def _shorter_burns(self, for_rules: bool) -> Iterator[str]:
         key, long = "schedule.burn_orbits", self.mission.world.schedule.burn_orbits or 0
-        if long >= _LONG_ORBITS and self._works(key, _SHORT_ORBITS):
-            yield f"shorter burns ({key} = {_SHORT_ORBITS})"
+        short = _POINTED_ORBITS if for_rules else _SHORT_ORBITS
+        if long >= (2 * short if for_rules else _LONG_ORBITS) and self._works(key, short):
+            yield f"shorter burns ({key} = {short})"
 
     def _remedies(self, plan: Plan) -> Iterator[str]:
         world, guidance = self.mission.world, self.mission.config.guidance
@@ -96,14 +101,11 @@ class Advisor:
                 yield f"a smaller margin ({key} = {value:g})"
 
     def _works(self, key: str, value: float) -> bool:
-        with suppress(InputError):
-            trial = self._changed(key, value)
-            return has_a_first_plan(trial, self.draws) and self.succeeds(trial)
-        return False
+        return self.trials.works({key: value})
 
     def _least_with_a_plan(self, key: str, given: float) -> float | None:
         def has_a_plan(value: float) -> bool:
-            return has_a_first_plan(self._changed(key, value), self.draws)
+            return self.trials.has_a_plan({key: value})
 
         try:
             low, high = given, _rounded(given * _GROWTH)
@@ -117,16 +119,6 @@ class Advisor:
         except InputError:
             return None  # past a limit of the scenario
         return high
-
-    def _changed(self, key: str, value: float) -> Mission:
-        world, shape = self.mission.world, self.mission.shape
-        table = with_overrides(world.model_dump(exclude_none=True), {key: value})
-        trial = Mission.of(validated(table))
-        ladder = CONSTRAINED_LADDER if shape.keep_out else LADDER
-        ladder = CHOOSING_LADDER if trial.shape.chosen_times else ladder
-        if trial.shape.capacity > max(ladder[-1], shape.capacity):
-            raise InputError("advice is not worth the wait for a larger kernel")
-        return trial
 
 
 def _rounded(value: float) -> float:

@@ -59,23 +59,33 @@ class AttitudeHistory:
         """From the deputy, in its RTN frame."""
         if not len(self.times_s):
             return np.zeros((0, 3))
-        path, place_m = self.record.truth.trajectory, np.zeros(3)
-        if of == NEIGHBOURS:  # the errors of the interpolation cancel in the difference
-            place_m = positions_at(self.times_s, path.times_s, path.chief - path.deputy)
-            place_m += self._deputy[:, :3]
-        elif of != EARTH:
-            epoch = parse_epoch(self.record.world.epoch or "")
-            place_m = {SUN: sun_m, MOON: moon_m}[of](epoch, self.times_s)
-        to_rtn = rtn_from_eci(self._deputy)
-        return np.asarray(np.einsum("kij,kj->ki", to_rtn, place_m - self._deputy[:, :3]))
+        path, epoch = self.record.truth.trajectory, self.record.world.epoch
+        # The errors of the interpolation cancel in the difference.
+        to_chief_m = positions_at(self.times_s, path.times_s, path.chief - path.deputy)
+        inertial_m = from_deputy_m(of, epoch, self.times_s, self._deputy, to_chief_m)
+        return np.asarray(np.einsum("kij,kj->ki", rtn_from_eci(self._deputy), inertial_m))
 
     def axis_rtn(self, axis: Vector) -> Array:
         return np.transpose(rotate(tuple(self.attitudes.T), unit(as_vector(axis))))
 
     def angles_deg(self, axis: Vector, directions: Array) -> Array:
-        axes = self.axis_rtn(axis)
-        across = np.linalg.norm(np.cross(axes, directions), axis=1)
-        return np.degrees(np.arctan2(across, np.sum(axes * directions, axis=1)))
+        return angles_between_deg(self.axis_rtn(axis), directions)
+
+
+def from_deputy_m(
+    of: str, epoch: str | None, times_s: Array, deputy: Array, to_chief_m: Array
+) -> Array:
+    """The true vector to a body, in the inertial frame."""
+    if of == NEIGHBOURS or not len(times_s):
+        return to_chief_m
+    if of == EARTH:
+        return -deputy[:, :3]
+    return {SUN: sun_m, MOON: moon_m}[of](parse_epoch(epoch or ""), times_s) - deputy[:, :3]
+
+
+def angles_between_deg(first: Array, second: Array) -> Array:
+    across = np.linalg.norm(np.cross(first, second), axis=1)
+    return np.degrees(np.arctan2(across, np.sum(first * second, axis=1)))
 
 
 def _firing(burn: Burn) -> Piece:

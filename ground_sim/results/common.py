@@ -154,7 +154,10 @@ class Result(ABC):
                     config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends
                 )
                 steered = with_continuous_steering(config, chief, request)
-                transfers[k] = steered, lower_bound_of(steered, relaxed_rules(config, chief, steered))
+                transfers[k] = (
+                    steered,
+                    lower_bound_of(steered, relaxed_rules(config, chief, steered)),
+                )
         return transfers
 
     @property
@@ -301,6 +304,7 @@ class Result(ABC):
             "no_thrust_s": [list(window) for window in self.windows],
             "pointing": [],
             "availability": None,
+            "delta_v_without_rules_m_s": None,
             "legs": [leg.summary() for leg in self.legs],
             "burns": [
                 {

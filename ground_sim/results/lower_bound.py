@@ -48,7 +48,9 @@ def relaxed_rules(config: Config, chief: Elements, request: Request) -> Rules | 
     about = near(request)
     along_m = abs(about.target_m[1] - about.roe_m[1]) * (1 not in request.free)
     slack_rad = min(_SKY_RAD + along_m / chief.a_m, 1.0)
-    relaxed = replace(config.pointing, rules=tuple(replace(r, margin_rad=-slack_rad) for r in rules))
+    relaxed = replace(
+        config.pointing, rules=tuple(replace(r, margin_rad=-slack_rad) for r in rules)
+    )
     if request.far:
         origin_m = Reference(request).about_the_chief(np.zeros(6), request.chief.epoch_s)
         chief = deputy_from_roe(chief, origin_m)
@@ -60,7 +62,9 @@ def lower_bound_of(request: Request, rules: Rules | None = None) -> LowerBound |
     free = kernel_for(Shape.choosing(len(request.slots))).lower_bound(request)
     if not (free and rules):
         return free
-    ruled = kernel_for(Shape.choosing(len(request.slots), pointing=True)).lower_bound(request, rules)
+    ruled = kernel_for(Shape.choosing(len(request.slots), pointing=True)).lower_bound(
+        request, rules
+    )
     return ruled and max(free, ruled)
 
 

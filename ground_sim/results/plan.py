@@ -17,6 +17,7 @@ from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
 from ground_sim.results.common import Result, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
+from ground_sim.results.trials import Trials
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.nominal_run import NominalRun, succeeds_without_errors
 from ground_sim.simulation.closed_loop import Progress, fly_nominal
@@ -64,7 +65,7 @@ class PlanResult(Result):
     def verdict(self) -> Verdict:
         plan, cost = self.solve.plan, f"{self.delta_v_m_s:.4f} m/s"
         if not plan.reaches or self._open_loop_status == "over_budget":
-            reason = Advisor(self.mission, succeeds_without_errors).why_not(plan)
+            reason = Advisor(Trials(self.mission, succeeds_without_errors)).why_not(plan)
             return Verdict(self.status, " ".join([reason, *self.mission.cautions]))
         outcome = f"The plan reaches the target for {cost}"
         if plan.status is not Status.OK:

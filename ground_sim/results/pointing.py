@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flight import PointingRule
 from flight.config.pointing import NEIGHBOURS
@@ -112,21 +111,18 @@ class Attitudes:
         return [rule for rule in self.rules if rule.broken]
 
     @cached_property
-    def idle(self) -> NDArray[np.bool_] | None:
-        """Whether each sample is at the idle attitude, outside a firing."""
-        if not (idle := self.record.mission.config.pointing.idle):
-            return None
-        history = self.history
-        to_body_m = history.to_body_m(idle.of)
-        there = (history.angles_deg(idle.axis, to_body_m) <= IDLE_DEG) & (history.phases != FIRING)
-        return np.asarray(there)
+    def idle_angles_deg(self) -> Array | None:
+        """Of the idle attitude's axis, from its body."""
+        idle = self.record.mission.config.pointing.idle
+        return idle and self.history.angles_deg(idle.axis, self.history.to_body_m(idle.of))
 
     @property
     def availability(self) -> float | None:
-        if self.idle is None:
+        if self.idle_angles_deg is None:
             return None
         shares_s = _shares_s(self.history.times_s)
-        return float(shares_s[self.idle].sum() / (shares_s.sum() or 1.0))
+        idle = (self.idle_angles_deg <= IDLE_DEG) & (self.history.phases != FIRING)
+        return float(shares_s[idle].sum() / (shares_s.sum() or 1.0))
 
     def sentences(self) -> Iterator[str]:
         for judged in self.broken:

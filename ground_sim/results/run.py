@@ -25,14 +25,17 @@ from ground_sim.results.header import header, inputs
 from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg, StationKeepingStats
 from ground_sim.results.pointing import Attitudes
+from ground_sim.results.pointing_advice import RuleAdvice
 from ground_sim.results.served import Service
 from ground_sim.results.timing import Timing
+from ground_sim.results.trials import Trials
 from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.faults import Incident
 from ground_sim.simulation.record import Cycle, RunRecord, Solve
 from ground_sim.simulation.true_elements import orbit_means, roe_along
 
 _DRIFTS_IN = "Not passively safe (see guidance.passive_safety_orbits)"
+_FALLS_SHORT = "missed_target", "left_box", "over_budget"
 _MOST_TOLD = 4  # legs, in a verdict
 
 
@@ -74,6 +77,13 @@ class RunResult(Result):
     def without_rules(self) -> "RunResult":
         """The same flight, with the same errors, but for the pointing rules."""
         return self._flown(self.mission.without_rules())
+
+    @property
+    def delta_v_without_rules_m_s(self) -> float | None:
+        """None unless that flight is ok."""
+        if not (self.mission.world.pointing and self.begun) or self.cut_short:
+            return None
+        return self.without_rules.delta_v_m_s if self.without_rules.status == "ok" else None
 
     @property
     def cut_short(self) -> bool:
@@ -186,6 +196,7 @@ class RunResult(Result):
         sentences = (
             self._outcome(),
             remarks.get(self.status, ""),
+            self._on_the_rules(),
             *served,
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
@@ -231,15 +242,23 @@ class RunResult(Result):
         return f"The target failed to give {len(failures)} of {solves} plans: {causes}."
 
     def _why_not_flown(self, plan: Plan) -> str:
-        advisor = Advisor(self.mission, self._succeeds_instead, self.record.draws)
         said = *operations.sentences(self.record), *self.mission.cautions
-        reason = " ".join([advisor.why_not(plan), *said])
+        reason = " ".join([Advisor(self._trials).why_not(plan), *said])
         if self.min_separation_m < self.mission.config.guidance.keep_out_m:
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
         return reason
 
-    def _succeeds_instead(self, changed: Mission) -> bool:
-        return self._flown(changed).status == "ok"
+    def _on_the_rules(self) -> str:
+        """A later leg, or station keeping, finds out only in flight that it has no way."""
+        rules = RuleAdvice(self._trials, begun=True)
+        if self.status not in _FALLS_SHORT or not rules.to_blame:
+            return ""
+        remedies = " or ".join(rules.remedies())
+        return rules.blame + f" It succeeds with {remedies}." * bool(remedies)
+
+    @property
+    def _trials(self) -> Trials:
+        return Trials(self.mission, lambda m: self._flown(m).status == "ok", self.record.draws)
 
     def _flown(self, changed: Mission) -> "RunResult":
         return RunResult(fly(changed, self.record.streams, changed.kernel))
@@ -248,7 +267,11 @@ class RunResult(Result):
     def remarks(self) -> list[str]:
         unasked = not self.mission.config.guidance.passive_safety_s and self.drifts_in
         counts = troubles.counts(self.record, self._short_of_a_target)
-        return [*counts, *[_DRIFTS_IN] * unasked, *(self.attitudes.remarks() if self.attitudes else ())]
+        return [
+            *counts,
+            *[_DRIFTS_IN] * unasked,
+            *(self.attitudes.remarks() if self.attitudes else ()),
+        ]
 
     @property
     def schedule(self) -> Schedule:
@@ -319,7 +342,9 @@ class RunResult(Result):
         return next(refused, None)
 
     def _figures(self) -> dict[str, Any]:
-        return super()._figures() | (self.attitudes.summary() if self.attitudes else {})
+        pointed = self.attitudes.summary() if self.attitudes else {}
+        unruled = {"delta_v_without_rules_m_s": self.delta_v_without_rules_m_s}
+        return super()._figures() | pointed | unruled
 
     def summary(self) -> dict[str, Any]:
         return {

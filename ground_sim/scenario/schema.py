@@ -326,7 +326,9 @@ class Scenario(Section):
             if names[k] in names[:k]:
                 raise ValueError(f'pointing[{k}].name = "{names[k]}" is taken; use another')
             if rule.of == NEIGHBOURS and self.chief.virtual:
-                raise ValueError(f"pointing[{k}]: chief.virtual leaves no neighbour; remove the rule")
+                raise ValueError(
+                    f"pointing[{k}]: chief.virtual leaves no neighbour; remove the rule"
+                )
         return self
 
     @model_validator(mode="after")

@@ -39,7 +39,9 @@ def _burns(solve: Solve, config: Config) -> tuple[Burn, ...]:
             as_vector(burn["thrust_rtn_n"]),
         )
         if math.hypot(*thrust_rtn_n) > NEGLIGIBLE_SHARE * craft.max_thrust_n:
-            slew = slew_before(point(attitude, thrust_rtn_n, craft.thrust_axis), free_s, slot[0], craft)
+            slew = slew_before(
+                point(attitude, thrust_rtn_n, craft.thrust_axis), free_s, slot[0], craft
+            )
             powered_s = max(start_s - craft.warm_up_s, free_s)
             burns.append(Burn(start_s, end_s, thrust_rtn_n, slew, slew.end_s, powered_s))
             attitude, free_s = slew.attitude, end_s + config.safety_s * config.schedule.times_chosen

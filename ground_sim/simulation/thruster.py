@@ -30,7 +30,10 @@ class Thruster:
         self._scale = world.truth.thrust_scale * rating
         about_y, about_z = map(math.radians, world.truth.misalignment_deg)
         misaligned = _turn((0.0, about_y, about_z), math.hypot(about_y, about_z))
-        self._mounting, self._error = product(frame_along(thrust_axis_of(world)), misaligned), IDENTITY
+        self._mounting, self._error = (
+            product(frame_along(thrust_axis_of(world)), misaligned),
+            IDENTITY,
+        )
         self._pointing_rad = math.radians(world.errors.pointing_arcsec / 3600)
         self._pointing = streams.named("pointing")
 

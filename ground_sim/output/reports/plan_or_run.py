@@ -4,6 +4,7 @@ from ground_sim.output.key_figures import facts
 from ground_sim.output.reports import leg_charts, motion_charts, safety_charts, thrust_charts
 from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.page import Page
+from ground_sim.output.reports.pointing_charts import pointing
 from ground_sim.output.reports.timing_charts import cycle_times
 from ground_sim.results.common import Result
 from ground_sim.results.run import RunResult
@@ -16,6 +17,7 @@ def flight_report(result: Result) -> str:
         None if only_station_keeping else motion_charts.elements(result),
         leg_charts.cumulative_delta_v(result),
         (thrust_charts.firings if Clock.of(result.mission).long else thrust_charts.thrust)(result),
+        *(pointing(result) if isinstance(result, RunResult) else ()),
         thrust_charts.optimality(result),
         thrust_charts.timeline(result),
         thrust_charts.slews(result),

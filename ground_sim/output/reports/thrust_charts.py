@@ -201,8 +201,9 @@ def slews(result: Result) -> Section:
 
 
 def optimality(result: Result) -> Section | None:
-    """The primer vector of continuous steering, against the burns."""
-    if (bound := result.lower_bound) is None:
+    """The primer vector of continuous steering, against the burns. Under pointing rules, its
+    length does not say when to fire."""
+    if result.mission.world.pointing or (bound := result.lower_bound) is None:
         return None
     clock, request, kernel = Clock.of(result.mission), near(result.transfer), result.mission.kernel
     shares = [math.hypot(*burn.thrust_rtn_n) / request.max_thrust_n for burn in result.burns]
