@@ -56,6 +56,8 @@ def write_bundle(
             f"--prefix {prefix}: use up to 24 letters, digits and underscores that start with a "
             f"letter, and none of {', '.join(_RESERVED)}"
         )
+    if shape.pointing and not navigation:
+        raise InputError("pointing rules are given to ut_guide, which --guidance-only leaves out")
     board = _board(target)
     earlier = _earlier_files(folder)
     with tempfile.TemporaryDirectory(dir=folder.absolute().parent) as scratch:
@@ -199,7 +201,7 @@ def _write_build_files(
         text = environment.get_template(f"{name}.jinja").render(
             shape=shape,
             prefix=prefix,
-            navigation=(folder / "include" / f"{prefix}_navigation.h").exists(),
+            navigation=(folder / "src" / "guide.c").exists(),
             closed_loop=(folder / "closed_loop.c").exists(),
             board=board.toolchain if board else None,
             version=version("unithrust"),

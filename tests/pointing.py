@@ -2,6 +2,7 @@
 geometry: the angles from the exported attitudes, and the least ΔV by a fine linear program."""
 
 from datetime import datetime
+from itertools import pairwise
 
 import erfa
 import numpy as np
@@ -156,7 +157,7 @@ def least_m_s(mission, steps_an_orbit=50, count=4000):
             kernel.matrices(request.chief, end_s, request.end_s)[0]
             @ kernel.matrices(request.chief, start_s, end_s)[1]
             / (end_s - start_s)
-            for start_s, end_s in zip(edges_s[:-1], edges_s[1:], strict=True)
+            for start_s, end_s in pairwise(edges_s)
         ]
     )
     goal_m = request.target_m - kernel.matrices(request.chief, 0, request.end_s)[0] @ request.roe_m

@@ -1,8 +1,9 @@
-/* For Eva: calls ut_guide with any bytes at all. What it asks of the planners, the scanner and the
- * sky is proven for any input by any_input.c, so here each of those may answer anything. */
+/* For Eva: calls ut_guide with any bytes at all. What it asks of the planners, the scanner, the sky
+ * and the pointing rules is proven for any input by any_input.c, so here each may say anything. */
 #include "__fc_builtin.h"
 #include "clearance.h"
 #include "planner.h"
+#include "rules.h"
 #include "sky.h"
 #include "ut_guide.h"
 
@@ -29,7 +30,8 @@ void ut_ask_for_slots(const ut_plan_request *request, const ut_slots *intervals,
                       const ut_timing *timing, ut_choice *choice, ut_thrust_slot *slots,
                       ut_burn *burns, double *scratch, ut_budget *budget)
 {
-    /*@ assert \valid_read(request) && \valid_read(intervals->first + (0 .. 3 * UT_CAPACITY - 1)); */
+    /*@ assert \valid_read(request); */
+    /*@ assert \valid_read(intervals->first + (0 .. 3 * UT_CAPACITY - 1)); */
     /*@ assert \valid_read(timing) && \valid(slots + (0 .. UT_CAPACITY - 1)); */
     /*@ assert \valid(burns + (0 .. UT_CAPACITY - 1)) && scratch == &workspace[0]; */
     ANY(workspace);
@@ -67,6 +69,29 @@ int32_t ut_drift_reference(const ut_orbit *chief, const double *roe_m, double al
 {
     ANY(*reference);
     return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+}
+
+bool ut_rules_begin(ut_rules *rules, double epoch_s)
+{
+    /*@ assert \valid_read(rules->pointing); */
+    ANY(rules->model);
+    return Frama_C_interval(0, 1);
+}
+
+double ut_longest_pointed_s(const ut_rules *rules)
+{
+    double longest_s;
+    /*@ assert rules->reference == \null || \valid_read(rules->reference); */
+    ANY(*rules->work), ANY(longest_s);
+    return longest_s;
+}
+
+double ut_pointed_turn_rad(const ut_rules *rules, double mass_kg, const ut_burn *burn,
+                           ut_attitude *attitude)
+{
+    /*@ assert \valid_read(burn); */
+    ANY(*attitude);
+    return ut_longest_pointed_s(rules);
 }
 
 int main(void)

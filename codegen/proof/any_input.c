@@ -52,6 +52,44 @@ static ut_budget any_budget(void)
     return budget;
 }
 
+#if UT_WITH_POINTING
+#include "rules.h"
+
+static ut_pointing pointing;
+
+/* None, or any at all. */
+static const ut_rules *any_rules(ut_budget *budget)
+{
+    static ut_rules rules;
+    static ut_reference reference;
+    static ut_directions directions[UT_CAPACITY];
+    ANY(pointing), ANY(reference), ANY(directions);
+    ANY(rules.chief), ANY(rules.model), ANY(rules.error_m), ANY(rules.attitude);
+    rules.pointing = &pointing;
+    rules.reference = Frama_C_nondet_ptr(NULL, &reference);
+    rules.directions = directions;
+    rules.work = &budget->work;
+    return Frama_C_nondet_ptr(NULL, &rules);
+}
+
+static void point(void)
+{
+    static ut_deputy deputy;
+    static ut_firing firing;
+    ut_attitude attitude;
+    ut_bound bound;
+    double direction[3];
+    ANY(pointing), ANY(deputy), ANY(firing), ANY(attitude);
+    (void)ut_point(&pointing, &deputy, &firing, &attitude);
+    const int32_t of = Frama_C_interval(INT32_MIN, INT32_MAX);
+    (void)ut_direction_to(&pointing, &deputy, of, firing.end_s, direction);
+    (void)ut_lower_bound_with_rules(&request, slots, &pointing, &deputy.navigation.chief, &bound);
+}
+#else
+#define any_rules(budget) NULL
+static void point(void) {}
+#endif
+
 /* Stands in for ut_find_plan within the public functions, since that is proven for any
  * request by itself. It reads what the real one may. */
 int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *result, ut_burn *plan,
@@ -81,8 +119,9 @@ static void choose(void)
     ut_choice choice;
     ut_bound bound;
     ANY(timing);
-    const ut_slots given = ut_slots_of(slots, NULL);
+    ut_slots given = ut_slots_of(slots, NULL);
     ut_budget budget = any_budget();
+    given.rules = any_rules(&budget);
     (void)ut_find_slots(&request, &given, &timing, &choice, chosen, burns, workspace, &budget);
     (void)ut_choose_slots(&request, slots, &timing, &choice, chosen, burns, workspace);
     (void)ut_lower_bound(&request, slots, &bound);
@@ -97,8 +136,9 @@ static void guide(int32_t least_count, int32_t most_count)
 {
     ut_result result;
     any_request(least_count, most_count);
-    const ut_slots given = ut_slots_of(slots, Frama_C_nondet_ptr(NULL, guess_rtn_n));
+    ut_slots given = ut_slots_of(slots, Frama_C_nondet_ptr(NULL, guess_rtn_n));
     ut_budget budget = any_budget();
+    given.rules = any_rules(&budget);
     (void)ut_find_plan(&request, &given, &result, burns, workspace, &budget);
     (void)ut_plan_burns(&request, slots, guess_rtn_n, &result, burns, workspace);
     (void)ut_plan(&released, released_slots, &result, burns, workspace);
@@ -107,6 +147,7 @@ static void guide(int32_t least_count, int32_t most_count)
     (void)ut_check_burns(&request, slots, &result, burns);
     (void)ut_check(&released, released_slots, &result, burns);
     choose();
+    point();
 }
 
 static void predict(void)

@@ -80,6 +80,10 @@ class Pointing:
         if MOON in bodies and len(self.moon or ()) != 3:
             raise InputError("a pointing rule of the Moon needs its three values")
 
+    @property
+    def asked(self) -> bool:
+        return bool(self.rules or self.idle)
+
     def record(self, thrust_axis: Vector) -> Records:
         """As a `ut_pointing`, whose axes are in the thruster's frame."""
         record, to_thruster = np.zeros(1, layout.POINTING), inverse(frame_along(thrust_axis))

@@ -29,8 +29,7 @@ def cycle_bound(config: Config, shape: Shape) -> float:
 def fixed_work(config: Config, shape: Shape) -> float:
     """For all that a cycle asks of the kernel outside `ut_guide`."""
     predicted = shape.capacity if config.guidance.replan_threshold_m else 0
-    pointed = bool(config.pointing.rules or config.pointing.idle)
-    return NAVIGATION_WORK + predicted * PREDICTION_WORK + pointed * _POINTING_WORK
+    return NAVIGATION_WORK + predicted * PREDICTION_WORK + config.pointing.asked * _POINTING_WORK
 
 
 class ComputeBudget:

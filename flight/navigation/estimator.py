@@ -21,7 +21,9 @@ _CHIEF_GATE_M, _CHIEF_GATE_U_RAD, _CHIEF_GATE_I_RAD = 50e3, 0.05, 0.02
 class Estimator:
     def __init__(self, config: Config) -> None:
         self._config, self._timeout_s = config, config.guidance.navigation_timeout_s
-        self._averages = bool(config.schedule.times_chosen or config.legs or config.sky)
+        self._averages = bool(
+            config.schedule.times_chosen or config.legs or config.sky or config.pointing.asked
+        )
         self._filter = self._filter_for(config.uncertainty.each_roe_m)
 
     def navigate(self, state: State) -> None:

@@ -97,8 +97,7 @@ class Mission:
             or config.has_station_keeping
             or config.legs[1:]
             or config.operations.approval_s
-            or config.pointing.rules
-            or config.pointing.idle
+            or config.pointing.asked
         )
 
     @cached_property

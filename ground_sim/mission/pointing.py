@@ -1,4 +1,4 @@
-"""From `[[pointing]]` and `[idle_attitude]` to what the app is told, with the margins for errors."""
+"""From `[[pointing]]` and `[idle_attitude]` to what the app is told, with margins for errors."""
 
 import math
 

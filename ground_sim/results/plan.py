@@ -17,9 +17,9 @@ from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
 from ground_sim.results.common import Result, Track, Verdict, predicted
 from ground_sim.results.header import header, inputs
-from ground_sim.results.trials import Trials
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.nominal_run import NominalRun, succeeds_without_errors
+from ground_sim.results.trials import Trials
 from ground_sim.simulation.closed_loop import Progress, fly_nominal
 from ground_sim.simulation.open_loop import plan_once
 from ground_sim.simulation.record import PlanRecord, Solve

@@ -79,7 +79,8 @@ class RuleAdvice:
             if changes := next(filter(self.trials.works, tried), None):
                 names = " and ".join(f'"{self._rules[k].name}"' for k in group)
                 keys = ", ".join(f"{key} = {value:g}" for key, value in changes.items())
-                yield f"{'other angles' if len(group) > 1 else 'another angle'} for {names} ({keys})"
+                angles = "other angles" if len(group) > 1 else "another angle"
+                yield f"{angles} for {names} ({keys})"
         if date := next(filter(self.trials.works, self._later_dates()), None):
             yield f"a later date (epoch = {date['epoch']})"
 

@@ -70,8 +70,7 @@ class RunResult(Result):
     @cached_property
     def attitudes(self) -> Attitudes | None:
         """If the scenario has pointing rules or an idle attitude."""
-        pointing = self.mission.config.pointing
-        return Attitudes(self.record) if pointing.rules or pointing.idle else None
+        return Attitudes(self.record) if self.mission.config.pointing.asked else None
 
     @cached_property
     def without_rules(self) -> "RunResult":

@@ -12,20 +12,20 @@ from codegen.compiler import Compiler, host_command
 from codegen.firmware import write_link
 from codegen.random_problems import random_fly_by, random_request
 from codegen.sources import add_guide, add_navigation, write_sources
-from flight.kernel import Shape
 from flight.kernel.plans import Timing
 from flight.link import protocol
 from flight.link.guide_packets import pack_call
 from flight.link.packets import Deframer, Packet, crc16, frame
 from flight.orbit import Elements, state_from_elements
+from tests.builds import full_shape
 from tests.fuzz import guide_calls
 
-SHAPE = Shape(16, keep_out=True, min_thrust=True, chosen_times=True, passive_safety=True)
+SHAPE = full_shape(16)
 SANITIZERS = (
     *("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow"),
     "-fno-sanitize-recover=all",
 )
-MODES = "entry", "timing", "navigation", "link", "guide", "link-alone"
+MODES = "entry", "timing", "navigation", "link", "guide", "link-alone", "pointing"
 # Newton's method leaves OSQP nothing to do, unless it is cut short.
 _OSQP_AT_TIMES = "-DUT_QP_NEWTON_ITERATIONS=(1 + convex->count % 4 * 83)"
 _LIST_COUNTS = "station_count", "window_count", "fired_count"
@@ -242,6 +242,36 @@ def navigation_stream(rng, count):
     return np.array(rows).tobytes()
 
 
+def pointing_stream(rng, count):
+    """As `pointing_input` in the harness, often with a number made odd. A few ask for the bound."""
+    parts = []
+    for _ in range(count):
+        pointing, request = guide_calls.random_rules(rng), random_request(rng, 2, "fuel", 0.3)
+        chief = [request.chief.a_m, request.chief.u_rad, 0.0, 0.0, request.chief.i_rad, 1.0]
+        firing = [100.0, rng.choice([110.0, 400.0, 5e4]), *rng.normal(0, 4e-3, 3)]
+        row = np.r_[0.0, chief, rng.normal(0, 200, 6), 3.0, 200.0, firing, np.eye(3)[:2].ravel()]
+        if rng.random() < 0.1:
+            row[-9:-6] = -1e-3, 0.0, 0.0  # half a turn
+        if rng.random() < 0.3:
+            row[rng.integers(len(row))] = rng.choice(ODD)
+        elif rng.random() < 0.3:
+            make_odd(rng, pointing, 2)
+        record = request.plan_request()
+        record["slot_count"] = rng.random() < 0.03
+        parts += [pointing, row, record]
+    return b"".join(part.tobytes() for part in parts)
+
+
+def make_odd(rng, pointing, rule_count):
+    """One value of a ut_pointing: of the sky, or of one of its first rules."""
+    rule = pointing["rules"][0, (k := rng.integers(rule_count)) : k + 1]
+    if rng.random() < 0.2:
+        rule[rng.choice(["of", "keeps_out"])] = rng.choice([-1, 5, 2**31 - 1])
+    else:
+        numbers = rule.view(np.float64)[:6] if rng.random() < 0.5 else pointing.view(np.float64)[:12]
+        numbers[rng.integers(len(numbers))] = rng.choice(ODD)
+
+
 def fuzz(harness, seed, count):
     """Returns the statuses that the entry gave, and the link's answers."""
     rng = np.random.default_rng(seed)
@@ -249,6 +279,7 @@ def fuzz(harness, seed, count):
     statuses = feed(harness, "entry", entry_stream(rng, requests, 12)).split()
     feed(harness, "timing", timing_stream(rng, requests[: count // 4]))
     feed(harness, "navigation", navigation_stream(rng, 12 * count))
+    feed(harness, "pointing", pointing_stream(np.random.default_rng([seed, 1]), 6 * count))
     on_the_link = link_stream(rng, requests, 2)
     raw, framed = guide_streams(rng, count // 2)
     feed(harness, "guide", raw)
@@ -262,7 +293,7 @@ def guided(mode, folder):
         one = [good_request(rng)]
         streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
         framed, (raw, calls) = link_stream(rng, one, 1), guide_streams(rng, 1)
-        samples = [(*streams, framed, raw, framed)[MODES.index(mode)]]
+        samples = [(*streams, framed, raw, framed, pointing_stream(rng, 1))[MODES.index(mode)]]
         if mode == "link-alone":
             whole = filter(None, Deframer().feed(framed + calls))
             samples += [bytes([packet.apid % 256]) + packet.data for packet in whole]

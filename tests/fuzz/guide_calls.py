@@ -34,7 +34,21 @@ def _request(rng, capacity):
     )
 
 
-def first_call(rng, capacity):
+def random_rules(rng):
+    """A ut_pointing. Most have few rules and wide cones, so that there is a plan."""
+    pointing = np.zeros(1, layout.POINTING)
+    pointing["sun"], pointing["moon"] = (rng.uniform(0, 6), *SUN[1:]), tuple(rng.uniform(0, 6, 3))
+    for k in range(rng.choice([1, 1, 2, 2, 3, 5, 8])):
+        axis = _maybe(rng, 0.5, rng.normal(size=3), np.eye(3)[rng.integers(3)] * rng.choice([-1, 1]))
+        of, keeps_out = rng.integers(1, 5), rng.random() < 0.65
+        angle_rad = rng.uniform(0.1, 1.0) if keeps_out else rng.uniform(0.5, 2.0)
+        angle_rad = _maybe(rng, 0.05, rng.choice([0.0, 0.02, 3.1]), angle_rad)
+        sizes = angle_rad, _maybe(rng, 0.95, 0.004, -0.1), _maybe(rng, 0.6 * (of == 4), 600.0)
+        pointing["rules"][0, k] = axis / np.linalg.norm(axis), *sizes, of, keeps_out
+    return pointing
+
+
+def first_call(rng, capacity, pointing=False):
     request = _request(rng, capacity)
     settings, now = np.zeros(1, layout.SETTINGS), np.zeros(1, layout.SITUATION)
     timing, fuel = settings["timing"], request.planner == "fuel"
@@ -76,6 +90,9 @@ def first_call(rng, capacity):
     now["next_s"] = now["rested_s"] = chief.epoch_s
     now["free_s"], now["window_count"] = chief.epoch_s + 700.0, len(windows)
     settings["station_count"] = len(stations)
+    if pointing and rng.random() < (0.35 if fuel else 0.02):
+        settings["pointing"] = random_rules(rng)
+        now["y_axis"], now["position_error_m"] = (-1, 0, 0), 3.0
     empty = np.zeros(1, layout.IN_FORCE), NO_SEARCH, np.zeros((0, 3)), np.zeros(0, layout.BURN)
     return Call(settings, stations, now, windows, np.zeros((0, 2)), Memory(*empty, NO_THRUSTS))
 
@@ -117,7 +134,7 @@ def _later(rng, kernel, call, answer):
 def chain(rng, kernel, length=6):
     """Calls with random budgets, and the kernel's answer to each."""
     call, closing = (
-        first_call(rng, kernel.shape.capacity),
+        first_call(rng, kernel.shape.capacity, kernel.shape.pointing),
         layout.constant("UT_CLOSING_WORK", kernel.shape.macros),
     )
     for _ in range(length):

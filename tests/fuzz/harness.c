@@ -1,7 +1,7 @@
 /* A board for the fuzzer. "link" feeds standard input to the firmware. "entry" reads raw requests,
  * and calls every public function on arrays of exactly the promised sizes. "navigation",
- * "timing" and "guide" do the same for those headers. With -DGUIDED='"mode"', libFuzzer gives the
- * input. */
+ * "timing", "pointing" and "guide" do the same for those headers. With -DGUIDED='"mode"', libFuzzer
+ * gives the input. */
 #define _POSIX_C_SOURCE 200809L /* for fmemopen */
 #include <assert.h>
 #include <math.h>
@@ -281,6 +281,37 @@ static void navigate(const navigation_input *in)
     }
 }
 
+typedef struct {
+    ut_pointing pointing;
+    ut_deputy deputy;
+    ut_firing firing;
+    ut_attitude attitude;
+    ut_plan_request request;
+} pointing_input;
+
+static void point(pointing_input *in)
+{
+    const ut_thrust_slot whole = {in->request.chief.epoch_s, in->request.end_s, 1.0};
+    const ut_attitude before = in->attitude;
+    double direction[3];
+    ut_bound bound;
+    if (ut_point(&in->pointing, &in->deputy, &in->firing, &in->attitude) == UT_OK) {
+        assert(ut_bounded(ut_dot(in->attitude.x, in->attitude.y, 3), 1e-6));
+        assert(ut_bounded(ut_dot(in->attitude.y, in->attitude.y, 3) - 1.0, 1e-6));
+    } else {
+        assert(memcmp(&before, &in->attitude, sizeof before) == 0);
+    }
+    for (int32_t of = UT_NO_RULE; of <= UT_NEIGHBOUR + 1; of++) {
+        if (ut_direction_to(&in->pointing, &in->deputy, of, in->firing.end_s, direction) == UT_OK) {
+            assert(ut_bounded(ut_dot(direction, direction, 3) - 1.0, 1e-6));
+        }
+    }
+    if (in->request.slot_count == 1) {
+        (void)ut_lower_bound_with_rules(&in->request, &whole, &in->pointing,
+                                        &in->deputy.navigation.chief, &bound);
+    }
+}
+
 static void *read_list(int32_t count, size_t entry_bytes)
 {
     const size_t known = count > 0 && count <= 64 ? (size_t)count : 0;
@@ -327,6 +358,10 @@ static void run(const char *mode)
             carry(&in);
             look_ahead(&in);
             navigate(&in);
+        }
+    } else if (strcmp(mode, "pointing") == 0) {
+        for (pointing_input in; fread(&in, sizeof in, 1, input);) {
+            point(&in);
         }
     } else if (strcmp(mode, "guide") == 0) {
         for (ut_settings settings; fread(&settings, sizeof settings, 1, input);) {

@@ -74,7 +74,7 @@ typedef struct {
     int32_t long_to_go;     /* 1 if the leg has many orbits left: it then replans only for a burn */
     int32_t safety_only;    /* 1 to thrust only so as to keep out of the sphere */
     int32_t window_count, fired_count;
-    double y_axis[3];        /* with pointing rules: the rest of the attitude, as in ut_pointing.h */
+    double y_axis[3];        /* with pointing rules: the rest of the attitude, as in ut_attitude */
     double position_error_m; /* the same, for a rule of a neighbour */
 } ut_situation;
 

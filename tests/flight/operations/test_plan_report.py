@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from flight import FlightApp, Measurement
-from flight.quaternions import rotate
 from flight.messages import Hold
+from flight.quaternions import rotate
 from tests.flight.faults import app_after, fault, with_faults
 from tests.helpers import NO_ERRORS, flown
 

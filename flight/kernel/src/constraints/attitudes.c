@@ -238,7 +238,8 @@ bool ut_turn_to(const ut_view *view, const double *direction, ut_attitude *attit
     carried_y(attitude, direction, y);
     rolls_of(view, direction, y, &about);
     const choice best = best_roll(&about, 0.0, view->work);
-    ut_phase roll = least_slack(&about, (ut_phase){1.0, 0.0}) >= 0.0 ? (ut_phase){1.0, 0.0} : best.roll;
+    const ut_phase none = {1.0, 0.0};
+    ut_phase roll = least_slack(&about, none) >= 0.0 ? none : best.roll;
     for (int k = 0; k < 2 * about.count; k++) { /* Eva: as in least_slack. */
         const wave *w = &about.waves[k / 2];
         const ut_phase end = root_of(w->level - ROUNDING, w->swing, k % 2 == 0 ? 1.0 : -1.0);

@@ -189,8 +189,8 @@ static sighting neighbour_along(const ut_rules *rules, ut_path path, double end_
         seen.range_m = ut_min(seen.range_m, range_m);
     }
     const double off = ut_min(error_m / seen.range_m, 1.0);
-    seen.spread_rad = ut_angle_of(off, sqrt(1.0 - off * off)) +
-                      BETWEEN_STEPS * ut_angle_of(sqrt(ut_max(1.0 - least_cos * least_cos, 0.0)), least_cos);
+    const double moved_rad = ut_angle_of(sqrt(ut_max(1.0 - least_cos * least_cos, 0.0)), least_cos);
+    seen.spread_rad = ut_angle_of(off, sqrt(1.0 - off * off)) + BETWEEN_STEPS * moved_rad;
     seen.range_m = seen.range_m / BETWEEN_STEPS - error_m;
     return seen;
 }

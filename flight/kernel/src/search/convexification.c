@@ -21,9 +21,10 @@ static ut_change aim_again(const ut_iterate *iterate, ut_change change)
         (change == UT_UNCHANGED && ut_obeys_rules(iterate->problem, iterate->burns))) {
         return change;
     }
-    (void)UT_IF(UT_WITH_POINTING,
-                ut_aim_slots(iterate, iterate->problem->request->roe_m, true, change == UT_UNCHANGED),
-                false);
+    (void)UT_IF(
+        UT_WITH_POINTING,
+        ut_aim_slots(iterate, iterate->problem->request->roe_m, true, change == UT_UNCHANGED),
+        false);
     return UT_ROWS_CHANGED;
 }
 

@@ -22,7 +22,7 @@ double ut_reached_m(const ut_plan_request *request);
 /* The delta-v, and the price of the miss. */
 double ut_plan_cost(const ut_plan_request *request, const ut_result *result);
 
-/* Takes the iterate's plan if it is better, obeys the pointing rules and is clear of every obstacle. */
+/* Takes the iterate's plan if it is better, obeys the rules and is clear of every obstacle. */
 void ut_consider(const ut_iterate *iterate, bool keeps_margins, ut_incumbent *best);
 
 /* Writes it back as the iterate's plan. */

@@ -160,9 +160,10 @@ static double write_rows(ut_refinement *refinement, const ut_zones *zones,
     const double violation_m =
         ut_relinearise_slots(iterate, zones, resolution, refinement->crossing);
     (void)narrows;
-    refinement->obeys =
-        !ut_has_cones(iterate->convex) ||
-        UT_IF(UT_WITH_POINTING, ut_add_cone_rows(iterate, zones->at[0].obstacle.roe_m, narrows), true);
+    refinement->obeys = !ut_has_cones(iterate->convex) ||
+                        UT_IF(UT_WITH_POINTING,
+                              ut_add_cone_rows(iterate, zones->at[0].obstacle.roe_m, narrows),
+                              true);
     return violation_m;
 }
 

@@ -237,7 +237,8 @@ void ut_layout_corrections(ut_layout *layout, double spacing_orbits)
     const double slot_orbits =
         ut_min(CORRECTION_ORBITS, CORRECTION_DUTY_SHARE * duty_of(layout->timing));
     const double usual_s = ut_min(slot_orbits * period_s, layout->pointed_s);
-    const double slot_s = ut_min(ut_max(usual_s, 3.0 * shortest_s(layout)), longest_s(layout->timing));
+    const double slot_s =
+        ut_min(ut_max(usual_s, 3.0 * shortest_s(layout)), longest_s(layout->timing));
     int next = layout->count; /* the first slot after the time in hand */
     double end_s = request->end_s;
     for (int k = request->slot_count - 1; k >= 0 && slot_s >= shortest_s(layout); k--) {

@@ -66,7 +66,8 @@ static double steer(const ut_steering *steering, double time_s, double *p, ut_ed
 {
     const ut_problem *problem = steering->problem;
     const ut_plan_request *request = problem->request;
-    const double share = (time_s - request->chief.epoch_s) / (request->end_s - request->chief.epoch_s);
+    const double start_s = request->chief.epoch_s;
+    const double share = (time_s - start_s) / (request->end_s - start_s);
     double roe_m[6];
     if (ut_rules_of(problem) == NULL) {
         return ut_dot3(p, p);

@@ -140,7 +140,8 @@ static inline double ut_steer(const ut_subproblem *convex, int k, double least, 
     const double square = ut_dot3(p, p);
     (void)k;
     return ut_has_cones(convex) && square > least
-               ? UT_IF(UT_WITH_POINTING, ut_project(&convex->directions[k], convex->work, p), square)
+               ? UT_IF(UT_WITH_POINTING, ut_project(&convex->directions[k], convex->work, p),
+                       square)
                : square;
 }
 
