@@ -79,10 +79,10 @@ def _coast(state, start_s, times_s):
 
 
 def directions(of, epoch, times_s, deputy, chief=None):
-    """Unit vectors in the deputy's RTN frame. States are in the frame of the equator of date."""
+    """Unit vectors in the deputy's RTN frame. States are in the true-of-date frame."""
     when = datetime.fromisoformat(epoch)
     day, part = erfa.taitt(*erfa.utctai(*erfa.dtf2d("UTC", *when.timetuple()[:6])))
-    days, of_date = part + np.asarray(times_s) / 86400, erfa.c2i06a(day, part)
+    days, of_date = part + np.asarray(times_s) / 86400, erfa.pnm06a(day, part)
     places_m = {
         "sun": lambda: -erfa.DAU * erfa.epv00(day, days)[0]["p"] @ of_date.T,
         "moon": lambda: erfa.DAU * erfa.moon98(day, days)["p"] @ of_date.T,
@@ -99,7 +99,7 @@ def directions(of, epoch, times_s, deputy, chief=None):
 def slacks_deg(run):
     """For each rule, the least angle by which a firing keeps it, and the angle then."""
     scenario, path, found = run.mission.scenario, run.trajectory, []
-    for burn in run.summary()["burns"]:
+    for burn in run.summary()["burns"] if run.burns else ():
         times_s = np.linspace(burn["start_s"], burn["end_s"], 7)
         node = path.times_s.searchsorted(times_s[0] + 1e-9) - 1
         deputy, chief = (

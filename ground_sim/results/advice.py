@@ -13,6 +13,7 @@ from ground_sim.results.trials import Trials
 
 _GROWTH = 1.5
 _MOST_FACTOR = 1000.0
+_MOST_POINTED_FACTOR = 4.0  # under pointing rules, a long search that finds nothing takes minutes
 _PRECISION = 1.02
 _ROOM = 1.0, 1.03, 1.15, 1.5  # beyond the least with a plan: a flight needs some for corrections
 _MARGIN_SHARES = 0.5, 0.2
@@ -107,11 +108,12 @@ class Advisor:
         def has_a_plan(value: float) -> bool:
             return self.trials.has_a_plan({key: value})
 
+        most = given * (_MOST_POINTED_FACTOR if self.mission.world.pointing else _MOST_FACTOR)
         try:
             low, high = given, _rounded(given * _GROWTH)
             while not has_a_plan(high):
                 low, high = high, _rounded(high * _GROWTH)
-                if high > _MOST_FACTOR * given:
+                if high > most:
                     return None
             while high > _PRECISION * low:
                 middle = _rounded(math.sqrt(low * high))

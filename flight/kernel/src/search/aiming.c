@@ -2,9 +2,11 @@
 
 #include "constraints/rules.h"
 #include "solvers/convex.h"
+#include "solvers/response.h"
 
 #define SOFTNESS 20.0 /* while the aims move: it trades about 5 cm of miss for delta-v */
 #define NEARLY_M 1.0
+#define FAR_M 5.0
 #define SMALL_GAIN 1e-3
 #define PRIMER_ITERATIONS 2 /* of a first plan, in which the slots that fire follow their primers */
 #define SETTLE_AFTER 8      /* iterations: from then on, the first plan that obeys will do */
@@ -184,12 +186,30 @@ static int32_t iterate_aims(const ut_iterate *iterate)
     return status == UT_OK ? UT_ITERATION_LIMIT : status;
 }
 
+/* Far from its target the soft problem converges slowly. The last iterate then serves as the
+ * closest plan if it obeys the rules, and otherwise a coast does. */
+static int32_t give_up(const ut_iterate *iterate)
+{
+    ut_write_plan(iterate, UT_MEAN_THRUST);
+    if (iterate->result->miss_m <= FAR_M) {
+        return UT_ITERATION_LIMIT;
+    }
+    const bool obeys = ut_obeys_rules(iterate->problem, iterate->burns);
+    for (int k = 0; !obeys && k < iterate->convex->count; k++) {
+        ut_column_off(&iterate->convex->columns[k]);
+    }
+    return UT_INFEASIBLE;
+}
+
 int32_t ut_solve_aimed(const ut_iterate *iterate)
 {
     ut_subproblem *convex = iterate->convex;
     const bool demanded = convex->softness == 0.0;
     convex->softness = demanded ? SOFTNESS : convex->softness;
     const int32_t status = iterate_aims(iterate);
+    if (status == UT_ITERATION_LIMIT && demanded && !ut_out_of_work(convex->work)) {
+        return give_up(iterate);
+    }
     if (status != UT_OK || !demanded) {
         return status;
     }
