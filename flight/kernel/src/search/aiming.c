@@ -5,6 +5,9 @@
 #include "solvers/response.h"
 
 #define SOFTNESS 20.0 /* while the aims move: it trades about 5 cm of miss for delta-v */
+#define STALLED 200   /* iterations of one solve */
+#define SOFTER 30.0
+#define MOST_SOFTENINGS 3
 #define NEARLY_M 1.0
 #define FAR_M 5.0
 #define SMALL_GAIN 1e-3
@@ -45,8 +48,9 @@ static void take_nearest(ut_bounds *bounds, int room, ut_directions *set)
     }
 }
 
-/* Its search is local, so others are tried if the wanted direction leads to none. */
-static bool find_aim(const ut_view *view, const double *wanted, double *aim)
+/* Its search is local, so others are tried if the wanted direction leads to none, unless they have
+ * failed before. */
+static bool find_aim(const ut_view *view, const double *wanted, bool failed, double *aim)
 {
     static const double others[4][3] = {{0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}};
     double direction[3], best = -2.0;
@@ -54,7 +58,7 @@ static bool find_aim(const ut_view *view, const double *wanted, double *aim)
     if (ut_nearest_allowed(view, wanted, aim, &edge)) {
         return true;
     }
-    for (int k = 0; k < 4 && !ut_out_of_work(view->work); k++) {
+    for (int k = 0; k < 4 && !failed && !ut_out_of_work(view->work); k++) {
         if (ut_nearest_allowed(view, others[k], direction, &edge) &&
             ut_dot3(direction, wanted) > best) {
             best = ut_dot3(direction, wanted);
@@ -67,9 +71,10 @@ static bool find_aim(const ut_view *view, const double *wanted, double *aim)
 static void aim_at(const ut_view *view, const double *wanted, ut_directions *set)
 {
     ut_bounds bounds;
+    const bool failed = set->count == UT_NO_DIRECTION;
     set->count = UT_NO_DIRECTION;
     ut_charge(view->work, UT_CONE_WORK, 60.0);
-    if (set->breaches >= MOST_BREACHES || !find_aim(view, wanted, set->aim)) {
+    if (set->breaches >= MOST_BREACHES || !find_aim(view, wanted, failed, set->aim)) {
         ut_copy(wanted, set->aim, 3);
         return;
     }
@@ -146,6 +151,31 @@ void ut_widen_slots(const ut_subproblem *convex)
     }
 }
 
+/* With a count of its own, so that the search after it has the plan's whole cap. */
+static int32_t solve_briefly(ut_subproblem *convex)
+{
+    const int cap = convex->max_iterations;
+    convex->earlier_iterations += convex->iterations; /* Eva: the solves are few, and capped. */
+    convex->iterations = 0;
+    convex->max_iterations = cap < STALLED ? cap : STALLED;
+    const int32_t status = ut_solve_convex(convex, false);
+    convex->max_iterations = cap;
+    return status;
+}
+
+/* Far from its target the soft problem converges slowly, so one that stalls is made softer. */
+static int32_t solve_softly(ut_subproblem *convex)
+{
+    int32_t status = UT_ITERATION_LIMIT;
+    for (int k = 0; k < MOST_SOFTENINGS && status == UT_ITERATION_LIMIT &&
+                    convex->earlier_iterations < convex->max_iterations;
+         k++) {
+        convex->softness *= k > 0 ? SOFTER : 1.0;
+        status = solve_briefly(convex);
+    }
+    return status;
+}
+
 /* The first iterate is the plan without rules. */
 static int32_t begin(const ut_iterate *iterate)
 {
@@ -156,7 +186,7 @@ static int32_t begin(const ut_iterate *iterate)
         convex->directions[k] = (ut_directions){.aim = {0.0, 1.0, 0.0}};
     }
     ut_charge(problem->work, UT_RESPONSE_WORK, 2.0 * convex->count);
-    return ut_solve_convex(convex, false);
+    return solve_softly(convex);
 }
 
 /* Until the plan obeys the rules and has stopped gaining. Its sets are then those that gave it. */
@@ -166,28 +196,36 @@ static int32_t iterate_aims(const ut_iterate *iterate)
     const ut_problem *problem = iterate->problem;
     const bool guessed = problem->slots->guess_rtn_n != NULL;
     const int by_primer = guessed ? 1 : PRIMER_ITERATIONS;
+    const ut_work *work = problem->work;
+    const bool had_time = work->used < 0.5 * work->limit; /* more would not come in another call */
     int32_t status = begin(iterate);
-    double cost = -1.0;
+    double cost = -1.0, used = work->used;
     for (int i = 0; status == UT_OK && i < MOST_ITERATIONS; i++) {
         const double before = cost;
         cost = convex->point.value;
         ut_write_plan(iterate, UT_MEAN_THRUST);
-        const bool settled = i >= SETTLE_AFTER || fabs(before - cost) <= SMALL_GAIN * cost;
+        const double left = work->limit - work->used, last_step = work->used - used;
+        const bool hurried = had_time && i > by_primer && left < 2.0 * last_step;
+        const bool late = hurried || i >= SETTLE_AFTER ||
+                          convex->earlier_iterations > convex->max_iterations / 2;
+        const bool settled = late || fabs(before - cost) <= SMALL_GAIN * cost;
         if (settled && ut_obeys_rules(problem, iterate->burns)) {
             return UT_OK;
         }
+        if (hurried) {
+            break;
+        }
+        used = work->used;
         const uint32_t by = (i < by_primer ? BY_GUESS : BY_THRUST) | BY_PRIMER;
         (void)aim_all(iterate, problem->request->roe_m, by, i >= by_primer);
-        convex->earlier_iterations += convex->iterations; /* Eva: each solve is within its cap. */
-        convex->iterations = 0;
         iterate->result->rounds++;
-        status = ut_solve_convex(convex, false);
+        status = solve_softly(convex);
     }
     return status == UT_OK ? UT_ITERATION_LIMIT : status;
 }
 
-/* Far from its target the soft problem converges slowly. The last iterate then serves as the
- * closest plan if it obeys the rules, and otherwise a coast does. */
+/* If the last iterate is far from the target, it serves as the closest plan. One that breaks a rule
+ * gives way to a coast. */
 static int32_t give_up(const ut_iterate *iterate)
 {
     ut_write_plan(iterate, UT_MEAN_THRUST);
@@ -216,13 +254,14 @@ int32_t ut_solve_aimed(const ut_iterate *iterate)
     if (iterate->result->miss_m > NEARLY_M) {
         return UT_INFEASIBLE;
     }
+    const double softness = convex->softness;
     convex->softness = 0.0;
-    if (ut_solve_convex(convex, false) == UT_OK) {
+    if (solve_briefly(convex) == UT_OK) {
         ut_write_plan(iterate, UT_MEAN_THRUST);
         if (ut_obeys_rules(iterate->problem, iterate->burns)) {
             return UT_OK;
         }
     }
-    convex->softness = SOFTNESS;
-    return ut_solve_convex(convex, false);
+    convex->softness = softness;
+    return solve_briefly(convex);
 }

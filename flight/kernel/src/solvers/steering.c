@@ -9,6 +9,7 @@
 #define LEAST_SMOOTHING 1e-9
 #define MOST_HALVINGS 20
 #define MOST_POINTED_SAMPLES 16384
+#define MOST_POINTED_PASSES 160
 #define NEGLIGIBLE_M_S 1e-9
 #define SETTING_OUT 5.0 /* an interval costs as much as so many samples more */
 
@@ -25,13 +26,19 @@ void ut_steering_begin(ut_steering *steering, const ut_problem *problem)
     ut_terminal_goal(problem, steering->goal_m);
 }
 
+/* Whether each sample searches for an allowed direction. */
+static bool is_dear(const ut_steering *steering)
+{
+    return ut_rules_of(steering->problem) != NULL && steering->held_s > 0.0;
+}
+
 double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit)
 {
     const ut_problem *problem = steering->problem;
     const double span_s = problem->request->end_s - problem->request->chief.epoch_s;
     const double step_s = ut_min(2.0 * UT_PI / problem->model.n, 0.5 * span_s) / steps_an_orbit;
-    const bool dear = ut_rules_of(problem) != NULL && steering->held_s > 0.0;
-    return ut_max(step_s, span_s / (dear ? MOST_POINTED_SAMPLES : UT_MOST_PRIMER_SAMPLES));
+    const int most = is_dear(steering) ? MOST_POINTED_SAMPLES : UT_MOST_PRIMER_SAMPLES;
+    return ut_max(step_s, span_s / most);
 }
 
 ut_samples ut_samples_of(const ut_steering *steering, int interval, double step_s)
@@ -212,7 +219,7 @@ bool ut_steering_solve(ut_steering *steering, double thrust_share, double step_s
     point at = {0};
     bool narrowed = true;
     /* MC/DC: the gap falls with the smoothing, and ends this. The other limits bound the time. */
-    while (steering->passes < UT_MOST_PRIMER_PASSES) {
+    while (steering->passes < (is_dear(steering) ? MOST_POINTED_PASSES : UT_MOST_PRIMER_PASSES)) {
         if (ut_out_of_work(steering->problem->work) ||
             (narrowed && !evaluate(steering, thrust_share, step_s, &at))) {
             return true;
