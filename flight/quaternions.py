@@ -35,7 +35,7 @@ def unit(vector: Vector) -> Vector:
 
 def about(axis: Vector, angle_rad: float) -> Vector:
     half = navigation().ut_phase_of(angle_rad / 2)
-    return half.cos, *(half.sin * part for part in axis)
+    return half.cosine, *(half.sine * part for part in axis)
 
 
 def angle_and_axis(q: Vector) -> tuple[float, Vector]:

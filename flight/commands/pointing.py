@@ -9,7 +9,7 @@ from flight.commands.attitude import Turn, point, rolled, slew_within, turn_betw
 from flight.config import Config
 from flight.config.pointing import BODIES, SUN
 from flight.kernel.filter import Estimate
-from flight.kernel.layout import doubles_in, ffi
+from flight.kernel.layout import doubles_in, pointers
 from flight.kernel.libraries import navigation
 from flight.messages import Firing, Slew
 from flight.navigation.bias import position_error_m
@@ -39,7 +39,7 @@ class Pointer:
         axes = np.array([*rotate(thruster, X_AXIS), *rotate(thruster, Y_AXIS)])
         given = self._record, self._deputy(state, estimate)
         fired = np.array([firing.start_s, firing.end_s, *firing.thrust_rtn_n])
-        if navigation().ut_point(*map(ffi.from_buffer, (*given, fired, axes))):
+        if navigation().ut_point(*pointers(*given, fired, axes)):
             return None
         turned, y_axis = self._least_turn(attitude, firing).attitude, rotate(self._thruster, Y_AXIS)
         turned = rolled(turned, self._craft.thrust_axis, y_axis, tuple(axes[3:].tolist()))
@@ -77,9 +77,10 @@ class Pointer:
         self, state: State, estimate: Estimate | None, of: str, time_s: float
     ) -> Vector | None:
         direction = np.zeros(3)
-        given = map(ffi.from_buffer, (self._record, self._deputy(state, estimate)))
-        code, written = BODIES.index(of) + 1, ffi.from_buffer(direction)
-        refused = navigation().ut_direction_to(*given, code, time_s, written)
+        record, deputy, written = pointers(self._record, self._deputy(state, estimate), direction)
+        refused = navigation().ut_direction_to(
+            record, deputy, BODIES.index(of) + 1, time_s, written
+        )
         return None if refused else tuple(direction.tolist())
 
     def _deputy(self, state: State, estimate: Estimate | None) -> Array:

@@ -15,7 +15,7 @@ from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Answer, Call, Memory
 from flight.kernel.drift import Reference, near
-from flight.kernel.layout import ffi
+from flight.kernel.layout import ffi, pointers
 from flight.kernel.libraries import SHIPPED_DIR
 from flight.kernel.other_planner import answering
 from flight.kernel.plans import (
@@ -50,10 +50,6 @@ class SilentPlanner:
 
     def choose(self, request: Request, timing: Timing) -> Choice:
         return Choice(Status.NO_ANSWER)
-
-
-def _pointers(*arrays: Any) -> list[Any]:
-    return [ffi.from_buffer(array) for array in arrays]
 
 
 def _copied(records: Records) -> Records:
@@ -97,7 +93,7 @@ class Kernel:
             own.plan["slot_count"] = min(len(call.memory.slots), capacity)
             own.plan["burn_count"] = min(len(call.memory.burns), capacity)
             outputs = self._guidance, report, self._guide_workspace
-            self._library.ut_guide(*_pointers(*call[:-1], *outputs))
+            self._library.ut_guide(*pointers(*call[:-1], *outputs))
             slots, burns = own.plan.item()[:2]
             search, thrusts = NO_SEARCH, NO_THRUSTS
             if not report["finished"][0]:
@@ -123,7 +119,7 @@ class Kernel:
         result = np.zeros(1, layout.RESULT)
         burns = np.zeros(len(request.slots), layout.BURN)
         arrays = *self._records(request), request.guesses(), result, burns, self._workspace
-        return partial(self._library.ut_plan_burns, *_pointers(*arrays)), result, burns
+        return partial(self._library.ut_plan_burns, *pointers(*arrays)), result, burns
 
     def _records(self, request: Request) -> tuple[Records, Records]:
         request.require_passive_safety(self.shape)
@@ -135,7 +131,7 @@ class Kernel:
         slots, burns = np.zeros(capacity, layout.SLOT), np.zeros(capacity, layout.BURN)
         arrays = *self._records(near(request)), timing.record(), choice, slots, burns
         with self._lock:
-            self._timing().ut_choose_slots(*_pointers(*arrays, self._workspace))
+            self._timing().ut_choose_slots(*pointers(*arrays, self._workspace))
         return Choice.from_records(choice, slots)
 
     def lower_bound(
@@ -145,10 +141,10 @@ class Kernel:
         holds a `ut_pointing`, and the mean elements of the orbit that the request is about."""
         bound, given = np.zeros(1, layout.BOUND), self._records(near(request))
         if rules is None:
-            status = self._timing().ut_lower_bound(*_pointers(*given, bound))
+            status = self._timing().ut_lower_bound(*pointers(*given, bound))
         elif self.shape.pointing:
-            pointers = _pointers(*given, rules[0], np.array(rules[1]), bound)
-            status = self._library.ut_lower_bound_with_rules(*pointers)
+            arrays = *given, rules[0], np.array(rules[1]), bound
+            status = self._library.ut_lower_bound_with_rules(*pointers(*arrays))
         else:
             raise InputError(f"the kernel {self.shape.name} lacks pointing rules")
         if status:
@@ -167,7 +163,7 @@ class Kernel:
         if len(plan.burns) != len(request.slots):
             return False
         arrays = *self._records(request), plan.record(), plan.burns.copy()
-        return STATUSES[self._library.ut_check_burns(*_pointers(*arrays))] is Status.OK
+        return STATUSES[self._library.ut_check_burns(*pointers(*arrays))] is Status.OK
 
     def predict(
         self, request: Request, burns: Records | None, times_s: ArrayLike
@@ -185,15 +181,15 @@ class Kernel:
         samples = np.empty(len(times), layout.SAMPLE)
         record = request.plan_request()
         record["slot_count"] = len(burns)
-        inputs = _pointers(record, np.ascontiguousarray(burns, layout.BURN))
-        if self._library.ut_predict_path(*inputs, len(times), *_pointers(times, samples)):
+        inputs = pointers(record, np.ascontiguousarray(burns, layout.BURN))
+        if self._library.ut_predict_path(*inputs, len(times), *pointers(times, samples)):
             raise InputError("cannot predict: the state or a time is out of range")
         return samples["roe_m"], samples["position_rtn_m"]
 
     def matrices(self, chief: ChiefOrbit, start_s: float, end_s: float) -> tuple[Array, Array]:
         """Φ and Ψ of roe(end) = Φ roe(start) + Ψ accel_rtn."""
         phi, psi = np.empty((6, 6)), np.empty((6, 3))
-        orbit, *outputs = _pointers(np.array(chief, np.float64), phi, psi)
+        orbit, *outputs = pointers(np.array(chief, np.float64), phi, psi)
         if self._library.ut_matrices(orbit, start_s, end_s, *outputs):
             raise InputError(f"cannot propagate from {start_s} s to {end_s} s about {chief}")
         return phi, psi

@@ -39,7 +39,7 @@ ffi.cdef(
     + _declarations(_code("ut_navigation.h"), "double")
     + _declarations(_sized(_GUIDE), "void")
     + "double ut_angle_of(double y, double x);"
-    + "typedef struct { double cos, sin; } ut_phase; ut_phase ut_phase_of(double angle_rad);"
+    + "typedef struct { double cosine, sine; } ut_phase; ut_phase ut_phase_of(double angle_rad);"
     + "void ut_use_planner(void *plan, void *slots);"
 )
 
@@ -68,6 +68,10 @@ def guidance_of(capacity: int) -> np.dtype[Any]:
     whole = struct("ut_guidance")
     parts = ((name, whole[name]) for name in whole.names or ())
     return np.dtype([(name, (p.base, capacity) if p.shape else p) for name, p in parts])
+
+
+def pointers(*arrays: Any) -> list[Any]:
+    return [ffi.from_buffer(array) for array in arrays]
 
 
 def doubles_in(name: str) -> int:

@@ -85,7 +85,7 @@ def from_deputy_m(
 
 def angles_between_deg(first: Array, second: Array) -> Array:
     across = np.linalg.norm(np.cross(first, second), axis=1)
-    return np.degrees(np.arctan2(across, np.sum(first * second, axis=1)))
+    return np.asarray(np.degrees(np.arctan2(across, np.sum(first * second, axis=1))))
 
 
 def _firing(burn: Burn) -> Piece:

@@ -113,8 +113,9 @@ class Attitudes:
     @cached_property
     def idle_angles_deg(self) -> Array | None:
         """Of the idle attitude's axis, from its body."""
-        idle = self.record.mission.config.pointing.idle
-        return idle and self.history.angles_deg(idle.axis, self.history.to_body_m(idle.of))
+        if not (idle := self.record.mission.config.pointing.idle):
+            return None
+        return self.history.angles_deg(idle.axis, self.history.to_body_m(idle.of))
 
     @property
     def availability(self) -> float | None:

@@ -268,7 +268,9 @@ def make_odd(rng, pointing, rule_count):
     if rng.random() < 0.2:
         rule[rng.choice(["of", "keeps_out"])] = rng.choice([-1, 5, 2**31 - 1])
     else:
-        numbers = rule.view(np.float64)[:6] if rng.random() < 0.5 else pointing.view(np.float64)[:12]
+        numbers = (
+            rule.view(np.float64)[:6] if rng.random() < 0.5 else pointing.view(np.float64)[:12]
+        )
         numbers[rng.integers(len(numbers))] = rng.choice(ODD)
 
 

@@ -39,7 +39,9 @@ def random_rules(rng):
     pointing = np.zeros(1, layout.POINTING)
     pointing["sun"], pointing["moon"] = (rng.uniform(0, 6), *SUN[1:]), tuple(rng.uniform(0, 6, 3))
     for k in range(rng.choice([1, 1, 2, 2, 3, 5, 8])):
-        axis = _maybe(rng, 0.5, rng.normal(size=3), np.eye(3)[rng.integers(3)] * rng.choice([-1, 1]))
+        axis = _maybe(
+            rng, 0.5, rng.normal(size=3), np.eye(3)[rng.integers(3)] * rng.choice([-1, 1])
+        )
         of, keeps_out = rng.integers(1, 5), rng.random() < 0.65
         angle_rad = rng.uniform(0.1, 1.0) if keeps_out else rng.uniform(0.5, 2.0)
         angle_rad = _maybe(rng, 0.05, rng.choice([0.0, 0.02, 3.1]), angle_rad)

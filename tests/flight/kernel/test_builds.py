@@ -68,7 +68,10 @@ def bits(plan):
 @cache
 def answers():
     """By a shipped kernel, whose capacity is another."""
-    rng, kernel = np.random.default_rng(21), kernel_for(replace(full_shape(64), chosen_times=False))
+    rng, kernel = (
+        np.random.default_rng(21),
+        kernel_for(replace(full_shape(64), chosen_times=False, pointing=False)),
+    )
     requests = [varied_request(rng) for _ in range(samples(60, 500))]
     return [(request, bits(kernel.plan(request))) for request in requests]
 
@@ -90,7 +93,7 @@ def assert_same_or_refused(shape, planner, raised_a_flag):
 
 
 def test_every_combination_of_the_options_is_listed():
-    assert len(set(SHAPES)) == 28 and full_shape(CAPACITY) in SHAPES
+    assert len(set(SHAPES)) == 40 and full_shape(CAPACITY) in SHAPES
 
 
 @pytest.fixture(scope="session")

@@ -238,7 +238,7 @@ bool ut_burns_obey(const ut_problem *problem, const ut_burn *burns)
             double direction[3];
             ut_direction_of(burns[k].thrust_rtn_n, direction);
             ut_path_advance(&path, burns[k].start_s);
-            ut_view_along(ut_rules_of(problem), &path, burns[k].end_s, UT_ACCEPTED, &view);
+            ut_view_along(ut_given_rules(problem), &path, burns[k].end_s, UT_ACCEPTED, &view);
             obeys = ut_allows(&view, direction) && !ut_out_of_work(problem->work);
         }
     }

@@ -22,6 +22,14 @@ struct ut_rules {
     ut_work *work;
 };
 
+/* Of a problem that has some. */
+static inline const ut_rules *ut_given_rules(const ut_problem *problem)
+{
+    const ut_rules *rules = ut_rules_of(problem);
+    /*@ assert rules != \null; */ /* Eva: each caller is reached only after a test of that. */
+    return rules;
+}
+
 /* Takes the model from the chief. False if a value is out of its range. */
 bool ut_rules_begin(ut_rules *rules, double epoch_s);
 

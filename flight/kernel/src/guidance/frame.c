@@ -25,7 +25,7 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
 
 const ut_rules *ut_rules_in(const ut_cycle *cycle, const ut_frame *frame)
 {
-    if (ut_has_rules(cycle)) {
+    if (UT_WITH_POINTING && cycle->rules != NULL) {
         cycle->rules->reference = frame != NULL ? &frame->reference : NULL;
     }
     return cycle->rules;

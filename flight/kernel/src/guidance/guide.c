@@ -63,15 +63,16 @@ static bool request_valid(ut_cycle *cycle)
 }
 
 /* Gives the cycle its pointing rules, if it has any. False if they are not valid. */
-static bool take_rules(ut_cycle *cycle, ut_rules *rules)
+static bool take_rules(ut_cycle *cycle, double *workspace, ut_rules *rules)
 {
     const ut_situation *now = cycle->now;
-    if (cycle->settings->pointing.rules[0].of == UT_NO_RULE) {
-        return true;
-    }
+    double *cones = &workspace[UT_WORKSPACE_DOUBLES + 51 * UT_CAPACITY];
     *rules = (ut_rules){.pointing = &cycle->settings->pointing, .chief = now->chief,
                         .error_m = now->position_error_m, .attitude = ut_held_attitude(now),
-                        .work = &cycle->budget.work};
+                        .directions = (ut_directions *)cones, .work = &cycle->budget.work};
+    if (rules->pointing->rules[0].of == UT_NO_RULE) {
+        return true;
+    }
     cycle->rules = rules;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0);
     return ut_is_unit(now->thrust_axis) && ut_is_unit(now->y_axis) &&
@@ -95,9 +96,6 @@ static void share_out(double *workspace, ut_cycle *cycle)
     for (int j = 0; j < 3; j++) {
         candidates[j]->slots.at = (ut_thrust_slot *)&own[(6 + 15 * j) * UT_CAPACITY];
         candidates[j]->burns = (ut_burn *)&own[(9 + 15 * j) * UT_CAPACITY];
-    }
-    if (ut_has_rules(cycle)) {
-        cycle->rules->directions = (ut_directions *)&own[51 * UT_CAPACITY];
     }
 }
 
@@ -199,7 +197,7 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
     *report = (ut_report){.finished = 1, .result.status = UT_BAD_REQUEST};
     if (!(settings_valid(settings) && situation_valid(situation) &&
           is_count(guidance->plan.slot_count, UT_CAPACITY) &&
-          is_count(guidance->plan.burn_count, UT_CAPACITY) && take_rules(&cycle, &rules) &&
+          is_count(guidance->plan.burn_count, UT_CAPACITY) && take_rules(&cycle, workspace, &rules) &&
           request_valid(&cycle))) {
         return UT_BAD_REQUEST;
     }

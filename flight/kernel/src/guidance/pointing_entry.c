@@ -1,19 +1,22 @@
 /* The functions of ut_pointing.h that need no planner. */
 #include "constraints/rules.h"
 
-/* Writes the rules, and the deputy's path as far as a time. */
-static bool coast_to(const ut_deputy *deputy, double time_s, ut_rules *rules, ut_path *path)
+/* Completes the rules. False if a value is out of its range. */
+static bool begin(const ut_deputy *deputy, double time_s, ut_rules *rules)
 {
     const ut_navigation *now = &deputy->navigation;
     rules->chief = now->chief;
     rules->error_m = deputy->error_m;
-    if (!(ut_rules_begin(rules, now->time_s) && ut_dot(now->roe_m, now->roe_m, 6) <= 6e18 &&
-          ut_within(deputy->mass_kg, 1e-3, 1e7) && ut_bounded(time_s - now->time_s, 1e8))) {
-        return false;
-    }
-    *path = ut_path_from(&rules->model, now->time_s, now->roe_m, deputy->mass_kg, NULL, 0);
-    ut_path_advance(path, time_s);
-    return true;
+    return ut_rules_begin(rules, now->time_s) && ut_dot(now->roe_m, now->roe_m, 6) <= 6e18 &&
+           ut_within(deputy->mass_kg, 1e-3, 1e7) && ut_bounded(time_s - now->time_s, 1e8);
+}
+
+static ut_path coast_to(const ut_deputy *deputy, const ut_model *model, double time_s)
+{
+    const ut_navigation *now = &deputy->navigation;
+    ut_path path = ut_path_from(model, now->time_s, now->roe_m, deputy->mass_kg, NULL, 0);
+    ut_path_advance(&path, time_s);
+    return path;
 }
 
 int32_t ut_point(const ut_pointing *pointing, const ut_deputy *deputy, const ut_firing *firing,
@@ -24,14 +27,13 @@ int32_t ut_point(const ut_pointing *pointing, const ut_deputy *deputy, const ut_
     ut_work work = {0.0, UT_NO_LIMIT};
     ut_rules rules = {.pointing = pointing, .work = &work};
     ut_attitude turned = *attitude;
-    ut_path path;
     ut_view view;
     double direction[3];
     if (!(ut_within(ut_norm3(f), 1e-30, 1e7) && ut_within(burn.end_s - burn.start_s, 0.0, 1e8) &&
-          ut_is_unit(turned.x) && ut_is_unit(turned.y) &&
-          coast_to(deputy, burn.start_s, &rules, &path))) {
+          ut_is_unit(turned.x) && ut_is_unit(turned.y) && begin(deputy, burn.start_s, &rules))) {
         return UT_BAD_REQUEST;
     }
+    ut_path path = coast_to(deputy, &rules.model, burn.start_s);
     path.burns = &burn;
     path.count = 1;
     ut_direction_of(f, direction);
@@ -49,10 +51,10 @@ int32_t ut_direction_to(const ut_pointing *pointing, const ut_deputy *deputy, in
     const ut_pointing sky = {pointing->sun, pointing->moon, {{.axis = {1.0, 0.0, 0.0}, .of = of}}};
     ut_work work = {0.0, UT_NO_LIMIT};
     ut_rules rules = {.pointing = &sky, .work = &work};
-    ut_path path;
-    if (of == UT_NO_RULE || !coast_to(deputy, time_s, &rules, &path)) {
+    if (of == UT_NO_RULE || !begin(deputy, time_s, &rules)) {
         return UT_BAD_REQUEST;
     }
+    const ut_path path = coast_to(deputy, &rules.model, time_s);
     ut_sightline(&rules, of, time_s, path.roe_m, direction_rtn);
     ut_normalise(direction_rtn);
     return UT_OK;

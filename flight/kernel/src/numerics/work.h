@@ -27,7 +27,7 @@ typedef enum {
     UT_FAILURE_WORK = 800,     /* the same for all the failures within an arc */
     UT_HALF_SPACE_WORK = 1800, /* a linearised keep-out constraint */
     UT_PRIMER_WORK = 380,      /* an instant in a pass of continuous steering */
-    UT_CONE_WORK = 20,         /* a direction against a cone: the unit of pointing's steps */
+    UT_CONE_WORK = 22,         /* a direction against a cone: the unit of pointing's steps */
     UT_SIGHTLINE_WORK = 1200,  /* the direction to the Sun or to the chief */
     UT_SKY_WORK = 4500         /* a step of the search for an eclipse or a contact */
 } ut_price;

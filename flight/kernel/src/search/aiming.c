@@ -53,7 +53,7 @@ static void take_nearest(ut_bounds *bounds, int room, ut_directions *set)
 static bool find_aim(const ut_view *view, const double *wanted, bool failed, double *aim)
 {
     static const double others[4][3] = {{0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}};
-    double direction[3], best = -2.0;
+    double direction[3] = {0.0, 0.0, 0.0}, best = -2.0;
     ut_edge edge;
     if (ut_nearest_allowed(view, wanted, aim, &edge)) {
         return true;
@@ -108,14 +108,14 @@ static void wanted_of(const ut_iterate *iterate, int k, uint32_t by, double *wan
     const double *first = (by & BY_GUESS) != 0u && ut_dot3(guess, guess) > 0.0 ? guess
                           : (by & BY_THRUST) != 0u && ut_dot3(x, x) > 0.0      ? x
                           : ut_dot3(p, p) > 0.0 ? p
-                                                : ut_rules_of(iterate->problem)->directions[k].aim;
+                                                : ut_given_rules(iterate->problem)->directions[k].aim;
     ut_direction_of(first, wanted);
 }
 
 static bool aim_all(const ut_iterate *iterate, const double *roe_m, uint32_t by, bool narrows)
 {
     const ut_problem *problem = iterate->problem;
-    const ut_rules *rules = ut_rules_of(problem);
+    const ut_rules *rules = ut_given_rules(problem);
     ut_path path = ut_path_of(problem, roe_m, iterate->burns);
     ut_view view;
     bool obeys = true;
@@ -147,7 +147,7 @@ bool ut_aim_slots(const ut_iterate *iterate, const double *roe_m, bool by_primer
 void ut_widen_slots(const ut_subproblem *convex)
 {
     for (int k = 0; k < convex->count; k++) {
-        convex->directions[k].breaches = 0.0;
+        ut_cones_of(convex, k)->breaches = 0.0;
     }
 }
 
@@ -181,7 +181,7 @@ static int32_t begin(const ut_iterate *iterate)
 {
     const ut_problem *problem = iterate->problem;
     ut_subproblem *convex = iterate->convex;
-    convex->directions = ut_rules_of(problem)->directions;
+    convex->directions = ut_given_rules(problem)->directions;
     for (int k = 0; k < convex->count; k++) {
         convex->directions[k] = (ut_directions){.aim = {0.0, 1.0, 0.0}};
     }
@@ -218,7 +218,7 @@ static int32_t iterate_aims(const ut_iterate *iterate)
         used = work->used;
         const uint32_t by = (i < by_primer ? BY_GUESS : BY_THRUST) | BY_PRIMER;
         (void)aim_all(iterate, problem->request->roe_m, by, i >= by_primer);
-        iterate->result->rounds++;
+        iterate->result->rounds++; /* Eva: this loop bounds it. */
         status = solve_softly(convex);
     }
     return status == UT_OK ? UT_ITERATION_LIMIT : status;

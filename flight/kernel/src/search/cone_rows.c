@@ -30,7 +30,7 @@ static void add_faces(const ut_iterate *iterate, int k, const ut_cone *cone, dou
         }
         return;
     }
-    ut_across(cone->axis, iterate->convex->directions[k].aim, outward);
+    ut_across(cone->axis, ut_cones_of(iterate->convex, k)->aim, outward);
     ut_cross(cone->axis, outward, aside);
     for (int hand = -1; hand <= 1; hand += 2) {
         ut_combine(side, outward, hand, aside, normal);
@@ -48,7 +48,7 @@ bool ut_add_cone_rows(const ut_iterate *iterate, const double *roe_m, bool narro
     const bool obeys = ut_aim_slots(iterate, roe_m, false, narrows);
     ut_charge(convex->work, UT_CONE_WORK, 100.0 * convex->count);
     for (int k = 0; k < convex->count; k++) {
-        const ut_directions *set = &convex->directions[k];
+        const ut_directions *set = ut_cones_of(convex, k);
         const int first = ut_row_count(&ut_stages(convex)[k]), count = ut_cone_count(set);
         for (int j = 0; ut_is_open(&convex->columns[k].set) && j < 2 * count; j++) {
             add_faces(iterate, k, &set->cones[j % count], j < count ? 1.0 : -1.0, first);

@@ -80,7 +80,7 @@ int32_t ut_find_plan(const ut_plan_request *request, const ut_slots *slots, ut_r
         ut_write_plan(&iterate, UT_NO_THRUST);
     }
     result->lower_bound_m_s = ut_min(result->lower_bound_m_s, result->delta_v_m_s);
-    result->iterations = convex.iterations + UT_WITH_POINTING * convex.earlier_iterations;
+    result->iterations = ut_all_iterations(&convex);
     result->osqp_iterations = convex.osqp_iterations;
     return result->status;
 }

@@ -45,7 +45,7 @@ static void newton_direction(const ut_subproblem *convex, double *direction)
             added++;
         }
         if (ut_has_cones(convex) && column->alpha != 0.0) { /* a cone's surface holds the thrust */
-            const ut_edge *edge = &convex->directions[k].edge;
+            const ut_edge *edge = &ut_cones_of(convex, k)->edge;
             add_curvature(convex, k, 0.0, -column->alpha, edge->normal, &hessian);
             add_curvature(convex, k, 0.0, column->alpha * edge->slide, edge->tangent, &hessian);
             added += 2;

@@ -85,7 +85,8 @@ static double steer(const ut_steering *steering, double time_s, double *p, ut_ed
     }
     (void)edge;
     return UT_IF(UT_WITH_POINTING,
-                 ut_steer_by_rules(ut_rules_of(problem), time_s, roe_m, steering->held_s, p, edge),
+                 ut_steer_by_rules(ut_given_rules(problem), time_s, roe_m, steering->held_s, p,
+                                   edge),
                  0.0);
 }
 
@@ -110,7 +111,7 @@ static void add_sample(const ut_steering *steering, const ut_samples *sample, do
     const ut_effect *effect = &sample->effect;
     const double width2 = steering->smoothing * steering->smoothing;
     double p[3];
-    ut_edge edge;
+    ut_edge edge = {.slide = 0.0};
     ut_effect_transposed(effect, steering->lambda, p);
     const double square = steer(steering, sample->time_s, p, &edge);
     const double length = sqrt(square + 0.01 * width2), x = length - 1.0;

@@ -133,6 +133,20 @@ static inline bool ut_has_cones(const ut_subproblem *convex)
     return UT_WITH_POINTING && convex->directions != NULL;
 }
 
+/* Of slot k, if it has cones. */
+static inline ut_directions *ut_cones_of(const ut_subproblem *convex, int k)
+{
+    ut_directions *directions = convex->directions;
+    /*@ assert directions != \null; */ /* Eva: each caller is reached only after ut_has_cones. */
+    return &directions[k];
+}
+
+static inline int ut_all_iterations(const ut_subproblem *convex)
+{
+    /* Eva: each count stops at its cap. */
+    return convex->iterations + (UT_WITH_POINTING ? convex->earlier_iterations : 0);
+}
+
 /* Leaves in p[3] the primer vector's part along the best direction that slot k allows, and returns
  * its squared length. One that is no longer than the root of `least` may be left as it is. */
 static inline double ut_steer(const ut_subproblem *convex, int k, double least, double *p)
@@ -140,7 +154,7 @@ static inline double ut_steer(const ut_subproblem *convex, int k, double least, 
     const double square = ut_dot3(p, p);
     (void)k;
     return ut_has_cones(convex) && square > least
-               ? UT_IF(UT_WITH_POINTING, ut_project(&convex->directions[k], convex->work, p),
+               ? UT_IF(UT_WITH_POINTING, ut_project(ut_cones_of(convex, k), convex->work, p),
                        square)
                : square;
 }
