@@ -99,3 +99,4 @@ def assert_same_bits(target, name, *sets):
     there, here = simulate(scenario, target=target), simulate(scenario)
     assert there.burns == here.burns
     assert there.counters == here.counters
+    return there

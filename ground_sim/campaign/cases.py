@@ -61,6 +61,8 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         "replans": run.replans,
         **run.usage._asdict(),
         "box_share": max((leg.box_share for leg in run.legs if leg.station_keeping), default=None),
+        "least_slack_deg": run.attitudes and run.attitudes.least_slack_deg,
+        "availability": run.attitudes and run.attitudes.availability,
         "remarks": run.remarks + [_NEAR_MISS] * bool(case < _SEARCHED and run.near_miss),
         "faults_struck": sum(incident.spent for incident in run.incidents),
         "solve_max_s": max(cycle.seconds for cycle in run.cycles),

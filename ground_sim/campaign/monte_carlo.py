@@ -47,6 +47,8 @@ _COLUMNS = {
     "thruster_hours": pl.Float64,
     "firings": pl.Int64,
     "box_share": pl.Float64,
+    "least_slack_deg": pl.Float64,
+    "availability": pl.Float64,
     "remarks": pl.List(pl.String),
     "faults_struck": pl.Int64,
     "solve_max_s": pl.Float64,
@@ -189,6 +191,11 @@ class Campaign:
                 if self.mission.config.has_station_keeping
                 else {}
             ),
+            **{
+                name: self.quantiles(name, min=0.0, p5=0.05, p50=0.5)
+                for name in ("least_slack_deg", "availability")
+                if self.mission.config.pointing.asked
+            },
             "remarks": self.remarks,
             "worst_cases": worst.to_dicts(),
             **inputs(self.mission, self.seed),

@@ -57,8 +57,12 @@ class JudgedRule:
         return None if self._worst is None else float(self.history.times_s[self._worst])
 
     @property
+    def slack_deg(self) -> float | None:
+        return None if self._worst is None else -float(self.excess_deg[self._worst])
+
+    @property
     def broken(self) -> bool:
-        return self._worst is not None and bool(self.excess_deg[self._worst] > 0)
+        return (self.slack_deg or 0.0) < 0
 
     @property
     def motion_margin_deg(self) -> float:
@@ -109,6 +113,11 @@ class Attitudes:
     @property
     def broken(self) -> list[JudgedRule]:
         return [rule for rule in self.rules if rule.broken]
+
+    @property
+    def least_slack_deg(self) -> float | None:
+        """By which any firing keeps any rule."""
+        return min((r.slack_deg for r in self.rules if r.slack_deg is not None), default=None)
 
     @cached_property
     def idle_angles_deg(self) -> Array | None:

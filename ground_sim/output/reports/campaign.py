@@ -68,6 +68,11 @@ def facts(campaign: Campaign) -> list[tuple[str, str]]:
         ("Replans: median / 95 % / most", quantiles("replans", ".0f", "")),
         ("Firings: median / 95 % / most", quantiles("firings", ".0f", "")),
         ("Propellant: median / 95 % / most", quantiles("propellant_kg", ".2f", " g", 1e3)),
+        ("Pointing rules", quantiles("least_slack_deg", ".2f", "° to spare at least", least=0.0)),
+        (
+            "Availability: median / least",
+            quantiles("availability", ".1f", " %", 100, median=0.5, least=0.0),
+        ),
     ]
     if not campaign.mission.world.chief.virtual:
         rows += [

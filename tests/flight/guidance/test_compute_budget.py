@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codegen import kernel_for
-from codegen.sources import add_navigation, write_sources
+from codegen.sources import add_attitudes, add_navigation, write_sources
 from flight import EventKind, FlightApp
 from flight.guidance.compute_budget import NAVIGATION_WORK, PREDICTION_WORK, cycle_bound
-from flight.kernel import Shape
+from flight.kernel import Shape, layout
 from ground_sim import load_scenario, simulate
 from ground_sim.mission.mission import load_mission
 from tests.codegen.test_bundle import example_bits
@@ -22,7 +22,7 @@ from tests.flight.faults import fault
 from tests.fuzz import guide_calls
 from tests.helpers import FUEL, need_board, run_of, samples
 
-SHAPE = Shape.choosing(128, constrained=True)
+SHAPE = Shape.choosing(128, pointing=True)
 
 
 def with_work(mission, work):
@@ -72,6 +72,7 @@ def test_a_telecommand_waits_for_its_trial():
         ("rendezvous", [FUEL, "deputy.max_thrust_mN=4.2"], 5e8),
         ("fly-by", ["guidance.planner=qp", "deputy.min_thrust_mN=3"], 5e8),
         ("real-hardware", ["guidance.keep_out_radius_m=300"], 1.5e7),
+        ("sun-and-tracker", ["schedule.duration_orbits=9"], 1e8),
     ],
 )
 def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name, sets, work):
@@ -111,6 +112,17 @@ def test_navigation_and_prediction_take_fewer_instructions_than_their_fixed_work
     navigation, prediction = (40 * count for count in ticks)
     print(f"{navigation:,} instructions for navigation, and {prediction:,} to predict a burn")
     assert not failed and 0 < navigation <= NAVIGATION_WORK and prediction <= PREDICTION_WORK
+
+
+@pytest.mark.slow
+def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path):
+    write_sources(Shape(32, planners=("fuel",)), bundle := tmp_path / "bundle")
+    add_navigation(bundle)
+    add_attitudes(bundle)
+    shutil.copy(Path(__file__).with_name("most_pointing.c"), bundle / "example.c")
+    ticks, failed = (int(word, 16) for word in example_bits(bundle, "cortex-m7", tmp_path / "m7"))
+    print(f"{40 * ticks:,} instructions")
+    assert not failed and 0 < 40 * ticks <= layout.constant("UT_POINT_WORK")
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ pytest.importorskip("Basilisk", reason="install unithrust[basilisk]")
 from Basilisk.architecture import messaging
 
 from ground_sim.basilisk import FlightAppModule
-from ground_sim.basilisk.example import fly
+from ground_sim.basilisk.example import fly, fly_and_judge
 
 
 @pytest.mark.slow
@@ -34,6 +34,22 @@ def test_small_wheels_fly_the_benchmark():
 def test_without_their_limits_in_the_scenario_they_lag():
     sets = "schedule.duration_orbits=1", "target.roe_m=[0,0,273,0,50,70]"
     assert fly(load_mission("out-of-plane-chosen", sets)).pointing_deg > 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("idle", samples([True], [False, True]))
+def test_small_wheels_keep_the_pointing_rules(idle):
+    sets = ["deputy.max_slew_acceleration_deg_s2=0.02", "deputy.settling_s=20"]
+    mission = load_mission(
+        "sun-and-tracker", sets + ['idle_attitude={axis=[0,1,0], of="sun"}'] * idle
+    )
+    runs = [fly_and_judge(mission, seed) for seed in range(samples(1, 10))]
+    errors_m, delta_v_m_s, pointing_deg = np.transpose([run.flown for run in runs])
+    array_deg, tracker_deg = np.transpose([run.rule_angles_deg for run in runs])
+    print(f"{np.median(errors_m):.2f} m, at most {max(errors_m):.2f}; {np.median(delta_v_m_s):.4f}")
+    print(f"{max(array_deg):.2f}°, {min(tracker_deg):.2f}°, within {max(pointing_deg):.3f}°")
+    assert max(errors_m) <= 1 and max(delta_v_m_s) <= 0.455
+    assert 30 < max(array_deg) <= 35 and min(tracker_deg) >= 40
 
 
 def test_the_example_refuses_what_it_would_ignore():
