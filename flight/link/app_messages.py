@@ -53,7 +53,9 @@ REFUSAL = Message("refusal", protocol.REFUSAL.apid, False, ("token",))
 MEASUREMENT = Message(
     "measurement", 0x119, True, ("token", "cycle", "navigation", "chief_fix", "deputy_fix")
 )
-REPORT = Message("report", 0x11A, False, (*_COMMANDED, "hold", "progress"), "notice", MOST_EVENTS)
+REPORT = Message(
+    "report", 0x11A, False, (*_COMMANDED, "tracking", "progress"), "notice", MOST_EVENTS
+)
 TELECOMMAND_APID, PAGE_APID = 0x11B, 0x11E
 _ARGUMENTS = {
     "new_target": ("target",),

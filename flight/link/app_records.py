@@ -135,7 +135,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "chief_fix": _FIX,
     "deputy_fix": _FIX,
     "progress": (_count("cycles", "How many steps have run a cycle"), *_PLAN, _DEADLINE),
-    "hold": (
+    "tracking": (
         Field("rate_rad_s", "f8", "About the N axis of RTN, from the slew's end on", "rad/s"),
     ),
     "notice": (

@@ -66,7 +66,7 @@ def assert_commands(packets, cycles, record):
     for packet, command in zip(packets, (cycle.command for cycle in cycles), strict=True):
         assert values(packet, "firing_") == flat(astuple(command.firing))
         assert values(packet, "slew_") == flat(astuple(command.slew)[:-1])
-        assert values(packet, "hold_") in ([], [command.slew.hold_rate_rad_s])
+        assert values(packet, "tracking_") in ([], [command.slew.hold_rate_rad_s])
         assert values(packet, "status_") == ["running", 0, command.next_cycle_s, None]
         assert values(packet, record) == flat(tuple(map(astuple, command.events)))
 

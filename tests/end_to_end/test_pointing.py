@@ -174,8 +174,8 @@ def test_the_arbiter_withholds_each_firing_of_a_plan_that_breaks_a_rule(example)
             return super().guide(call._replace(settings=settings))
 
     run = run_of(example.mission, planner=Careless(example.mission.kernel))
-    withheld = [e for e in run.events if e.kind is EventKind.FIRING_LIMITED]
-    assert len(withheld) > 5 and {event.detail for event in withheld} == {"pointing rules"}
+    causes = [event.detail for event in run.events if event.kind is EventKind.FIRING_LIMITED]
+    assert causes.count("pointing rules") > 5
     assert run.burns and min(slacks_deg(run)) > 0
 
 

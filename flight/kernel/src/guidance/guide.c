@@ -74,7 +74,6 @@ static bool take_rules(ut_cycle *cycle, double *workspace, ut_rules *rules)
         return true;
     }
     cycle->rules = rules;
-    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0);
     return ut_is_unit(now->thrust_axis) && ut_is_unit(now->y_axis) &&
            UT_IF(UT_WITH_POINTING, ut_rules_begin(rules, ut_now_s(cycle)), false);
 }
@@ -197,15 +196,15 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
     *report = (ut_report){.finished = 1, .result.status = UT_BAD_REQUEST};
     if (!(settings_valid(settings) && situation_valid(situation) &&
           is_count(guidance->plan.slot_count, UT_CAPACITY) &&
-          is_count(guidance->plan.burn_count, UT_CAPACITY) && take_rules(&cycle, workspace, &rules) &&
-          request_valid(&cycle))) {
+          is_count(guidance->plan.burn_count, UT_CAPACITY) &&
+          take_rules(&cycle, workspace, &rules) && request_valid(&cycle))) {
         return UT_BAD_REQUEST;
     }
     report->result.status = UT_ITERATION_LIMIT;
     report->finished = 0;
     if (situation->work > UT_CLOSING_WORK) {
         cycle.coast_s = ut_coast_s(&settings->timing, UT_PI);
-        ut_charge(&cycle.budget.work, UT_EFFECT_WORK, 30.0);
+        ut_charge(&cycle.budget.work, UT_EFFECT_WORK, ut_has_rules(&cycle) ? 40.0 : 30.0);
         share_out(workspace, &cycle);
         guide(&cycle);
     }
