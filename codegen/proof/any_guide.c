@@ -82,6 +82,7 @@ double ut_longest_pointed_s(const ut_rules *rules)
 {
     double longest_s;
     /*@ assert rules->reference == \null || \valid_read(rules->reference); */
+    /* Eva: ut_rules_in has just set it, wherever there are rules. */
     ANY(*rules->work), ANY(longest_s);
     return longest_s;
 }

@@ -29,7 +29,7 @@ def _rules(run: RunResult, attitudes: Attitudes) -> Section | None:
     chart = Chart([(clock.title, title) for title in titles], row_px=250)
     for panel, judged in enumerate(rules):
         _draw(chart, panel, clock, attitudes.history, judged.angles_deg, judged.limit_deg)
-    note = f"The rules hold in firings. Their cost in ΔV is {cost_of_rules(run)}."
+    note = f"The rules apply to the firings. Their cost in ΔV is {cost_of_rules(run)}."
     return Section("Pointing rules", note, chart.figure(), Table(_COLUMNS, [*map(_row, rules)]))
 
 

@@ -142,6 +142,7 @@ static void add_cut(const ut_view *view, const rolls *about, choice best, ut_bou
     ut_combine(1.0, inward, depth, at.x, cut.axis);
     ut_normalise(cut.axis);
     ut_charge(view->work, UT_CONE_WORK, 30.0);
+    /* MC/DC: it takes eight bands and a fifth cut, which nothing reads, to fill the array. */
     if (ut_bound_count(bounds) < UT_MOST_BOUNDS) {
         bounds->cones[bounds->count++] = cut;
     }
@@ -243,7 +244,9 @@ bool ut_turn_to(const ut_view *view, const double *direction, ut_attitude *attit
     for (int k = 0; k < 2 * about.count; k++) { /* Eva: as in least_slack. */
         const wave *w = &about.waves[k / 2];
         const ut_phase end = root_of(w->level - ROUNDING, w->swing, k % 2 == 0 ? 1.0 : -1.0);
-        roll = end.cos > roll.cos && least_slack(&about, end) >= 0.0 ? end : roll;
+        if (end.cos > roll.cos && least_slack(&about, end) >= 0.0) {
+            roll = end;
+        }
     }
     ut_charge(view->work, UT_CONE_WORK, 10.0 + about.count * (8.0 + 1.5 * about.count));
     *attitude = rolled(&about, roll);

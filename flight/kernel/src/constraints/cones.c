@@ -8,7 +8,7 @@ double ut_depth_within(const ut_cone *cone, const double *direction)
 {
     const double cos = ut_dot3(cone->axis, direction), sin = sqrt(ut_max(1.0 - cos * cos, 0.0));
     const double depth = cone->half.sin * cos - cone->half.cos * sin;
-    return cone->half.cos * cos + cone->half.sin * sin >= 0.0 ? depth : depth < 0.0 ? -1.0 : 1.0;
+    return cone->half.cos * cos + cone->half.sin * sin >= 0.0 ? depth : 1.0;
 }
 
 static bool is_within(const ut_cone *cone, const double *direction)

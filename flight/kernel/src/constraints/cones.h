@@ -18,7 +18,7 @@ typedef struct {
     double normal[3], tangent[3], slide;
 } ut_edge;
 
-/* The sine of the angle by which a direction lies within a cone. */
+/* Within a cone: the sine of a direction's angle from the surface, or 1 past a right angle. */
 double ut_depth_within(const ut_cone *cone, const double *direction);
 
 /* Writes the direction within all of cones[count] that is nearest to another. False if there is

@@ -200,6 +200,7 @@ static bool needs_replan(ut_cycle *cycle)
         return true;
     }
     const double due_s = ut_now_s(cycle) + cycle->coast_s + UT_ROUNDING_S;
+    /* MC/DC: few seeded cycles of a long leg fall just before a slot. Every long drift has them. */
     if (cycle->now->long_to_go != 0 && cycle->in_force.at[0].start_s > due_s) {
         return false;
     }

@@ -101,14 +101,15 @@ static void wanted_of(const ut_iterate *iterate, int k, uint32_t by, double *wan
 {
     const ut_subproblem *convex = iterate->convex;
     const double *guess = ut_guess_at(iterate->problem, k), *x = convex->columns[k].x;
+    const double *before = ut_cones_of(convex, k)->aim;
     double p[3] = {0.0, 0.0, 0.0};
     if ((by & BY_PRIMER) != 0u) {
         ut_primer(convex, k, ut_rows(convex), p);
     }
     const double *first = (by & BY_GUESS) != 0u && ut_dot3(guess, guess) > 0.0 ? guess
                           : (by & BY_THRUST) != 0u && ut_dot3(x, x) > 0.0      ? x
-                          : ut_dot3(p, p) > 0.0 ? p
-                                                : ut_given_rules(iterate->problem)->directions[k].aim;
+                          : ut_dot3(p, p) > 0.0                                ? p
+                                                                               : before;
     ut_direction_of(first, wanted);
 }
 
@@ -157,7 +158,7 @@ static int32_t solve_briefly(ut_subproblem *convex)
     const int cap = convex->max_iterations;
     convex->earlier_iterations += convex->iterations; /* Eva: the solves are few, and capped. */
     convex->iterations = 0;
-    convex->max_iterations = cap < STALLED ? cap : STALLED;
+    convex->max_iterations = STALLED;
     const int32_t status = ut_solve_convex(convex, false);
     convex->max_iterations = cap;
     return status;
