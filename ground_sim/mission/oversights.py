@@ -98,6 +98,9 @@ def _without_effect(world: Scenario) -> Iterator[str]:
         ),
     }
     yield from (warning for warning, found in lacking.items() if found)
+    for name, rule in world.named_rules.items():
+        if rule.angle_deg == (0 if rule.keeps_out else 180):
+            yield f'with {rule.angle_key} = {rule.angle_deg:g}, the rule "{name}" forbids nothing'
 
 
 def _doubled_by_dispersion(world: Scenario) -> Iterator[str]:

@@ -97,10 +97,10 @@ def _on_attitudes(run: RunResult, attitudes: Attitudes) -> Iterator[tuple[str, s
 
 def cost_of_rules(run: RunResult) -> str:
     if (free_m_s := run.delta_v_without_rules_m_s) is None:
-        return "unknown, since the flight without them does not succeed"
+        return "unknown: there are not two successful flights to compare"
     extra_m_s = run.delta_v_m_s - free_m_s
-    if extra_m_s < 0:  # the search for a plan is local, and errors fall otherwise
-        return f"none: the same flight without them takes {free_m_s:.4f} m/s"
+    if extra_m_s < 0:
+        return f"none here; without them, the local search finds a way for {free_m_s:.4f} m/s"
     share = f" ({100 * extra_m_s / free_m_s:.0f} %)" if free_m_s >= _LEAST_M_S else ""
     return f"{extra_m_s:.4f} m/s{share}; the same flight without them takes {free_m_s:.4f} m/s"
 

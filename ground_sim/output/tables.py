@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from ground_sim.astro.times import parse_epoch, utc_text
+from ground_sim.results.attitude_history import PHASES
 from ground_sim.results.common import Result
 from ground_sim.results.pointing import Attitudes
 from ground_sim.results.run import RunResult
@@ -47,8 +48,9 @@ def trajectory(result: Result) -> pl.DataFrame:
 
 
 def attitudes(judged: Attitudes) -> pl.DataFrame:
+    """Where two phases meet, the row is that of the firing, or else of the slew."""
     history = judged.history
-    return pl.DataFrame(
+    table = pl.DataFrame(
         {
             "time_s": history.times_s,
             "phase": history.phases,
@@ -57,6 +59,8 @@ def attitudes(judged: Attitudes) -> pl.DataFrame:
         },
         nan_to_null=True,
     )
+    in_order = table.sort("time_s", pl.col("phase").cast(pl.Enum(PHASES)))
+    return in_order.unique("time_s", keep="last", maintain_order=True)
 
 
 def cycles(run: RunResult) -> pl.DataFrame:

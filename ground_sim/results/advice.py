@@ -18,7 +18,7 @@ _PRECISION = 1.02
 _ROOM = 1.0, 1.03, 1.15, 1.5  # beyond the least with a plan: a flight needs some for corrections
 _MARGIN_SHARES = 0.5, 0.2
 _LONG_ORBITS, _SHORT_ORBITS = 0.5, 0.2  # in a long burn, constant thrust undoes its own work
-_POINTED_ORBITS = 0.05  # and the Sun moves too far for one attitude
+_POINTED_ORBITS, _POINTED_S = (0.05, 0.02), (100.0,)  # and the Sun moves too far for one attitude
 
 _CAUSES = {
     Status.CHECK_FAILED: "The planner's answer failed its independent check, so there is no plan.",
@@ -73,10 +73,16 @@ class Advisor:
         return _UNDECIDED if plan.status is Status.ITERATION_LIMIT else missed
 
     def _shorter_burns(self, for_rules: bool) -> Iterator[str]:
-        key, long = "schedule.burn_orbits", self.mission.world.schedule.burn_orbits or 0
-        short = _POINTED_ORBITS if for_rules else _SHORT_ORBITS
-        if long >= (2 * short if for_rules else _LONG_ORBITS) and self._works(key, short):
-            yield f"shorter burns ({key} = {short})"
+        world = self.mission.world
+        key, long = "schedule.burn_orbits", world.schedule.burn_orbits or 0
+        lengths = [_SHORT_ORBITS] * (long >= _LONG_ORBITS)
+        if for_rules and self.mission.config.schedule.times_chosen:
+            key, long = "deputy.max_firing_s", world.deputy.max_firing_s or math.inf
+            lengths = [length for length in _POINTED_S if length < long]
+        elif for_rules:
+            lengths = [length for length in _POINTED_ORBITS if length < long]
+        if value := next((length for length in lengths if self._works(key, length)), None):
+            yield f"shorter burns ({key} = {value:g})"
 
     def _remedies(self, plan: Plan) -> Iterator[str]:
         world, guidance = self.mission.world, self.mission.config.guidance

@@ -15,6 +15,7 @@ from ground_sim.results.attitude_history import COAST, FIRING, SLEW, AttitudeHis
 from ground_sim.simulation.record import RunRecord
 
 IDLE_DEG = 5.0  # within this of the idle attitude, the payload has it
+_SELDOM = 0.1
 BODY_NAMES = {"sun": "the Sun", "moon": "the Moon", "earth": "nadir", NEIGHBOURS: "the chief"}
 
 
@@ -149,13 +150,19 @@ class Attitudes:
                     f"{judged.limit_deg:g}° of {BODY_NAMES[judged.rule.of]}: for up to "
                     f"{' and '.join(crossings)}."
                 )
+        if (share := self.availability) is not None and share < _SELDOM:
+            yield (
+                f"It has its idle attitude for only {100 * share:.1f} % of the time: few coasts "
+                "are long enough for both turns."
+            )
 
     def remarks(self) -> list[str]:
         """For a campaign, which counts the runs that have each."""
         return [
-            f'A slew crosses the cone of the pointing rule "{judged.rule.name}"'
+            f'In a {phase}, the axis of "{judged.rule.name}" enters its cone'
             for judged in self.rules
-            if judged.rule.keeps_out and judged.longest_broken_s(SLEW)
+            for phase in (SLEW, COAST)
+            if judged.rule.keeps_out and judged.longest_broken_s(phase)
         ]
 
     def summary(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from ground_sim.mission.mission import Mission
 from ground_sim.results.trials import Changes, Trials
 from ground_sim.scenario.fields import DAY_S
 
-_ROOM_DEG = 0, 2, 5, 10, 20, 40  # beyond the least with a plan: a flight needs some for corrections
+_ROOM_DEG = 2, 5, 10, 20, 40  # beyond the least with a plan: a flight needs some for corrections
 _LATER_DAYS = 7, 14, *range(30, 365, 30)
 _MOST_TOLD = 3  # rules, each of which would do alone
 
@@ -36,7 +36,8 @@ def contradiction(mission: Mission) -> str:
         apart_rad = math.acos(np.clip(cosine if a.keeps_out == b.keeps_out else -cosine, -1, 1))
         if a.of == b.of and apart_rad > _allowed_rad(a) + _allowed_rad(b):
             apart_deg = math.degrees(math.acos(np.clip(cosine, -1, 1)))
-            return f"{_named([a, b])} allow no attitude, with axes that are {apart_deg:.0f}° apart."
+            axes = f"axes that are {apart_deg:.0f}° apart" if apart_deg >= 0.5 else "the same axis"
+            return f"{_named([a, b])} allow no attitude, with {axes}."
     return ""
 
 
@@ -46,8 +47,12 @@ def _allowed_rad(rule: PointingRule) -> float:
 
 
 def _named(rules: Sequence[PointingRule]) -> str:
-    names = " and ".join(f'"{rule.name}"' for rule in rules)
-    return f"The pointing rule{'s' * (len(rules) > 1)} {names}"
+    return f"The pointing rule{'s' * (len(rules) > 1)} {_listed(rules)}"
+
+
+def _listed(rules: Sequence[PointingRule]) -> str:
+    *first, last = (f'"{rule.name}"' for rule in rules)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ class RuleAdvice:
             least_deg = self._least_deg(group)
             tried = (self._widened(group, least_deg + room_deg) for room_deg in _ROOM_DEG)
             if changes := next(filter(self.trials.works, tried), None):
-                names = " and ".join(f'"{self._rules[k].name}"' for k in group)
+                names = _listed([self._rules[k] for k in group])
                 keys = ", ".join(f"{key} = {value:g}" for key, value in changes.items())
                 angles = "other angles" if len(group) > 1 else "another angle"
                 yield f"{angles} for {names} ({keys})"

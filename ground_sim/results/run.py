@@ -79,10 +79,17 @@ class RunResult(Result):
 
     @property
     def delta_v_without_rules_m_s(self) -> float | None:
-        """None unless that flight is ok."""
-        if not (self.mission.world.pointing and self.begun) or self.cut_short:
+        """None unless both flights are ok, and obey the same telecommands."""
+        if not self.mission.world.pointing or self.status != "ok":
             return None
-        return self.without_rules.delta_v_m_s if self.without_rules.status == "ok" else None
+        comparable = self.without_rules.status == "ok" and not self._refused_for_the_rules
+        return self.without_rules.delta_v_m_s if comparable else None
+
+    @property
+    def _refused_for_the_rules(self) -> bool:
+        refused = self.counters.get(kind := EventKind.TELECOMMAND_REFUSED, 0)
+        ruled = bool(refused and self.mission.world.pointing and self.record.world.faults)
+        return ruled and self.without_rules.counters.get(kind, 0) < refused
 
     @property
     def cut_short(self) -> bool:
@@ -202,6 +209,8 @@ class RunResult(Result):
             *(self.attitudes.sentences() if self.attitudes else ()),
             *operations.sentences(self.record),
             *on_the_way,
+            "Without the pointing rules, fewer telecommands are refused."
+            * self._refused_for_the_rules,
             *cautions.on_cost(self),
         )
         return Verdict(self.status, " ".join(filter(None, sentences)))

@@ -68,8 +68,10 @@ def test_each_slew_is_the_whole_turn_between_two_attitudes(example):
     assert all(s.angle_rad <= np.radians(2.0001) * (s.end_s - s.start_s) for s in slews)
 
 
-def test_a_slew_through_a_cone_is_timed_and_warned_of(example, tmp_path):
+def test_a_slew_through_a_cone_is_timed_and_warned_of(tmp_path):
+    example = flown(EXAMPLE, NADIR)
     table = pl.read_csv(save(example, tmp_path) / "attitude.csv")
+    assert (table["time_s"].diff().drop_nulls() > 0).all()
     longest_s = example.summary()["pointing"][1]["longest_broken_in_slew_s"]
     inside = (pl.col("phase") == "slew") & (pl.col("pointing_1_deg") < 40)
     spans = table.with_columns(span=inside.rle_id()).filter(inside).group_by("span")
@@ -134,6 +136,7 @@ def test_a_plume_rule_changes_an_approach_that_would_break_it():
                 (EXAMPLE, ["deputy.min_thrust_mN=3", "deputy.min_firing_s=30"]),
                 (EXAMPLE, ["schedule.no_thrust_in_eclipse=true"]),
                 (EXAMPLE, ["processor.clock_mhz=20"]),
+                (EXAMPLE, ["pointing.1.min_angle_deg=88"]),  # the two cones barely overlap
                 (EXAMPLE, ["operations={step_s=10, approval_s=3000}", SUNWARD]),
                 (EXAMPLE, ["errors.pointing_arcsec=1800"]),
                 ("absolute-keeping", [RULES, "legs.0.duration_days=4"]),
@@ -219,6 +222,20 @@ def test_impossible_rules_are_refused_with_values_that_work(sets, cause):
 def test_bad_rules_are_refused_by_name(sets, words):
     with pytest.raises(InputError, match=words):
         load_scenario(EXAMPLE, sets)
+
+
+@pytest.mark.slow
+def test_a_later_leg_that_the_rules_forbid_names_them_and_has_no_cost():
+    legs = "legs=[{duration_orbits=3, roe_m=[0,-6000,0,100,0,100], tolerance_m=5}]"
+    stay = "target.roe_m=[0,-6000,0,0,0,0]", "schedule.duration_orbits=1"
+    run = flown(EXAMPLE, *stay, legs, "pointing.0.axis=[0,0,1]", "pointing.0.max_angle_deg=15")
+    assert run.status == "missed_target" and run.delta_v_without_rules_m_s is None
+    assert '"solar array" stands in the way. It succeeds with' in run.verdict.message
+
+
+def test_a_rule_that_forbids_nothing_is_warned_of():
+    (warning,) = load_mission(EXAMPLE, ["pointing.1.min_angle_deg=0"]).warnings
+    assert '"star tracker" forbids nothing' in warning
 
 
 def test_a_rule_of_the_sun_needs_a_date():

@@ -10,7 +10,7 @@
 #define PLANNING_RAD 6e-3
 #define MOON_RATE_RAD_S 3e-6   /* among the stars. It bounds the Sun's and the node's too */
 #define LONGEST_SLOT_RAD 0.3   /* of the orbit */
-#define SLOT_SHARE 0.5         /* of a cone's half-angle */
+#define SLOT_SHARE 0.5         /* of a cone's half-angle, or of the overlap of two */
 #define STEPS_A_RAD 3.0        /* at which a neighbour is sighted */
 #define MOST_HALF_STEPS 10.0
 #define BETWEEN_STEPS 1.05
@@ -105,20 +105,26 @@ static double rate_rad_s(const ut_rules *rules, const double *direction)
     return in_plane * ut_rtn_rate_rad_s(&rules->model, &rules->chief) + MOON_RATE_RAD_S;
 }
 
+/* To keep out of a cone is to keep within the opposite one. */
+static double side_of(const ut_rule *rule) { return rule->keeps_out != 0 ? -1.0 : 1.0; }
+
+static double allowed_rad(const ut_rule *rule)
+{
+    return (rule->keeps_out != 0 ? UT_PI - rule->angle_rad : rule->angle_rad) - rule->margin_rad;
+}
+
 /* Adds the cones of one reference body's rules. */
 static void add_cones(const ut_rules *rules, int32_t of, const sighting *seen, double care,
                       ut_view *view)
 {
     for (int k = 0; k < rule_count(rules->pointing); k++) {
         const ut_rule *rule = &rules->pointing->rules[k];
-        const double sign = rule->keeps_out != 0 ? -1.0 : 1.0;
-        const double half_rad = (rule->keeps_out != 0 ? UT_PI : 0.0) + sign * rule->angle_rad -
-                                (rule->margin_rad + seen->spread_rad + care * PLANNING_RAD);
+        const double half_rad = allowed_rad(rule) - (seen->spread_rad + care * PLANNING_RAD);
         const bool near = rule->within_m == 0.0 || seen->range_m <= rule->within_m;
         if (rule->of == of && near && half_rad < UT_PI) {
             /*@ assert 0 <= view->count < UT_MOST_RULES; */ /* Eva: each rule is added once. */
             ut_cone *cone = &view->cones[view->count];
-            ut_combine(sign, seen->direction, 0.0, seen->direction, cone->axis);
+            ut_combine(side_of(rule), seen->direction, 0.0, seen->direction, cone->axis);
             cone->half = ut_phase_of(half_rad);
             ut_copy(rule->axis, view->body_axes[view->count++], 3);
             view->closed = view->closed || !(half_rad > 0.0);
@@ -150,7 +156,6 @@ double ut_steer_by_rules(const ut_rules *rules, double time_s, const double *roe
     ut_bounds bands;
     double wanted[3], nearest[3] = {0.0, 0.0, 0.0};
     bool found;
-    *edge = (ut_edge){.slide = 0.0};
     ut_charge(rules->work, UT_CONE_WORK, 40.0);
     if (ut_dot3(primer, primer) == 0.0) {
         return 0.0;
@@ -166,6 +171,12 @@ double ut_steer_by_rules(const ut_rules *rules, double time_s, const double *roe
     }
     ut_combine(found ? 1.0 : 0.0, nearest, 0.0, nearest, nearest);
     return ut_keep_along(nearest, primer);
+}
+
+void ut_add_edge(const ut_effect *effect, const ut_edge *edge, double alpha, ut_symmetric *hessian)
+{
+    ut_effect_add_curvature(effect, 0.0, -alpha, edge->normal, hessian);
+    ut_effect_add_curvature(effect, 0.0, alpha * edge->slide, edge->tangent, hessian);
 }
 
 /* From a path at the start of a span, with the state in the middle of it. */
@@ -209,17 +220,31 @@ void ut_view_along(const ut_rules *rules, ut_path *path, double end_s, double ca
     }
 }
 
+/* By how much each of two cones about one body can narrow, and still leave an attitude. Of a rule
+ * and itself, that is its half-angle. */
+static double overlap_rad(const ut_rule *a, const ut_rule *b)
+{
+    const double cos = side_of(a) * side_of(b) * ut_dot3(a->axis, b->axis);
+    const double apart_rad = ut_angle_of(sqrt(ut_max(1.0 - cos * cos, 0.0)), cos);
+    return 0.5 * (allowed_rad(a) + allowed_rad(b) - apart_rad);
+}
+
 double ut_longest_pointed_s(const ut_rules *rules)
 {
     static const double at_the_chief_m[6] = {0.0};
+    const ut_rule *all = rules->pointing->rules;
     double longest_s = 1e30, direction[3];
     for (int k = rule_count(rules->pointing) - 1; k >= 0; k--) {
-        const ut_rule *rule = &rules->pointing->rules[k];
-        const double half_rad = rule->keeps_out != 0 ? UT_PI - rule->angle_rad : rule->angle_rad;
-        if (rule->of <= UT_MOON) {
-            const double turn_rad =
-                ut_clamp(SLOT_SHARE * (half_rad - rule->margin_rad), 0.02, LONGEST_SLOT_RAD);
-            ut_sightline(rules, rule->of, rules->model.epoch_s, at_the_chief_m, direction);
+        double least_rad = UT_PI;
+        for (int j = k; j >= 0; j--) {
+            if (all[j].of == all[k].of) {
+                least_rad = ut_min(least_rad, overlap_rad(&all[k], &all[j]));
+            }
+        }
+        ut_charge(rules->work, UT_CONE_WORK, 20.0 * (k + 1.0));
+        if (all[k].of <= UT_MOON) {
+            const double turn_rad = ut_clamp(SLOT_SHARE * least_rad, 0.02, LONGEST_SLOT_RAD);
+            ut_sightline(rules, all[k].of, rules->model.epoch_s, at_the_chief_m, direction);
             longest_s = ut_min(longest_s, turn_rad / rate_rad_s(rules, direction));
         }
     }

@@ -43,9 +43,12 @@ void ut_view_along(const ut_rules *rules, ut_path *path, double end_s, double ca
 
 /* Projects a primer vector on the directions that are allowed for half_s either side of a time,
  * without the rules of neighbours, and returns its squared length. A negative half_s relaxes that
- * to the bands, at any time within it. */
+ * to the bands, at any time within it. It may leave *edge as it is. */
 double ut_steer_by_rules(const ut_rules *rules, double time_s, const double *roe_m, double half_s,
                          double *primer, ut_edge *edge);
+
+/* Corrects the dual's Hessian for a thrust, of weight alpha, that a cone's surface holds. */
+void ut_add_edge(const ut_effect *effect, const ut_edge *edge, double alpha, ut_symmetric *hessian);
 
 double ut_longest_pointed_s(const ut_rules *rules);
 bool ut_burns_obey(const ut_problem *problem, const ut_burn *burns);

@@ -219,7 +219,6 @@ static int32_t iterate_aims(const ut_iterate *iterate)
         used = work->used;
         const uint32_t by = (i < by_primer ? BY_GUESS : BY_THRUST) | BY_PRIMER;
         (void)aim_all(iterate, problem->request->roe_m, by, i >= by_primer);
-        iterate->result->rounds++; /* Eva: this loop bounds it. */
         status = solve_softly(convex);
     }
     return status == UT_OK ? UT_ITERATION_LIMIT : status;

@@ -17,16 +17,15 @@ static bool is_convex(const ut_plan_request *request)
     return !UT_WITH_SEARCH || request->keep_out_m + request->min_thrust_n == 0.0;
 }
 
-static int iteration_cap(const ut_problem *problem)
+static int iteration_cap(const ut_plan_request *request, const ut_rules *rules)
 {
-    const ut_plan_request *request = problem->request;
     const int most = ut_is_fuel(request) ? UT_MAX_ITERATIONS : UT_MAX_QP_ITERATIONS;
     if (request->max_iterations > 0) {
         return request->max_iterations < most ? request->max_iterations : most;
     }
     /* MC/DC: the measured kernel has 16 slots. The tests of the cycle's bound plan more than 32. */
-    const bool small = ut_is_fuel(request) && request->slot_count <= 32 && is_convex(request) &&
-                       ut_rules_of(problem) == NULL;
+    const bool small =
+        ut_is_fuel(request) && request->slot_count <= 32 && is_convex(request) && rules == NULL;
     const int affordable = UT_SMALL_FUEL_WORK / (request->slot_count + 6);
     return small && affordable < most ? affordable : most;
 }
@@ -37,10 +36,10 @@ static int32_t solve(const ut_iterate *iterate)
     ut_subproblem *convex = iterate->convex;
     ut_result *result = iterate->result;
     ut_transcribe(iterate->problem, convex);
-    result->rounds = 1;
     int32_t status = ut_rules_of(iterate->problem) != NULL
                          ? UT_IF(UT_WITH_POINTING, ut_solve_aimed(iterate), UT_BAD_REQUEST)
                          : ut_solve_first(convex);
+    result->rounds = 1;
     if (status > UT_INFEASIBLE || ut_out_of_work(convex->work)) {
         return status > UT_INFEASIBLE ? status : UT_ITERATION_LIMIT;
     }
@@ -67,7 +66,7 @@ int32_t ut_find_plan(const ut_plan_request *request, const ut_slots *slots, ut_r
     }
     (void)memset(&convex, 0, sizeof convex);
     convex.columns = (ut_column *)workspace;
-    convex.max_iterations = iteration_cap(&problem);
+    convex.max_iterations = iteration_cap(request, ut_rules_of(&problem));
 
     result->status = solve(&iterate);
     ut_charge_path(&problem, request->slot_count);

@@ -67,27 +67,23 @@ bool ut_next_sample(const ut_steering *steering, ut_samples *samples)
     return ++samples->index <= samples->count; /* Eva: every caller stops at the first false. */
 }
 
-/* Under pointing rules, projects a primer vector on the allowed directions. The deputy is taken to
+/* Projects a primer vector on the directions that the pointing rules allow. The deputy is taken to
  * be on the straight line to its target. Returns the squared length. */
 static double steer(const ut_steering *steering, double time_s, double *p, ut_edge *edge)
 {
-    const ut_problem *problem = steering->problem;
-    const ut_plan_request *request = problem->request;
+    const ut_plan_request *request = steering->problem->request;
     const double start_s = request->chief.epoch_s;
     const double share = (time_s - start_s) / (request->end_s - start_s);
     double roe_m[6];
-    if (ut_rules_of(problem) == NULL) {
-        return ut_dot3(p, p);
-    }
     ut_terminal_residual(request, request->roe_m, roe_m);
     for (int i = 0; i < 6; i++) {
         roe_m[i] = request->roe_m[i] + share * roe_m[i];
     }
-    (void)edge;
+    *edge = (ut_edge){.slide = 0.0};
     return UT_IF(UT_WITH_POINTING,
-                 ut_steer_by_rules(ut_given_rules(problem), time_s, roe_m, steering->held_s, p,
-                                   edge),
-                 0.0);
+                 ut_steer_by_rules(ut_given_rules(steering->problem), time_s, roe_m,
+                                   steering->held_s, p, edge),
+                 ut_dot3(p, p));
 }
 
 double ut_primer_of(const ut_steering *steering, const ut_effect *effect, double time_s,
@@ -96,24 +92,24 @@ double ut_primer_of(const ut_steering *steering, const ut_effect *effect, double
     ut_edge edge;
     ut_effect_transposed(effect, steering->lambda, direction);
     const double free = ut_dot3(direction, direction);
-    const double length =
-        sqrt(free < least * least ? free : steer(steering, time_s, direction, &edge)) + 1e-100;
+    const bool stays = ut_rules_of(steering->problem) == NULL || free < least * least;
+    const double length = sqrt(stays ? free : steer(steering, time_s, direction, &edge)) + 1e-100;
     for (int axis = 0; axis < 3; axis++) {
         direction[axis] /= length;
     }
     return length;
 }
 
-/* The thrust at one sample is (1 + x / sqrt(x^2 + smoothing^2)) / 2, with x = |primer| - 1. */
-static void add_sample(const ut_steering *steering, const ut_samples *sample, double weight_m_s,
-                       point *at)
+/* The thrust at one sample is (1 + x / sqrt(x^2 + smoothing^2)) / 2, with x = |primer| - 1. Returns
+ * its weight along the primer vector. `edge` is null without pointing rules. */
+static double add_sample(const ut_steering *steering, const ut_samples *sample, double weight_m_s,
+                         ut_edge *edge, point *at)
 {
     const ut_effect *effect = &sample->effect;
     const double width2 = steering->smoothing * steering->smoothing;
     double p[3];
-    ut_edge edge = {.slide = 0.0};
     ut_effect_transposed(effect, steering->lambda, p);
-    const double square = steer(steering, sample->time_s, p, &edge);
+    const double square = edge != NULL ? steer(steering, sample->time_s, p, edge) : ut_dot3(p, p);
     const double length = sqrt(square + 0.01 * width2), x = length - 1.0;
     const double root = sqrt(x * x + width2);
     const double worth = x > 0.0 ? 0.5 * (x + root) : 0.5 * width2 / (root - x);
@@ -127,10 +123,7 @@ static void add_sample(const ut_steering *steering, const ut_samples *sample, do
     at->most_m_s += weight_m_s;
     ut_effect_add(effect, p, -alpha, at->residual_m);
     ut_effect_add_curvature(effect, alpha, beta, p, &at->hessian);
-    if (ut_rules_of(steering->problem) != NULL) {
-        ut_effect_add_curvature(effect, 0.0, -alpha, edge.normal, &at->hessian);
-        ut_effect_add_curvature(effect, 0.0, alpha * edge.slide, edge.tangent, &at->hessian);
-    }
+    return alpha;
 }
 
 /* So that no step moves the multiplier of a free element. */
@@ -160,6 +153,8 @@ bool ut_afford_pass(const ut_steering *steering, double step_s)
 static bool evaluate(ut_steering *steering, double thrust_share, double step_s, point *at)
 {
     const ut_plan_request *request = steering->problem->request;
+    ut_edge latest = {.slide = 0.0};
+    ut_edge *edge = ut_rules_of(steering->problem) != NULL ? &latest : NULL;
     if (!ut_afford_pass(steering, step_s)) {
         return false;
     }
@@ -176,11 +171,15 @@ static bool evaluate(ut_steering *steering, double thrust_share, double step_s, 
         const double accel_m_s2 =
             thrust_share * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
-            if (UT_WITH_POINTING && ut_out_of_work(steering->problem->work)) {
-                return false;
-            }
             const double weight_m_s = ut_sample_share(&samples) * samples.step_s * accel_m_s2;
-            add_sample(steering, &samples, weight_m_s, at);
+            const double alpha = add_sample(steering, &samples, weight_m_s, edge, at);
+            if (edge != NULL) {
+                UT_IF(UT_WITH_POINTING, ut_add_edge(&samples.effect, edge, alpha, &at->hessian),
+                      (void)alpha);
+                if (ut_out_of_work(steering->problem->work)) {
+                    return false;
+                }
+            }
         }
     }
     hold_free((uint32_t)request->free, at);

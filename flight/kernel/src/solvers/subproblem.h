@@ -47,13 +47,11 @@ typedef struct {
 
 typedef struct {
     ut_column *columns; /* the start of the workspace */
-    ut_directions *directions; /* of each slot under pointing rules, or else null */
     ut_work *work;
     int count;
     int rows;
     int32_t planner;
     int iterations, osqp_iterations, max_iterations;
-    int earlier_iterations; /* of solves that have had a cap of their own */
     bool run_to_cap;
     double goal[UT_ROWS];
     double softness;  /* 0 forbids a miss */
@@ -62,6 +60,8 @@ typedef struct {
     ut_dual_point point;
     double damping;
     ut_fuel_state fuel;
+    ut_directions *directions; /* of each slot under pointing rules, or else null */
+    int earlier_iterations;    /* of solves that have had a cap of their own */
 #if UT_WITH_QP
     ut_polytope polytope;
 #endif
