@@ -8,14 +8,17 @@ from flight.vectors import norm
 
 _STEADY_S = 1200.0  # a growth that has lasted so long is taken to go on
 _BETTER = 0.9
+_MAP_SHARE = 0.004  # of the relative orbit's size, for the short-period terms of J2
 _SIGMAS, _MOST_ERROR_M = 3.0, 1e5
 
 
 def position_error_m(state: State, estimate: Estimate) -> float:
-    """3σ of the relative position, by the filter and that error together."""
+    """3σ of the relative position, by the filter and that error together; and what the map to
+    position leaves out, which at a close pass is large beside the range."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, *_ = estimate.sigmas
     parts_m = a_m, along_m, 2 * max(ex_m, ey_m), max(ix_m, iy_m), max(state.bias.now_m)
-    return min(_SIGMAS * norm(parts_m), _MOST_ERROR_M)
+    share = _MAP_SHARE + 2 * (state.chief.eccentricity if state.chief else 0.0)
+    return min(_SIGMAS * norm(parts_m) + share * norm(estimate.roe_m[2:]), _MOST_ERROR_M)
 
 
 def make_way_for(state: State, seen: Observation) -> None:

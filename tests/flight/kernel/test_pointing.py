@@ -63,10 +63,13 @@ def test_the_directions_on_board_are_within_their_margins_of_erfas(seed):
     sky, times_s = Sky.of(seed), np.linspace(0, 3000, 7)
     formation, epoch = formation_of(sky.mission.world), sky.mission.world.epoch
     chief, deputy = np.transpose([formation.states_at(t) for t in times_s], (1, 0, 2))
-    for of, most_deg in {"sun": 0.15, "moon": 0.65, "earth": 0.05, "neighbours": 1.3}.items():
+    eccentricity, size_m = np.hypot(*sky.deputy[3:5]), np.linalg.norm(sky.deputy[9:13])
+    map_rad = (0.004 + 2 * eccentricity) * size_m / np.linalg.norm((chief - deputy)[:, :3], axis=1)
+    near_deg = 0.6 + np.degrees(4 * eccentricity + map_rad)
+    for of, most_deg in {"sun": 0.15, "moon": 0.65, "earth": 0.05, "neighbours": near_deg}.items():
         true = directions(of, epoch, times_s, deputy, chief)
         own = np.array([sky.direction(of, t) for t in times_s])
-        assert np.degrees(np.linalg.norm(own - true, axis=1)).max() < most_deg, of
+        assert (np.degrees(np.linalg.norm(own - true, axis=1)) < most_deg).all(), of
 
 
 def random_rules(rng):
