@@ -120,7 +120,7 @@ class FlightAppModule(sysModel.SysModel):  # type: ignore[misc]
             from_rtn = Rotation.from_rotvec(age_s * orbit_rad_s).as_matrix() @ from_rtn
         rate_rad_s = slew.at(now_s)[1]
         accel_rad_s2 = (slew.at(now_s + self.step_s)[1] - rate_rad_s) / self.step_s
-        to_inertial = Rotation.from_matrix(from_rtn) * rotation_of(slew.attitude_at(now_s))
+        to_inertial = Rotation.from_matrix(from_rtn) * _rotation_of(slew.attitude_at(now_s))
         axis = to_inertial.apply(slew.axis_body)
         held_rad_s = slew.hold_rate_rad_s * (now_s > slew.end_s) * from_rtn[:, 2]
         reference = messaging.AttRefMsgPayload()
@@ -139,7 +139,7 @@ def rtn_frame(state_eci: Array) -> tuple[Array, Array]:
     return np.array([radial, _cross(normal, radial), normal]).T, momentum / (position @ position)
 
 
-def rotation_of(attitude: Vector) -> Rotation:
+def _rotation_of(attitude: Vector) -> Rotation:
     w, x, y, z = attitude
     return Rotation.from_quat([x, y, z, w])
 

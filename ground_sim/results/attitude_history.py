@@ -55,15 +55,23 @@ class AttitudeHistory:
         path = self.record.truth.trajectory
         return states_at(self.times_s, path.times_s, path.deputy)
 
+    @cached_property
+    def _to_chief_m(self) -> Array:
+        """The errors of the interpolation cancel in the difference."""
+        path = self.record.truth.trajectory
+        return positions_at(self.times_s, path.times_s, path.chief - path.deputy)
+
+    @cached_property
+    def _to_rtn(self) -> Array:
+        return rtn_from_eci(self._deputy)
+
     def to_body_m(self, of: str) -> Array:
         """From the deputy, in its RTN frame."""
         if not len(self.times_s):
             return np.zeros((0, 3))
-        path, epoch = self.record.truth.trajectory, self.record.world.epoch
-        # The errors of the interpolation cancel in the difference.
-        to_chief_m = positions_at(self.times_s, path.times_s, path.chief - path.deputy)
-        inertial_m = from_deputy_m(of, epoch, self.times_s, self._deputy, to_chief_m)
-        return np.asarray(np.einsum("kij,kj->ki", rtn_from_eci(self._deputy), inertial_m))
+        epoch = self.record.world.epoch
+        inertial_m = from_deputy_m(of, epoch, self.times_s, self._deputy, self._to_chief_m)
+        return np.asarray(np.einsum("kij,kj->ki", self._to_rtn, inertial_m))
 
     def axis_rtn(self, axis: Vector) -> Array:
         return np.transpose(rotate(tuple(self.attitudes.T), unit(as_vector(axis))))

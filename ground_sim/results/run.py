@@ -17,7 +17,7 @@ from flight.kernel.plans import LowerBound
 from flight.state import Mode
 from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
-from ground_sim.results import cautions, operations, troubles
+from ground_sim.results import cautions, leg_verdicts, operations, troubles
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
@@ -36,7 +36,6 @@ from ground_sim.simulation.true_elements import orbit_means, roe_along
 
 _DRIFTS_IN = "Not passively safe (see guidance.passive_safety_orbits)"
 _FALLS_SHORT = "missed_target", "left_box", "over_budget"
-_MOST_TOLD = 4  # legs, in a verdict
 
 
 @dataclass(frozen=True)
@@ -188,7 +187,7 @@ class RunResult(Result):
             return Verdict(self.status, " ".join([*served, used, *on_the_way]))
         guidance = self.mission.config.guidance
         remarks = {
-            "ok": self._on_the_tolerance(),
+            "ok": leg_verdicts.on_the_tolerance(self.legs),
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
             f"the sphere of {guidance.keep_out_m:g} m.",
             "forbidden_thrust": cautions.on_forbidden_thrust(self),
@@ -197,10 +196,10 @@ class RunResult(Result):
             "aborted": "The manoeuvre was aborted.",
             "over_budget": f"The budget of {guidance.delta_v_budget_m_s:g} m/s did not suffice."
             * (not self._gave_up),
-            "missed_target": self._on_the_miss(),
+            "missed_target": leg_verdicts.on_the_miss(self.legs),
         }
         sentences = (
-            self._outcome(),
+            leg_verdicts.outcome(self.legs, self.delta_v_m_s),
             remarks.get(self.status, ""),
             self._on_the_rules(),
             *served,
@@ -214,30 +213,6 @@ class RunResult(Result):
             *cautions.on_cost(self),
         )
         return Verdict(self.status, " ".join(filter(None, sentences)))
-
-    def _outcome(self) -> str:
-        legs, cost = self.legs, f"{self.delta_v_m_s:.4f} m/s"
-        if len(legs) == 1:
-            return f"{legs[0].outcome[0].upper()}{legs[0].outcome[1:]}, for {cost}."
-        failed = [leg for leg in legs if leg.missed or leg.left_box]
-        told = legs if len(legs) <= _MOST_TOLD else failed[:_MOST_TOLD]
-        each = "".join(f" {leg.place.capitalize()} it {leg.outcome}." for leg in told)
-        return f"Flew {len(legs)} legs for {cost}.{each}"
-
-    def _on_the_tolerance(self) -> str:
-        if len(self.legs) == 1 and (tolerance_m := self.legs[0].leg.tolerance_m):
-            return f"The tolerance is {tolerance_m:g} m."
-        unjudged = [
-            leg
-            for leg in self.legs
-            if not (leg.station_keeping or leg.replaced or leg.leg.tolerance_m)
-        ]
-        return "No tolerance is set." * any(leg.miss_m > Guidance.tolerance_m for leg in unjudged)
-
-    def _on_the_miss(self) -> str:
-        places = [f" {leg.place}" * (len(self.legs) > 1) for leg in self.legs]
-        missed = ((leg, place) for leg, place in zip(self.legs, places, strict=True) if leg.missed)
-        return " ".join(f"At most {leg.allowed_miss_m:.4g} m is allowed{at}." for leg, at in missed)
 
     @property
     def _short_of_a_target(self) -> bool:

@@ -290,8 +290,12 @@ class Scenario(Section):
 
     @property
     def named_rules(self) -> dict[str, Rule]:
-        """The pointing rules. One without a name has that of its place in the file."""
-        return {rule.name or f"pointing[{k}]": rule for k, rule in enumerate(self.pointing or ())}
+        return dict(zip(self._rule_names, self.pointing or (), strict=True))
+
+    @property
+    def _rule_names(self) -> list[str]:
+        """A pointing rule without a name has that of its place in the file."""
+        return [rule.name or f"pointing[{k}]" for k, rule in enumerate(self.pointing or ())]
 
     @property
     def fixes(self) -> Navigation | None:
@@ -321,7 +325,7 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _rules_apply(self) -> Self:
-        names = [rule.name or f"pointing[{k}]" for k, rule in enumerate(self.pointing or ())]
+        names = self._rule_names
         for k, rule in enumerate(self.pointing or ()):
             if names[k] in names[:k]:
                 raise ValueError(f'pointing[{k}].name = "{names[k]}" is taken; use another')
