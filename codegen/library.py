@@ -18,7 +18,7 @@ from codegen.sources import (
     write_sources,
 )
 from flight.kernel import Kernel, Shape, load_kernel
-from flight.kernel.libraries import NAVIGATION_LIBRARY, SHIPPED_DIR
+from flight.kernel.libraries import SHIPPED_DIR, navigation_library
 from flight.kernel.shape import SHIPPED
 
 _STAMP = SHIPPED_DIR / "digest"
@@ -60,10 +60,12 @@ def compile_library(
         (compiler or host_compiler()).build(Path(folder), output, reuse)
 
 
-def compile_navigation(output: Path, compiler: Compiler | None = None) -> None:
-    """It is the same for every shape."""
+def compile_navigation(
+    output: Path, compiler: Compiler | None = None, any_orbit: bool = False
+) -> None:
+    """It is the same for every shape of one model."""
     with tempfile.TemporaryDirectory() as folder:
-        write_shared(Shape(1), Path(folder))
+        write_shared(Shape(1, any_orbit=any_orbit), Path(folder))
         add_navigation(Path(folder))
         add_attitudes(Path(folder))
         (compiler or host_compiler()).build(Path(folder), output)
@@ -82,12 +84,14 @@ def _ladder_is_current() -> bool:
 
 def build_ladder() -> None:
     """Generates, compiles and verifies the kernels that ship with the package."""
-    libraries = NAVIGATION_LIBRARY, *(SHIPPED_DIR / shape.library_name for shape in SHIPPED)
+    libraries = [navigation_library(any_orbit) for any_orbit in (False, True)]
+    libraries += [SHIPPED_DIR / shape.library_name for shape in SHIPPED]
     if _ladder_is_current() and all(library.exists() for library in libraries):
         return
     shutil.rmtree(SHIPPED_DIR, ignore_errors=True)
     SHIPPED_DIR.mkdir()
-    compile_navigation(NAVIGATION_LIBRARY)
+    for any_orbit in False, True:
+        compile_navigation(navigation_library(any_orbit), any_orbit=any_orbit)
     with tempfile.TemporaryDirectory() as reuse:
         for shape in SHIPPED:
             _build_verified(shape, SHIPPED_DIR / shape.library_name, Path(reuse))

@@ -14,6 +14,7 @@ from flight.kernel import Shape
 from flight.kernel.layout import PASSIVE_REQUEST
 from flight.link import app_messages, app_records
 from flight.link.protocol import (
+    ANY_ORBIT,
     CHOOSES,
     GUIDE,
     GUIDE_BYTES,
@@ -54,6 +55,7 @@ def c_header(shape: Shape, guides: bool) -> str:
         f"#define LINK_VERSION {VERSION}",
         f"#define LINK_CHOOSES {CHOOSES}",
         f"#define LINK_POINTS {POINTS}",
+        f"#define LINK_ANY_ORBIT {ANY_ORBIT}",
         f"#define LINK_PASSIVE {PASSIVE}",
         f"#define LINK_GUIDE_BYTES {GUIDE_BYTES * guides}u",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),

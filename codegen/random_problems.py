@@ -9,17 +9,32 @@ from codegen.reference import condensed
 from codegen.reference.dynamics import Dynamics
 from codegen.reference.problems import polytope
 from flight.config.schedule import Phase, Schedule
-from flight.kernel import ChiefOrbit, Request
+from flight.kernel import AnyOrbit, ChiefOrbit, Request
 from flight.vectors import as_vector
 
 _GREATEST_CHANGE_M = 5e5  # a long schedule gets a weaker thruster, to stay a formation
 
 
-def random_schedule(rng: np.random.Generator, burns: int, planner: str) -> Request:
+def random_orbit(rng: np.random.Generator) -> AnyOrbit:
+    """A quarter of them are circular, a quarter as eccentric as may be, and a third equatorial."""
+    e = rng.choice([0.0, 0.85, rng.uniform(0, 0.1), rng.uniform(0.1, 0.85)])
+    perigee_m = rng.choice([rng.uniform(6.7e6, 8e6), rng.uniform(8e6, 4.5e7 * (1 - e) + 2e6)])
+    equatorial = rng.random() < 1 / 3
+    tilt_deg = rng.choice([0, rng.uniform(0, 1)]) if equatorial else rng.uniform(5, 90)
+    i_rad = np.radians(rng.choice([tilt_deg, 180 - tilt_deg]))
+    u_rad, perigee_rad, raan_rad = rng.uniform(-np.pi, np.pi, 3)
+    ellipse = e * np.cos(perigee_rad), e * np.sin(perigee_rad), raan_rad, equatorial
+    return AnyOrbit(*as_vector((0, perigee_m / (1 - e), u_rad, i_rad, *ellipse)))
+
+
+def random_schedule(
+    rng: np.random.Generator, burns: int, planner: str, any_orbit: bool = False
+) -> Request:
     """A random chief, spacecraft, start and schedule. The target is left at zero."""
     special_rad = rng.choice([0.0, np.pi, -np.pi, 2 * np.pi])
     u_rad = special_rad if rng.random() < 0.3 else rng.uniform(-np.pi, np.pi)
-    chief = ChiefOrbit(0.0, rng.uniform(6.7e6, 8e6), u_rad, np.radians(rng.uniform(2, 178)))
+    circular = ChiefOrbit(0.0, rng.uniform(6.7e6, 8e6), u_rad, np.radians(rng.uniform(2, 178)))
+    chief = random_orbit(rng) if any_orbit else circular
     period_s = 2 * np.pi / Dynamics(chief).n
     typical_s = period_s * rng.uniform(0.03, 0.4 if burns <= 128 else 0.15)
     lengths_s = typical_s * rng.uniform(rng.choice([0.3, 1.0]), 1.0, burns)
@@ -96,10 +111,15 @@ def random_approach(rng: np.random.Generator, passive: bool) -> Request:
 
 
 def random_request(
-    rng: np.random.Generator, burns: int, planner: str, share: float, n_dir: int = 12
+    rng: np.random.Generator,
+    burns: int,
+    planner: str,
+    share: float,
+    n_dir: int = 12,
+    any_orbit: bool = False,
 ) -> Request:
     """A problem that asks for `share` of the greatest change that is possible in its direction."""
-    request = random_schedule(rng, burns, planner)
+    request = random_schedule(rng, burns, planner, any_orbit)
     drifted_m, effects = condensed(request)
     # The plan that goes farthest along any one direction ends exactly on the edge.
     direction = rng.normal(size=6) / np.linalg.norm(effects, axis=(0, 2))

@@ -19,14 +19,15 @@ OSQP_INCLUDE_DIRS = ("osqp", "osqp/inc/public", "osqp/inc/private")
 
 # The C files that each option adds, by their stems. A file that stands in none of these
 # lists is in every kernel. A header goes wherever it is included.
-_POINTING = "angle moon sightlines cones attitudes rules pointing_entry"
+_ELEMENTS = "angle elements relative_elements equatorial secular"
+_POINTING = f"{_ELEMENTS} moon sightlines cones attitudes rules pointing_entry"
 _OPTIONAL = {
     "UT_WITH_QP": "thrust_polytope qp_response qp_solver osqp_guard",
     "UT_WITH_FUEL": "fuel_response fuel_solver",
     "UT_WITH_SEARCH": "search convexification incumbent",
     "UT_WITH_KEEP_OUT": "geometry obstacles arc scanner clearance zones half_space active_set "
     "shared_rows",
-    "UT_WITH_MULTI_START": "interior_point riccati starts slot_rows refinement multi_start",
+    "UT_WITH_MULTI_START": "helices interior_point riccati starts slot_rows refinement multi_start",
     "UT_WITH_PASSIVE_SAFETY": "failure_paths",
     "UT_WITH_MIN_THRUST": "short_firing min_thrust",
     "UT_WITH_FIRING_SETS": "firing_set",
@@ -35,14 +36,15 @@ _OPTIONAL = {
     "UT_WITH_POINTING": f"{_POINTING} aiming pointed_bound",
     "UT_WITH_CONE_ROWS": "cone_rows",
 }
-_ORBITS = "angle elements mean_elements relative_elements secular sky"
+_ORBITS = f"{_ELEMENTS} mean_elements sky"
 _NAVIGATION = f"{_ORBITS} model_errors fixes measurement filter_noise filter_predict filter_update"
 ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
     "station_keeping escape relaxations safeguards decision guide"
 )
 _GUIDE = f"{_ORBITS} hardware {ONLY_FOR_THE_GUIDE}"
-_SHARED = "sine symmetric dynamics"  # by guidance and navigation
+_SHARED = "sine symmetric dynamics perifocal gauss forcing"  # by guidance and navigation
+_MODELS = "near_circular", "any_orbit"  # folders of model/: a stem may be in one alone
 
 _INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')
 _PUBLIC = re.compile(r'#include "(ut_\w+\.h)"')
@@ -54,7 +56,7 @@ def write_sources(shape: Shape, folder: Path) -> None:
     chosen = " ".join(stems for macro, stems in _OPTIONAL.items() if macros[macro]).split()
     others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE]).split()
     write_shared(shape, folder)
-    _copy([stem for stem in _sources() if stem in chosen or stem not in others], folder)
+    _copy([stem for stem in _sources(folder) if stem in chosen or stem not in others], folder)
     if "qp" in shape.planners:
         from codegen.osqp_pattern import generate_osqp  # OSQP and scipy are slow to import
 
@@ -66,11 +68,11 @@ def write_shared(shape: Shape, folder: Path) -> None:
     for name in INCLUDE_DIRS:
         (folder / name).mkdir(parents=True)
     _add_header("ut_guidance.h", folder)
-    _copy(_SHARED.split(), folder)
     text = (INCLUDE_DIR / "ut_guidance.h").read_text()
     for name, value in shape.macros.items():
         text = re.sub(rf"#define {name} \d+", f"#define {name} {value:d}", text)
     (folder / "include" / "ut_guidance.h").write_text(text, newline="\n")
+    _copy([*_SHARED.split(), *["angle"] * shape.any_orbit], folder)
 
 
 def add_navigation(folder: Path) -> list[Path]:
@@ -110,14 +112,22 @@ def _add_header(name: str, folder: Path) -> None:
             _add_header(other, folder)
 
 
-def _sources() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((KERNEL_DIR / "src").rglob("*.c"))}
+def _model_of(folder: Path) -> str:
+    """As its header says."""
+    return _MODELS["#define UT_ANY_ORBIT 1" in (folder / "include" / "ut_guidance.h").read_text()]
+
+
+def _sources(folder: Path) -> dict[str, Path]:
+    """Those that its model can have."""
+    paths, others = sorted((KERNEL_DIR / "src").rglob("*.c")), set(_MODELS) - {_model_of(folder)}
+    return {path.stem: path for path in paths if path.parent.name not in others}
 
 
 def _copy(stems: Iterable[str], folder: Path) -> list[Path]:
     """With the headers that they include. Returns the files that were not there yet."""
-    sources = _sources()
-    wanted, added = [sources[stem] for stem in stems], []
+    sources, added = _sources(folder), []
+    wanted = [sources[stem] for stem in stems if stem in sources]
+    wanted.append(KERNEL_DIR / "src" / "model" / _model_of(folder) / "effect.h")
     while wanted:
         path = wanted.pop()
         if not (copy := folder / "src" / path.name).exists():

@@ -8,7 +8,7 @@ import numpy as np
 from codegen import reference
 from codegen.compiler import BuildError
 from codegen.random_problems import random_fly_by, random_request
-from flight.kernel import Kernel, Plan, Request, Shape, Status
+from flight.kernel import AnyOrbit, Kernel, Plan, Request, Shape, Status
 
 _TOLERANCE = 1e-3
 _LOCAL_TOLERANCE = 0.1  # two searches for a local optimum need not end at the same one
@@ -45,7 +45,7 @@ def compared(kernel: Kernel, request: Request) -> Case:
         solution = reference.with_keep_out(request, n_dir)
     elif request.min_thrust_n:
         solution = reference.with_min_thrust(request, n_dir)
-    elif len(request.slots) > _LONGEST_CHAIN:
+    elif len(request.slots) > _LONGEST_CHAIN or request.any_orbit:
         solution = reference.condensed_problem(request, n_dir)
     elif request.planner == "qp":
         solution = reference.problem_2(request, n_dir)
@@ -72,9 +72,14 @@ def _requests(shape: Shape, planner: str) -> list[Request]:
     rng = np.random.default_rng(shape.capacity)
     few = min(shape.capacity, 6)
     sizes = (shape.capacity, 0.9), (few, 0.4), (few, 1.2)
-    requests = [random_request(rng, burns, planner, share, shape.n_dir) for burns, share in sizes]
+    requests = [
+        random_request(rng, burns, planner, share, shape.n_dir, shape.any_orbit)
+        for burns, share in sizes
+    ]
     if shape.capacity >= _FLY_BY_BURNS:
         fly_by = random_fly_by(np.random.default_rng(0), planner, _FLY_BY_BURNS)
+        if shape.any_orbit:
+            fly_by = replace(fly_by, chief=AnyOrbit(*fly_by.chief)._replace(ex=0.03, ey=-0.02))
         weak = replace(fly_by, keep_out_m=0.0, min_thrust_n=fly_by.max_thrust_n / 3)
         if shape.passive_safety and planner == "fuel":
             helix_m = 0.0, 0.0, 0.0, 2 * fly_by.keep_out_m, 0.0, 2 * fly_by.keep_out_m

@@ -21,7 +21,7 @@ from codegen.compiler import BuildError
 from codegen.library import compile_library, compile_navigation, kernel_for, library_compiler
 from codegen.licences import SPDX, licence_texts
 from flight.kernel import Shape
-from flight.kernel.libraries import NAVIGATION_LIBRARY, SHIPPED_DIR
+from flight.kernel.libraries import SHIPPED_DIR, navigation_library
 from flight.service.deployment import MANIFEST, SITE
 
 FORMAT_VERSION = 1
@@ -69,7 +69,8 @@ def _sources() -> dict[str, bytes]:
 
 def _libraries(shape: Shape, board: Board | None) -> dict[str, bytes]:
     """This computer's kernel is verified against CVXPY. The self-test holds a board's to that."""
-    kernel, navigation = kernel_for(shape).path, NAVIGATION_LIBRARY
+    models = {navigation_library(any_orbit): any_orbit for any_orbit in (False, shape.any_orbit)}
+    paths = {path.name: path for path in (kernel_for(shape).path, *models)}
     if board:
         if not board.wheel_platform:
             raise BuildError(
@@ -80,9 +81,10 @@ def _libraries(shape: Shape, board: Board | None) -> dict[str, bytes]:
         compiler = library_compiler((board.compiler,), *board.flags)
         own = digest_of([board.folder / "board.toml"])
         build = partial(compile_library, shape, compiler=compiler)
-        kernel = cached(f"{own}-{shape.library_name}", build)
-        navigation = cached(f"{own}-navigation.so", partial(compile_navigation, compiler=compiler))
-    paths = {shape.library_name: kernel, NAVIGATION_LIBRARY.name: navigation}
+        paths[shape.library_name] = cached(f"{own}-{shape.library_name}", build)
+        for path, any_orbit in models.items():
+            build = partial(compile_navigation, compiler=compiler, any_orbit=any_orbit)
+            paths[path.name] = cached(f"{own}-{path.name}", build)
     return {_place(name): path.read_bytes() for name, path in paths.items()}
 
 

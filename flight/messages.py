@@ -1,19 +1,20 @@
 """What goes into a cycle of the flight app, and what comes out."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
 from flight.config import Leg
-from flight.orbit import Elements, chief_and_roe
+from flight.orbit import Elements, chief_and_roe, deputy_from_roe, roe_from_elements
 from flight.quaternions import Z_AXIS, about, product
 from flight.vectors import Vector
 
 OFF: Vector = (0.0, 0.0, 0.0)
 ALONG_TRACK: Vector = (math.sqrt(0.5), 0.0, 0.0, math.sqrt(0.5))  # the attitude at the start
 INERTIAL, EARTH_FIXED = FRAMES = "inertial", "earth_fixed"
+_NO_NODE_RAD = math.radians(0.5)
 
 
 @dataclass(frozen=True)
@@ -26,22 +27,37 @@ class Fix:
     sigma_m: float | Vector | None = None  # 1σ of the position: on each axis, or in R, T and N
 
 
+def _kept(values: Iterable[float]) -> Iterable[float]:
+    """So that they can be read twice."""
+    return tuple(values) if isinstance(values, Iterator) else values
+
+
 @dataclass(frozen=True)
 class Navigation:
     time_s: float  # for which it is valid
     chief: Elements  # mean
     roe_m: Vector  # mean
+    equatorial: bool | None = field(default=None, compare=False)  # None: as the app's own are
 
     @classmethod
     def from_states(
-        cls, time_s: float, chief_eci: Iterable[float], deputy_eci: Iterable[float]
+        cls,
+        time_s: float,
+        chief_eci: Iterable[float],
+        deputy_eci: Iterable[float],
+        equatorial: bool | None = None,
     ) -> Self:
         """From two Cartesian states in m and m/s, in an inertial frame of the equator of date.
 
-        States that describe no orbit give a navigation that the app rejects.
+        By default the elements are equatorial only if the chief has hardly a node. The app converts
+        them to its own kind. States that describe no orbit give a navigation that it rejects.
         """
         try:
-            return cls(time_s, *chief_and_roe(chief_eci, deputy_eci))
+            states = _kept(chief_eci), _kept(deputy_eci)
+            chief, roe_m = chief_and_roe(*states, bool(equatorial))
+            if equatorial is None and (equatorial := chief.tilt_rad < _NO_NODE_RAD):
+                chief, roe_m = chief_and_roe(*states, equatorial)
+            return cls(time_s, chief, roe_m, equatorial)
         except (ValueError, TypeError, OverflowError):
             unknown = (float("nan"),) * 6
             return cls(time_s, Elements(*unknown), unknown)
@@ -52,7 +68,18 @@ class Navigation:
         if not abs(along_m - dl_m) > turn_m / 2:
             return self
         dl_m += turn_m * round((along_m - dl_m) / turn_m)
-        return Navigation(self.time_s, self.chief, (da_m, dl_m, *rest_m))
+        return replace(self, roe_m=(da_m, dl_m, *rest_m))
+
+    def converted(self, equatorial: bool) -> "Navigation":
+        """To that kind of elements. They are NaN if the deputy has no such elements."""
+        if self.equatorial in (None, equatorial):
+            return self
+        try:
+            deputy = deputy_from_roe(self.chief, self.roe_m, not equatorial)
+            roe_m = roe_from_elements(self.chief, deputy, equatorial)
+        except ValueError:
+            roe_m = (math.nan,) * 6
+        return Navigation(self.time_s, self.chief, roe_m, equatorial)
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,11 @@ class Elements(NamedTuple):
         return norm((self.ex, self.ey))
 
     @property
+    def tilt_rad(self) -> float:
+        """From the equator, whichever way round it goes."""
+        return min(self.i_rad, math.pi - self.i_rad)
+
+    @property
     def period_s(self) -> float:
         """The Keplerian period."""
         return math.tau * math.sqrt(self.a_m * self.a_m * self.a_m / _MU_M3_S2)
@@ -58,16 +63,16 @@ def mean_from_state(state_eci: Iterable[float]) -> Elements:
     return mean_from_osculating(elements_from_state(state_eci))
 
 
-def elements_after(mean: Elements, span_s: float) -> Elements:
-    """Coasting under J2."""
-    return Elements(*computed(navigation().ut_elements_after, _six(mean), span_s, count=6))
+def elements_after(mean: Elements, span_s: float, any_orbit: bool = False) -> Elements:
+    """Coasting under J2. Unless by the model for any orbit, at the rates of a circle."""
+    return Elements(*computed(navigation(any_orbit).ut_elements_after, _six(mean), span_s, count=6))
 
 
-def state_after(state_eci: Iterable[float], span_s: float) -> Vector:
+def state_after(state_eci: Iterable[float], span_s: float, any_orbit: bool = False) -> Vector:
     """Coasting under J2: integrated up to `INTEGRATED_S`, and in mean elements beyond."""
     if abs(span_s) <= INTEGRATED_S:
         return tuple(computed(navigation().ut_state_after, _six(state_eci), span_s, count=6))
-    return state_from_mean(elements_after(mean_from_state(state_eci), span_s))
+    return state_from_mean(elements_after(mean_from_state(state_eci), span_s, any_orbit))
 
 
 def state_from_mean(mean: Elements) -> Vector:
@@ -80,19 +85,26 @@ def state_from_earth_fixed(rotation: Vector, time_s: float, state_ecef: Iterable
     return tuple(computed(convert, rotation, time_s, _six(state_ecef), count=6))
 
 
-def roe_from_elements(chief: Elements, deputy: Elements) -> Vector:
+def roe_from_elements(chief: Elements, deputy: Elements, equatorial: bool = False) -> Vector:
     """a·[δa, δλ, δex, δey, δix, δiy], in metres."""
-    return tuple(computed(navigation().ut_roe_from_elements, _six(chief), _six(deputy), count=6))
+    c = navigation(equatorial)
+    convert = c.ut_equatorial_roe_from_elements if equatorial else c.ut_roe_from_elements
+    return tuple(computed(convert, _six(chief), _six(deputy), count=6))
 
 
-def deputy_from_roe(chief: Elements, roe_m: Iterable[float]) -> Elements:
-    return Elements(*computed(navigation().ut_deputy_from_roe, _six(chief), _six(roe_m), count=6))
+def deputy_from_roe(chief: Elements, roe_m: Iterable[float], equatorial: bool = False) -> Elements:
+    c = navigation(equatorial)
+    convert = c.ut_deputy_from_equatorial_roe if equatorial else c.ut_deputy_from_roe
+    return Elements(*computed(convert, _six(chief), _six(roe_m), count=6))
 
 
 def chief_and_roe(
-    chief_eci: Iterable[float], deputy_eci: Iterable[float]
+    chief_eci: Iterable[float], deputy_eci: Iterable[float], equatorial: bool = False
 ) -> tuple[Elements, Vector]:
     """Both are mean."""
+    if equatorial:
+        chief = mean_from_state(chief_eci)
+        return chief, roe_from_elements(chief, mean_from_state(deputy_eci), equatorial)
     states = _six(chief_eci), _six(deputy_eci)
     count = doubles_in("ut_navigation")
     doubles = computed(navigation().ut_navigation_from_states, 0.0, *states, count=count)

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from codegen.reference.dynamics import Dynamics
+from codegen.reference.any_orbit import dynamics_of
 from codegen.reference.problems import Shooting, Solution
 from flight.kernel import Request
 from flight.vectors import Array
@@ -15,7 +15,7 @@ _OVERSHOOT = 1.002
 
 def fly(request: Request, firings: Array, step_s: float = _STEP_S) -> tuple[Array, Array, Array]:
     """Dense times, relative elements and positions. A firing is a row: on, off, thrust in RTN."""
-    dynamics = Dynamics(request.chief)
+    dynamics = dynamics_of(request)
     edges_s = np.r_[request.chief.epoch_s, firings[:, :2].ravel(), request.end_s]
     accels = np.zeros((len(edges_s) - 1, 3)) + np.array([0, request.drag_m_s2, 0])
     accels[1::2] += firings[:, 2:] / request.mass_kg
@@ -23,8 +23,8 @@ def fly(request: Request, firings: Array, step_s: float = _STEP_S) -> tuple[Arra
     for start_s, end_s, accel in zip(edges_s[:-1], edges_s[1:], accels, strict=True):
         count = 1 + int((end_s - start_s) / step_s)
         steps_s = np.linspace(start_s, end_s, count + 1)
-        phi = dynamics.phi(steps_s[1] - start_s)
-        for forced in dynamics.short_psi(steps_s[:-1], steps_s[1] - start_s) @ accel:
+        forcing = dynamics.short_psi(steps_s[:-1], steps_s[1] - start_s) @ accel
+        for phi, forced in zip(dynamics.transitions(steps_s), forcing, strict=True):
             roe_m.append(phi @ roe_m[-1] + forced)
         times_s.extend(steps_s[1:])
     times, elements = np.array(times_s), np.array(roe_m)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import expm
 
-from flight.kernel import ChiefOrbit
+from flight.kernel.plans import Chief
 from flight.vectors import Array
 
 MU_M3_S2, RADIUS_M, J2 = 3.986004415e14, 6378136.3, 1.0826261738522227e-3  # EGM2008
@@ -15,7 +15,7 @@ _PANEL_RAD = 1.5
 class Dynamics:
     """dy/dt = A y + B(t) accel, for the mean relative elements y in metres."""
 
-    def __init__(self, chief: ChiefOrbit) -> None:
+    def __init__(self, chief: Chief) -> None:
         self.chief = chief
         self.n = n = float(np.sqrt(MU_M3_S2 / chief.a_m**3))
         kappa = 0.75 * J2 * n * (RADIUS_M / chief.a_m) ** 2
@@ -55,6 +55,13 @@ class Dynamics:
 
     def phi(self, span_s: float) -> Array:
         return np.asarray(expm(self.a * span_s))
+
+    def transition(self, start_s: float, end_s: float) -> Array:
+        return self.phi(end_s - start_s)
+
+    def transitions(self, times_s: Array) -> Array:
+        """From each of some even times to the next."""
+        return np.broadcast_to(self.phi(times_s[1] - times_s[0]), (len(times_s) - 1, 6, 6))
 
     def short_psi(self, starts_s: Array, width_s: float) -> Array:
         """Ψ of several arcs of one length, each short enough for one panel of quadrature."""

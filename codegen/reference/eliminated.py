@@ -4,7 +4,7 @@ paper's chain of equalities add up to more than the accuracy that is checked."""
 import cvxpy as cp
 import numpy as np
 
-from codegen.reference.dynamics import Dynamics
+from codegen.reference.any_orbit import dynamics_of
 from codegen.reference.problems import Solution, polytope, solved
 from flight.kernel import Request
 from flight.vectors import Array
@@ -12,13 +12,13 @@ from flight.vectors import Array
 
 def condensed(request: Request) -> tuple[Array, Array]:
     """Where the state drifts to, and the 6×3 effect on it of full thrust in each slot."""
-    dynamics = Dynamics(request.chief)
+    dynamics = dynamics_of(request)
     accel_m_s2 = request.max_thrust_n / request.mass_kg
     effects = [
-        dynamics.phi(request.end_s - end_s) @ dynamics.psi(start_s, end_s) * accel_m_s2
+        dynamics.transition(end_s, request.end_s) @ dynamics.psi(start_s, end_s) * accel_m_s2
         for start_s, end_s, _ in request.slots
     ]
-    drifted_m = dynamics.phi(request.end_s - request.chief.epoch_s) @ request.roe_m
+    drifted_m = dynamics.transition(request.chief.epoch_s, request.end_s) @ request.roe_m
     if request.drag_m_s2:
         drifted_m += dynamics.psi(request.chief.epoch_s, request.end_s)[:, 1] * request.drag_m_s2
     return drifted_m, np.array(effects)

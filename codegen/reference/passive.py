@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from codegen.reference.dynamics import Dynamics
+from codegen.reference.any_orbit import dynamics_of
 from codegen.reference.problems import Solution
 from flight.kernel import Request
 from flight.vectors import Array
@@ -28,23 +28,24 @@ class FailurePaths:
     any one time is taken to lie on a straight line. Drag is left out."""
 
     def __init__(self, request: Request, spans_s: Array, cuts: int, samples_an_orbit: int) -> None:
-        dynamics, epoch_s = Dynamics(request.chief), request.chief.epoch_s
+        dynamics, epoch_s = dynamics_of(request), request.chief.epoch_s
         self._start_m, self._cuts = np.array(request.roe_m), cuts
         edges_s = np.linspace(spans_s[:, 0], spans_s[:, 1], cuts + 1, axis=1)
         self.starts_s, self.ends_s = edges_s[:, :-1].ravel(), edges_s[:, 1:].ravel()
         pieces = zip(self.starts_s, self.ends_s, strict=True)
         # What a newton in each piece does, carried back to the epoch.
         effects = [
-            dynamics.phi(epoch_s - off_s) @ dynamics.psi(on_s, off_s) for on_s, off_s in pieces
+            dynamics.transition(off_s, epoch_s) @ dynamics.psi(on_s, off_s)
+            for on_s, off_s in pieces
         ]
         self.effects = np.reshape(effects, (-1, 6, 3)) / request.mass_kg
-        self.to_the_end = dynamics.phi(request.end_s - epoch_s)
+        self.to_the_end = dynamics.transition(epoch_s, request.end_s)
 
         span_s = request.end_s + request.passive_s - epoch_s
         count = 2 + int(samples_an_orbit * span_s * dynamics.n / (2 * np.pi))
         times_s = np.linspace(epoch_s, epoch_s + span_s, count)
-        step, phis = dynamics.phi(times_s[1] - epoch_s), [np.eye(6)]
-        for _ in times_s[1:]:
+        phis = [np.eye(6)]
+        for step in dynamics.transitions(times_s):
             phis.append(step @ phis[-1])
         self.views = dynamics.position_map(times_s) @ phis
         self._half = samples_an_orbit // 2

@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from codegen.reference.dynamics import Dynamics
+from codegen.reference.any_orbit import dynamics_of
 from flight.kernel import Request
 from flight.vectors import Array
 
@@ -27,12 +27,12 @@ class Shooting:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.dynamics = dynamics = Dynamics(request.chief)
+        self.dynamics = dynamics = dynamics_of(request)
         self.times_s = np.r_[request.chief.epoch_s, request.slots[:, :2].ravel(), request.end_s]
         self.accel_m_s2 = request.max_thrust_n / request.mass_kg
         self.scale_m = self.accel_m_s2 / dynamics.n**2
         arcs = list(zip(self.times_s[:-1], self.times_s[1:], strict=True))
-        self.phi = [dynamics.phi(end - start) for start, end in arcs]
+        self.phi = [dynamics.transition(start, end) for start, end in arcs]
         self.psi = [dynamics.psi(start, end) * self.accel_m_s2 for start, end in arcs]
         self.drag = np.array([0, request.drag_m_s2 / self.accel_m_s2, 0])
 
@@ -76,7 +76,7 @@ class Shooting:
         arc = min(int(np.searchsorted(self.times_s, time_s, "right")), len(self.phi)) - 1
         start_s = self.times_s[arc]
         forced = self.dynamics.psi(start_s, time_s) * self.accel_m_s2 @ (self.f[arc] + self.drag)
-        roe_m = self.dynamics.phi(time_s - start_s) * self.scale_m @ self.y[arc] + forced
+        roe_m = self.dynamics.transition(start_s, time_s) * self.scale_m @ self.y[arc] + forced
         position: cp.Expression = self.dynamics.position_map(np.array([time_s]))[0] @ roe_m
         return position
 

@@ -32,8 +32,9 @@ class Arbiter:
             self._least_lead_s = max(craft.settling_s, craft.warm_up_s)
         self._least_n_s = 0.0
         if config.schedule.times_chosen and not config.guidance.keep_out_m:
+            negligible_m = _NEGLIGIBLE_M / config.perigee_speed_ratio
             self._least_n_s = min(
-                _NEGLIGIBLE_M * math.pi / config.schedule.period_s * craft.mass_kg,
+                negligible_m * math.pi / config.schedule.period_s * craft.mass_kg,
                 min(_NEGLIGIBLE_S, craft.max_firing_s / 4) * craft.max_thrust_n,
             )
         self.pointer, self._idles = Pointer(config), config.pointing.idle is not None

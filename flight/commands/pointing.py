@@ -26,6 +26,7 @@ class Pointer:
 
     def __init__(self, config: Config) -> None:
         self._craft, self._pointing = config.spacecraft, config.pointing
+        self._model, self._c = config.model, navigation(config.model.any_orbit)
         self._record = config.pointing.record(config.spacecraft.thrust_axis)
         self._thruster = frame_along(config.spacecraft.thrust_axis)
 
@@ -39,7 +40,7 @@ class Pointer:
         axes = np.array([*rotate(thruster, X_AXIS), *rotate(thruster, Y_AXIS)])
         given = self._record, self._deputy(state, estimate)
         fired = np.array([firing.start_s, firing.end_s, *firing.thrust_rtn_n])
-        if navigation().ut_point(*pointers(*given, fired, axes)):
+        if self._c.ut_point(*pointers(*given, fired, axes)):
             return None
         turned, y_axis = self._least_turn(attitude, firing).attitude, rotate(self._thruster, Y_AXIS)
         turned = rolled(turned, self._craft.thrust_axis, y_axis, tuple(axes[3:].tolist()))
@@ -78,14 +79,13 @@ class Pointer:
     ) -> Vector | None:
         direction = np.zeros(3)
         record, deputy, written = pointers(self._record, self._deputy(state, estimate), direction)
-        refused = navigation().ut_direction_to(
-            record, deputy, BODIES.index(of) + 1, time_s, written
-        )
+        refused = self._c.ut_direction_to(record, deputy, BODIES.index(of) + 1, time_s, written)
         return None if refused else tuple(direction.tolist())
 
     def _deputy(self, state: State, estimate: Estimate | None) -> Array:
         """As a `ut_deputy`. Without an estimate it is one that the kernel refuses."""
         if estimate is None:
             return np.zeros(doubles_in("ut_deputy"))
-        known = estimate.time_s, *chief_at(state, estimate.time_s), *estimate.roe_m
-        return np.array([*known, position_error_m(state, estimate), self._craft.mass_kg])
+        known = estimate.time_s, *chief_at(self._model, state, estimate.time_s), *estimate.roe_m
+        error_m = position_error_m(state, estimate)
+        return np.array([*known, error_m, self._craft.mass_kg, self._model.equatorial])

@@ -3,6 +3,7 @@
 from flight.config.chosen_times import open_schedule
 from flight.config.earth import Earth
 from flight.config.legs import Leg
+from flight.config.model import Model
 from flight.config.pointing import IdleAttitude, Pointing, PointingRule
 from flight.config.schedule import Phase, Schedule
 from flight.config.settings import Config, Guidance, Operations, Spacecraft, Uncertainty
@@ -14,6 +15,7 @@ __all__ = [
     "Guidance",
     "IdleAttitude",
     "Leg",
+    "Model",
     "Operations",
     "Phase",
     "Pointing",

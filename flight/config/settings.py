@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from flight.config.earth import Earth
 from flight.config.legs import LONGEST_MISSION_S, Leg
+from flight.config.model import Model, perigee_speed_ratio
 from flight.config.pointing import Pointing, check_axis
 from flight.config.schedule import ROUNDING_S, Schedule
 from flight.config.sky import Sky
@@ -110,7 +111,7 @@ class Uncertainty:
     thrust_scale: float = 0.03
     drag_m_s2: float = 0.0
     ripple_share: float = 1e-4  # of the separation: what the J2 map leaves in mean elements
-    radiation_m_s2: float = 0.0  # differential radiation pressure, which is not estimated
+    radiation_m_s2: float = 0.0  # only the model for any orbit estimates it; else it is noise
     correlation_s: float = 0.0  # the time constant of the errors in roe_m
     gravity_m_s2: float = 1e-4  # beyond J2: it spoils a fix that is carried to another time
 
@@ -133,6 +134,7 @@ class Config:
     earth: Earth = field(default_factory=Earth)
     nominal_chief: Elements | None = None  # mean: by it, a first state in the wrong frame is known
     pointing: Pointing = field(default_factory=Pointing)
+    model: Model = field(default_factory=Model)
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule
@@ -202,15 +204,26 @@ class Config:
         """Station keeping leaves some elements free, too."""
         return self.has_station_keeping or any(leg.free for leg in self.legs)
 
+    @cached_property
+    def perigee_speed_ratio(self) -> float:
+        """1 if the model takes the chief's orbit as a circle."""
+        known = self.nominal_chief if self.model.any_orbit else None
+        return perigee_speed_ratio(min(known.eccentricity, 0.9)) if known else 1.0
+
+    @property
+    def linear_m(self) -> float:
+        """On an ellipse, an offset along the track grows towards the perigee."""
+        return LINEAR_M / self.perigee_speed_ratio
+
     @property
     def drift_m(self) -> float:
         """Beyond this δλ, the deputy is on a long drift, and the filter follows its own orbit."""
-        return _NEAR_M if self.schedule.times_chosen or self.legs else LINEAR_M
+        return _NEAR_M if self.schedule.times_chosen or self.legs else self.linear_m
 
     @property
     def far_m(self) -> float:
         """Beyond this δλ, plans are made about that orbit too, and without the sphere."""
-        return LINEAR_M if self.guidance.keep_out_m else self.drift_m
+        return self.linear_m if self.guidance.keep_out_m else self.drift_m
 
     def needs(self, n_dir: int = Shape.n_dir) -> Shape:
         """The smallest kernel that can fly this configuration."""
@@ -225,6 +238,7 @@ class Config:
             self.schedule.times_chosen or self._has_free_elements or bool(self.pointing.rules),
             self.guidance.passive_safety_s > 0 or self.waiting_safety_s > 0,
             bool(self.pointing.rules),
+            self.model.any_orbit,
         )
 
     def _check_legs(self) -> None:

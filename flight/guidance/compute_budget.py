@@ -6,7 +6,8 @@ from flight.kernel import Shape, layout
 
 NAVIGATION_WORK = 3e5  # for the elements and the filter
 PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state there
-_POINTING_WORK = 3.0 * layout.constant("UT_POINT_WORK")  # the attitudes of a command
+_ATTITUDES = 3.0  # that a command may need
+_ANY_ORBIT_TIMES = 6.0  # by which that model multiplies the first two
 TRIAL_SHARE = 0.5  # of what is left: a call that others follow must leave some for them
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
@@ -17,7 +18,8 @@ def most_work(cycle_work: float, needs: Shape, planner: str, capacity: int) -> f
     most processors allow."""
     if needs.keep_out or needs.min_thrust or needs.chosen_times:
         return cycle_work
-    return min(cycle_work, _PLAIN_SLOT_WORK[planner] * (max(capacity, 32) + _ALGEBRA_SLOTS))
+    slots = (max(capacity, 32) + _ALGEBRA_SLOTS) * (2 if needs.any_orbit else 1)
+    return min(cycle_work, _PLAIN_SLOT_WORK[planner] * slots)
 
 
 def cycle_bound(config: Config, shape: Shape) -> float:
@@ -29,7 +31,9 @@ def cycle_bound(config: Config, shape: Shape) -> float:
 def fixed_work(config: Config, shape: Shape) -> float:
     """For all that a cycle asks of the kernel outside `ut_guide`."""
     predicted = shape.capacity if config.guidance.replan_threshold_m else 0
-    return NAVIGATION_WORK + predicted * PREDICTION_WORK + config.pointing.asked * _POINTING_WORK
+    times = _ANY_ORBIT_TIMES if shape.any_orbit else 1.0
+    attitudes = config.pointing.asked * _ATTITUDES * layout.constant("UT_POINT_WORK", shape.macros)
+    return times * (NAVIGATION_WORK + predicted * PREDICTION_WORK) + attitudes
 
 
 class ComputeBudget:

@@ -39,6 +39,7 @@ class DeltaVMonitor:
         if not (before := state.delta_v_account) or state.overspent:
             return
         forces_m_s2 = abs(estimate.drag_m_s2) + self._sigma.drag_m_s2 + self._sigma.radiation_m_s2
+        forces_m_s2 += abs(estimate.radiation_m_s2)
         added_m_s = (forces_m_s2 + before.station_keeping_m_s2) * (state.clock_s - before.time_s)
         scale = min(max(estimate.raw_thrust_scale, 0.0), estimate.thrust_scale)
         delivered_m_s = scale * (state.commanded_m_s - before.commanded_m_s)

@@ -8,9 +8,9 @@ import numpy as np
 
 from flight.config import Config
 from flight.errors import InputError
-from flight.kernel import ChiefOrbit, Kernel, Request
+from flight.kernel import Kernel, Request
 from flight.kernel.filter import Estimate
-from flight.kernel.plans import Records
+from flight.kernel.plans import Chief, Records
 from flight.navigation import thruster_health
 from flight.orbit import Elements
 from flight.state import State
@@ -23,7 +23,7 @@ _LEARNING_M, _LEARNT_SHARE = 20e3, 0.15
 _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
 
 
-def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any) -> Request:
+def request_for(config: Config, chief: Chief, roe_m: Vector, **changes: Any) -> Request:
     """The planning problem of a configuration, with no thrust reserve."""
     craft, guidance = config.spacecraft, config.guidance
     stated: dict[str, Any] = {
@@ -40,6 +40,8 @@ def request_for(config: Config, chief: ChiefOrbit, roe_m: Vector, **changes: Any
         "min_thrust_n": craft.min_thrust_n,
         "min_firing_s": craft.min_firing_s,
         "free": config.itinerary[0].free,
+        "radiation_m_s2": config.model.radiation_m_s2,
+        "sun_rad": config.model.sun_rad,
     }
     stated |= changes
     far = max(abs(roe_m[1]), abs(stated["target_m"][1])) > config.far_m
@@ -60,6 +62,7 @@ def request_in_flight(config: Config, state: State, estimate: Estimate, first_sl
         end_s=max(state.schedule.end_s, state.clock_s),
         mass_kg=config.spacecraft.mass_kg / scale,
         drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
+        radiation_m_s2=estimate.radiation_m_s2 if filtered else config.model.radiation_m_s2,
         **(_sphere(config, state, estimate, slots) if config.guidance.keep_out_m else {}),
     )
 
@@ -68,7 +71,7 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
     """Its radius, enlarged for the chief's own error, and its covariance margin. That is the 3σ
     position error from the filter's covariance and the execution error of one more burn: its size
     now, and its linear and quadratic growth along the track."""
-    a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2 = estimate.sigmas
+    a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2, *radiation_m_s2 = estimate.sigmas
     if abs(estimate.roe_m[1]) > _LEARNING_M:
         prior = config.uncertainty
         a_m = min(a_m, _LEARNT_SHARE * prior.each_roe_m[0])
@@ -81,7 +84,10 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
     burn_m = share * 2 * craft.max_thrust_n * burn_s / (craft.mass_kg * n)
     # The drag moves δa as well, and a failure path may pass above or below at its very end.
     decay_m = 2 * drag_m_s2 * config.guidance.passive_safety_s / n
-    position_m = norm((along_m, a_m, burn_m, decay_m, max(ex_m, ey_m), max(ix_m, iy_m)))
+    # Radiation pressure moves δe in that time, or else within an orbit.
+    pushed_m = 1.5 * sum(radiation_m_s2) * max(config.guidance.passive_safety_s, math.tau / n) / n
+    e_m = norm((max(ex_m, ey_m), pushed_m)) if pushed_m else max(ex_m, ey_m)
+    position_m = norm((along_m, a_m, burn_m, decay_m, e_m, max(ix_m, iy_m)))
     growth_m_s = SIGMAS * state.bias.growth_m_s
     return {
         "keep_out_m": config.guidance.keep_out_m + state.bias_margin_m,
@@ -94,7 +100,7 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
     """The relative elements after a coast to a time. It uses the transition matrices, which unlike
     `predict` accept a state that is out of range."""
-    if request.far:
+    if request.far or request.any_orbit:
         with suppress(InputError):
             return as_vector(kernel.predict(request, None, [time_s])[0][0])
     phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)

@@ -91,7 +91,7 @@ class Calls:
         w, x, y, z = product(state.held_attitude, self._thruster)
         values = (
             request.values(),
-            chief_at(state, epoch_s) if self._needs_orbit else _ZEROS,
+            chief_at(self._config.model, state, epoch_s) if self._needs_orbit else _ZEROS,
             state.leg.box_m or _ZEROS,
             state.tolerance_m(guidance),
             state.budget_left_m_s(guidance),

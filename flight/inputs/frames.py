@@ -57,7 +57,7 @@ def is_from_earth_fixed(config: Config, state: State, navigation: Navigation, wa
 def _misfit(config: Config, state: State, orbit: Elements) -> float:
     """How far it is from the chief's orbit, as far as that is known."""
     if estimate := state.estimate:
-        _, a_m, _, i_rad = estimate.chief
+        _, a_m, _, i_rad, *_ = estimate.chief
         errors = (
             orbit.a_m / a_m - 1,
             orbit.i_rad - i_rad,

@@ -12,7 +12,7 @@ from flight.errors import InputError
 from flight.inputs.frames import inertial_state, orbit_of
 from flight.inputs.measurement import in_range, well_formed_fix
 from flight.inputs.reception import fix_defect
-from flight.kernel import Shape
+from flight.kernel import AnyOrbit, Shape
 from flight.messages import Fix
 from flight.orbit import INTEGRATED_S, elements_after, state_after
 from flight.state import State
@@ -59,7 +59,7 @@ def check_legs(
             "does not end after the one before, or after the present": not leg.end_s > start_s,
             "ends too late": leg.end_s > LONGEST_MISSION_S,
             "is too long a transfer": not leg.box_m and leg.end_s - start_s > LONGEST_TRANSFER_S,
-            "has a roe_m that is out of range": not in_range(target_m),
+            "has a roe_m that is out of range": not in_range(target_m, config.model),
             "needs a tolerance above zero": not (leg.tolerance_m is None or leg.tolerance_m > 0),
             "has a tolerance, which a box does not take": leg.box_m and leg.tolerance_m,
             "has a box or free elements, which the deployed planner or kernel cannot fly": (
@@ -107,8 +107,14 @@ def checked_ephemeris(config: Config, state: State, given: Any) -> tuple[Fix, ..
     if states and state.estimate:
         known = state.estimate.chief
         fix = min(states, key=lambda fix: abs(fix.time_s - known.epoch_s))
-        orbit = elements_after(orbit_of(config, fix), known.epoch_s - fix.time_s)
-        along_rad = math.remainder(orbit.u_rad - known.u_rad, math.tau)
+        since_s, model = known.epoch_s - fix.time_s, config.model
+        orbit = elements_after(orbit_of(config, fix), since_s, model.any_orbit)
+        along_rad = orbit.u_rad - known.u_rad
+        if model.equatorial and isinstance(known, AnyOrbit):
+            along_rad += math.copysign(1.0, math.pi / 2 - known.i_rad) * (
+                orbit.raan_rad - known.raan_rad
+            )
+        along_rad = math.remainder(along_rad, math.tau)
         off = norm((orbit.a_m / known.a_m - 1, along_rad, orbit.i_rad - known.i_rad))
         require(
             off <= _OTHER_ORBIT,

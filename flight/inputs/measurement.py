@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from flight.config import Model
 from flight.messages import FRAMES, Fix, Measurement, Navigation
 from flight.orbit import Elements
 from flight.vectors import Vector, number_or_nan, numbers_or_nan
@@ -16,6 +17,7 @@ def well_formed(measurement: Measurement) -> Measurement:
             number_or_nan(getattr(navigation, "time_s", None)),
             Elements(*numbers_or_nan(getattr(navigation, "chief", None), 6)),
             numbers_or_nan(getattr(navigation, "roe_m", None), 6),
+            kind if isinstance(kind := getattr(navigation, "equatorial", None), bool) else None,
         )
     return Measurement(
         number_or_nan(measurement.time_s),
@@ -40,25 +42,28 @@ def well_formed_fix(fix: Any) -> Fix:
     )
 
 
-def in_range(roe_m: Vector) -> bool:
+def in_range(roe_m: Vector, model: Model) -> bool:
     """δλ may be a whole turn of the highest orbit."""
-    return all(abs(value) <= (4e8 if k == 1 else 2e6) for k, value in enumerate(roe_m))
+    turn_m = 1.3e9 if model.any_orbit else 4e8
+    return all(abs(value) <= (turn_m if k == 1 else 2e6) for k, value in enumerate(roe_m))
 
 
-def is_an_orbit(mean: Elements) -> bool:
+def is_an_orbit(mean: Elements, model: Model) -> bool:
     """Whether it is one that the model can fly."""
+    most_m, most_eccentricity = (2e8, 0.9) if model.any_orbit else (6e7, 0.1)
+    least_tilt_rad = 1e-3 if model.any_orbit else 0.0
     return (
-        6.45e6 <= mean.a_m <= 6e7
+        6.45e6 <= mean.a_m <= most_m
         and abs(mean.u_rad) <= 1e6
         and abs(mean.raan_rad) <= 1e6
-        and mean.eccentricity <= 0.1
-        and 0 < mean.i_rad < math.pi
+        and mean.eccentricity <= most_eccentricity
+        and (mean.tilt_rad >= 0 if model.equatorial else mean.tilt_rad > least_tilt_rad)
     )
 
 
-def is_valid(navigation: Navigation) -> bool:
+def is_valid(navigation: Navigation, model: Model) -> bool:
     return (
-        in_range(navigation.roe_m)
+        in_range(navigation.roe_m, model)
         and math.isfinite(navigation.time_s)
-        and is_an_orbit(navigation.chief)
+        and is_an_orbit(navigation.chief, model)
     )

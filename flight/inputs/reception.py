@@ -21,7 +21,9 @@ def receive(config: Config, state: State, measurement: Measurement) -> bool:
     nothing."""
     held = state.navigation, state.chief_fixes, state.deputy_fixes
     if measurement.navigation:
-        _receive_navigation(config, state, measurement.navigation)
+        _receive_navigation(
+            config, state, measurement.navigation.converted(config.model.equatorial)
+        )
     if (fix := measurement.chief) and _is_usable(config, state, "chief", fix, state.chief_fixes):
         state.chief_fixes = _with(state.chief_fixes, fix)
     if (fix := measurement.deputy) and _is_usable(config, state, "deputy", fix, state.deputy_fixes):
@@ -44,8 +46,9 @@ def fix_defect(config: Config, state: State, fix: Fix, was_mislabelled: bool) ->
     orbit = frames.orbit_of(config, fix)
     if frames.is_mislabelled(config, state, fix, orbit, was_mislabelled):
         return EventKind.NAVIGATION_WRONG_FRAME, _mislabelled(fix.frame)
-    if not is_an_orbit(orbit):
-        return EventKind.NAVIGATION_INVALID, "its state, in m and m/s, is no near-circular orbit"
+    if not is_an_orbit(orbit, config.model):
+        kind = "orbit in range" if config.model.any_orbit else "near-circular orbit"
+        return EventKind.NAVIGATION_INVALID, f"its state, in m and m/s, is no {kind}"
     return None
 
 
@@ -61,7 +64,7 @@ def _receive_navigation(config: Config, state: State, navigation: Navigation) ->
     _note_frame(state, "both", wrong)
     if wrong:
         state.report(EventKind.NAVIGATION_WRONG_FRAME, _mislabelled(""))
-    elif not is_valid(navigation):
+    elif not is_valid(navigation, config.model):
         state.report(EventKind.NAVIGATION_INVALID)
     elif navigation.time_s < state.stepped_s - config.guidance.navigation_age_s:
         state.report(EventKind.NAVIGATION_STALE)

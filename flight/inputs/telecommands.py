@@ -110,7 +110,7 @@ class Telecommands:
         require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
         match telecommand:
             case NewTarget(roe_m):
-                require(in_range(roe_m), "not six values in range")
+                require(in_range(roe_m, self._config.model), "not six values in range")
                 leg = replace(state.leg, roe_m=roe_m)
                 loads.check_clear(self._config, state, "it", leg, self._range_m)
             case NewWindow(start_s, end_s):

@@ -4,28 +4,38 @@
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from flight.kernel import layout
 from flight.kernel.libraries import computed, navigation
-from flight.kernel.plans import ChiefOrbit, Plan, Request
+from flight.kernel.plans import AnyOrbit, Chief, ChiefOrbit, Plan, Request
 from flight.vectors import Array, as_vector
 
 _ALONG = 1
-_REFERENCE = layout.struct("ut_reference")
+SCALED_DOWN = 1024.0
+
+
+def _written(function: Any, any_orbit: bool, *inputs: Any) -> Any:
+    kind = layout.struct("ut_reference", any_orbit)
+    return np.array(computed(function, *inputs, count=kind.itemsize // 8)).view(kind)[0]
 
 
 class Reference:
     def __init__(self, request: Request) -> None:
         self._given, self._epoch_s = request, request.chief.epoch_s
         along_m = (request.roe_m if _ALONG in request.free else request.target_m)[_ALONG]
-        inputs = request.chief, request.roe_m, along_m, request.end_s - self._epoch_s
-        count = layout.doubles_in("ut_reference")
-        doubles = computed(navigation().ut_drift_reference, *inputs, count=count)
-        reference = np.array(doubles).view(_REFERENCE)[0]
-        self._orbit = ChiefOrbit(*reference["orbit"].item())
+        inputs = request.roe_m, along_m, request.end_s - self._epoch_s
+        self._orbit: Chief
+        if request.any_orbit:
+            chief, c = AnyOrbit(*request.chief), navigation(any_orbit=True)
+            reference = _written(c.ut_drift_reference_about, True, chief[:4], chief[4:], *inputs)
+            self._orbit = AnyOrbit(*reference["orbit"].item(), *reference["ellipse"].item())
+        else:
+            reference = _written(navigation().ut_drift_reference, False, request.chief, *inputs)
+            self._orbit = ChiefOrbit(*reference["orbit"].item())
         self._offset_m, self._rate_m_s = reference["offset_m"], reference["rate_m_s"]
         self._scale = reference["scale"]
 
@@ -45,6 +55,13 @@ class Reference:
             target_m=as_vector(self._relative(given.target_m, given.end_s)),
             keep_out_m=0.0,
         )
+
+    @property
+    def scaled_down(self) -> Request:
+        """The reference orbit as a deputy of the chief, in the linear model. Its elements are
+        divided by `SCALED_DOWN`, which brings them within the kernel's range."""
+        roe_m = as_vector(self._offset_m / SCALED_DOWN)
+        return self._given.changed(far=False, roe_m=roe_m, drag_m_s2=0.0, radiation_m_s2=0.0)
 
     def restored(self, plan: Plan) -> Plan:
         burns = plan.burns.copy()

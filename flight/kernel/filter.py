@@ -1,53 +1,74 @@
 """The binding of the Kalman filter. `ut_navigation.h` documents each field and function."""
 
 import math
-from itertools import accumulate
+from functools import cache
+from itertools import accumulate, pairwise, starmap
 from typing import Any, NamedTuple, Self
 
 from flight.kernel.layout import ffi, struct
 from flight.kernel.libraries import computed, navigation, written
-from flight.kernel.plans import ChiefOrbit
+from flight.kernel.plans import AnyOrbit, Chief, ChiefOrbit
 from flight.vectors import Vector
 
-_ESTIMATE = struct("ut_estimate")
-_FIELDS = {name: _ESTIMATE[name].itemsize // 8 for name in _ESTIMATE.names or ()}  # their doubles
-_STATES = _FIELDS["state"]
-*_STARTS, _DOUBLES = accumulate(_FIELDS.values(), initial=0)
-_AT = dict(zip(_FIELDS, _STARTS, strict=True))
-_SCALE, _DRAG = _AT["state"] + 6, _AT["state"] + 7
-_SCALE_VARIANCE = _AT["covariance"] + 6 * _STATES + 6
 _SCALE_RANGE = 0.2, 2.0
-_MOST_DRAG_M_S2 = 1e-4
+_MOST_FORCING_M_S2 = 1e-4
+_SCALE, _DRAG, _RADIATION = 6, 7, 8  # of the states
+
+
+class _Layout(NamedTuple):
+    """Of a `ut_estimate`, in doubles."""
+
+    fields: dict[str, slice]
+    doubles: int
+    states: int
+
+    def state(self, k: int) -> int:
+        return self.fields["state"].start + k
+
+    def covariance(self, row: int, column: int) -> int:
+        return self.fields["covariance"].start + row * self.states + column
+
+
+@cache
+def _layout(any_orbit: bool) -> _Layout:
+    kind = struct("ut_estimate", any_orbit)
+    sizes = {name: kind[name].itemsize // 8 for name in kind.names or ()}
+    spans = starmap(slice, pairwise(accumulate(sizes.values(), initial=0)))
+    return _Layout(dict(zip(sizes, spans, strict=True)), kind.itemsize // 8, sizes["state"])
 
 
 class Estimate:
     """A `ut_estimate`, which is never changed. It stays in C's memory between the calls."""
 
-    def __init__(self, doubles: Any) -> None:
-        self.doubles = doubles
+    def __init__(self, doubles: Any, any_orbit: bool = False) -> None:
+        self.doubles, self.any_orbit, self._at = doubles, any_orbit, _layout(any_orbit)
 
     @classmethod
     def from_fields(cls, **fields: Any) -> Self:
         fields["eccentricity"] = (fields["eccentricity"],)
-        if {name: len(values) for name, values in fields.items()} != _FIELDS:
+        spans = _layout(any_orbit := "ellipse" in fields).fields
+        sizes = {name: span.stop - span.start for name, span in spans.items()}
+        if {name: len(values) for name, values in fields.items()} != sizes:
             raise ValueError("an estimate has other fields")
-        return cls(ffi.new("double[]", [x for name in _FIELDS for x in fields[name]]))
+        return cls(ffi.new("double[]", [x for name in spans for x in fields[name]]), any_orbit)
 
     def fields(self) -> dict[str, Any]:
-        fields = {name: self.field(name) for name in _FIELDS}
+        fields = {name: self.field(name) for name in self._at.fields}
         return fields | {"eccentricity": fields["eccentricity"][0]}
 
     def field(self, name: str) -> Vector:
-        return tuple(self.doubles[_AT[name] : _AT[name] + _FIELDS[name]])
+        return tuple(self.doubles[self._at.fields[name]])
 
     @property
-    def chief(self) -> ChiefOrbit:
+    def chief(self) -> Chief:
+        if self.any_orbit:
+            return AnyOrbit(*self.field("chief"), *self.field("ellipse"))
         return ChiefOrbit(*self.field("chief"))
 
     @property
     def eccentricity(self) -> float:
         """The chief's."""
-        return float(self.doubles[_AT["eccentricity"]])
+        return self.field("eccentricity")[0]
 
     @property
     def time_s(self) -> float:
@@ -59,7 +80,7 @@ class Estimate:
 
     @property
     def raw_thrust_scale(self) -> float:
-        return float(self.doubles[_SCALE])
+        return float(self.doubles[self._at.state(_SCALE)])
 
     @property
     def thrust_scale(self) -> float:
@@ -68,17 +89,25 @@ class Estimate:
 
     @property
     def thrust_scale_sigma(self) -> float:
-        return math.sqrt(max(self.doubles[_SCALE_VARIANCE], 0.0))
+        return math.sqrt(max(self.doubles[self._at.covariance(_SCALE, _SCALE)], 0.0))
 
     @property
     def sigmas(self) -> Vector:
-        """Of the elements, the thrust scale and the drag."""
-        variances = self.field("covariance")[:: _STATES + 1]
+        """Of the elements, the thrust scale, the drag, and perhaps the radiation pressure."""
+        variances = self.field("covariance")[:: self._at.states + 1]
         return tuple(math.sqrt(max(variance, 0.0)) for variance in variances)
 
     @property
     def drag_m_s2(self) -> float:
-        return min(max(float(self.doubles[_DRAG]), -_MOST_DRAG_M_S2), _MOST_DRAG_M_S2)
+        return self._forcing_m_s2(_DRAG)
+
+    @property
+    def radiation_m_s2(self) -> float:
+        return self._forcing_m_s2(_RADIATION) if self.any_orbit else 0.0
+
+    def _forcing_m_s2(self, k: int) -> float:
+        estimated_m_s2 = float(self.doubles[self._at.state(k)])
+        return min(max(estimated_m_s2, -_MOST_FORCING_M_S2), _MOST_FORCING_M_S2)
 
     def delivered(self, comparison: "Comparison") -> float:
         """The share of the commanded thrust that would explain a measurement."""
@@ -86,35 +115,40 @@ class Estimate:
 
     def about(self, a_m: float, i_rad: float) -> "Estimate":
         """With better values of the chief's orbit."""
-        doubles = ffi.new("double[]", _DOUBLES)
-        doubles[0:_DOUBLES] = self.doubles
-        doubles[1], doubles[3] = a_m, i_rad
-        return Estimate(doubles)
+        other = self._copy()
+        other.doubles[1], other.doubles[3] = a_m, i_rad
+        return other
 
     def with_nominal_thrust(self, sigma: float) -> "Estimate":
         """With all that it has learnt of the thrust scale forgotten."""
-        doubles = ffi.new("double[]", list(self.doubles))
-        for k in range(_STATES):
-            doubles[_AT["covariance"] + 6 * _STATES + k] = 0.0
-            doubles[_AT["covariance"] + k * _STATES + 6] = 0.0
-        doubles[_SCALE], doubles[_SCALE_VARIANCE] = 1.0, sigma * sigma
-        return Estimate(doubles)
+        other, at = self._copy(), self._at
+        for k in range(at.states):
+            other.doubles[at.covariance(_SCALE, k)] = other.doubles[at.covariance(k, _SCALE)] = 0.0
+        other.doubles[at.state(_SCALE)] = 1.0
+        other.doubles[at.covariance(_SCALE, _SCALE)] = sigma * sigma
+        return other
 
     def widened(self, sigmas_m: Vector) -> "Estimate":
         """With further, independent errors of the six elements."""
-        doubles = ffi.new("double[]", list(self.doubles))
+        other = self._copy()
         for k, sigma_m in enumerate(sigmas_m):
-            doubles[_AT["covariance"] + k * (_STATES + 1)] += sigma_m * sigma_m
-        return Estimate(doubles)
+            other.doubles[self._at.covariance(k, k)] += sigma_m * sigma_m
+        return other
+
+    def _copy(self) -> "Estimate":
+        doubles = ffi.new("double[]", count := self._at.doubles)
+        doubles[0:count] = self.doubles
+        return Estimate(doubles, self.any_orbit)
 
     def as_certain_as(self, other: "Estimate") -> "Estimate":
         return self.from_fields(**self.fields() | {"covariance": other.field("covariance")})
 
     def inflated(self, *, accident: float = 0.0, lasting: float = 0.0) -> "Estimate":
-        return self.changed_by(navigation().ut_filter_doubt, accident, lasting)
+        return self.changed_by(navigation(self.any_orbit).ut_filter_doubt, accident, lasting)
 
     def changed_by(self, function: Any, *inputs: Any) -> "Estimate":
-        return Estimate(written(function, *inputs, count=_DOUBLES, start=self.doubles))
+        doubles = written(function, *inputs, count=self._at.doubles, start=self.doubles)
+        return Estimate(doubles, self.any_orbit)
 
 
 class Comparison(NamedTuple):
@@ -130,13 +164,15 @@ class Comparison(NamedTuple):
 class Filter:
     """It holds only its settings. The estimates are the caller's."""
 
-    def __init__(self, settings: Vector) -> None:
-        """Takes the doubles of `ut_filter`."""
-        self._settings, self._c = ffi.new("double[]", settings), navigation()
+    def __init__(self, settings: Vector, any_orbit: bool = False) -> None:
+        """Takes the doubles of that model's `ut_filter`."""
+        self._settings, self._c = ffi.new("double[]", settings), navigation(any_orbit)
+        self._any_orbit = any_orbit
 
     def start(self, time_s: float, mean_chief: Vector, roe_m: Vector) -> Estimate:
         inputs = self._settings, (time_s, *mean_chief, *roe_m)
-        return Estimate(written(self._c.ut_filter_start, *inputs, count=_DOUBLES))
+        doubles = written(self._c.ut_filter_start, *inputs, count=_layout(self._any_orbit).doubles)
+        return Estimate(doubles, self._any_orbit)
 
     def predict(self, estimate: Estimate, firing: Vector, time_s: float) -> Estimate:
         """`firing` holds the doubles of `ut_firing`."""

@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike
 from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Answer, Call, Memory
-from flight.kernel.drift import Reference, near
+from flight.kernel.drift import SCALED_DOWN, Reference, near
 from flight.kernel.layout import ffi, pointers
 from flight.kernel.libraries import SHIPPED_DIR
 from flight.kernel.other_planner import answering
 from flight.kernel.plans import (
     STATUSES,
-    ChiefOrbit,
+    Chief,
     Choice,
     LowerBound,
     Plan,
@@ -122,7 +122,7 @@ class Kernel:
         return partial(self._library.ut_plan_burns, *pointers(*arrays)), result, burns
 
     def _records(self, request: Request) -> tuple[Records, Records]:
-        request.require_passive_safety(self.shape)
+        request.require_of(self.shape)
         return request.plan_request(), request.thrust_slots()
 
     def choose(self, request: Request, timing: Timing) -> Choice:
@@ -174,7 +174,10 @@ class Kernel:
             reference = Reference(request)
             near_m, positions_m = self.predict(reference.request, burns, times_s)
             roe_m = reference.about_the_chief(near_m, times_s)
-            positions_m[:, :2] += (roe_m - near_m)[:, :2]
+            if request.any_orbit:
+                positions_m += SCALED_DOWN * self.predict(reference.scaled_down, None, times_s)[1]
+            else:
+                positions_m[:, :2] += (roe_m - near_m)[:, :2]
             return roe_m, positions_m
         burns = np.zeros(0, layout.BURN) if burns is None else burns
         times = np.ascontiguousarray(times_s, np.float64)
@@ -186,11 +189,13 @@ class Kernel:
             raise InputError("cannot predict: the state or a time is out of range")
         return samples["roe_m"], samples["position_rtn_m"]
 
-    def matrices(self, chief: ChiefOrbit, start_s: float, end_s: float) -> tuple[Array, Array]:
+    def matrices(self, chief: Chief, start_s: float, end_s: float) -> tuple[Array, Array]:
         """Φ and Ψ of roe(end) = Φ roe(start) + Ψ accel_rtn."""
         phi, psi = np.empty((6, 6)), np.empty((6, 3))
-        orbit, *outputs = pointers(np.array(chief, np.float64), phi, psi)
-        if self._library.ut_matrices(orbit, start_s, end_s, *outputs):
+        request = np.zeros(1, layout.REQUEST)
+        request["chief"], request["ellipse"] = tuple(chief[:4]), tuple(chief[4:]) or 0.0
+        about, *outputs = pointers(request, phi, psi)
+        if self._library.ut_request_matrices(about, start_s, end_s, *outputs):
             raise InputError(f"cannot propagate from {start_s} s to {end_s} s about {chief}")
         return phi, psi
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,18 @@ def _sized(code: str) -> str:
     return re.sub(r"\[(UT_\w+)\]", lambda size: f"[{_MACROS[size[1]]}]", code)
 
 
+def _navigation(any_orbit: bool) -> str:
+    """Some of its structs depend on the model."""
+    code = _code("ut_navigation.h")
+    code = code if any_orbit else re.sub(r"#if UT_ANY_ORBIT.*?#endif", "", code, flags=re.S)
+    return _declarations(code, "double").replace("UT_ANY_ORBIT", f"{any_orbit:d}")
+
+
 ffi = FFI()
 # A struct of navigation holds only doubles, so it passes as an array of them.
 ffi.cdef(
     _declarations(_GUIDANCE, "void")
-    + _declarations(_code("ut_navigation.h"), "double")
+    + _navigation(any_orbit=False)
     + _declarations(_sized(_GUIDE), "void")
     + "double ut_angle_of(double y, double x);"
     + "typedef struct { double cosine, sine; } ut_phase; ut_phase ut_phase_of(double angle_rad);"
@@ -52,9 +60,17 @@ def constant(name: str, shape: Mapping[str, int] | None = None) -> int:
     return int(eval(arithmetic, {"__builtins__": {}}))
 
 
-def struct(name: str) -> np.dtype[Any]:
+@cache
+def _any_orbit_ffi() -> FFI:
+    other = FFI()
+    other.cdef(_declarations(_GUIDANCE, "void") + _navigation(any_orbit=True))
+    return other
+
+
+@cache
+def struct(name: str, any_orbit: bool = False) -> np.dtype[Any]:
     """As a numpy record. None of ours has padding."""
-    return _dtype(ffi.typeof(name))
+    return _dtype((_any_orbit_ffi() if any_orbit else ffi).typeof(name))
 
 
 def names(enum: str, prefix: str) -> tuple[str, ...]:

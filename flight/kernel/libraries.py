@@ -1,4 +1,4 @@
-"""Opens the compiled C: one library for navigation, and one for each shape of guidance."""
+"""Opens the compiled C: a library for each model's navigation, and for each shape of guidance."""
 
 from functools import cache
 from pathlib import Path
@@ -8,16 +8,20 @@ from flight.errors import InputError
 from flight.kernel.layout import ffi
 
 SHIPPED_DIR = Path(__file__).parent / "lib"
-NAVIGATION_LIBRARY = SHIPPED_DIR / "navigation.so"
 
 _DOUBLES = ffi.typeof("double[]")
 
 
+def navigation_library(any_orbit: bool) -> Path:
+    return SHIPPED_DIR / f"navigation{'-anyorbit' * any_orbit}.so"
+
+
 @cache
-def navigation() -> Any:
-    if not NAVIGATION_LIBRARY.exists():
+def navigation(any_orbit: bool = False) -> Any:
+    """The conversions between states and elements are the same in both."""
+    if not (path := navigation_library(any_orbit)).exists():
         raise InputError("the kernel has not been built: install unithrust with pip")
-    return ffi.dlopen(str(NAVIGATION_LIBRARY))
+    return ffi.dlopen(str(path))
 
 
 def written(function: Any, *inputs: Any, count: int, start: Any = None) -> Any:

@@ -1,6 +1,6 @@
 """A request to the kernel and its plan. `ut_guidance.h` documents each field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from operator import itemgetter
 from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
@@ -32,6 +32,7 @@ class Status(StrEnum):
 
 STATUSES = tuple(Status)
 _IN_REQUEST_ORDER = itemgetter(*layout.REQUEST.names or ())
+_NO_ELLIPSE = (0.0,) * 4
 
 
 class ChiefOrbit(NamedTuple):
@@ -44,9 +45,32 @@ class ChiefOrbit(NamedTuple):
         return ChiefOrbit(*computed(navigation().ut_orbit_at, self, time_s, count=len(self)))
 
 
+class AnyOrbit(NamedTuple):
+    """A chief for the model of any orbit: a `ut_orbit`, and then its `ut_ellipse`."""
+
+    epoch_s: float
+    a_m: float
+    u_rad: float
+    i_rad: float
+    ex: float = 0.0
+    ey: float = 0.0
+    raan_rad: float = 0.0
+    equatorial: float = 0.0
+
+    def at(self, time_s: float) -> "AnyOrbit":
+        mean, later = (*self[1:3], *self[4:6], self.i_rad, self.raan_rad), time_s - self.epoch_s
+        a_m, u_rad, ex, ey, i_rad, raan_rad = computed(
+            navigation(any_orbit=True).ut_elements_after, mean, later, count=6
+        )
+        return AnyOrbit(time_s, a_m, u_rad, i_rad, ex, ey, raan_rad, self.equatorial)
+
+
+Chief = ChiefOrbit | AnyOrbit
+
+
 @dataclass(frozen=True)
 class Request:
-    chief: ChiefOrbit
+    chief: Chief
     roe_m: Vector
     target_m: Vector
     end_s: float
@@ -71,6 +95,13 @@ class Request:
     spread_m: float = 0.0
     spread_m_s: float = 0.0
     spread_m_s2: float = 0.0
+    radiation_m_s2: float = 0.0  # these two are a `ut_radiation`
+    sun_rad: float = 0.0
+
+    @property
+    def any_orbit(self) -> bool:
+        """Whether it needs that model."""
+        return isinstance(self.chief, AnyOrbit) or bool(self.radiation_m_s2)
 
     def changed(self, **changes: Any) -> Self:
         """As `dataclasses.replace`, which takes a third as long as a whole plan."""
@@ -95,6 +126,9 @@ class Request:
             "slot_count": len(self.slots),
             "free": sum(1 << element for element in self._free_elements()),
             "has_guess": self.has_guess,
+            "chief": self.chief[:4],
+            "ellipse": self.chief[4:] or _NO_ELLIPSE,
+            "radiation": (self.radiation_m_s2, self.sun_rad if self.radiation_m_s2 else 0.0),
         }
         return tuple(_IN_REQUEST_ORDER(fields))
 
@@ -103,10 +137,12 @@ class Request:
         """The inverse of `plan_request`."""
         fields: dict[str, Any] = dict(zip(layout.REQUEST.names or (), record.item(), strict=True))
         del fields["slot_count"], fields["has_guess"]
+        ellipse, orbit = fields.pop("ellipse"), fields["chief"]
+        fields["radiation_m_s2"], fields["sun_rad"] = fields.pop("radiation")
         fields |= {name: tuple(fields[name].tolist()) for name in ("roe_m", "target_m")}
         fields |= {
             "planner": PLANNERS[fields["planner"]],
-            "chief": ChiefOrbit(*fields["chief"]),
+            "chief": AnyOrbit(*orbit, *ellipse) if any(ellipse) else ChiefOrbit(*orbit),
             "run_to_cap": bool(fields["run_to_cap"]),
             "free": tuple(k for k in range(6) if fields["free"] >> k & 1),
         }
@@ -116,8 +152,10 @@ class Request:
         marked = (k for k, value_m in enumerate(self.target_m) if value_m == layout.FREE)
         return {*(element % 6 for element in self.free), *marked}
 
-    def require_passive_safety(self, shape: Shape) -> None:
-        """If the request asks for it. The kernel's own refusal would not name it."""
+    def require_of(self, shape: Shape) -> None:
+        """Passive safety and the model. The kernel's own refusal would not name them."""
+        if self.any_orbit and not shape.any_orbit:
+            raise InputError("an AnyOrbit or radiation_m_s2 needs a kernel for any orbit")
         if self.passive_s and self.keep_out_m and not shape.passive_safety:
             raise InputError("passive_s needs a kernel with passive safety")
 
@@ -146,7 +184,7 @@ class Request:
     def record(self, shape: Shape | None = None) -> Records:
         """As the released `ut_request` of that shape, or of one without passive safety."""
         shape = shape or Shape(1)
-        self.require_passive_safety(shape)
+        self.require_of(replace(shape, any_orbit=False))  # it has no place for an ellipse
         record = self.plan_request().view(np.uint8)[: shape.request.itemsize].view(shape.request)
         record["target_m"][0, list(self.free)] = layout.FREE
         return record

@@ -14,6 +14,11 @@ MAX_N_DIR = 64
 LADDER = (8, 16, 32, 64, 128, 256, 512)
 CONSTRAINED_LADDER = (64, 128)  # with keep-out and minimum thrust
 CHOOSING_LADDER = (128, 512)  # with chosen switching times, with those two and without
+ANY_ORBIT_LADDER = (32, 128, 512)  # with fewer shapes, each of which has more options
+
+
+def _rung(ladder: tuple[int, ...], burns: int) -> int:
+    return next((size for size in ladder if size >= burns), 1 << (burns - 1).bit_length())
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Shape:
     chosen_times: bool = False
     passive_safety: bool = False
     pointing: bool = False
+    any_orbit: bool = False  # the model: no option, since the two differ in their last bits
 
     def __post_init__(self) -> None:
         if not 1 <= self.capacity <= MAX_BURNS:
@@ -43,25 +49,46 @@ class Shape:
 
     @classmethod
     def fitting(
-        cls, burns: int, n_dir: int = 12, *, constrained: bool = False, passive_safety: bool = False
+        cls,
+        burns: int,
+        n_dir: int = 12,
+        *,
+        constrained: bool = False,
+        passive_safety: bool = False,
+        any_orbit: bool = False,
     ) -> Self:
         """The smallest shape of the ladder, or of its continuation, that holds `burns`."""
-        least = CONSTRAINED_LADDER[0] if constrained else LADDER[0]
-        capacity = max(least, 1 << (burns - 1).bit_length())
+        if any_orbit:
+            ladder = ANY_ORBIT_LADDER[1:2] if constrained else ANY_ORBIT_LADDER
+            options = constrained, constrained, False, constrained, False
+            return cls(_rung(ladder, burns), n_dir, PLANNERS, *options, any_orbit)
+        capacity = _rung(CONSTRAINED_LADDER if constrained else LADDER, burns)
         return cls(capacity, n_dir, PLANNERS, constrained, constrained, False, passive_safety)
 
     @classmethod
-    def choosing(cls, burns: int, *, constrained: bool = False, pointing: bool = False) -> Self:
+    def choosing(
+        cls,
+        burns: int,
+        *,
+        constrained: bool = False,
+        pointing: bool = False,
+        any_orbit: bool = False,
+    ) -> Self:
         """The same, for a kernel that chooses its switching times."""
         constrained |= pointing
-        capacity = next((c for c in CHOOSING_LADDER if c >= burns), 1 << (burns - 1).bit_length())
-        return cls(
-            capacity, cls.n_dir, ("fuel",), constrained, constrained, True, constrained, pointing
+        options = (
+            constrained,
+            constrained,
+            True,
+            constrained,
+            pointing or (any_orbit and constrained),
         )
+        return cls(_rung(CHOOSING_LADDER, burns), cls.n_dir, ("fuel",), *options, any_orbit)
 
     def lack(self, needed: "Shape") -> str | None:
         """What a kernel of this shape would need, to do the work of the other."""
         lacks = {
+            "the model for any orbit": needed.any_orbit and not self.any_orbit,
             f"room for {needed.capacity} burns": needed.capacity > self.capacity,
             **{f"the {name} planner": name not in self.planners for name in needed.planners},
             f"n_dir = {needed.n_dir}": "qp" in needed.planners and needed.n_dir != self.n_dir,
@@ -77,7 +104,7 @@ class Shape:
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
         options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
-        options += ["pointing"] * self.pointing
+        options += ["pointing"] * self.pointing + ["anyorbit"] * self.any_orbit
         return "-".join([str(self.capacity), f"{self.n_dir}dir", *sorted(self.planners), *options])
 
     @property
@@ -91,6 +118,7 @@ class Shape:
         return {
             "UT_CAPACITY": self.capacity,
             "UT_N_DIR": self.n_dir,
+            "UT_ANY_ORBIT": self.any_orbit,
             "UT_WITH_QP": "qp" in self.planners,
             "UT_WITH_FUEL": fuel,
             "UT_WITH_KEEP_OUT": self.keep_out,
@@ -141,4 +169,11 @@ SHIPPED = (
     ),
     *(Shape.choosing(c, constrained=both) for c in CHOOSING_LADDER for both in (False, True)),
     *(Shape.choosing(capacity, pointing=True) for capacity in CHOOSING_LADDER),
+    *(Shape.fitting(capacity, any_orbit=True) for capacity in ANY_ORBIT_LADDER),
+    Shape.fitting(1, constrained=True, any_orbit=True),
+    *(
+        Shape.choosing(capacity, constrained=both, any_orbit=True)
+        for capacity in CHOOSING_LADDER
+        for both in (False, True)
+    ),
 )

@@ -13,6 +13,7 @@ VERSION = 1
 DEFAULT_BAUD = 115200
 CHOOSES = 2  # a bit of with_fuel, in a kernel that also chooses switching times
 POINTS = 4  # another, in one with pointing rules
+ANY_ORBIT = 8  # a third, in one with that model
 PASSIVE = 2  # a bit of with_min_thrust, in a kernel with passive safety
 MOST_BURNS = 512  # a plan must fit one space packet
 

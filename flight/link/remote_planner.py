@@ -167,7 +167,7 @@ class RemotePlanner(Guide):
     def _records(self, request: Request) -> tuple[Records, Records]:
         if self._is_released:
             return request.record(self.shape), request.slot_records(self.shape)
-        request.require_passive_safety(self.shape)
+        request.require_of(self.shape)
         if request.has_guess and self.shape.keep_out:
             return request.plan_request(), request.slot_records(self.shape)
         return request.changed(guess_rtn_n=None).plan_request(), request.thrust_slots()
@@ -266,10 +266,11 @@ def _shape(identity: dict[str, int]) -> Shape:
             f"it speaks version {identity['protocol_version']} of the protocol, and this is "
             f"version {protocol.VERSION}; build its firmware again with unithrust codegen"
         )
-    planners = tuple(name for name in ("qp", "fuel") if identity[f"with_{name}"])
+    planners = tuple(name for name in ("qp", "fuel") if identity[f"with_{name}"] & 1)
     options = bool(identity["keep_out_rows"]), bool(identity["with_min_thrust"] & 1)
     chooses = bool(identity["with_fuel"] & protocol.CHOOSES)
     passive = bool(identity["with_min_thrust"] & protocol.PASSIVE)
     points = bool(identity["with_fuel"] & protocol.POINTS)
+    any_orbit = bool(identity["with_fuel"] & protocol.ANY_ORBIT)
     sizes = identity["capacity"], identity["n_dir"]
-    return Shape(*sizes, planners, *options, chooses, passive, points)
+    return Shape(*sizes, planners, *options, chooses, passive, points, any_orbit)

@@ -1,5 +1,6 @@
 """Follows the error of the chief's position that no filter can average away."""
 
+from flight.config.model import perigee_speed_ratio
 from flight.kernel.filter import Estimate
 from flight.messages import OFF
 from flight.navigation.observation import Observation, element_sigmas_m
@@ -17,8 +18,11 @@ def position_error_m(state: State, estimate: Estimate) -> float:
     position leaves out, which at a close pass is large beside the range."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, *_ = estimate.sigmas
     parts_m = a_m, along_m, 2 * max(ex_m, ey_m), max(ix_m, iy_m), max(state.bias.now_m)
-    share = _MAP_SHARE + 2 * (state.chief.eccentricity if state.chief else 0.0)
-    return min(_SIGMAS * norm(parts_m) + share * norm(estimate.roe_m[2:]), _MOST_ERROR_M)
+    eccentricity = state.chief.eccentricity if state.chief else 0.0
+    share, gain = _MAP_SHARE + 2 * eccentricity, 1.0
+    if estimate.any_orbit:
+        share, gain = _MAP_SHARE, perigee_speed_ratio(estimate.eccentricity)
+    return min(_SIGMAS * gain * norm(parts_m) + share * norm(estimate.roe_m[2:]), _MOST_ERROR_M)
 
 
 def make_way_for(state: State, seen: Observation) -> None:

@@ -28,8 +28,9 @@ class Accuracy(NamedTuple):
 def state_at(config: Config, states: tuple[Fix, ...], time_s: float) -> Vector:
     """Inertial. Between two states it blends their coasts, whose errors then largely cancel."""
     parts = [
-        [weight * x for x in state_after(inertial_state(config, fix), time_s - fix.time_s)]
+        [weight * x for x in state_after(state, time_s - fix.time_s, config.model.any_orbit)]
         for fix, weight in nearest(states, time_s)
+        for state in [inertial_state(config, fix)]
     ]
     return tuple(map(math.fsum, zip(*parts, strict=True)))
 

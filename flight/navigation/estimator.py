@@ -16,6 +16,7 @@ OUTLIERS_FOR_A_JUMP = 3
 _GATE = 50.0  # chi-square with six degrees of freedom; chance alone passes it 5e-9 of the time
 _DRAG_NOISE_FACTOR = 4.0  # over weeks, drag wanders so many times faster than within one manoeuvre
 _CHIEF_GATE_M, _CHIEF_GATE_U_RAD, _CHIEF_GATE_I_RAD = 50e3, 0.05, 0.02
+_CHIEF_GATE_SHARE = 0.007
 
 
 class Estimator:
@@ -59,14 +60,16 @@ class Estimator:
             state.outlier_estimate = self.predict(outlier, state.firing, time_s)
 
     def _filter_for(self, roe_sigmas_m: Vector, drag_m_s2: float = 0.0) -> Filter:
-        config, sigma = self._config, self._config.uncertainty
+        config, sigma, model = self._config, self._config.uncertainty, self._config.model
         return Filter(
             (
                 config.spacecraft.mass_kg,
                 *(min(sigma_m, 1e7) for sigma_m in roe_sigmas_m),
                 *(sigma.pointing_rad, sigma.thrust_scale, drag_m_s2 or sigma.drag_m_s2),
                 *(sigma.ripple_share, sigma.radiation_m_s2, config.drift_m),
-            )
+                *(model.radiation_m_s2, model.sun_rad, float(model.equatorial)) * model.any_orbit,
+            ),
+            model.any_orbit,
         )
 
     def _filter_for_update(self, state: State, seen: Observation, plain: Filter) -> Filter:
@@ -93,7 +96,9 @@ class Estimator:
         if not self._accept(state, seen, measured, weighed):
             return
         if self._averages and state.estimate:
-            mean = chief.update_average(state, navigation.chief, navigation.time_s)
+            mean = chief.update_average(
+                self._config.model, state, navigation.chief, navigation.time_s
+            )
             state.estimate = state.estimate.about(mean.a_m, mean.i_rad)
         state.navigated_s, state.outlier_estimate, state.outlier_count = navigation.time_s, None, 0
         state.fresh_chief_s = navigation.time_s if seen.fresh else state.fresh_chief_s
@@ -133,7 +138,12 @@ def _agrees(
         comparison = weighed.compare(measured, inflated)
     return (
         comparison.chi_square <= _GATE
-        and abs(comparison.chief_a_m) <= _CHIEF_GATE_M
+        and abs(comparison.chief_a_m) <= _chief_gate_m(estimate)
         and abs(comparison.chief_u_rad) <= _CHIEF_GATE_U_RAD
         and abs(comparison.chief_i_rad) <= _CHIEF_GATE_I_RAD
     )
+
+
+def _chief_gate_m(estimate: Estimate) -> float:
+    """In a high orbit, the same error of the velocity is a greater one of the semi-major axis."""
+    return max(_CHIEF_GATE_M, _CHIEF_GATE_SHARE * estimate.chief.a_m * estimate.any_orbit)

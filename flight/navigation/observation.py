@@ -1,15 +1,17 @@
 """From what has arrived since the last cycle to one measurement of the relative orbit."""
 
 import math
+from operator import mul
 from typing import NamedTuple
 
-from flight.config import Config
+from flight.config import Config, Model
 from flight.errors import InputError
 from flight.inputs.frames import inertial_state
 from flight.inputs.measurement import is_valid
 from flight.inputs.reception import HISTORY_S
 from flight.messages import OFF, EventKind, Fix, Navigation
 from flight.navigation.chief_states import A_PER_POSITION, Accuracy, accuracy_at, nearest, state_at
+from flight.orbit import Elements
 from flight.state import State
 from flight.vectors import Vector, norm
 
@@ -30,6 +32,18 @@ def element_sigmas_m(rtn_m: Vector) -> Vector:
     r_m, t_m, n_m = rtn_m
     e_m = math.sqrt(3.0) * r_m
     return A_PER_POSITION * r_m, norm((t_m, 2 * r_m)), e_m, e_m, n_m, n_m
+
+
+def _gains(model: Model, chief: Elements, state: Vector) -> Vector:
+    """How many times more each element errs there than on a circle, for the same error of the
+    position. Near the perigee that is much more."""
+    if not model.any_orbit:
+        return (1.0,) * 6
+    near, e = chief.a_m / norm(state[:3]), chief.eccentricity
+    of_angles = near / math.sqrt(1 - e * e)
+    of_node = 0.0 if model.equatorial else e / chief.tilt_rad  # an error of it turns δe
+    of_e = norm((1.0, of_node)) * of_angles
+    return near * near * math.sqrt(1 + 1.5 * e), of_angles, of_e, of_e, of_angles, of_angles
 
 
 def observe(config: Config, state: State) -> Observation | None:
@@ -87,14 +101,16 @@ def _observation(
         states = state_at(config, chief, time_s), inertial_state(config, deputy)
     except InputError:
         states = (), ()
-    if not is_valid(navigation := Navigation.from_states(time_s, *states)):
+    navigation = Navigation.from_states(time_s, *states, config.model.equatorial)
+    if not is_valid(navigation, config.model):
         state.report(EventKind.NAVIGATION_INVALID, "the two fixes give no relative orbit in range")
         return None
     deputy_m = deputy.sigma_m if isinstance(deputy.sigma_m, tuple) else None
     mixed = any(fix.frame != deputy.frame for fix, _ in nearest(chief, time_s))
     frame_m = (config.earth.error_m * mixed,) * 3
     parts_m = [*filter(None, (deputy_m, accuracy.stated_m)), accuracy.carried_m, frame_m]
-    sigmas_m = [element_sigmas_m(part_m) for part_m in parts_m]
+    gains = _gains(config.model, navigation.chief, states[0])
+    sigmas_m = [tuple(map(mul, gains, element_sigmas_m(part_m))) for part_m in parts_m]
     if not (deputy_m and accuracy.stated_m):
         sigmas_m.append(config.uncertainty.each_roe_m)
 

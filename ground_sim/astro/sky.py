@@ -55,10 +55,20 @@ def sun_ellipse(epoch: Epoch) -> list[float]:
     return [mean_rad, 2 * np.pi / _SIDEREAL_YEAR_S, e, *(apse / e), *beyond]
 
 
+def sun_longitude_rad(epoch: Epoch) -> float:
+    """The mean one, from the equinox of date."""
+    centuries = _centuries(epoch)
+    return float(erfa.anp(erfa.faf03(centuries) + erfa.faom03(centuries) - erfa.fad03(centuries)))
+
+
 def moon_arguments(epoch: Epoch) -> list[float]:
     """Its mean elongation, anomaly and argument of latitude."""
-    days = erfa.DJM0 - erfa.DJ00 + epoch.mjd_as_time_system(brahe.TimeSystem.TT)
-    return [argument(days / erfa.DJC) for argument in (erfa.fad03, erfa.fal03, erfa.faf03)]
+    return [argument(_centuries(epoch)) for argument in (erfa.fad03, erfa.fal03, erfa.faf03)]
+
+
+def _centuries(epoch: Epoch) -> float:
+    """From J2000."""
+    return float((erfa.DJM0 - erfa.DJ00 + epoch.mjd_as_time_system(brahe.TimeSystem.TT)) / erfa.DJC)
 
 
 def shadow_depth_rad(epoch: Epoch, times_s: Array, positions_m: Array) -> Array:

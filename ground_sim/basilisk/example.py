@@ -89,7 +89,8 @@ def fly_and_judge(mission: Mission, seed: int = 0) -> Judged:
     simulation.ExecuteSimulation()
 
     ends = (body.scStateOutMsg.read() for body in (chief, deputy))
-    final = Navigation.from_states(0.0, *([*end.r_BN_N, *end.v_BN_N] for end in ends))
+    first, second = ([*end.r_BN_N, *end.v_BN_N] for end in ends)
+    final = Navigation.from_states(0.0, first, second, mission.config.model.equatorial)
     burns = InBurns.of(truth, of_the_chief, zero_s, list(module.firings.values()))
     flown = Flown(
         norm(less(final.roe_m, module.app.target_m, mission.legs[-1].free)),

@@ -82,7 +82,9 @@ def study_schedule(mission: Mission, burn_orbits: float, coast_s: float) -> Sche
 
 def study_shape(mission: Mission, schedule: Schedule) -> Shape:
     shape = mission.shape
-    return Shape.fitting(len(schedule.slots), shape.n_dir, constrained=shape.keep_out)
+    return Shape.fitting(
+        len(schedule.slots), shape.n_dir, constrained=shape.keep_out, any_orbit=shape.any_orbit
+    )
 
 
 def planned_case(mission: Mission, seed: int, cells: list[tuple[float, float]], case: int) -> Row:

@@ -8,6 +8,7 @@ from typer import Option
 from flight.kernel import Shape
 from ground_sim.cli import terminal
 from ground_sim.cli.options import (
+    AnyOrbit,
     ChosenTimes,
     Json,
     KeepOut,
@@ -29,6 +30,7 @@ def codegen(
     passive_safety: PassiveSafety = False,
     chosen_times: ChosenTimes = False,
     pointing: PointingRules = False,
+    any_orbit: AnyOrbit = False,
     guidance_only: Annotated[
         bool, Option("--guidance-only", help="Only the planners: no elements, filter or ut_guide.")
     ] = False,
@@ -45,7 +47,7 @@ def codegen(
 
     names = tuple(dict.fromkeys(name.strip().lower() for name in planners.split(",")))
     keep_out, chosen_times = keep_out or passive_safety, chosen_times or pointing
-    options = keep_out, min_thrust, chosen_times, passive_safety, pointing
+    options = keep_out, min_thrust, chosen_times, passive_safety, pointing, any_orbit
     shape = Shape(capacity, n_dir, names, *options)
     folder = out or Path("results", f"bundle-{shape.name}")
     with writing.into(folder.parent):

@@ -34,3 +34,7 @@ MinThrust = Annotated[bool, Option("--min-thrust", help="Build the minimum thrus
 PassiveSafety = Annotated[
     bool, Option("--passive-safety", help="Build passive safety in, with the sphere.")
 ]
+AnyOrbit = Annotated[
+    bool,
+    Option("--any-orbit", help="Use the model for eccentric, equatorial and changing orbits."),
+]

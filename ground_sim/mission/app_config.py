@@ -6,9 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flight import Config, Earth, Guidance, Leg, Operations, Schedule, Spacecraft, Uncertainty
+from flight import (
+    Config,
+    Earth,
+    Guidance,
+    InputError,
+    Leg,
+    Operations,
+    Schedule,
+    Spacecraft,
+    Uncertainty,
+)
 from flight.config.schedule import Interval
-from flight.config.settings import LINEAR_M
+from flight.config.settings import LINEAR_M, range_of
 from flight.guidance.request import SIGMAS
 from flight.navigation.chief_states import A_PER_POSITION
 from flight.orbit import Elements
@@ -18,6 +28,13 @@ from ground_sim.astro.times import parse_epoch
 from ground_sim.mission import dispersions
 from ground_sim.mission.burn_schedule import build_schedule
 from ground_sim.mission.legs import duration_setting, latest_end_s, legs_of, targets_m
+from ground_sim.mission.model_choice import (
+    ANY_ORBIT,
+    NEAR_CIRCULAR_ECCENTRICITY,
+    model_of,
+    radiation_m_s2,
+    radiation_sigma_m_s2,
+)
 from ground_sim.mission.moon_windows import moon_windows
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
 from ground_sim.mission.pointing import pointing_for_the_app, thrust_axis_of
@@ -56,7 +73,7 @@ def with_defaults(scenario: Scenario) -> Scenario:
 
 def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Config:
     """`chief` is mean."""
-    period_s, timing = chief.period_s, world.schedule
+    period_s, timing, model = chief.period_s, world.schedule, model_of(world)
     legs, start_m = legs_of(world, period_s), initial_roe_m(world)
     aims_m = targets_m(legs, start_m)
     orbits_m = [start_m, *aims_m, *(as_vector(f.roe_m) for f in world.faults if f.roe_m)]
@@ -75,7 +92,7 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     moon: list[Interval] = []
     if on_board and timing.no_thrust_in_eclipse:
         epoch, end_s = parse_epoch(world.epoch or ""), latest_end_s(world, period_s)
-        moon += moon_windows(epoch, end_s, chief, orbits_m, greater_drag_m_s2)
+        moon += moon_windows(epoch, end_s, chief, orbits_m, greater_drag_m_s2, model.any_orbit)
     return Config(
         first_schedule(world, period_s, moon),
         aims_m[0],
@@ -88,6 +105,7 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
         earth=earth(world, chief),
         nominal_chief=chief,
         pointing=pointing_for_the_app(world, chief),
+        model=model,
     )
 
 
@@ -145,12 +163,21 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
         keep_out_m=chosen.keep_out_radius_m,
         keep_out_margin_m=keep_out_margin(world).size_m,
         delta_v_budget_m_s=chosen.delta_v_budget_m_s or math.inf,
-        passive_safety_s=(chosen.passive_safety_orbits or 0.0) * period_s,
+        passive_safety_s=_passive_safety_s(chosen.passive_safety_orbits or 0.0, period_s),
         navigation_timeout_s=chosen.navigation_timeout_s,
         **chosen.model_dump(include={"navigation_age_s"}, exclude_none=True),
         tolerance_m=(world.target.tolerance_m if world.target and not world.legs else None)
         or Guidance.tolerance_m,
     )
+
+
+def _passive_safety_s(orbits: float, period_s: float) -> float:
+    if orbits * period_s > (most_s := range_of("passive_safety_s")[1]):
+        raise InputError(
+            f"guidance.passive_safety_orbits = {orbits:g}: the horizon lasts at most "
+            f"{most_s / 86400:.1f} days; use at most {math.floor(10 * most_s / period_s) / 10:g}"
+        )
+    return orbits * period_s
 
 
 class Margin(NamedTuple):
@@ -163,7 +190,7 @@ def keep_out_margin(world: Scenario) -> Margin:
     chosen = with_defaults(world).guidance
     if chosen.keep_out_margin_m is not None or not chosen.keep_out_radius_m:
         return Margin(chosen.keep_out_margin_m or 0.0, "guidance.keep_out_margin_m")
-    model_m = (0.01 + 6 * osculating_chief(world).eccentricity) * chosen.keep_out_radius_m
+    model_m = _model_error_share(world) * chosen.keep_out_radius_m
     noise_m = 5 * float(np.max(world.errors.roe_sigma_m))
     threshold_m, fixes_m = chosen.replan_threshold_m or 0.0, 0.0
     if fixes := world.fixes:
@@ -181,13 +208,22 @@ def keep_out_margin(world: Scenario) -> Margin:
     return Margin(model_m + (noise_m + threshold_m) + fixes_m, origin)
 
 
+def _model_error_share(world: Scenario) -> float:
+    """Of the sphere's radius. The near-circular model leaves out the eccentricity. For the other,
+    that allowance fades, so that the margin has no step where the two meet."""
+    e = osculating_chief(world).eccentricity
+    if e <= NEAR_CIRCULAR_ECCENTRICITY:
+        return 0.01 + 6 * e
+    return 0.01 + 6 * NEAR_CIRCULAR_ECCENTRICITY**2 / e + 0.02 * e
+
+
 def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
     # A turn about a random axis moves the thrust by 1/√3 of its angle along each cross axis.
     jitter_rad = math.radians(world.errors.pointing_arcsec / 3600) / math.sqrt(3)
     misalignment_rad = math.radians(dispersions.rms(world, "truth.misalignment_deg"))
     drag_m_s2 = world.guidance.drag_sigma_m_s2
     full, sigma_m = world.truth.model == "full", world.errors.roe_sigma_m
-    chief, deputy = bodies(world)
+    estimated = world.guidance.model == ANY_ORBIT
     return Uncertainty(
         roe_m=as_vector(sigma_m) if isinstance(sigma_m, list) else sigma_m,
         correlation_s=world.errors.correlation_s or 0.0,
@@ -196,5 +232,5 @@ def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
         drag_m_s2=_DRAG_SIGMA_SHARE * greater_drag_m_s2 if drag_m_s2 is None else drag_m_s2,
         ripple_share=_FULL_MODEL_SHARE if full else Uncertainty.ripple_share,
         gravity_m_s2=Uncertainty.gravity_m_s2 if full else 0.0,
-        radiation_m_s2=abs(deputy.radiation_m_s2 - chief.radiation_m_s2) if full else 0.0,
+        radiation_m_s2=radiation_sigma_m_s2(world) if estimated else abs(radiation_m_s2(world)),
     )

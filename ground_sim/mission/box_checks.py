@@ -45,7 +45,8 @@ def _check_thrust(
     craft, period_s = config.spacecraft, config.schedule.period_s
     n, half_m = math.tau / period_s, np.array(leg.box_m)
     half_m[list(leg.free)] = math.inf
-    phi = kernel_for(Shape.fitting(1)).matrices(start.chief, 0.0, period_s)[0]
+    kernel = kernel_for(Shape.fitting(1, any_orbit=start.any_orbit))
+    phi = kernel.matrices(start.chief, 0.0, period_s)[0]
     rates_m_s = (phi @ centre_m - centre_m) / period_s
     if abs(rates_m_s[1]) - 1.5 * n * half_m[0] > 2 * half_m[1] / span_s:
         raise InputError(

@@ -21,6 +21,7 @@ from ground_sim.astro.times import Epoch, parse_epoch, utc_text
 from ground_sim.mission import model_limits
 from ground_sim.mission.file_facts import check_manoeuvres, completed
 from ground_sim.mission.legs import latest_end_s
+from ground_sim.mission.model_choice import is_equatorial, with_model
 from ground_sim.mission.world import bodies, osculating_chief
 from ground_sim.orbit_files import Orbit, read_orbit
 from ground_sim.orbit_files.ephemeris import Ephemeris
@@ -78,22 +79,24 @@ class _Resolver:
         world = scenario.model_copy(update={"epoch": epoch, "chief": placed})
         osculating = osculating_chief(world)
         model_limits.check_orbit(osculating)
+        if equatorial := is_equatorial(scenario, osculating):
+            placed = placed.model_copy(update={"equatorial": True})
 
         key, roe_m = "deputy.roe_m", scenario.deputy.roe_m
         if roe_m is None:
             key = f"{self._origin('deputy')} gives the relative elements"
-            means = map(mean_from_osculating, (osculating, self._elements("deputy")))
-            roe_m = list(roe_from_elements(*means))
+            first, second = map(mean_from_osculating, (osculating, self._elements("deputy")))
+            roe_m = list(roe_from_elements(first, second, equatorial))
             if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
-        model_limits.check_roe(key, roe_m, osculating)
+        model_limits.check_roe(key, roe_m, osculating, equatorial)
         self._check_manoeuvres(mean_from_osculating(osculating).period_s)
         deputy = scenario.deputy.model_copy(update=_NO_SOURCE | {"roe_m": roe_m})
         warned = {  # they stay with the numbers, for whoever flies those again
             role: section.model_copy(update={"file_warnings": self._of_files[role] or None})
             for role, section in (("chief", placed), ("deputy", deputy))
         }
-        return world.model_copy(update=warned)
+        return with_model(world.model_copy(update=warned))
 
     def _check_epoch(self) -> None:
         scenario, timing = self._scenario, self._scenario.schedule

@@ -14,7 +14,7 @@ from flight.config.chosen_times import GRID_ORBITS
 from flight.config.pointing import MOON, SUN
 from flight.config.schedule import Interval
 from flight.guidance.request import request_for
-from flight.kernel import ChiefOrbit, Kernel, Request, Shape
+from flight.kernel import Kernel, Request, Shape
 from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
 from ground_sim.mission import dispersions, model_limits
@@ -53,10 +53,13 @@ class Mission:
             raise InputError(f"{scenario!r} is not a scenario; read it with load_scenario first")
         world, warnings = resolve(scenario)
         chief = osculating_chief(world)
-        for name, keys in world.named_legs.items():
-            model_limits.check_roe(f"{name}.roe_m", keys.roe_m or [0.0] * 6, chief)
+        faults = {f"faults[{index}]": fault for index, fault in enumerate(world.faults)}
+        for name, keys in (*world.named_legs.items(), *faults.items()):
+            if keys.roe_m:
+                model_limits.check_roe(
+                    f"{name}.roe_m", keys.roe_m, chief, bool(world.chief.equatorial)
+                )
         for index, fault in enumerate(world.faults):
-            model_limits.check_roe(f"faults[{index}].roe_m", fault.roe_m or [0.0] * 6, chief)
             if fault.kind == "storm" and world.truth.model != "full":
                 raise InputError(f'faults[{index}]: a storm needs truth.model = "full"')
         dispersions.check(world)
@@ -112,8 +115,7 @@ class Mission:
     @cached_property
     def request(self) -> Request:
         """The open-loop problem of the first leg, from the true state at the start."""
-        mean = self.mean_chief
-        chief = ChiefOrbit(0.0, mean.a_m, mean.u_rad, mean.i_rad)
+        chief = self.config.model.chief(0.0, self.mean_chief)
         return request_for(self.config, chief, initial_roe_m(self.world), drag_m_s2=self.drag_m_s2)
 
     @property
@@ -128,12 +130,18 @@ class Mission:
         needs = self.needs
         constrained = needs.keep_out or needs.min_thrust
         if needs.chosen_times:
-            return Shape.choosing(needs.capacity, constrained=constrained, pointing=needs.pointing)
+            return Shape.choosing(
+                needs.capacity,
+                constrained=constrained,
+                pointing=needs.pointing,
+                any_orbit=needs.any_orbit,
+            )
         return Shape.fitting(
             needs.capacity,
             needs.n_dir,
             constrained=constrained,
             passive_safety=needs.passive_safety,
+            any_orbit=needs.any_orbit,
         )
 
     @property
@@ -157,7 +165,8 @@ class Mission:
         if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
             sweeps = any(rule.of in (SUN, MOON) for rule in config.pointing.rules)
             slot_orbits = _SWEPT_GRID_ORBITS if sweeps else GRID_ORBITS
-            grid = min(math.ceil(orbits / slot_orbits), CHOOSING_LADDER[-1])
+            finer = 1 + config.model.any_orbit * self.mean_chief.eccentricity  # at each perigee
+            grid = min(math.ceil(finer * orbits / slot_orbits), CHOOSING_LADDER[-1])
             return max(grid, burns, len(schedule.windows) + 2)
         lays_slots = config.sky or len(legs) > 1 or config.has_station_keeping
         if lays_slots or config.operations.approval_s or any(fault.legs for fault in faults):

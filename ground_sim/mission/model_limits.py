@@ -1,54 +1,63 @@
-"""The orbits for which the guidance model holds. `docs/results.md` has the measurements."""
+"""The orbits for which the guidance holds. `docs/results.md` has the measurements."""
 
 import math
 from collections.abc import Sequence
 
 from flight import InputError
-from flight.orbit import Elements
+from flight.orbit import Elements, deputy_from_roe, mean_from_osculating
 from ground_sim.astro.earth import RADIUS_M
 from ground_sim.scenario.fields import SYMBOLS
 from ground_sim.scenario.validate import shown
 
 LEAST_ALTITUDE_M = 180e3
-MOST_SEMI_MAJOR_AXIS_M = 5e7
-MOST_ECCENTRICITY = 0.01
-LEAST_INCLINATION_DEG = 1.0
+LEAST_DEPUTY_ALTITUDE_M = 110e3
+MOST_APOGEE_M = 2e8
+MOST_ECCENTRICITY = 0.85
 MOST_OTHER_ROE_M = 20e3
+MOST_OTHER_ROE_SHARE = 0.0025  # of the semi-major axis, if that is more
 MOST_NODE_OFFSET_RAD = 0.02
 
 
 def check_orbit(orbit: Elements, origin: str | None = None, *, is_chief: bool = True) -> None:
     """`origin` is the key that the orbit came from, if not from the chief's elements."""
-    altitude_m = orbit.a_m * (1 - orbit.eccentricity) - RADIUS_M
-    i_deg = math.degrees(orbit.i_rad)
-    if orbit.eccentricity > MOST_ECCENTRICITY * (1 if is_chief else 2):
+    e, size = orbit.eccentricity, f"chief.a_km = {orbit.a_m / 1e3:g}"
+    if e > MOST_ECCENTRICITY + (1e-9 if is_chief else 0.02):
         subject = origin or f"chief.ex = {orbit.ex:g}, chief.ey = {orbit.ey:g}"
         raise InputError(
-            f"{subject}: the eccentricity is {orbit.eccentricity:.3g}, and the model needs a "
-            f"near-circular orbit; use a chief with at most {MOST_ECCENTRICITY}"
+            f"{subject}: the eccentricity is {e:.3g}; use a chief with at most {MOST_ECCENTRICITY}"
         )
-    if orbit.a_m > MOST_SEMI_MAJOR_AXIS_M:
-        raise InputError(f"{origin}: the orbit is too high; use one within 50,000 km of the centre")
-    if altitude_m < LEAST_ALTITUDE_M:
+    if (apogee_m := orbit.a_m * (1 + e)) > MOST_APOGEE_M * (1 if is_chief else 1.01):
         raise InputError(
-            f"{origin or f'chief.a_km = {orbit.a_m / 1e3:g}'}: the perigee's altitude is "
-            f"{altitude_m / 1e3:.0f} km, in or below the atmosphere; the semi-major axis counts "
-            f"from the Earth's centre, so use at least {(RADIUS_M + LEAST_ALTITUDE_M) / 1e3:.0f} km"
+            f"{origin or size}: the apogee lies {apogee_m / 1e3:,.0f} km from the Earth's centre, "
+            f"where the Moon pulls too hard; keep it within {MOST_APOGEE_M / 1e3:,.0f} km"
         )
-    if is_chief and not LEAST_INCLINATION_DEG - 1e-9 <= i_deg <= 180 - LEAST_INCLINATION_DEG + 1e-9:
+    if (altitude_m := orbit.a_m * (1 - e) - RADIUS_M) < LEAST_ALTITUDE_M:
+        least_km = math.ceil((RADIUS_M + LEAST_ALTITUDE_M) / (1 - e) / 1e3)
         raise InputError(
-            f"{origin or f'chief.i_deg = {i_deg:g}'}: relative elements are singular for an "
-            f"equatorial chief; use an inclination of {LEAST_INCLINATION_DEG:g}° to "
-            f"{180 - LEAST_INCLINATION_DEG:g}°"
+            f"{origin or size}: the perigee's altitude is {altitude_m / 1e3:.0f} km, in or below "
+            f"the atmosphere, and the limit is {LEAST_ALTITUDE_M / 1e3:.0f} km; the semi-major "
+            f"axis counts from the Earth's centre, so use at least {least_km} km"
         )
 
 
-def check_roe(key: str, roe_m: Sequence[float], chief: Elements) -> None:
-    most_iy_m = min(MOST_OTHER_ROE_M, MOST_NODE_OFFSET_RAD * chief.a_m * math.sin(chief.i_rad))
-    limits_m = [MOST_OTHER_ROE_M, math.tau * chief.a_m, *[MOST_OTHER_ROE_M] * 2, *[most_iy_m] * 2]
+def check_roe(key: str, roe_m: Sequence[float], chief: Elements, equatorial: bool) -> None:
+    """`chief` is osculating."""
+    most_m = most_i_m = max(MOST_OTHER_ROE_M, MOST_OTHER_ROE_SHARE * chief.a_m)
+    most_iy_m, setting = most_m, f"{key} = {shown([round(x, 1) for x in roe_m])}"
+    if not equatorial:  # δiy moves the node, and with it the perigee, which counts from there
+        most_i_m = min(most_m, MOST_NODE_OFFSET_RAD * chief.a_m * math.sin(chief.i_rad))
+        most_iy_m = min(most_i_m, most_m * math.tan(chief.tilt_rad) / (chief.eccentricity + 1e-9))
+    limits_m = most_m, math.tau * chief.a_m, most_m, most_m, most_i_m, most_iy_m
     for name, value_m, limit_m in zip(SYMBOLS, roe_m, limits_m, strict=True):
         if abs(value_m) > limit_m:
+            at_a_node = limit_m < most_m and chief.tilt_rad < math.pi / 4
             raise InputError(
-                f"{key} = {shown([round(x, 1) for x in roe_m])}: {name} is beyond the linear "
-                f"model; keep it within {limit_m:.0f} m"
+                f"{setting}: {name} is beyond the linear model; keep it within {limit_m:.0f} m"
+                + ", or use chief.equatorial = true" * at_a_node
             )
+    deputy = deputy_from_roe(mean_from_osculating(chief), roe_m, equatorial)
+    if (altitude_m := deputy.a_m * (1 - deputy.eccentricity) - RADIUS_M) < LEAST_DEPUTY_ALTITUDE_M:
+        raise InputError(
+            f"{setting}: its perigee's altitude is {altitude_m / 1e3:.0f} km, in the atmosphere; "
+            f"keep it above {LEAST_DEPUTY_ALTITUDE_M / 1e3:.0f} km"
+        )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flight import Sky
+from flight.config.model import perigee_speed_ratio
 from flight.config.schedule import Interval
 from flight.orbit import Elements
 from flight.vectors import Array, as_vector
@@ -17,6 +18,7 @@ from ground_sim.astro.sky import (
     sun_ellipse,
 )
 from ground_sim.astro.times import parse_epoch
+from ground_sim.mission.model_choice import ANY_ORBIT
 from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.trajectory import Trajectory, positions_at
 
@@ -74,13 +76,16 @@ def navigation_margin_rad(world: Scenario, chief: Elements) -> float:
     """By which the app may misplace the deputy on its orbit."""
     errors = world.errors
     noise_m = errors.position_sigma_m + errors.velocity_sigma_m_s * chief.period_s / math.tau
-    return _NOISE_TIMES * (noise_m + float(np.max(errors.roe_sigma_m))) / chief.a_m
+    gain = perigee_speed_ratio(chief.eccentricity) if world.guidance.model == ANY_ORBIT else 1.0
+    return _NOISE_TIMES * gain * (noise_m + float(np.max(errors.roe_sigma_m))) / chief.a_m
 
 
 def sky_windows(world: Scenario, path: Trajectory, stray_m: float = 0.0) -> list[Interval]:
     """Along a path, and for a deputy that is so much further off it along the track."""
     times_s = np.linspace(0.0, path.times_s[-1], 2 + min(int(path.times_s[-1] / _STEP_S), 10**6))
-    margin_s = MARGIN_S + stray_m / float(np.linalg.norm(path.deputy[0, 3:]))
+    speeds_m_s = np.linalg.norm(path.deputy[:, 3:], axis=1)
+    speed_m_s = speeds_m_s.min() if world.guidance.model == ANY_ORBIT else speeds_m_s[0]
+    margin_s = MARGIN_S + stray_m / float(speed_m_s)
     return [
         Interval(start_s - margin_s, end_s + margin_s)
         for depth_rad in depths_rad(world, times_s, path).values()

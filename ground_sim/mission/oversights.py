@@ -12,11 +12,13 @@ from flight import Config
 from flight.config.settings import LINEAR_M
 from flight.kernel import Request, Shape
 from ground_sim.mission.legs import latest_end_s, targets_m
+from ground_sim.mission.model_choice import RADIATION_DRIFT_M, radiation_drift_m
 from ground_sim.mission.no_thrust_windows import utc_windows
+from ground_sim.mission.world import osculating_chief
 from ground_sim.scenario.schema import Deputy, Scenario
 from ground_sim.scenario.validate import shown
 
-_RADIATION_DRIFT_M = 1.0  # in an orbit
+_HIGH_M = 2e7  # there the Sun and the Moon perturb an orbit by a tenth of what J2 does
 
 
 def oversights(world: Scenario, config: Config, request: Request, period_s: float) -> Iterator[str]:
@@ -36,11 +38,17 @@ def oversights(world: Scenario, config: Config, request: Request, period_s: floa
                 f"on the way to a target more than {far_m / 1e3:.0f} km along the track, the "
                 "sphere is judged but not planned for; leave or pass the chief in a leg of its own"
             )
-    drift_m = 1.5 * config.uncertainty.radiation_m_s2 * period_s**2 / math.tau
-    if drift_m > _RADIATION_DRIFT_M:
+    drift_m = radiation_drift_m(world, period_s)
+    if drift_m > RADIATION_DRIFT_M and not config.model.any_orbit:
         yield (
             f"unequal radiation pressure moves the deputy by about {drift_m:.0f} m an orbit, which "
-            "the planner does not model; only replanning corrects it"
+            'guidance.model = "near-circular" does not plan for; only replanning corrects it'
+        )
+    chief = osculating_chief(world)
+    if world.truth.model == "j2" and chief.a_m * (1 + chief.eccentricity) > _HIGH_M:
+        yield (
+            'truth.model = "j2" leaves out the Sun, the Moon and radiation pressure, which matter '
+            'at this height; use "full", with an epoch'
         )
 
 
@@ -54,7 +62,9 @@ def _entering_after_the_end(request: Request, period_s: float) -> Iterator[str]:
     final = replace(request, chief=request.chief.at(request.end_s), roe_m=request.target_m)
     final = final.changed(far=abs(final.roe_m[1]) > LINEAR_M)
     times_s = request.end_s + np.linspace(0, period_s, 360)
-    positions_m = kernel_for(Shape.fitting(1)).predict(final, None, times_s)[1]
+    positions_m = kernel_for(Shape.fitting(1, any_orbit=final.any_orbit)).predict(
+        final, None, times_s
+    )[1]
     if (nearest_m := np.linalg.norm(positions_m, axis=1).min()) < request.keep_out_m:
         yield (
             f"within an orbit of the end, the target orbit passes the chief at {nearest_m:.0f} m; "
@@ -88,6 +98,9 @@ def _without_effect(world: Scenario) -> Iterator[str]:
         ),
         "guidance.keep_out_margin_m has no effect without keep_out_radius_m": (
             guidance.keep_out_margin_m and not guidance.keep_out_radius_m
+        ),
+        'guidance.radiation_sigma_m_s2 has no effect without guidance.model = "any-orbit"': (
+            guidance.radiation_sigma_m_s2 is not None and guidance.model != "any-orbit"
         ),
         "deputy.min_firing_s has no effect without min_thrust_mN": (
             deputy.min_firing_s != Deputy.model_fields["min_firing_s"].default

@@ -55,9 +55,8 @@ def _clear_by_m(
     after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
     ends = {"target_m": roe_m, "end_s": at_s + span_s, "drag_m_s2": start.drag_m_s2}
     coasting = request_for(config, start.chief.at(at_s), roe_m, **ends)
-    distances_m = np.linalg.norm(
-        kernel_for(Shape.fitting(1)).predict(coasting, None, at_s + after_s)[1], axis=1
-    )
+    kernel = kernel_for(Shape.fitting(1, any_orbit=start.any_orbit))
+    distances_m = np.linalg.norm(kernel.predict(coasting, None, at_s + after_s)[1], axis=1)
     if (distance_m := distances_m[after_s <= on_station_s].min()) < radius_m:
         raise InputError(
             f"{setting}: this is {distance_m:.1f} m from the chief, inside "

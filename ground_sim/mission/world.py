@@ -22,7 +22,8 @@ from ground_sim.truth.formation import Formation
 from ground_sim.truth.satellite import FullModel, Satellite
 
 BODY_KEYS = ("mass_kg", "area_m2", "drag_coefficient", "radiation_coefficient", "radiation_area_m2")
-_DRAG_SAMPLES = 24
+_DRAG_SAMPLES, _PERIGEE_SAMPLES = 24, 240
+_EVEN_DRAG_ECCENTRICITY = 0.015
 
 
 def osculating_chief(world: Scenario) -> Elements:
@@ -57,9 +58,8 @@ def full_model(world: Scenario) -> FullModel | None:
 def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     """The chief and the deputy, at time zero."""
     chief, full = osculating_chief(world), full_model(world)
-    deputy = osculating_from_mean(
-        deputy_from_roe(mean_from_osculating(chief), initial_roe_m(world))
-    )
+    mean, equatorial = mean_from_osculating(chief), bool(world.chief.equatorial)
+    deputy = osculating_from_mean(deputy_from_roe(mean, initial_roe_m(world), equatorial))
     chief_body, deputy_body = bodies(world)
     return (
         Satellite(state_from_elements(chief), chief_body, full),
@@ -80,6 +80,13 @@ def drags_m_s2(world: Scenario, orbit: Elements) -> list[float]:
     """The chief's and the deputy's, averaged round an orbit."""
     if not (full := full_model(world)):
         return [0.0, 0.0]
-    latitudes_rad = np.linspace(-np.pi, np.pi, _DRAG_SAMPLES, endpoint=False)
-    states = [state_from_elements(orbit._replace(u_rad=u_rad)) for u_rad in latitudes_rad]
-    return [mean_drag_m_s2(body, states, full.epoch, full.activity) for body in bodies(world)]
+    latitudes_rad, weights = np.linspace(-np.pi, np.pi, _DRAG_SAMPLES, endpoint=False), None
+    if (e := orbit.eccentricity) > _EVEN_DRAG_ECCENTRICITY:  # even steps of the eccentric anomaly
+        anomalies_rad = np.linspace(-np.pi, np.pi, _PERIGEE_SAMPLES, endpoint=False)
+        latitudes_rad = anomalies_rad - e * np.sin(anomalies_rad) + math.atan2(orbit.ey, orbit.ex)
+        weights = 1 - e * np.cos(anomalies_rad)
+        orbits = [osculating_from_mean(orbit._replace(u_rad=u_rad)) for u_rad in latitudes_rad]
+    else:
+        orbits = [orbit._replace(u_rad=u_rad) for u_rad in latitudes_rad]
+    states = [state_from_elements(each) for each in orbits]
+    return [mean_drag_m_s2(b, states, full.epoch, full.activity, weights) for b in bodies(world)]

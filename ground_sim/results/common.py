@@ -12,7 +12,7 @@ import numpy as np
 from flight import Schedule
 from flight.config.schedule import Interval, merged
 from flight.guidance.request import request_for
-from flight.kernel import ChiefOrbit, Request
+from flight.kernel import Request
 from flight.kernel.plans import LowerBound
 from flight.orbit import mean_from_state
 from flight.vectors import Array, Vector, as_vector
@@ -148,7 +148,7 @@ class Result(ABC):
         for k, flown in enumerate(self.legs):
             if not (flown.station_keeping or flown.replaced):
                 chief = mean_from_state(path.chief[path.times_s.searchsorted(flown.start_s - 1e-6)])
-                orbit = ChiefOrbit(flown.start_s, chief.a_m, chief.u_rad, chief.i_rad)
+                orbit = config.model.chief(flown.start_s, chief)
                 ends = {"target_m": flown.target_m, "end_s": flown.end_s, "free": flown.leg.free}
                 request = request_for(
                     config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends

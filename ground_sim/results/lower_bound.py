@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from codegen import kernel_for
 from flight import Config, Schedule
-from flight.config.schedule import rows_of
+from flight.config.schedule import Interval, rows_of
 from flight.kernel import Request, Shape
 from flight.kernel.drift import Reference, near
 from flight.kernel.plans import LowerBound, Records
@@ -26,11 +27,10 @@ _UNCHANGED_M = 20.0  # an element that the user moves further is plainly meant t
 def with_continuous_steering(config: Config, chief: Elements, request: Request) -> Request:
     """The request with the thrust intervals as its slots. `chief` is mean, at its epoch."""
     start_s, schedule = request.chief.epoch_s, config.schedule
-    windows = (
-        windows_along(config.sky, on_drift_orbit(chief, request), start_s, request.end_s, 0.0)
-        if config.sky
-        else ()
-    )
+    windows: tuple[Interval, ...] = ()
+    if config.sky:
+        deputy, span_s = on_drift_orbit(config.model, chief, request), (start_s, request.end_s)
+        windows = windows_along(config.sky, deputy, *span_s, 0.0, config.model.any_orbit)
     bare = Schedule(request.end_s, schedule.coast_s, (), schedule.windows).without(windows)
     intervals = rows_of(bare.thrust_intervals(start_s))
     if (extra := len(intervals) - CHOOSING_LADDER[-1]) > 0:  # dropping windows keeps it a bound
@@ -53,18 +53,17 @@ def relaxed_rules(config: Config, chief: Elements, request: Request) -> Rules | 
     )
     if request.far:
         origin_m = Reference(request).about_the_chief(np.zeros(6), request.chief.epoch_s)
-        chief = deputy_from_roe(chief, origin_m)
+        chief = deputy_from_roe(chief, origin_m, config.model.equatorial)
     return relaxed.record(config.spacecraft.thrust_axis), chief
 
 
 def lower_bound_of(request: Request, rules: Rules | None = None) -> LowerBound | None:
     """None if no steering reaches the target."""
-    free = kernel_for(Shape.choosing(len(request.slots))).lower_bound(request)
+    shape = partial(Shape.choosing, len(request.slots), any_orbit=request.any_orbit)
+    free = kernel_for(shape()).lower_bound(request)
     if not (free and rules):
         return free
-    ruled = kernel_for(Shape.choosing(len(request.slots), pointing=True)).lower_bound(
-        request, rules
-    )
+    ruled = kernel_for(shape(pointing=True)).lower_bound(request, rules)
     return ruled and max(free, ruled)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flight.guidance.request import request_for
-from flight.kernel import ChiefOrbit, Request, layout
+from flight.kernel import Request, layout
 from flight.orbit import mean_from_state
 from flight.vectors import Array, Vector, as_vector
 from ground_sim.mission.world import bodies, full_model
@@ -124,7 +124,7 @@ class FailurePaths:
             chief, roe_m = mean_from_state(path.chief[row]), as_vector(self.roe_at(time_s))
             request = request_for(
                 mission.config,
-                ChiefOrbit(time_s, chief.a_m, chief.u_rad, chief.i_rad),
+                mission.config.model.chief(time_s, chief),
                 roe_m,
                 target_m=roe_m,
                 end_s=time_s,

@@ -295,7 +295,8 @@ class RunResult(Result):
     @cached_property
     def track(self) -> Track:
         path = self.trajectory
-        return Track(path.times_s, roe_along(path, self.dynamics.roe_m[1]), path.position_rtn_m())
+        roe_m = roe_along(path, self.dynamics.roe_m[1], self.mission.config.model)
+        return Track(path.times_s, roe_m, path.position_rtn_m())
 
     @cached_property
     def first_solve(self) -> Solve | None:

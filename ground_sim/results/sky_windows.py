@@ -1,6 +1,6 @@
 """The eclipses and contacts ahead, as the app's own kernel predicts them."""
 
-from flight.config import Sky
+from flight.config import Model, Sky
 from flight.config.schedule import Interval, merged
 from flight.kernel import Request
 from flight.kernel.drift import Reference
@@ -9,10 +9,15 @@ from flight.orbit import Elements, deputy_from_roe
 
 
 def windows_along(
-    sky: Sky, deputy: Elements, epoch_s: float, end_s: float, margin_rad: float
+    sky: Sky,
+    deputy: Elements,
+    epoch_s: float,
+    end_s: float,
+    margin_rad: float,
+    any_orbit: bool = False,
 ) -> tuple[Interval, ...]:
     """The eclipses and contacts of a deputy that coasts from its mean elements at an epoch."""
-    c = navigation()
+    c = navigation(any_orbit)
     searches = [(c.ut_next_shadow, sky.sun)] if sky.sun else []
     windows: list[list[float]] = []
     for search, source in searches + [(c.ut_next_contact, site) for site in sky.stations]:
@@ -24,6 +29,7 @@ def windows_along(
     return merged(windows)
 
 
-def on_drift_orbit(chief: Elements, request: Request) -> Elements:
+def on_drift_orbit(model: Model, chief: Elements, request: Request) -> Elements:
     """The deputy's elements, with the δa at which it would drift to its target."""
-    return deputy_from_roe(chief, (Reference(request).height_m, *request.roe_m[1:]))
+    roe_m = Reference(request).height_m, *request.roe_m[1:]
+    return deputy_from_roe(chief, roe_m, model.equatorial)

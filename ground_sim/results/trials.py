@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from flight import InputError
-from flight.kernel.shape import CHOOSING_LADDER, CONSTRAINED_LADDER, LADDER
+from flight.kernel.shape import ANY_ORBIT_LADDER, CHOOSING_LADDER, CONSTRAINED_LADDER, LADDER
 from ground_sim.mission.mission import Mission
 from ground_sim.scenario.load import with_overrides
 from ground_sim.scenario.validate import validated
@@ -33,7 +33,8 @@ class Trials:
     def _changed(self, changes: Changes) -> Mission:
         world, shape = self.mission.world, self.mission.shape
         trial = Mission.of(validated(with_overrides(world.model_dump(exclude_none=True), changes)))
-        ladder = CONSTRAINED_LADDER if shape.keep_out else LADDER
+        ladder: tuple[int, ...] = CONSTRAINED_LADDER if shape.keep_out else LADDER
+        ladder = ANY_ORBIT_LADDER[: 2 if shape.keep_out else None] if shape.any_orbit else ladder
         ladder = CHOOSING_LADDER if trial.shape.chosen_times else ladder
         if trial.shape.capacity > max(ladder[-1], shape.capacity):
             raise InputError("advice is not worth the wait for a larger kernel")

@@ -67,7 +67,7 @@ class Chief(Satellite):
     a_km: float | None = Field(
         default=None,
         gt=0,
-        le=50_000,
+        le=200_000,
         description="the semi-major axis is in kilometres, not metres",
     )
     u_deg: Angle | None = None
@@ -81,6 +81,7 @@ class Chief(Satellite):
     radiation_coefficient: Coefficient | None = None
     ignore_manoeuvres: bool | None = None
     virtual: bool | None = None
+    equatorial: bool | None = None
 
     @model_validator(mode="after")
     def _one_orbit(self) -> Self:
@@ -176,6 +177,7 @@ class Guidance(Section):
     """None stands for the planner's own default."""
 
     planner: Annotated[Literal["qp", "fuel"], AnyCase] = "qp"
+    model: Annotated[Literal["near-circular", "any-orbit"], AnyCase] | None = None
     replan_threshold_m: float | None = Field(default=None, ge=0)
     filter: bool | None = None
     n_dir: int = Field(default=12, ge=3, le=MAX_N_DIR)
@@ -190,6 +192,7 @@ class Guidance(Section):
     navigation_age_s: float | None = Field(default=None, ge=0, le=600)
     thrust_scale_sigma: float = Field(default=0.03, ge=0, le=0.5, description="0.03 means 3 %")
     drag_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
+    radiation_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
 
 
 _Noise = Annotated[float, Field(ge=0, le=1000)]

@@ -42,7 +42,9 @@ def fly(
     faults = Injector(world.faults, mission.period_s, streams)
     formation = Formation(*satellites(world), known)
     thruster = Thruster(world, mission.world, streams, faults)
-    truth = TrueSpacecraft(formation, thruster, faults, initial_roe_m(world))
+    truth = TrueSpacecraft(
+        formation, thruster, faults, initial_roe_m(world), model := mission.config.model
+    )
     sensors, has_fixes = Sensors(world, streams, faults), world.fixes is not None
     computer = FlightComputer(mission, planner, faults, relay)
     ground, itinerary = Ground(mission, streams, faults, operator), Itinerary(mission)
@@ -77,7 +79,7 @@ def fly(
 
     app = computer.telemetry()
     formation.coast(app.schedule.end_s)  # a manoeuvre that was not begun coasts to its end
-    flown = mission, world, tuple(thruster.burns), truth_of(formation, truth.roe_m[1])
+    flown = mission, world, tuple(thruster.burns), truth_of(formation, truth.roe_m[1], model)
     told = tuple(faults.incidents), tuple(cycles), app
     return RunRecord(
         *flown, streams, draws, *told, tuple(itinerary.legs), tuple(itinerary.handovers_m)
@@ -100,7 +102,8 @@ def fly_nominal(
 def has_a_first_plan(mission: Mission, draws: dict[str, float | list[float]]) -> bool:
     """From perfect navigation. Only the first search is run, without a limit of work."""
     world, time_s = dispersions.applied(mission.world, draws), mission.config.schedule.first_cycle_s
-    navigation = true_navigation(Formation(*satellites(world)), time_s, initial_roe_m(world)[1])
+    formation, along_m = Formation(*satellites(world)), initial_roe_m(world)[1]
+    navigation = true_navigation(formation, time_s, along_m, mission.config.model)
     unhurried = replace(mission.config, cycle_work=math.inf)
     command = FlightApp(unhurried, mission.kernel).step(Measurement(time_s, navigation))
     return all(event.kind is not EventKind.NO_FIRST_PLAN for event in command.events)

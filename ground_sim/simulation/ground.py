@@ -61,6 +61,7 @@ class Ground:
         self._ephemeris = mission.world.navigation and mission.world.navigation.ephemeris
         self._rng = streams.named("ephemeris") if self._ephemeris else None
         self._uplink_s = mission.config.schedule.first_cycle_s if self._ephemeris else math.inf
+        self._equatorial = mission.config.model.equatorial
         self._proposed, self._decision_s = 0, math.inf
         self._ordered: list[tuple[float, Telecommand]] = []  # in order of time
         self.next_s = self._next_s()  # when it next sends anything
@@ -126,5 +127,6 @@ class Ground:
             drifted_m = drift_m_s * (time_s - now_s)
             off_m = as_vector(start_m + np.eye(6)[1] * drifted_m * of_drift)
             sigma_m = (math.hypot(keys.sigma_m, x_m) for x_m in (height_m, drifted_m, 0.0))
-            states.append(Fix(time_s, displaced(state, off_m), sigma_m=as_vector(sigma_m)))
+            predicted = displaced(state, off_m, self._equatorial)
+            states.append(Fix(time_s, predicted, sigma_m=as_vector(sigma_m)))
         return NewEphemeris(tuple(states))

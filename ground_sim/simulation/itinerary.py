@@ -16,6 +16,7 @@ class Itinerary:
         self.handovers_m: list[Vector] = []  # the true relative orbit at the end of each
         # A loaded transfer without a tolerance is judged by the scenario's widest.
         self._tolerance_m = max(filter(None, (x.tolerance_m for x in mission.legs)), default=None)
+        self._model = mission.config.model
         self._replaced = self._loaded = 0
         self._has_cycles = False  # the present leg
 
@@ -38,6 +39,6 @@ class Itinerary:
             self.legs[index:] = list(map(NamedLeg, names, on_board))
             self._loaded += len(on_board)
         while index > len(self.handovers_m):
-            self.handovers_m.append(settled_roe_m(truth, cycle.true_roe_m[1]))
+            self.handovers_m.append(settled_roe_m(truth, cycle.true_roe_m[1], self._model))
         self._has_cycles = True
         return cycle if index == cycle.leg else cycle._replace(leg=index)

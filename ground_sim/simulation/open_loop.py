@@ -24,7 +24,7 @@ def plan_once(mission: Mission) -> PlanRecord:
 
     burns = _burns(solve, mission.config)
     along_m = (plan.final_roe_m if plan.flyable else request.roe_m)[1]
-    truth = truth_of(flown(mission.world, burns, request.end_s), along_m)
+    truth = truth_of(flown(mission.world, burns, request.end_s), along_m, mission.config.model)
     return PlanRecord(mission, mission.world, burns, truth, solve, schedule, on_the_grid)
 
 

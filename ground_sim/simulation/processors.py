@@ -69,15 +69,18 @@ def _patience(board: Board | None, shape: Shape, safety_s: float | None) -> Pati
 
 
 def _checker(remote: Shape) -> Kernel:
-    constrained = remote.keep_out or remote.min_thrust
+    constrained, any_orbit = remote.keep_out or remote.min_thrust, remote.any_orbit
     if remote.chosen_times and remote.planners == ("fuel",):
-        return kernel_for(Shape.choosing(remote.capacity, constrained=constrained))
+        return kernel_for(
+            Shape.choosing(remote.capacity, constrained=constrained, any_orbit=any_orbit)
+        )
     return kernel_for(
         Shape.fitting(
             remote.capacity,
             remote.n_dir,
             constrained=constrained,
             passive_safety=remote.passive_safety,
+            any_orbit=any_orbit,
         )
     )
 

@@ -31,7 +31,7 @@ class Sensors:
 
     def __init__(self, world: Scenario, streams: Streams, faults: Injector) -> None:
         self._faults, self._fixes = faults, world.fixes
-        errors = world.errors
+        errors, self._equatorial = world.errors, bool(world.chief.equatorial)
         state_sigmas = np.repeat([errors.position_sigma_m, errors.velocity_sigma_m_s], 3)
         self._state_errors = _errors(streams.named("absolute navigation"), state_sigmas)
         self._white_m = _errors(streams.named("relative navigation"), np.array(errors.roe_sigma_m))
@@ -83,7 +83,7 @@ class Sensors:
             return None
         state = truth.state_at(role, time_s := now_s - age_s)
         if errors_m.any():
-            state = np.array(displaced(state, as_vector(errors_m)))
+            state = np.array(displaced(state, as_vector(errors_m), self._equatorial))
         if sigma_m := receiver.sigma_m:  # the velocity is as good: σ times the mean motion
             rate_rad_s = math.hypot(*state[3:]) / math.hypot(*state[:3])
             state = state + sigma_m * np.repeat([1.0, rate_rad_s], 3) * rng.standard_normal(6)
@@ -107,9 +107,9 @@ class Sensors:
         return self._roe_errors_m
 
 
-def displaced(state: Array, roe_m: Vector) -> Vector:
+def displaced(state: Array, roe_m: Vector, equatorial: bool) -> Vector:
     """The state whose mean relative elements from this one are those."""
-    return state_from_mean(deputy_from_roe(mean_from_state(state), roe_m))
+    return state_from_mean(deputy_from_roe(mean_from_state(state), roe_m, equatorial))
 
 
 def _errors(rng: np.random.Generator, sigmas: Array | float) -> Iterator[Array]:

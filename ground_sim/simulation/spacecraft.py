@@ -1,6 +1,6 @@
 """The true spacecraft, which carries out the command that stands."""
 
-from flight import Command, Navigation
+from flight import Command, Model, Navigation
 from flight.vectors import Vector
 from ground_sim.simulation.faults import Injector
 from ground_sim.simulation.thruster import Thruster
@@ -12,10 +12,16 @@ class TrueSpacecraft:
     """It is propagated only as far as it is asked for, since most steps need no truth."""
 
     def __init__(
-        self, formation: Formation, thruster: Thruster, faults: Injector, roe_m: Vector
+        self,
+        formation: Formation,
+        thruster: Thruster,
+        faults: Injector,
+        roe_m: Vector,
+        model: Model,
     ) -> None:
         self.formation, self.thruster, self._faults = formation, thruster, faults
         self.roe_m = roe_m  # at the latest time that was asked for
+        self._model = model
         self._command: Command | None = None
         self._flown_s = 0.0
         self._latest: Navigation | None = None
@@ -26,7 +32,7 @@ class TrueSpacecraft:
     def at(self, time_s: float) -> Navigation:
         if not (self._latest and self._latest.time_s == time_s):
             self.fly_to(time_s)
-            self._latest = true_navigation(self.formation, time_s, self.roe_m[1])
+            self._latest = true_navigation(self.formation, time_s, self.roe_m[1], self._model)
             self.roe_m = self._latest.roe_m
         return self._latest
 

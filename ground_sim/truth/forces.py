@@ -67,7 +67,11 @@ def full_forces(body: Body, degree: int) -> Any:
 
 
 def mean_drag_m_s2(
-    body: Body, states: Sequence[Array], epoch: Epoch, activity: FixedActivity
+    body: Body,
+    states: Sequence[Array],
+    epoch: Epoch,
+    activity: FixedActivity,
+    weights: Array | None = None,
 ) -> float:
     """The size of a body's drag, averaged over states in the working frame."""
     to_gcrf = working_from_gcrf(epoch).T
@@ -77,4 +81,5 @@ def mean_drag_m_s2(
             state = brahe.state_gcrf_to_itrf(epoch, to_gcrf @ working)  # the air turns too
             density = brahe.density_nrlmsise00(epoch, state[:3])
             pressures.append(0.5 * density * state[3:] @ state[3:])
-    return float(np.mean(pressures)) * body.drag_coefficient * body.area_m2 / body.mass_kg
+    pressure = float(np.average(pressures, weights=weights))
+    return pressure * body.drag_coefficient * body.area_m2 / body.mass_kg

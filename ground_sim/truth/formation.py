@@ -79,6 +79,12 @@ class Formation:
         times_s = steps(self.time_s, time_s)
         return Trajectory(np.array(times_s), self.chief.path(times_s), self.deputy.path(times_s))
 
+    def with_equal_bodies(self) -> "Formation":
+        """From the present on, with a deputy that has the chief's body."""
+        twin = copy(self.deputy)
+        twin.body = self.chief.body
+        return Formation(self.chief, twin)
+
     def scale_density(self, scale: float) -> None:
         self.chief.density_scale = self.deputy.density_scale = scale
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flight import InputError, Navigation
-from flight.kernel.libraries import NAVIGATION_LIBRARY, navigation
+from flight.kernel.libraries import navigation
 from flight.orbit import (
     Elements,
     deputy_from_roe,
@@ -59,7 +59,7 @@ def test_state_agrees_with_brahe_on_an_eccentric_retrograde_orbit():
 def test_the_sine_and_cosine_are_within_a_few_last_bits(angle):
     ffi = cffi.FFI()
     ffi.cdef("typedef struct { double cos, sin; } ut_phase; ut_phase ut_phase_of(double);")
-    phase = ffi.dlopen(str(NAVIGATION_LIBRARY)).ut_phase_of(angle)
+    phase = navigation().ut_phase_of(angle)
     assert (phase.cos, phase.sin) == pytest.approx((math.cos(angle), math.sin(angle)), abs=3e-16)
 
 

@@ -5,7 +5,8 @@
  * processor with IEEE 754 doubles, if it is compiled with -ffp-contract=off and no fast-math.
  *
  * Every struct here has one layout, whatever the shape. An option only removes code: a kernel
- * refuses a request that needs what it lacks, and gives any other the answer of a full kernel.
+ * refuses a request that needs what it lacks, and gives any other the answer of a full kernel of
+ * its model. Where both models hold, they agree but for rounding.
  *
  * Units are SI and radians. Times are seconds on any one clock. "roe" is the mean relative orbit
  * a * [da, dlambda, dex, dey, dix, diy] in metres. Thrust is constant in the deputy's RTN frame.
@@ -24,6 +25,7 @@ extern "C" {
 /* The shape, fixed when the kernel is generated. Generate again to change it. */
 #define UT_CAPACITY 32 /* the most slots in a request */
 #define UT_N_DIR 12    /* sides of the qp planner's thrust polygon */
+#define UT_ANY_ORBIT 0 /* the model: 0 for a near-circular, inclined chief, or 1 for any */
 #define UT_WITH_QP 1
 #define UT_WITH_FUEL 1
 #define UT_WITH_KEEP_OUT 0
@@ -40,8 +42,8 @@ extern "C" {
 #define UT_KEEP_OUT_ROWS (16 * UT_WITH_KEEP_OUT) /* half-spaces that all the slots share */
 #define UT_BURNS_MAY_OVERLAY (1 - UT_WITH_SEARCH)
 #define UT_WORKSPACE_DOUBLES \
-    (UT_CAPACITY * (21 + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + \
-                    102 * UT_WITH_MULTI_START + 78 * UT_WITH_CONE_ROWS))
+    (UT_CAPACITY * (21 + 7 * UT_ANY_ORBIT + 12 * UT_WITH_SEARCH + 3 * UT_KEEP_OUT_ROWS + \
+                    (102 + 7 * UT_ANY_ORBIT) * UT_WITH_MULTI_START + 78 * UT_WITH_CONE_ROWS))
 
 /* Of one plan, all its convex solves together. The multi-start search of fuel has twice as many
  * more, and may pass them by 50. A request that sets max_iterations, and no passive_s, goes without
@@ -68,13 +70,28 @@ enum ut_status {
     UT_NO_CLEAR_PATH = 6    /* no plan was found that stays outside the keep-out sphere */
 };
 
-/* The chief's mean orbit, taken as circular. */
+/* The chief's mean orbit. Without a ut_ellipse, it is taken as circular. */
 typedef struct {
     double epoch_s; /* within 1e10 */
-    double a_m;     /* 6.4e6 to 1e8 */
+    double a_m;     /* 6.4e6 to 1e8; with UT_ANY_ORBIT, to 2e8 */
     double u_rad;   /* mean argument of latitude at epoch_s, within 1e3 */
     double i_rad;   /* 0 to pi */
 } ut_orbit;
+
+/* UT_ANY_ORBIT: the rest of that orbit, at the same epoch. */
+typedef struct {
+    double ex, ey;   /* the eccentricity vector, from the node; up to 0.9 long */
+    double raan_rad; /* within 1e3 */
+    /* 1 for the equatorial roe of ut_navigation.h. With 0, an eccentric chief's inclination is
+     * at least 1e-3 from the equator. */
+    double equatorial;
+} ut_ellipse;
+
+/* UT_ANY_ORBIT: radiation pressure. It needs a frame whose x axis points to the equinox. */
+typedef struct {
+    double accel_m_s2; /* away from the Sun at 1 au, deputy minus chief; within 1e-2 */
+    double sun_rad;    /* the Sun's mean longitude at time zero; within 1e3 */
+} ut_radiation;
 
 /* A time in which the thruster may fire. Slots are in order, do not overlap, and lie between the
  * chief's epoch_s and the request's end_s. */
@@ -95,7 +112,8 @@ typedef struct {
     double end_s;           /* at most 1e8 after chief.epoch_s */
     double max_thrust_n;    /* 1e-9 to 1e4 */
     double mass_kg;         /* 1e-3 to 1e7 */
-    double drag_m_s2;       /* along-track acceleration, deputy minus chief; within 1e-2 */
+    double drag_m_s2;       /* along-track acceleration, deputy minus chief; within 1e-2. On an
+                               ellipse it is the orbit's mean, and acts mostly at the perigee */
     double gamma_first_rad; /* qp: direction of the polygon's first side, within 1e3 */
     double miss_weight;     /* fuel: 0 demands the target. From 1e-6 to 1e3, the terminal constraint
                                is soft, and the cost is delta-v + miss_weight * miss^2 / 2 */
@@ -117,6 +135,9 @@ typedef struct {
 
     int32_t free;      /* fuel: bit i set leaves element i neither steered nor judged; 0 to 63 */
     int32_t has_guess; /* 1 if ut_plan_burns is given guess_rtn_n, or else 0 */
+
+    ut_ellipse ellipse;
+    ut_radiation radiation;
 } ut_plan_request;
 
 /* What happens in one slot. */
@@ -164,13 +185,17 @@ int32_t ut_check_burns(const ut_plan_request *request, const ut_thrust_slot *slo
 
 /* Writes samples[count] at times_s[count], which ascend from chief.epoch_s, as burns[slot_count]
  * are flown. Of the request it reads only slot_count, which here may exceed the capacity, chief,
- * roe_m, mass_kg and drag_m_s2. Returns UT_OK or UT_BAD_REQUEST. */
+ * ellipse, roe_m, mass_kg, drag_m_s2 and radiation. Returns UT_OK or UT_BAD_REQUEST. */
 int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, int32_t count,
                         const double *times_s, ut_sample *samples);
 
 /* Writes the row-major phi[6][6] and psi[6][3] of roe(end) = phi roe(start) + psi accel, for an
  * acceleration in m/s^2 held in RTN. Returns UT_OK or UT_BAD_REQUEST. */
 int32_t ut_matrices(const ut_orbit *chief, double start_s, double end_s, double *phi, double *psi);
+
+/* The same, about a request's chief and its ellipse. It reads nothing else of the request. */
+int32_t ut_request_matrices(const ut_plan_request *request, double start_s, double end_s,
+                            double *phi, double *psi);
 
 #include "ut_released.h" /* ut_request, ut_slot and ut_plan, for programs that use them */
 

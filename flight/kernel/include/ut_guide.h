@@ -24,7 +24,8 @@ extern "C" {
 
 /* What is set aside for ending a step. A budget that is no greater gets nothing done. */
 #define UT_CLOSING_WORK \
-    ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH + 12000 * UT_WITH_POINTING))
+    ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH + 12000 * UT_WITH_POINTING) * \
+     (1 + 3 * UT_ANY_ORBIT))
 
 typedef struct {
     double start_s, end_s;

@@ -46,6 +46,17 @@ int32_t ut_deputy_from_roe(const ut_elements *chief, const double *roe_m, ut_ele
 int32_t ut_navigation_from_states(double time_s, const double *chief_state,
                                   const double *deputy_state, ut_navigation *navigation);
 
+/* UT_ANY_ORBIT: the same two, for equatorial roe. Those are a times the differences of
+ *
+ *     a / a, u + raan, e cos(w + raan), e sin(w + raan), i cos raan, i sin raan
+ *
+ * with w the argument of perigee. They have no pole at the equator. A retrograde pair is first
+ * turned by half a turn about the x axis, which makes it prograde. */
+int32_t ut_equatorial_roe_from_elements(const ut_elements *chief, const ut_elements *deputy,
+                                        double *roe_m);
+int32_t ut_deputy_from_equatorial_roe(const ut_elements *chief, const double *roe_m,
+                                      ut_elements *deputy);
+
 /* A state so much later or earlier, within 1,800 s: integrated under J2. For two fixes of different
  * times, carry the chief's to the deputy's. Its orbit must stay above 6,000 km from the centre. */
 int32_t ut_state_after(const double *state, double span_s, double *later);
@@ -78,11 +89,20 @@ int32_t ut_elements_after(const ut_elements *mean, double span_s, ut_elements *l
 typedef struct {
     ut_orbit orbit;
     double offset_m[6], rate_m_s[6], scale[6];
+#if UT_ANY_ORBIT
+    ut_ellipse ellipse;
+#endif
 } ut_reference;
 
 /* From roe_m[6], to a dlambda of along_m after span_s, from 0 to 1e8. Lengths are within 1e15. */
 int32_t ut_drift_reference(const ut_orbit *chief, const double *roe_m, double along_m,
                            double span_s, ut_reference *reference);
+
+/* UT_ANY_ORBIT: the same, for a chief with an ellipse. The relation then holds at the two ends of
+ * the span, and to first order between them. */
+int32_t ut_drift_reference_about(const ut_orbit *chief, const ut_ellipse *ellipse,
+                                 const double *roe_m, double along_m, double span_s,
+                                 ut_reference *reference);
 
 /* The Sun's apparent orbit. The two directions are unit vectors in its plane. */
 typedef struct {
@@ -100,7 +120,8 @@ typedef struct {
 /* A coasting satellite, and the times to search: within 1e8 s of its epoch. */
 typedef struct {
     double epoch_s;
-    ut_elements mean; /* of an orbit above the Earth, with an eccentricity of at most 0.1 */
+    ut_elements mean; /* of an orbit above the Earth; its eccentricity is at most 0.1, or with
+                         UT_ANY_ORBIT 0.9 */
     double start_s, end_s;
     double margin_rad; /* by which it may be off that orbit, to 1 */
 } ut_lookout;
@@ -110,8 +131,9 @@ typedef struct {
 int32_t ut_next_shadow(const ut_sun *sun, const ut_lookout *lookout, double *window_s);
 int32_t ut_next_contact(const ut_station *station, const ut_lookout *lookout, double *window_s);
 
-/* A Kalman filter estimates the six relative elements, and then these. */
-enum { UT_THRUST_SCALE = 6, UT_DRAG = 7, UT_STATES = 8 };
+/* A Kalman filter estimates the six relative elements, and then these: the last only with
+ * UT_ANY_ORBIT. */
+enum { UT_THRUST_SCALE = 6, UT_DRAG = 7, UT_RADIATION = 8, UT_STATES = 8 + UT_ANY_ORBIT };
 
 /* What the filter expects. All but the mass are standard deviations, from 0 to 1e7. */
 typedef struct {
@@ -121,8 +143,12 @@ typedef struct {
     double thrust_scale;   /* at the start, about 1 */
     double drag_m_s2;      /* at the start, about 0 */
     double ripple_share;   /* of the separation: what the J2 map leaves; 1e-3 in a real field */
-    double radiation_m_s2; /* differential radiation pressure, which is not estimated */
+    double radiation_m_s2; /* at the start; without UT_ANY_ORBIT, all of it, as noise */
     double far_m;          /* beyond this dlambda, the model is that of a long drift; 0 for never */
+#if UT_ANY_ORBIT
+    ut_radiation radiation; /* as it is known at the start */
+    double equatorial;      /* as in ut_ellipse */
+#endif
 } ut_filter;
 
 typedef struct {
@@ -132,6 +158,9 @@ typedef struct {
     double covariance[UT_STATES][UT_STATES];
     double unfiltered_m[6];    /* the last measurement taken in, propagated */
     double unseen_thrust_m[6]; /* what the commanded thrust has done since that measurement */
+#if UT_ANY_ORBIT
+    ut_ellipse ellipse;
+#endif
 } ut_estimate;
 
 /* As commanded. All zero for none. */

@@ -53,12 +53,13 @@ typedef struct {
     ut_navigation navigation; /* its roe_m are each within 1e9 */
     double error_m;           /* by which its position may be off that, to 1e6 */
     double mass_kg;           /* 1e-3 to 1e7 */
+    double equatorial;        /* as in ut_ellipse */
 } ut_deputy;
 
 /* Turns *attitude by the least angle to one that gives a firing's thrust, and obeys every rule from
  * its start to its end. The deputy coasts until then. Returns UT_OK, or else UT_INFEASIBLE or
  * UT_BAD_REQUEST with nothing written. It takes at most UT_POINT_WORK. */
-#define UT_POINT_WORK 120000
+#define UT_POINT_WORK (120000 + 240000 * UT_ANY_ORBIT)
 int32_t ut_point(const ut_pointing *pointing, const ut_deputy *deputy, const ut_firing *firing,
                  ut_attitude *attitude);
 

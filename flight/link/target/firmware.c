@@ -75,7 +75,7 @@ static void welcome(uint16_t sequence, const link_token *token, bool with_layout
         .n_dir = UT_N_DIR,
         .with_qp = UT_WITH_QP,
         .with_fuel = UT_WITH_FUEL + LINK_CHOOSES * UT_WITH_CHOSEN_TIMES +
-                     LINK_POINTS * UT_WITH_POINTING,
+                     LINK_POINTS * UT_WITH_POINTING + LINK_ANY_ORBIT * UT_ANY_ORBIT,
         .keep_out_rows = UT_KEEP_OUT_ROWS,
         .with_min_thrust = UT_WITH_MIN_THRUST + LINK_PASSIVE * UT_WITH_PASSIVE_SAFETY,
         .tick_hz = board_tick_hz(),

@@ -15,7 +15,7 @@ static bool elements_valid(const double *roe_m, uint32_t free)
 
 bool ut_state_valid(const ut_plan_request *request)
 {
-    return ut_orbit_valid(&request->chief) && elements_valid(request->roe_m, 0u) &&
+    return ut_chief_valid(request) && elements_valid(request->roe_m, 0u) &&
            request->slot_count >= 0 && ut_within(request->mass_kg, 1e-3, 1e7) &&
            ut_bounded(request->drag_m_s2, 1e-2);
 }
@@ -100,7 +100,7 @@ bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const
     if (!(ranges_valid(request) && supported(request) && slots_valid(problem))) {
         return false;
     }
-    problem->model = ut_model_of(&request->chief, request->drag_m_s2);
+    problem->model = ut_model_of(request);
     return true;
 }
 

@@ -1,7 +1,6 @@
 #include "constraints/rules.h"
 
 #include "model/aims.h"
-#include "model/elements.h"
 #include "model/moon.h"
 #include "model/sightlines.h"
 #include "model/sun.h"
@@ -47,25 +46,19 @@ static bool rule_valid(const ut_rule *rule)
            (uint32_t)rule->keeps_out <= 1u;
 }
 
-bool ut_rules_begin(ut_rules *rules, double epoch_s)
+bool ut_rules_begin(ut_rules *rules, double epoch_s, double equatorial)
 {
     const ut_pointing *pointing = rules->pointing;
     const ut_moon *moon = &pointing->moon;
-    const ut_elements *chief = &rules->chief;
-    const ut_orbit orbit = {epoch_s, chief->a_m, chief->u_rad, chief->i_rad};
     const bool needs_sun = has_rule_of(pointing, UT_SUN) || has_rule_of(pointing, UT_MOON);
-    bool valid = ut_orbit_valid(&orbit) && ut_eccentricity_squared(chief) <= 0.01 &&
-                 ut_bounded(chief->raan_rad, 1e3) && ut_within(rules->error_m, 0.0, 1e6) &&
+    bool valid = ut_within(rules->error_m, 0.0, 1e6) &&
                  (!needs_sun || ut_sun_valid(&pointing->sun)) &&
                  fabs(moon->elongation_rad) + fabs(moon->anomaly_rad) + fabs(moon->latitude_rad) <=
                      3e3;
     for (int k = rule_count(pointing) - 1; k >= 0; k--) {
         valid = valid && rule_valid(&pointing->rules[k]);
     }
-    if (valid) {
-        rules->model = ut_model_of(&orbit, 0.0);
-    }
-    return valid;
+    return valid && ut_model_about(&rules->chief, epoch_s, equatorial, &rules->model);
 }
 
 void ut_sightline(const ut_rules *rules, int32_t of, double time_s, const double *roe_m,
@@ -94,7 +87,9 @@ void ut_sightline(const ut_rules *rules, int32_t of, double time_s, const double
         ut_moon_direction(sun, &rules->pointing->moon, time_s, sightline);
     }
     ut_to_rtn(&rules->model, &rules->chief, time_s, about_chief_m, sightline);
-    sightline[0] -= of == UT_MOON ? rules->chief.a_m / UT_MOON_DISTANCE_M : 0.0;
+    if (of == UT_MOON) {
+        sightline[0] -= ut_radius_m(&rules->model, &rules->chief, time_s) / UT_MOON_DISTANCE_M;
+    }
     ut_normalise(sightline);
 }
 
@@ -143,7 +138,9 @@ static void view_about(const ut_rules *rules, double time_s, const double *roe_m
         if (has_rule_of(rules->pointing, of)) {
             sighting seen = {.range_m = 0.0};
             ut_sightline(rules, of, time_s, roe_m, seen.direction);
-            seen.spread_rad = of == UT_EARTH ? 0.0 : half_s * rate_rad_s(rules, seen.direction);
+            seen.spread_rad = of == UT_EARTH ? 0.0
+                                             : half_s * rate_rad_s(rules, seen.direction) /
+                                                   ut_time_scale(&rules->model, time_s, half_s);
             add_cones(rules, of, &seen, care, view);
         }
     }
@@ -184,9 +181,10 @@ static sighting neighbour_along(const ut_rules *rules, ut_path path, double end_
                                 const double *middle_m, double error_m)
 {
     const double start_s = path.time_s, span_s = end_s - start_s;
+    const double scale = ut_time_scale(&rules->model, start_s + 0.5 * span_s, 0.5 * span_s);
     /* Eva: ut_clamp gives a limit for NaN. */
-    const int steps =
-        2 * (int)ut_clamp(0.5 * STEPS_A_RAD * rules->model.n * span_s + 1.5, 1.0, MOST_HALF_STEPS);
+    const int steps = 2 * (int)ut_clamp(0.5 * STEPS_A_RAD * rules->model.n * span_s / scale + 1.5,
+                                        1.0, MOST_HALF_STEPS);
     sighting seen = {.range_m = 1e30};
     double least_cos = 1.0, sightline_m[3];
     ut_sightline(rules, UT_NEIGHBOUR, start_s + 0.5 * span_s, middle_m, seen.direction);

@@ -31,7 +31,7 @@ static inline const ut_rules *ut_given_rules(const ut_problem *problem)
 }
 
 /* Takes the model from the chief. False if a value is out of its range. */
-bool ut_rules_begin(ut_rules *rules, double epoch_s);
+bool ut_rules_begin(ut_rules *rules, double epoch_s, double equatorial);
 
 /* Writes the vector to one of enum ut_reference_body: of unit length, or to a neighbour in metres.
  * roe_m[6] are those of a path. */
@@ -53,8 +53,8 @@ void ut_add_edge(const ut_effect *effect, const ut_edge *edge, double alpha, ut_
 double ut_longest_pointed_s(const ut_rules *rules);
 bool ut_burns_obey(const ut_problem *problem, const ut_burn *burns);
 
-/* The longest slot whose margins leave most of each cone of the Sun and the Moon. The rules may be
- * null. */
+/* The longest slot whose margins leave most of each cone of the Sun and the Moon, where
+ * ut_time_scale is one. The rules may be null. */
 static inline double ut_longest_slot_s(const ut_rules *rules)
 {
     return UT_IF(UT_WITH_POINTING, rules != NULL ? ut_longest_pointed_s(rules) : 1e30,

@@ -1,7 +1,8 @@
-/* On a coast the squared range has no harmonic above twice the orbit's, and within an arc thrust
- * bends the path little. So samples bracket each minimum, if one lies where thrust ends, and
- * successive parabolic interpolation then finds it. The model's bounds on the motion let the
- * samples pass over the times at which the deputy cannot be near. */
+/* On a coast the squared range changes no faster than twice the orbit's phase, which the model's
+ * time scale follows through a perigee. Within an arc thrust bends the path little. So samples
+ * bracket each minimum, if one lies where thrust ends, and successive parabolic interpolation then
+ * finds it. The model's bounds on the motion let the samples pass over the times at which the
+ * deputy cannot be near. */
 #include "constraints/scanner.h"
 
 #include "constraints/failure_paths.h"
@@ -24,6 +25,7 @@ ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share)
     (void)least_share;
     if (ut_is_passive(arc->obstacle)) {
         ut_charge(work, arc->thrusts ? UT_FAILURE_WORK : UT_SAMPLE_WORK, 1.0);
+        ut_charge(work, UT_FORCING_WORK, ut_forced(arc->nominal.model));
     } else {
         ut_charge(work, UT_NOMINAL_WORK, 1.0);
         ut_charge(work, UT_EFFECT_WORK, ut_forced(arc->nominal.model) + arc->thrusts);
@@ -46,6 +48,7 @@ static void try_horizon(const ut_arc *arc, ut_approach *best)
 {
     if (ut_is_passive(arc->obstacle) && arc->thrusts) {
         ut_charge(arc->obstacle->work, UT_FAILURE_WORK, 3.0);
+        ut_charge(arc->obstacle->work, UT_FORCING_WORK, 4.0 * ut_forced(arc->nominal.model));
         keep_nearer(best, UT_IF(UT_WITH_PASSIVE_SAFETY, ut_nearest_at_horizon(arc), *best));
     }
 }
@@ -127,17 +130,18 @@ void ut_add_minimum(ut_minima *minima, const ut_approach *minimum)
 void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
 {
     const ut_obstacle *obstacle = arc->obstacle;
-    const double n = arc->nominal.model->n, span_s = arc->until_s - arc->start_s;
-    const ut_motion_bounds bounds = ut_motion_bounds_of(arc->nominal.model, &arc->coasts, span_s);
-    const double step_s = resolution.step_rad / n,
-                 step_m = resolution.step_rad * bounds.speed_m_rad;
+    const ut_model *model = arc->nominal.model;
+    const double n = model->n, span_s = arc->until_s - arc->start_s;
+    const ut_motion_bounds bounds = ut_motion_bounds_of(model, &arc->coasts, span_s);
+    const double step_m = resolution.step_rad * bounds.speed_m_rad;
+    const double speed_m_s = n * bounds.speed_m_rad / ut_least_time_scale(model);
     const double growth_m_s = 2.0 * ut_arc_spread_m(arc, span_s) / (span_s + 1e-30);
     /* A minimum beyond this binds nothing, and its sample will do. */
     const double near_m = ut_max(1.5 * obstacle->radius_m, obstacle->radius_m + obstacle->margin_m);
     const int passes = resolution.step_rad > UT_FINE.step_rad ? PARABOLAS - 1 : PARABOLAS;
     const ut_approach none = {.time_s = -FAR_M, .range_m = FAR_M};
     sample middle = {none, false, false};
-    double time_s = arc->new_from_s;
+    double time_s = arc->new_from_s, step_s = resolution.step_rad / n;
     bool ended = bounds.across_m >= minima->within_m;
     /* Bounded: each turn advances by a step, or is one of the last two. */
     while (!ended && !ut_out_of_work(obstacle->work)) {
@@ -154,11 +158,12 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
         }
         /* It cannot come within the range that is kept by its speed, nor by its drift. */
         const double spare_m = ahead.range_m - minima->within_m;
-        const double by_speed_s = spare_m / (n * bounds.speed_m_rad + growth_m_s);
+        const double by_speed_s = spare_m / (speed_m_s + growth_m_s);
         const double by_drift_s =
             (spare_m - 2.0 * bounds.speed_m_rad) / (bounds.drift_m_s + growth_m_s);
         const double clear_s = ut_max(by_speed_s, by_drift_s);
         const double last_s = time_s < cut_off_s(arc) ? cut_off_s(arc) : arc->until_s;
+        step_s = ut_step_s(model, time_s, resolution.step_rad);
         ended = ended || (clear_s > step_s && time_s + clear_s > arc->until_s);
         time_s = ut_min(time_s + ut_max(clear_s, step_s), last_s);
         middle = (sample){ahead, ahead.range_m < middle_m, false};

@@ -24,8 +24,7 @@ int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, in
     if (!ut_state_valid(request)) {
         return UT_BAD_REQUEST;
     }
-    const ut_problem problem = {request, NULL, NULL,
-                                ut_model_of(&request->chief, request->drag_m_s2)};
+    const ut_problem problem = {request, NULL, NULL, ut_model_of(request)};
     ut_path path = ut_path_of(&problem, request->roe_m, burns);
     for (int32_t k = 0; k < count; k++) {
         if (!(times_s[k] >= path.time_s && ut_time_valid(&request->chief, times_s[k]))) {
@@ -40,10 +39,19 @@ int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, in
 
 int32_t ut_matrices(const ut_orbit *chief, double start_s, double end_s, double *phi, double *psi)
 {
-    if (!(ut_orbit_valid(chief) && ut_time_valid(chief, start_s) && ut_time_valid(chief, end_s))) {
+    const ut_plan_request request = {.chief = *chief};
+    return ut_request_matrices(&request, start_s, end_s, phi, psi);
+}
+
+int32_t ut_request_matrices(const ut_plan_request *request, double start_s, double end_s,
+                            double *phi, double *psi)
+{
+    const ut_plan_request unforced = {.chief = request->chief, .ellipse = request->ellipse};
+    if (!(ut_chief_valid(&unforced) && ut_time_valid(&request->chief, start_s) &&
+          ut_time_valid(&request->chief, end_s))) {
         return UT_BAD_REQUEST;
     }
-    const ut_model model = ut_model_of(chief, 0.0);
+    const ut_model model = ut_model_of(&unforced);
     const ut_effect effect = ut_effect_of(&model, start_s, end_s, end_s, 1.0);
     for (int j = 0; j < 6; j++) {
         double column[6] = {0.0};

@@ -16,10 +16,10 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
             frame.request.roe_m[i] = about->scale[i] * (request->roe_m[i] - start_m);
             frame.request.target_m[i] = about->scale[i] * (request->target_m[i] - end_m);
         }
-        frame.request.chief = frame.reference.orbit;
+        ut_take_reference(&frame.reference, &frame.request);
         frame.request.keep_out_m = 0.0;
     }
-    frame.model = ut_model_of(&frame.request.chief, request->drag_m_s2);
+    frame.model = ut_model_of(&frame.request);
     return frame;
 }
 

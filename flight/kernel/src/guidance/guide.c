@@ -42,7 +42,7 @@ static bool situation_valid(const ut_situation *now)
     const uint32_t flags =
         (uint32_t)now->keep_plan | (uint32_t)now->long_to_go | (uint32_t)now->safety_only;
     return ours == 0u && flags <= 1u && request->miss_weight == 0.0 &&
-           ut_orbit_valid(&request->chief) && box_valid(now->box_m) && now->tolerance_m >= 0.0 &&
+           ut_chief_valid(request) && box_valid(now->box_m) && now->tolerance_m >= 0.0 &&
            now->delta_v_m_s >= -1e10 && now->next_s >= request->chief.epoch_s &&
            now->free_s >= request->chief.epoch_s && ut_bounded(now->rested_s, 1e10) &&
            ut_norm3(now->thrust_axis) <= 2.0 &&
@@ -75,7 +75,8 @@ static bool take_rules(ut_cycle *cycle, double *workspace, ut_rules *rules)
     }
     cycle->rules = rules;
     return ut_is_unit(now->thrust_axis) && ut_is_unit(now->y_axis) &&
-           UT_IF(UT_WITH_POINTING, ut_rules_begin(rules, ut_now_s(cycle)), false);
+           UT_IF(UT_WITH_POINTING,
+                 ut_rules_begin(rules, ut_now_s(cycle), now->request.ellipse.equatorial), false);
 }
 
 static bool is_far(const ut_settings *settings, const ut_plan_request *request)
@@ -113,7 +114,7 @@ static void drop_past_slots(ut_cycle *cycle)
 /* If the start or the target is within the margin, it keeps half of their clearance instead. */
 static void demand_half_the_margin(ut_plan_request *request)
 {
-    const ut_model model = ut_model_of(&request->chief, 0.0);
+    const ut_model model = ut_model_of(request);
     double start_m[3], end_m[3];
     ut_position_of(&model, request->chief.epoch_s, request->roe_m, start_m);
     ut_position_of(&model, request->end_s, request->target_m, end_m);

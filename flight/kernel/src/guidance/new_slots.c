@@ -8,8 +8,10 @@
 #define UNEVEN 0.3    /* of a burn an orbit: a whole number would always fire at the same places */
 #define SLIVER_S 10.0 /* a shorter slot is not laid, unless the burns are shorter */
 
-/* Burns up to last_s, each followed by a gap. False if they do not all fit. */
-static bool fill(ut_cycle *cycle, double burn_s, double gap_s, double last_s, ut_slot_list *slots)
+/* Burns up to last_s, each followed by a gap. With a model, they are shortened by its time scale.
+ * False if they do not all fit. */
+static bool fill(ut_cycle *cycle, const ut_model *model, double burn_s, double gap_s, double last_s,
+                 ut_slot_list *slots)
 {
     const double least_s = ut_min(SLIVER_S, burn_s) - UT_ROUNDING_S;
     double start_s = cycle->intervals_span.start_s;
@@ -19,7 +21,8 @@ static bool fill(ut_cycle *cycle, double burn_s, double gap_s, double last_s, ut
         const double end_s = ut_min(cycle->intervals.at[k].end_s, last_s);
         start_s = ut_max(start_s, cycle->intervals.at[k].start_s);
         while (fits && end_s - start_s >= least_s) { /* bounded: by the capacity */
-            const double off_s = ut_min(start_s + burn_s, end_s);
+            const double scale = model != NULL ? ut_time_scale(model, start_s, 0.0) : 1.0;
+            const double off_s = ut_min(start_s + scale * burn_s, end_s);
             fits = ut_append(slots, start_s, off_s);
             start_s = off_s + gap_s;
         }
@@ -33,7 +36,7 @@ static bool fill(ut_cycle *cycle, double burn_s, double gap_s, double last_s, ut
 void ut_lay_given_slots(ut_cycle *cycle, ut_slot_list *slots)
 {
     const double last_s = cycle->intervals_span.end_s - cycle->coast_s;
-    if (!fill(cycle, cycle->settings->burn_s, cycle->coast_s, last_s, slots)) {
+    if (!fill(cycle, NULL, cycle->settings->burn_s, cycle->coast_s, last_s, slots)) {
         ut_lay_grid(cycle, cycle->settings->timing.rest_s, slots);
     }
 }
@@ -49,6 +52,15 @@ static double pace_for_duty_s(const ut_cycle *cycle, double least_s, double burn
     /* Eva: ut_clamp gives a limit for NaN. */
     const int most_an_orbit = (int)ut_clamp(duty_s / ut_min(least_s, burn_s), 1.0, 1e9);
     return ut_period_s(cycle) / (most_an_orbit - UNEVEN);
+}
+
+/* With short burns through each perigee. False if they do not all fit. */
+static bool fill_finely(ut_cycle *cycle, double burn_s, double gap_s, double last_s,
+                        ut_slot_list *slots)
+{
+    const ut_frame frame = ut_frame_of(cycle, &cycle->request);
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 4.0 + 0.1 * UT_CAPACITY);
+    return fill(cycle, &frame.model, burn_s, gap_s, last_s, slots);
 }
 
 void ut_lay_grid(ut_cycle *cycle, double rest_s, ut_slot_list *slots)
@@ -69,7 +81,10 @@ void ut_lay_grid(ut_cycle *cycle, double rest_s, ut_slot_list *slots)
         ut_max(least_gap_s, ut_max(pace_s, pace_for_duty_s(cycle, least_s, burn_s)) - burn_s);
     /* It leaves a last coast before the end, which need not be a long rest. */
     const double last_coast_s = ut_min(cycle->coast_s, 0.5 * (span.end_s - span.start_s));
-    (void)fill(cycle, burn_s, gap_s, span.end_s - last_coast_s, slots);
+    const double last_s = span.end_s - last_coast_s;
+    if (!(UT_ANY_ORBIT && fill_finely(cycle, burn_s, gap_s, last_s, slots))) {
+        (void)fill(cycle, NULL, burn_s, gap_s, last_s, slots);
+    }
 }
 
 void ut_reserve_thrust(ut_slot_list *slots, int first, ut_reserves reserves, double end_s)

@@ -10,7 +10,7 @@ int32_t ut_lower_bound_with_rules(const ut_plan_request *request, const ut_thrus
     ut_rules rules = {.pointing = pointing, .chief = *chief, .work = &work};
     ut_slots given = ut_slots_of(intervals, NULL);
     given.rules = &rules;
-    return ut_rules_begin(&rules, request->chief.epoch_s)
+    return ut_rules_begin(&rules, request->chief.epoch_s, request->ellipse.equatorial)
                ? ut_find_lower_bound(request, &given, bound)
                : UT_BAD_REQUEST;
 }

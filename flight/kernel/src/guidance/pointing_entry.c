@@ -7,8 +7,9 @@ static bool begin(const ut_deputy *deputy, double time_s, ut_rules *rules)
     const ut_navigation *now = &deputy->navigation;
     rules->chief = now->chief;
     rules->error_m = deputy->error_m;
-    return ut_rules_begin(rules, now->time_s) && ut_dot(now->roe_m, now->roe_m, 6) <= 6e18 &&
-           ut_within(deputy->mass_kg, 1e-3, 1e7) && ut_bounded(time_s - now->time_s, 1e8);
+    return ut_rules_begin(rules, now->time_s, deputy->equatorial) &&
+           ut_dot(now->roe_m, now->roe_m, 6) <= 6e18 && ut_within(deputy->mass_kg, 1e-3, 1e7) &&
+           ut_bounded(time_s - now->time_s, 1e8);
 }
 
 static ut_path coast_to(const ut_deputy *deputy, const ut_model *model, double time_s)

@@ -47,7 +47,8 @@ static void cut_sky(ut_cycle *cycle, const double *roe_m, ut_interval span, bool
         .margin_rad = settings->sky_margin_rad + (slots ? 0.0 : PLANNING_RAD),
     };
     ut_charge(&cycle->budget.work, UT_SKY_WORK, 1.0);
-    (void)ut_deputy_from_roe(&cycle->now->chief, roe_m, &lookout.mean); /* or no orbit at all */
+    /* If it fails, that leaves no orbit at all. */
+    (void)ut_deputy_of(&cycle->now->chief, roe_m, cycle->request.ellipse.equatorial, &lookout.mean);
     if (settings->no_thrust_in_eclipse != 0) {
         cut_windows_of(cycle, NULL, lookout, slots, list);
     }

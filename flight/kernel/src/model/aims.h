@@ -2,8 +2,7 @@
 #ifndef UT_AIMS_H
 #define UT_AIMS_H
 
-#include "model/model.h"
-#include "ut_navigation.h"
+#include "model/orbits.h"
 
 /* Shares of a box's half-width. Past the trigger a station-keeping cycle is planned, whose path may
  * reach the planned share. The slack is allowed beyond a prediction. */

@@ -12,7 +12,7 @@ typedef struct {
 
 /* Bounds that hold for those three, and for any coast between them. */
 typedef struct {
-    double speed_m_rad; /* on the speed, for each radian of the orbit */
+    double speed_m_rad; /* on the speed, for each radian of ut_time_scale */
     double across_m;    /* from below, on the distance from the along-track axis */
     double drift_m_s;   /* on the mean speed along the track */
 } ut_motion_bounds;
@@ -23,6 +23,13 @@ void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double t
 
 /* For times within span_s of theirs. */
 ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coasts, double span_s);
+
+/* Of the ellipse that de and di draw across the track, from their lengths and their dot product. */
+static inline double ut_minor_axis_m(double e_m, double i_m, double dot_m2)
+{
+    const double parallel_m2 = 2.0 * fabs(dot_m2), both_m2 = e_m * e_m + i_m * i_m;
+    return 0.5 * (sqrt(both_m2 + parallel_m2) - sqrt(ut_max(both_m2 - parallel_m2, 0.0)));
+}
 
 /* Whether an orbit winds round the along-track axis at about radius_m or more, however it drifts.
  */

@@ -8,21 +8,24 @@
  * effect.h the following, inline for speed:
  *
  *     ut_model      the chief's orbit and the known forcing; others read only its mean motion `n`
- *     ut_forced     1 if there is known forcing, which makes a coast cost an effect more; else 0
+ *                   and its `epoch_s`
+ *     ut_model_of   that of a request, whose chief ut_chief_valid has accepted
+ *     ut_forced     how many effects' work the known forcing adds to a coast
+ *     ut_time_scale the share of 1 / n in which gravity bends the motion by a radian: the least
+ *                   within half_s of a time, and at most 1. Steps in time are scaled by it.
+ *                   ut_least_time_scale is that at the perigee
  *     ut_effect     a 6x3 matrix G from thrust in RTN to the state, with
  *                   ut_effect_add             y += scale G x
  *                   ut_effect_transposed      x = G' y
  *                   ut_effect_add_square      S += scale G G'
  *                   ut_effect_add_curvature   S += G (alpha I + beta u u') G'
  *                   ut_effect_drop            zeroes rows
- *     ut_impulses   even steps in time, with ut_impulses_next
+ *     ut_impulses   even steps in the eccentric anomaly, with ut_impulses_next
  */
 #ifndef UT_MODEL_H
 #define UT_MODEL_H
 
-#include "model/near_circular/effect.h"
-
-bool ut_orbit_valid(const ut_orbit *chief);
+#include "effect.h" /* of the model that the generator has chosen */
 
 /* Whether a time is near enough to the epoch for ut_phase_of. */
 static inline bool ut_time_valid(const ut_orbit *chief, double time_s)
@@ -30,8 +33,11 @@ static inline bool ut_time_valid(const ut_orbit *chief, double time_s)
     return ut_bounded(time_s - chief->epoch_s, 1e8);
 }
 
-/* The known forcing is a constant acceleration along the track. */
-ut_model ut_model_of(const ut_orbit *chief, double drag_m_s2);
+/* The time of a step of so many radians from a time, by ut_time_scale. */
+static inline double ut_step_s(const ut_model *model, double time_s, double step_rad)
+{
+    return step_rad / model->n * ut_time_scale(model, time_s, 0.0);
+}
 
 /* Advances roe_m without thrust, under the known forcing. */
 void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m);

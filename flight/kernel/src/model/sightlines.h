@@ -14,7 +14,10 @@ void ut_to_rtn(const ut_model *model, const ut_elements *chief, double time_s, c
 void ut_to_the_chief(const ut_model *model, const ut_elements *chief, double time_s,
                      const double *roe_m, double *sightline_rtn_m);
 
-/* A bound on the rate at which the frame turns about its normal. */
+/* From the Earth's centre. */
+double ut_radius_m(const ut_model *model, const ut_elements *chief, double time_s);
+
+/* A bound on the rate at which the frame turns about its normal, where ut_time_scale is one. */
 double ut_rtn_rate_rad_s(const ut_model *model, const ut_elements *chief);
 
 #endif

@@ -4,7 +4,7 @@
 #define RIPPLE_M 0.03
 #define THRUST_MODEL_SHARE 1e-3
 #define SCALE_WALK 3e-4
-#define DRAG_WALK_SHARE 0.05
+#define FORCING_WALK_SHARE 0.05
 
 static bool sigma_valid(double sigma) { return ut_within(sigma, 0.0, 1e7); }
 
@@ -20,10 +20,13 @@ bool ut_filter_valid(const ut_filter *filter)
     return valid;
 }
 
-double ut_measurement_variance_m2(const ut_filter *filter, const double *roe_m, int element)
+void ut_measurement_variances(const ut_filter *filter, const ut_estimate *estimate,
+                              double *variances_m2)
 {
-    const double ripple_m = RIPPLE_M + filter->ripple_share * ut_model_size_m(filter, roe_m);
-    return filter->roe_m[element] * filter->roe_m[element] + ripple_m * ripple_m;
+    const double ripple_m = RIPPLE_M + filter->ripple_share * ut_model_size_m(filter, estimate);
+    for (int i = 0; i < 6; i++) {
+        variances_m2[i] = filter->roe_m[i] * filter->roe_m[i] + ripple_m * ripple_m;
+    }
 }
 
 void ut_random_walk(const ut_filter *filter, const ut_model *model, const ut_estimate *estimate,
@@ -34,9 +37,11 @@ void ut_random_walk(const ut_filter *filter, const ut_model *model, const ut_est
     for (int i = 0; i < 6; i++) {
         variances[i] = walk_m[i] * walk_m[i] * orbits;
     }
-    const double drag_walk_m_s2 = DRAG_WALK_SHARE * filter->drag_m_s2;
     variances[UT_THRUST_SCALE] = SCALE_WALK * SCALE_WALK * orbits;
-    variances[UT_DRAG] = drag_walk_m_s2 * drag_walk_m_s2 * orbits;
+    for (int i = UT_DRAG; i < UT_STATES; i++) {
+        const double walk_m_s2 = FORCING_WALK_SHARE * ut_forcing_sigma_m_s2(filter, i);
+        variances[i] = walk_m_s2 * walk_m_s2 * orbits;
+    }
 }
 
 double ut_thrust_error_share(const ut_filter *filter, const ut_estimate *estimate)

@@ -6,7 +6,15 @@
 
 bool ut_filter_valid(const ut_filter *filter);
 
-double ut_measurement_variance_m2(const ut_filter *filter, const double *roe_m, int element);
+/* Writes variances_m2[6], of a measurement near an estimate. */
+void ut_measurement_variances(const ut_filter *filter, const ut_estimate *estimate,
+                              double *variances_m2);
+
+/* At the start, of a state from UT_DRAG on. */
+static inline double ut_forcing_sigma_m_s2(const ut_filter *filter, int state)
+{
+    return state == UT_DRAG ? filter->drag_m_s2 : filter->radiation_m_s2;
+}
 
 /* Writes the variance that each state gains over a span of time. */
 void ut_random_walk(const ut_filter *filter, const ut_model *model, const ut_estimate *estimate,

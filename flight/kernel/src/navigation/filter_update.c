@@ -13,24 +13,25 @@
 int32_t ut_filter_start(const ut_filter *filter, const ut_navigation *navigation,
                         ut_estimate *estimate)
 {
-    const ut_elements *mean = &navigation->chief;
     const double *roe_m = navigation->roe_m;
-    if (!(ut_filter_valid(filter) && ut_elements_valid(mean) && ut_dot(roe_m, roe_m, 6) <= 6e18)) {
+    ut_estimate first = {.eccentricity = 0.0};
+    double variances_m2[6];
+    if (!(ut_filter_valid(filter) && ut_elements_valid(&navigation->chief) &&
+          ut_dot(roe_m, roe_m, 6) <= 6e18 && ut_begin_estimate(filter, navigation, &first))) {
         return UT_BAD_REQUEST;
     }
-    const ut_orbit chief = {navigation->time_s, mean->a_m, ut_wrapped(mean->u_rad), mean->i_rad};
-    if (!ut_orbit_valid(&chief)) {
-        return UT_BAD_REQUEST;
-    }
-    *estimate = (ut_estimate){.chief = chief, .eccentricity = sqrt(ut_eccentricity_squared(mean))};
+    ut_copy(roe_m, first.state, 6);
+    ut_copy(roe_m, first.unfiltered_m, 6);
+    ut_measurement_variances(filter, &first, variances_m2);
     for (int i = 0; i < 6; i++) {
-        estimate->state[i] = estimate->unfiltered_m[i] = roe_m[i];
-        estimate->covariance[i][i] = ut_measurement_variance_m2(filter, roe_m, i);
+        first.covariance[i][i] = variances_m2[i];
     }
-    estimate->state[UT_THRUST_SCALE] = 1.0;
-    estimate->covariance[UT_THRUST_SCALE][UT_THRUST_SCALE] =
-        filter->thrust_scale * filter->thrust_scale;
-    estimate->covariance[UT_DRAG][UT_DRAG] = filter->drag_m_s2 * filter->drag_m_s2;
+    first.state[UT_THRUST_SCALE] = 1.0;
+    for (int i = UT_THRUST_SCALE; i < UT_STATES; i++) {
+        const double sigma = i < UT_DRAG ? filter->thrust_scale : ut_forcing_sigma_m_s2(filter, i);
+        first.covariance[i][i] = sigma * sigma;
+    }
+    *estimate = first;
     return UT_OK;
 }
 
@@ -41,20 +42,22 @@ static bool innovation(const ut_filter *filter, const ut_estimate *measured,
     for (int i = 0; i < 6; i++) {
         difference_m[i] = measured->state[i] - estimate->state[i];
     }
-    return ut_filter_valid(filter) && ut_orbit_valid(&measured->chief) &&
-           ut_orbit_valid(&estimate->chief) && measured->chief.epoch_s == estimate->chief.epoch_s;
+    return ut_filter_valid(filter) && ut_estimate_valid(filter, measured) &&
+           ut_estimate_valid(filter, estimate) &&
+           measured->chief.epoch_s == estimate->chief.epoch_s;
 }
 
 /* The factors of the innovation's covariance. */
 static void factor_innovation(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
                               ut_symmetric *factors)
 {
+    double variances_m2[6];
+    ut_measurement_variances(filter, estimate, variances_m2);
     for (int i = 0; i < 6; i++) {
         for (int j = 0; j <= i; j++) {
             factors->at[UT_AT(i, j)] = estimate->covariance[i][j];
         }
-        factors->at[UT_AT(i, i)] +=
-            ut_measurement_variance_m2(filter, estimate->state, i) + floor_m * floor_m;
+        factors->at[UT_AT(i, i)] += variances_m2[i] + floor_m * floor_m;
     }
     ut_factor(factors, 6);
 }
@@ -76,11 +79,12 @@ int32_t ut_filter_compare(const ut_filter *filter, const ut_estimate *measured,
         return UT_BAD_REQUEST;
     }
     comparison->chief_a_m = measured->chief.a_m - estimate->chief.a_m;
-    comparison->chief_u_rad = ut_wrapped(measured->chief.u_rad - estimate->chief.u_rad);
+    comparison->chief_u_rad =
+        ut_wrapped(ut_chief_angle_rad(measured) - ut_chief_angle_rad(estimate));
     comparison->chief_i_rad = measured->chief.i_rad - estimate->chief.i_rad;
     comparison->distance_m = sqrt(ut_dot(difference_m, difference_m, 6));
 
-    const double floor_m = FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate->state);
+    const double floor_m = FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate);
     factor_innovation(filter, estimate, floor_m, &factors);
     weigh(&factors, difference_m, weighted);
     comparison->chi_square = ut_dot(difference_m, weighted, 6);
@@ -116,8 +120,7 @@ int32_t ut_filter_update(const ut_filter *filter, const ut_estimate *measured,
             estimate->covariance[j][i] = estimate->covariance[i][j];
         }
     }
-    estimate->chief = measured->chief;
-    estimate->eccentricity = measured->eccentricity;
+    ut_copy_chief(measured, estimate);
     for (int i = 0; i < 6; i++) {
         estimate->unfiltered_m[i] = measured->unfiltered_m[i];
         estimate->unseen_thrust_m[i] = 0.0;

@@ -7,6 +7,7 @@
 
 #include "model/earth.h"
 #include "model/elements.h"
+#include "model/model.h"
 #include "model/sun.h"
 #include "numerics/angle.h"
 
@@ -66,11 +67,15 @@ int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lo
     ut_charge(work, UT_SKY_WORK, 1.0);
     if (!((sun != NULL ? ut_sun_valid(sun) : station_valid(station)) &&
           ut_bounded(lookout->epoch_s, 1e9) && ut_within(lookout->margin_rad, 0.0, 1.0) &&
-          ut_eccentricity_squared(&lookout->mean) <= 0.01 && time_s <= end_s &&
-          place(lookout, end_s, state))) {
+          ut_eccentricity_squared(&lookout->mean) <= UT_MOST_ECCENTRICITY_SQUARED &&
+          time_s <= end_s && place(lookout, end_s, state))) {
         return UT_BAD_REQUEST;
     }
-    const double speed_m_s = SPEED_MARGIN * (sqrt(UT_MU_M3_S2 / a_m) + EARTH_RATE_RAD_S * a_m);
+    /* On an ellipse, the perigee's speed is so many times that of a circle. */
+    const double e = UT_ANY_ORBIT ? sqrt(ut_eccentricity_squared(&lookout->mean)) : 0.0;
+    const double faster = sqrt((1.0 + e) / (1.0 - e));
+    const double speed_m_s =
+        SPEED_MARGIN * faster * (sqrt(UT_MU_M3_S2 / a_m) + EARTH_RATE_RAD_S * a_m);
     bool entered = false;
     while (time_s < end_s) { /* bounded: each turn advances by LEAST_STEP_S */
         if (!ut_afford(work, UT_SKY_WORK, 1.0)) {
@@ -80,7 +85,7 @@ int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lo
         if (!place(lookout, time_s, state)) {
             return UT_BAD_REQUEST;
         }
-        const double depth_m = lookout->margin_rad * a_m +
+        const double depth_m = lookout->margin_rad * a_m * faster +
                                (sun ? shadow_depth_m(sun, time_s, state)
                                     : contact_depth_m(station, time_s, state));
         if (depth_m <= 0.0 && entered) {

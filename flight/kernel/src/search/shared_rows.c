@@ -17,7 +17,8 @@ typedef struct {
 static void enlist(shortlist *list, const ut_row_point *point)
 {
     /*@ assert list->rows <= 22; */ /* Eva: it grows only below, up to UT_ROWS. */
-    const double same_s = SAME_RAD / list->zones->at[point->zone].problem->model.n;
+    const double same_s =
+        ut_step_s(&list->zones->at[point->zone].problem->model, point->time_s, SAME_RAD);
     int worst = 6;
     /* MC/DC: the list of obstacles has one at most, so every row is of the same zone. */
     for (int j = 6; j < list->rows; j++) {

@@ -38,6 +38,11 @@ static double shortest_s(const ut_layout *layout)
 
 static ut_work *work_of(const ut_layout *layout) { return layout->steering->problem->work; }
 
+static double pointed_s(const ut_layout *layout, double time_s)
+{
+    return layout->pointed_s * ut_time_scale(&layout->steering->problem->model, time_s, 0.0);
+}
+
 static double length_s(const ut_thrust_slot *slot) { return slot->end_s - slot->start_s; }
 
 static double primer_within(const ut_layout *layout, const ut_thrust_slot *slot, double *direction)
@@ -83,8 +88,9 @@ static void append(ut_layout *layout, ut_thrust_slot slot)
 static void add_arc(ut_layout *layout, ut_thrust_slot interval, ut_thrust_slot arc, double cuts)
 {
     const double most_s = longest_s(layout->timing), gap_s = gap_for_s(layout->timing, 0.0);
-    const double least_s = ut_min(
-        ut_max(2.0 * shortest_s(layout), SHORTEST_ORBITS * layout->timing->period_s), most_s);
+    const double brief_s = SHORTEST_ORBITS * layout->timing->period_s *
+                           ut_least_time_scale(&layout->steering->problem->model);
+    const double least_s = ut_min(ut_max(2.0 * shortest_s(layout), brief_s), most_s);
     if (length_s(&arc) < least_s) {
         const double start_s = 0.5 * (arc.start_s + arc.end_s - least_s);
         arc.start_s = ut_max(ut_min(start_s, interval.end_s - least_s), interval.start_s);
@@ -120,18 +126,20 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
         while (!ut_out_of_work(work_of(layout)) && ut_next_sample(steering, &sample)) {
             /*@ assert sample.index >= 0; */ /* Eva: it counts up from zero, and so do the arcs. */
             double *direction = directions[sample.index % 2];
+            const double time_s = sample.impulses.time_s;
+            const double since_s = sample.impulses.step_s * ut_impulses_radius(&sample.impulses);
             const double now =
-                ut_primer_of(steering, &sample.effect, sample.time_s, 0.9, direction) - THRESHOLD;
+                ut_primer_of(steering, &sample.effect, time_s, 0.9, direction) - THRESHOLD;
             const bool was_on = before > 0.0, on = now > 0.0, last = sample.index == sample.count;
             const double edge_s = was_on == on || sample.index == 0
-                                      ? sample.time_s
-                                      : sample.time_s - sample.step_s * now / (now - before);
+                                      ? time_s
+                                      : time_s - since_s * now / (now - before);
             if (on && !was_on) {
                 arc.start_s = ut_min(ut_max(edge_s, interval.start_s), interval.end_s);
                 turned_rad = 0.0;
             } else if (was_on) {
                 turned_rad += ut_max(ut_angle_between(directions[0], directions[1]),
-                                     sample.step_s * SWEEP_RAD / layout->pointed_s);
+                                     since_s * SWEEP_RAD / pointed_s(layout, time_s));
             }
             if (on ? last : was_on) {
                 arc.end_s = on ? interval.end_s : ut_min(edge_s, interval.end_s);

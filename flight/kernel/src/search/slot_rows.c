@@ -112,9 +112,10 @@ typedef struct {
 static bool is_new(const row_points *points, const ut_arc *arc, double time_s)
 {
     /*@ assert points->count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
+    const double same_rad = SAME_RAD * ut_time_scale(arc->nominal.model, time_s, 0.0);
     bool fresh = true;
     for (int j = 0; j < points->count; j++) {
-        fresh = fresh && fabs(points->at[j].time_s - time_s) * arc->nominal.model->n > SAME_RAD;
+        fresh = fresh && fabs(points->at[j].time_s - time_s) * arc->nominal.model->n > same_rad;
     }
     return fresh;
 }
@@ -146,9 +147,10 @@ static void choose_points(const ut_arc *arc, const ut_minima *minima, const ut_s
     }
     /* MC/DC: a scan finds no minimum only if the plan is beyond FAR_M. */
     for (int j = 0; near && j < 2 * count && points->count < MOST_POINTS; j++) {
-        const double aside_s = (j < count ? ASIDE_RAD : -ASIDE_RAD) / arc->nominal.model->n;
         /* Eva: j is below twice the count, and no count passes its array's size. */
-        const double time_s = minima->at[j < count ? j : j - count].time_s + aside_s;
+        const double least_s = minima->at[j < count ? j : j - count].time_s;
+        const double time_s =
+            least_s + ut_step_s(arc->nominal.model, least_s, j < count ? ASIDE_RAD : -ASIDE_RAD);
         points->at[points->count++] =
             ut_arc_at(arc, ut_clamp(time_s, arc->start_s, arc->until_s), 1.0);
     }

@@ -19,11 +19,12 @@ static double proven_m_s(const ut_steering *steering)
     double integrals_m_s[SCALES] = {0.0}, direction[3], top = 1.0;
     for (int k = 0; k < request->slot_count; k++) {
         ut_samples samples = ut_samples_of(steering, k, step_s);
+        const ut_impulses *at = &samples.impulses;
         const double step_m_s =
-            samples.step_s * samples.set.limit * request->max_thrust_n / request->mass_kg;
+            at->step_s * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
-            const double length =
-                ut_primer_of(steering, &samples.effect, samples.time_s, 0.9, direction) + sag;
+            const double length = ut_primer_of(steering, &samples.effect, at->time_s, 0.9, direction) +
+                                  sag / ut_impulses_radius(at);
             const double share = ut_sample_share(&samples);
             top = ut_max(top, length);
             for (int j = 0; j < SCALES; j++) {

@@ -41,29 +41,32 @@ double ut_steering_step_s(const ut_steering *steering, double steps_an_orbit)
     return ut_max(step_s, span_s / most);
 }
 
+static double steps_in(const ut_problem *problem, int interval, double step_s)
+{
+    const ut_thrust_slot times = ut_slot_at(problem, interval);
+    return ut_anomaly_span_s(&problem->model, times.end_s - times.start_s) / step_s;
+}
+
 ut_samples ut_samples_of(const ut_steering *steering, int interval, double step_s)
 {
     const ut_problem *problem = steering->problem;
     const ut_thrust_slot times = ut_slot_at(problem, interval);
     /* Eva: a step is at least the whole span over UT_MOST_PRIMER_SAMPLES, and above zero. */
-    const int count = 1 + (int)((times.end_s - times.start_s) / step_s);
-    const double even_s = (times.end_s - times.start_s) / count, before_s = times.start_s - even_s;
+    const int count = 1 + (int)steps_in(problem, interval, step_s);
     return (ut_samples){
         .set = ut_thrust_set_of(problem, interval),
-        .time_s = before_s,
-        .step_s = even_s,
         .index = -1,
         .count = count,
-        .impulses = ut_impulses_from(&problem->model, before_s, even_s, problem->request->end_s),
+        .impulses = ut_impulses_between(&problem->model, times.start_s, times.end_s, count,
+                                        problem->request->end_s),
     };
 }
 
 bool ut_next_sample(const ut_steering *steering, ut_samples *samples)
 {
     const ut_problem *problem = steering->problem;
-    samples->time_s += samples->step_s;
-    samples->effect = ut_impulses_next(&problem->model, &samples->impulses,
-                                       problem->request->end_s - samples->time_s);
+    samples->effect =
+        ut_impulses_next(&problem->model, &samples->impulses, problem->request->end_s);
     return ++samples->index <= samples->count; /* Eva: every caller stops at the first false. */
 }
 
@@ -74,15 +77,21 @@ static double steer(const ut_steering *steering, double time_s, double *p, ut_ed
     const ut_plan_request *request = steering->problem->request;
     const double start_s = request->chief.epoch_s;
     const double share = (time_s - start_s) / (request->end_s - start_s);
+    const ut_model *model = &steering->problem->model;
+    /* A relaxation spans a step of the anomaly, which at the apogee takes up to twice as long. */
+    const double held_s =
+        steering->held_s * (steering->held_s < 0.0 ? ut_min(1.0 / ut_least_time_scale(model), 2.0)
+                                                   : ut_time_scale(model, time_s, 0.0));
     double roe_m[6];
     ut_terminal_residual(request, request->roe_m, roe_m);
     for (int i = 0; i < 6; i++) {
         roe_m[i] = request->roe_m[i] + share * roe_m[i];
     }
+    (void)held_s;
     *edge = (ut_edge){.slide = 0.0};
     return UT_IF(UT_WITH_POINTING,
-                 ut_steer_by_rules(ut_given_rules(steering->problem), time_s, roe_m,
-                                   steering->held_s, p, edge),
+                 ut_steer_by_rules(ut_given_rules(steering->problem), time_s, roe_m, held_s, p,
+                                   edge),
                  ut_dot3(p, p));
 }
 
@@ -109,7 +118,8 @@ static double add_sample(const ut_steering *steering, const ut_samples *sample, 
     const double width2 = steering->smoothing * steering->smoothing;
     double p[3];
     ut_effect_transposed(effect, steering->lambda, p);
-    const double square = edge != NULL ? steer(steering, sample->time_s, p, edge) : ut_dot3(p, p);
+    const double square =
+        edge != NULL ? steer(steering, sample->impulses.time_s, p, edge) : ut_dot3(p, p);
     const double length = sqrt(square + 0.01 * width2), x = length - 1.0;
     const double root = sqrt(x * x + width2);
     const double worth = x > 0.0 ? 0.5 * (x + root) : 0.5 * width2 / (root - x);
@@ -143,8 +153,7 @@ bool ut_afford_pass(const ut_steering *steering, double step_s)
     const ut_problem *problem = steering->problem;
     double samples = 0.0;
     for (int k = 0; k < problem->request->slot_count; k++) {
-        const ut_thrust_slot times = ut_slot_at(problem, k);
-        samples += (times.end_s - times.start_s) / step_s + SETTING_OUT;
+        samples += steps_in(problem, k, step_s) + SETTING_OUT;
     }
     return ut_afford(problem->work, UT_PRIMER_WORK, samples + SETTING_OUT);
 }
@@ -171,7 +180,8 @@ static bool evaluate(ut_steering *steering, double thrust_share, double step_s, 
         const double accel_m_s2 =
             thrust_share * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
-            const double weight_m_s = ut_sample_share(&samples) * samples.step_s * accel_m_s2;
+            const double weight_m_s =
+                ut_sample_share(&samples) * samples.impulses.step_s * accel_m_s2;
             const double alpha = add_sample(steering, &samples, weight_m_s, edge, at);
             if (edge != NULL) {
                 UT_IF(UT_WITH_POINTING, ut_add_edge(&samples.effect, edge, alpha, &at->hessian),

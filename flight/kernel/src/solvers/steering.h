@@ -23,11 +23,10 @@ typedef struct {
     double held_s;
 } ut_steering;
 
-/* Even steps through a thrust interval, both ends included. */
+/* Steps through a thrust interval, both ends included. */
 typedef struct {
     ut_effect effect; /* at the end, of an impulse of 1 m/s now */
     ut_thrust_set set;
-    double time_s, step_s;
     int index, count;
     ut_impulses impulses;
 } ut_samples;
@@ -50,10 +49,11 @@ ut_samples ut_samples_of(const ut_steering *steering, int interval, double step_
 /* Moves on to the next sample, the first included. False after the last. */
 bool ut_next_sample(const ut_steering *steering, ut_samples *samples);
 
-/* Of the present sample, in the trapezoid rule. */
+/* Of the present sample in the trapezoid rule, as a share of the impulses' step_s. */
 static inline double ut_sample_share(const ut_samples *samples)
 {
-    return samples->index == 0 || samples->index == samples->count ? 0.5 : 1.0;
+    const bool at_an_end = samples->index == 0 || samples->index == samples->count;
+    return (at_an_end ? 0.5 : 1.0) * ut_impulses_radius(&samples->impulses);
 }
 
 /* Writes the best direction of thrust for an effect at a time, and returns the primer vector's

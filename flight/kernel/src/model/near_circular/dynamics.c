@@ -18,7 +18,7 @@ bool ut_orbit_valid(const ut_orbit *chief)
            ut_bounded(chief->u_rad, 1e3) && ut_within(chief->i_rad, 0.0, UT_PI);
 }
 
-ut_model ut_model_of(const ut_orbit *chief, double drag_m_s2)
+ut_model ut_circular_model(const ut_orbit *chief, double drag_m_s2)
 {
     const ut_phase i = ut_phase_of(chief->i_rad);
     const double n = sqrt(UT_MU_M3_S2 / chief->a_m) / chief->a_m;

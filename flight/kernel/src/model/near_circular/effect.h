@@ -5,11 +5,9 @@
 
 #include <stddef.h>
 
-#include "numerics/sine.h"
-#include "numerics/symmetric.h"
+#include "model/roe.h"
 
-enum { UT_DA, UT_DL, UT_EX, UT_EY, UT_IX, UT_IY };
-enum { UT_R, UT_T, UT_N };
+#define UT_MOST_ECCENTRICITY_SQUARED 0.01 /* of an orbit that it takes as circular */
 
 /* Rates are in rad/s. */
 typedef struct {
@@ -21,6 +19,38 @@ typedef struct {
     double dl_per_da, dl_per_ix, iy_per_da, iy_per_ix;
     double drag_m_s2; /* the known forcing */
 } ut_model;
+
+/* The known forcing is a constant acceleration along the track. */
+ut_model ut_circular_model(const ut_orbit *chief, double drag_m_s2);
+
+static inline ut_model ut_model_of(const ut_plan_request *request)
+{
+    return ut_circular_model(&request->chief, request->drag_m_s2);
+}
+
+/* It refuses any ellipse and any radiation pressure. */
+static inline bool ut_chief_valid(const ut_plan_request *request)
+{
+    const double *unknown = (const double *)request;
+    for (size_t i = offsetof(ut_plan_request, ellipse) / 8u; i < sizeof *request / 8u; i++) {
+        if (unknown[i] != 0.0) {
+            return false;
+        }
+    }
+    return ut_orbit_valid(&request->chief);
+}
+
+static inline double ut_time_scale(const ut_model *model, double time_s, double half_s)
+{
+    (void)model, (void)time_s, (void)half_s;
+    return 1.0;
+}
+
+static inline double ut_least_time_scale(const ut_model *model)
+{
+    (void)model;
+    return 1.0;
+}
 
 static inline double ut_forced(const ut_model *model) { return model->drag_m_s2 != 0.0; }
 
@@ -35,6 +65,7 @@ typedef struct {
  * until the effect is seen. */
 typedef struct {
     ut_phase e, u, e_step, u_step;
+    double time_s, step_s;
 } ut_impulses;
 
 /* roe += scale * effect * x */
@@ -141,9 +172,23 @@ static inline void ut_effect_drop(ut_effect *g, uint32_t elements)
     }
 }
 
-/* Takes one step, and returns the effect of an impulse of 1 m/s then, age_s before it is seen. */
-static inline ut_effect ut_impulses_next(const ut_model *model, ut_impulses *at, double age_s)
+/* As impulses.h has them. */
+static inline double ut_anomaly_span_s(const ut_model *model, double span_s)
 {
+    (void)model;
+    return span_s;
+}
+
+static inline double ut_impulses_radius(const ut_impulses *at)
+{
+    (void)at;
+    return 1.0;
+}
+
+static inline ut_effect ut_impulses_next(const ut_model *model, ut_impulses *at, double seen_s)
+{
+    at->time_s += at->step_s;
+    const double age_s = seen_s - at->time_s;
     const ut_phase e = ut_turned(at->e, at->e_step), u = ut_turned(at->u, at->u_step);
     const double g = 1.0 / model->n, ix_integral = age_s * g * u.cos;
     at->e = e;

@@ -45,68 +45,11 @@ ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coa
         sqrt(ut_dot(change_m + UT_EX, change_m + UT_EX, 4)) + 2.0 * drag_m / model->n +
         span_s *
             (fabs(model->e_rate) * e_m + fabs(model->iy_per_da) * a_m + model->iy_per_ix * i_m);
-    /* The ellipse that de and di draw across the track has the axes (sum +- difference) / 2. */
-    const double parallel_m2 = 2.0 * fabs(ut_dot(y + UT_EX, y + UT_IX, 2));
-    const double both_m2 = e_m * e_m + i_m * i_m;
-    const double minor_m =
-        0.5 * (sqrt(both_m2 + parallel_m2) - sqrt(ut_max(both_m2 - parallel_m2, 0.0)));
+    const double minor_m = ut_minor_axis_m(e_m, i_m, ut_dot(y + UT_EX, y + UT_IX, 2));
     return (ut_motion_bounds){
         .speed_m_rad = 1.6 * a_m + 2.0 * (e_m + loose_m) + i_m + 1e-9,
         .across_m = minor_m - a_m - loose_m,
         .drift_m_s =
             fabs(model->dl_per_da) * a_m + fabs(model->dl_per_ix) * (i_m + loose_m) + 1e-12,
     };
-}
-
-/* Eccentricity/inclination vector separation: the two vectors are long, and nearly parallel. */
-bool ut_is_helix(const double *roe_m, double radius_m)
-{
-    return fabs(ut_dot(roe_m + UT_EX, roe_m + UT_IX, 2)) > 0.8 * radius_m * radius_m;
-}
-
-bool ut_same_side(const double *a_m, const double *b_m) { return a_m[UT_DL] * b_m[UT_DL] > 0.0; }
-
-void ut_helix_between(const double *a_m, const double *b_m, double size_m, double hand,
-                      double *roe_m)
-{
-    const double x_m = a_m[UT_EX] + b_m[UT_EX], y_m = a_m[UT_EY] + b_m[UT_EY] + 1e-6;
-    const double scale = size_m / (sqrt(x_m * x_m + y_m * y_m) + 1e-9);
-    roe_m[UT_DA] = roe_m[UT_DL] = 0.0;
-    roe_m[UT_EX] = scale * x_m;
-    roe_m[UT_EY] = scale * y_m;
-    roe_m[UT_IX] = hand * roe_m[UT_EX];
-    roe_m[UT_IY] = hand * roe_m[UT_EY];
-}
-
-void ut_helix_in_plane(const double *a_m, const double *b_m, double size_m, double hand,
-                       double *roe_m)
-{
-    const double x_m = a_m[UT_IX] + b_m[UT_IX], y_m = a_m[UT_IY] + b_m[UT_IY] + 1e-6;
-    const double scale = size_m / (sqrt(x_m * x_m + y_m * y_m) + 1e-9);
-    roe_m[UT_DA] = roe_m[UT_DL] = 0.0;
-    roe_m[UT_IX] = scale * x_m;
-    roe_m[UT_IY] = scale * y_m;
-    roe_m[UT_EX] = hand * roe_m[UT_IX];
-    roe_m[UT_EY] = hand * roe_m[UT_IY];
-}
-
-void ut_widen_for_drift(const double *drifting_m, double *helix_m)
-{
-    const double size_m = sqrt(ut_dot(helix_m + UT_EX, helix_m + UT_EX, 2)) + 1e-9;
-    const double scale = 1.0 + fabs(drifting_m[UT_DA]) / size_m;
-    helix_m[UT_DA] = drifting_m[UT_DA];
-    helix_m[UT_EX] *= scale;
-    helix_m[UT_EY] *= scale;
-}
-
-double ut_drift_side(const double *from_m, const double *to_m)
-{
-    return from_m[UT_DL] > to_m[UT_DL] ? 1.0 : -1.0;
-}
-
-void ut_offset_orbit(double above_m, double ahead_m, double *roe_m)
-{
-    roe_m[UT_DA] = above_m;
-    roe_m[UT_DL] = ahead_m;
-    roe_m[UT_EX] = roe_m[UT_EY] = roe_m[UT_IX] = roe_m[UT_IY] = 0.0;
 }

@@ -1,13 +1,17 @@
 #include "model/impulses.h"
 
-ut_impulses ut_impulses_from(const ut_model *model, double time_s, double step_s, double seen_s)
+ut_impulses ut_impulses_between(const ut_model *model, double start_s, double end_s, int steps,
+                                double seen_s)
 {
+    const double step_s = (end_s - start_s) / steps, time_s = start_s - step_s;
     const double u_rad = ut_latitude_rad(model, time_s);
     return (ut_impulses){
         .e = ut_phase_of(u_rad + model->e_rate * (seen_s - time_s)),
         .u = ut_phase_of(u_rad),
         .e_step = ut_phase_of((model->u_rate - model->e_rate) * step_s),
         .u_step = ut_phase_of(model->u_rate * step_s),
+        .time_s = time_s,
+        .step_s = step_s,
     };
 }
 

@@ -1,28 +1,51 @@
 #include "model/model_errors.h"
 
-/* Standard deviations. Walks are per root of an orbit. */
-#define WALK_M 0.02
-#define WALK_SHARE 5e-5
-#define WALK_PER_ECCENTRICITY 300.0
-#define FIELD_WALK 100.0
-#define UNRELATED_M 2.5e5 /* from this size on, the two satellites' ripples are uncorrelated */
+#include "model/elements.h"
+#include "numerics/angle.h"
 
-bool ut_is_far(const ut_filter *filter, const double *roe_m)
+#define WALK_PER_ECCENTRICITY 300.0
+
+bool ut_begin_estimate(const ut_filter *filter, const ut_navigation *navigation,
+                       ut_estimate *estimate)
 {
-    return filter->far_m > 0.0 && fabs(roe_m[UT_DL]) > filter->far_m;
+    const ut_elements *mean = &navigation->chief;
+    estimate->chief =
+        (ut_orbit){navigation->time_s, mean->a_m, ut_wrapped(mean->u_rad), mean->i_rad};
+    estimate->eccentricity = sqrt(ut_eccentricity_squared(mean));
+    return ut_estimate_valid(filter, estimate);
 }
 
-static double size_m(const double *roe_m, double along_m)
+bool ut_estimate_valid(const ut_filter *filter, const ut_estimate *estimate)
 {
-    return sqrt(roe_m[UT_DA] * roe_m[UT_DA] + along_m * along_m +
-                ut_dot(roe_m + UT_EX, roe_m + UT_EX, 4));
+    (void)filter;
+    return ut_orbit_valid(&estimate->chief);
+}
+
+ut_model ut_model_for(const ut_filter *filter, const ut_estimate *estimate, const double *state)
+{
+    (void)filter;
+    return ut_circular_model(&estimate->chief, state[UT_DRAG]);
+}
+
+void ut_move_chief(double time_s, ut_estimate *estimate)
+{
+    (void)ut_orbit_at(&estimate->chief, time_s, &estimate->chief);
+}
+
+double ut_chief_angle_rad(const ut_estimate *estimate) { return estimate->chief.u_rad; }
+
+void ut_copy_chief(const ut_estimate *from, ut_estimate *to)
+{
+    to->chief = from->chief;
+    to->eccentricity = from->eccentricity;
 }
 
 /* An along-track offset counts for little. */
-double ut_model_size_m(const ut_filter *filter, const double *roe_m)
+double ut_model_size_m(const ut_filter *filter, const ut_estimate *estimate)
 {
-    const double along_m = 0.05 * roe_m[UT_DL];
-    return size_m(roe_m, ut_is_far(filter, roe_m) ? ut_min(fabs(along_m), UNRELATED_M) : along_m);
+    const double *roe_m = estimate->state, along_m = 0.05 * roe_m[UT_DL];
+    return ut_size_m(roe_m,
+                     ut_is_far(filter, roe_m) ? ut_min(fabs(along_m), UT_UNRELATED_M) : along_m);
 }
 
 double ut_model_walk(const ut_filter *filter, const ut_model *model, const ut_estimate *estimate,
@@ -33,12 +56,13 @@ double ut_model_walk(const ut_filter *filter, const ut_model *model, const ut_es
     static const double of_drag[6] = {0.2, 0.2, 0.5, 0.5, 0.1, 0.1};
     static const double of_radiation[6] = {1.0, 1.0, 1.5, 1.5, 0.3, 0.3};
     const double per_accel_s2 = 2.0 * UT_PI / (model->u_rate * model->u_rate); /* in one orbit */
-    const double share = WALK_SHARE * (1.0 + WALK_PER_ECCENTRICITY * estimate->eccentricity);
+    const double share = UT_WALK_SHARE * (1.0 + WALK_PER_ECCENTRICITY * estimate->eccentricity);
     /* The model of a long drift holds at any distance, but not for the field beyond J2. */
-    const double *roe_m = estimate->state, whole_m = ut_model_size_m(filter, roe_m);
-    const double field_m = FIELD_WALK * filter->ripple_share * filter->ripple_share * whole_m;
-    const double model_m = WALK_M + (ut_is_far(filter, roe_m) ? share * size_m(roe_m, 0.0) + field_m
-                                                              : share * whole_m);
+    const double *roe_m = estimate->state, whole_m = ut_model_size_m(filter, estimate);
+    const double field_m = UT_FIELD_WALK * filter->ripple_share * filter->ripple_share * whole_m;
+    const double model_m =
+        UT_WALK_M +
+        (ut_is_far(filter, roe_m) ? share * ut_size_m(roe_m, 0.0) + field_m : share * whole_m);
     const double decay_m = 2.0 * per_accel_s2 * ut_min(fabs(estimate->state[UT_DRAG]), 1e-4);
     for (int i = 0; i < 6; i++) {
         walk_m[i] = of_model[i] * model_m + of_drag[i] * decay_m +

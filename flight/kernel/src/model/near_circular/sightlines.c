@@ -40,6 +40,12 @@ void ut_to_the_chief(const ut_model *model, const ut_elements *chief, double tim
     sightline_rtn_m[UT_N] = -position_m[UT_N];
 }
 
+double ut_radius_m(const ut_model *model, const ut_elements *chief, double time_s)
+{
+    (void)model, (void)time_s;
+    return chief->a_m;
+}
+
 /* The hundredth is for J2, and for a deputy that flies lower than the chief. */
 double ut_rtn_rate_rad_s(const ut_model *model, const ut_elements *chief)
 {

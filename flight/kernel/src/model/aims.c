@@ -16,8 +16,7 @@ bool ut_reference_of(const ut_plan_request *request, ut_reference *reference)
 {
     const bool free = ut_has_bit((uint32_t)request->free, UT_DL);
     const double along_m = free ? request->roe_m[UT_DL] : request->target_m[UT_DL];
-    return ut_drift_reference(&request->chief, request->roe_m, along_m,
-                              request->end_s - request->chief.epoch_s, reference) == UT_OK;
+    return ut_reference_to(request, along_m, reference);
 }
 
 void ut_to_drift_height(const ut_reference *reference, double *roe_m)

@@ -1,0 +1,40 @@
+"""Which model of the relative motion the app flies, and what that needs to be told."""
+
+import math
+from dataclasses import dataclass
+
+from flight.errors import InputError
+from flight.kernel.plans import AnyOrbit, Chief, ChiefOrbit
+from flight.orbit import Elements
+
+_MOST_RADIATION_M_S2 = 1e-4
+
+
+@dataclass(frozen=True)
+class Model:
+    """By default, that of a near-circular chief which is not near the equator."""
+
+    any_orbit: bool = False
+    equatorial: bool = False  # the relative elements count their angles from the frame's x axis
+    radiation_m_s2: float = 0.0  # away from the Sun at 1 au, deputy minus chief
+    sun_rad: float = 0.0  # the Sun's mean longitude at time zero
+
+    def __post_init__(self) -> None:
+        if (self.equatorial or self.radiation_m_s2) and not self.any_orbit:
+            raise InputError("equatorial elements and radiation_m_s2 need any_orbit")
+        if not (abs(self.radiation_m_s2) <= _MOST_RADIATION_M_S2 and abs(self.sun_rad) <= 1e3):
+            raise InputError(
+                f"give radiation_m_s2 within {_MOST_RADIATION_M_S2:g}, and sun_rad within 1000"
+            )
+
+    def chief(self, epoch_s: float, mean: Elements) -> Chief:
+        """As a request has it."""
+        a_m, u_rad, ex, ey, i_rad, raan_rad = mean
+        if self.any_orbit:
+            return AnyOrbit(epoch_s, a_m, u_rad, i_rad, ex, ey, raan_rad, float(self.equatorial))
+        return ChiefOrbit(epoch_s, a_m, u_rad, i_rad)
+
+
+def perigee_speed_ratio(eccentricity: float) -> float:
+    """Over the speed of a circle of the same period. Thrust there moves δa so many times more."""
+    return math.sqrt((1 + eccentricity) / (1 - eccentricity))
