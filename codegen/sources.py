@@ -37,7 +37,10 @@ _OPTIONAL = {
     "UT_WITH_CONE_ROWS": "cone_rows",
 }
 _ORBITS = f"{_ELEMENTS} mean_elements sky"
-_NAVIGATION = f"{_ORBITS} model_errors fixes measurement filter_noise filter_predict filter_update"
+_NAVIGATION = (
+    f"{_ORBITS} equatorial_mean model_errors fixes measurement filter_noise filter_predict "
+    "filter_update"
+)
 ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
     "station_keeping escape relaxations safeguards decision guide"

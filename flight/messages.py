@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Self
 
 from flight.config import Leg
-from flight.orbit import Elements, chief_and_roe, deputy_from_roe, roe_from_elements
+from flight.orbit import Elements, chief_and_roe, deputy_from_roe, state_from_mean
 from flight.quaternions import Z_AXIS, about, product
 from flight.vectors import Vector
 
@@ -76,10 +76,10 @@ class Navigation:
             return self
         try:
             deputy = deputy_from_roe(self.chief, self.roe_m, not equatorial)
-            roe_m = roe_from_elements(self.chief, deputy, equatorial)
+            first, second = (state_from_mean(x, not equatorial) for x in (self.chief, deputy))
         except ValueError:
-            roe_m = (math.nan,) * 6
-        return Navigation(self.time_s, self.chief, roe_m, equatorial)
+            first = second = ()
+        return Navigation.from_states(self.time_s, first, second, equatorial)
 
 
 @dataclass(frozen=True)

@@ -51,16 +51,22 @@ def state_from_elements(osculating: Elements) -> Array:
     return np.array(computed(navigation().ut_state_from_elements, _six(osculating), count=6))
 
 
-def mean_from_osculating(osculating: Elements) -> Elements:
-    return Elements(*computed(navigation().ut_mean_from_osculating, _six(osculating), count=6))
+def _converted(name: str, equatorial: bool, *inputs: Iterable[float]) -> list[float]:
+    """By that function of the kernel, where `{}` stands for the prefix of the equatorial one."""
+    convert = getattr(navigation(equatorial), name.format("equatorial_" * equatorial))
+    return computed(convert, *map(_six, inputs), count=6)
 
 
-def osculating_from_mean(mean: Elements) -> Elements:
-    return Elements(*computed(navigation().ut_osculating_from_mean, _six(mean), count=6))
+def mean_from_osculating(osculating: Elements, equatorial: bool = False) -> Elements:
+    return Elements(*_converted("ut_{}mean_from_osculating", equatorial, osculating))
 
 
-def mean_from_state(state_eci: Iterable[float]) -> Elements:
-    return mean_from_osculating(elements_from_state(state_eci))
+def osculating_from_mean(mean: Elements, equatorial: bool = False) -> Elements:
+    return Elements(*_converted("ut_{}osculating_from_mean", equatorial, mean))
+
+
+def mean_from_state(state_eci: Iterable[float], equatorial: bool = False) -> Elements:
+    return mean_from_osculating(elements_from_state(state_eci), equatorial)
 
 
 def elements_after(mean: Elements, span_s: float, any_orbit: bool = False) -> Elements:
@@ -75,8 +81,8 @@ def state_after(state_eci: Iterable[float], span_s: float, any_orbit: bool = Fal
     return state_from_mean(elements_after(mean_from_state(state_eci), span_s, any_orbit))
 
 
-def state_from_mean(mean: Elements) -> Vector:
-    return tuple(state_from_elements(osculating_from_mean(mean)).tolist())
+def state_from_mean(mean: Elements, equatorial: bool = False) -> Vector:
+    return tuple(state_from_elements(osculating_from_mean(mean, equatorial)).tolist())
 
 
 def state_from_earth_fixed(rotation: Vector, time_s: float, state_ecef: Iterable[float]) -> Vector:
@@ -87,15 +93,11 @@ def state_from_earth_fixed(rotation: Vector, time_s: float, state_ecef: Iterable
 
 def roe_from_elements(chief: Elements, deputy: Elements, equatorial: bool = False) -> Vector:
     """a·[δa, δλ, δex, δey, δix, δiy], in metres."""
-    c = navigation(equatorial)
-    convert = c.ut_equatorial_roe_from_elements if equatorial else c.ut_roe_from_elements
-    return tuple(computed(convert, _six(chief), _six(deputy), count=6))
+    return tuple(_converted("ut_{}roe_from_elements", equatorial, chief, deputy))
 
 
 def deputy_from_roe(chief: Elements, roe_m: Iterable[float], equatorial: bool = False) -> Elements:
-    c = navigation(equatorial)
-    convert = c.ut_deputy_from_equatorial_roe if equatorial else c.ut_deputy_from_roe
-    return Elements(*computed(convert, _six(chief), _six(roe_m), count=6))
+    return Elements(*_converted("ut_deputy_from_{}roe", equatorial, chief, roe_m))
 
 
 def chief_and_roe(
@@ -103,8 +105,8 @@ def chief_and_roe(
 ) -> tuple[Elements, Vector]:
     """Both are mean."""
     if equatorial:
-        chief = mean_from_state(chief_eci)
-        return chief, roe_from_elements(chief, mean_from_state(deputy_eci), equatorial)
+        chief, deputy = (mean_from_state(state, equatorial) for state in (chief_eci, deputy_eci))
+        return chief, roe_from_elements(chief, deputy, equatorial)
     states = _six(chief_eci), _six(deputy_eci)
     count = doubles_in("ut_navigation")
     doubles = computed(navigation().ut_navigation_from_states, 0.0, *states, count=count)

@@ -14,6 +14,8 @@ A_PER_POSITION = math.sqrt(8.0)  # δa = 2 δr + 2 δv / n, and a velocity is go
 # These two are fitted to a gravity field of degree 20, and to J2, at 400 to 700 km.
 _COHERENT_S = 400.0  # beyond this span, the error of leaving out the higher harmonics grows no more
 _MEAN_ELEMENTS_M = 7.0  # the error of coasting in mean elements
+# Higher up, the harmonics fade, and the Sun's and the Moon's pull grows from this share of them.
+_LOW_ORBIT_M, _TIDE_SHARE = 7e6, 0.01
 _ANY_PERIOD_S = 6000.0
 
 
@@ -54,11 +56,16 @@ def accuracy_at(config: Config, states: tuple[Fix, ...], time_s: float) -> Accur
         stated_m = tuple(map(math.fsum, zip(*stated, strict=True)))
     n = math.tau / (config.schedule.period_s or _ANY_PERIOD_S)
     (first, weight), span_s = sources[0], abs(time_s - sources[0][0].time_s)
+    gravity_m_s2, coherent_s = sigma.gravity_m_s2, _COHERENT_S
+    if config.model.any_orbit:
+        height = max(norm(first.state[:3]) / _LOW_ORBIT_M, 1.0)
+        gravity_m_s2 *= 1 / (height * height * height * height) + _TIDE_SHARE * height
+        coherent_s *= height * math.sqrt(height)
     if len(sources) == 2:
         gap_s = sources[1][0].time_s - first.time_s
-        field_m = sigma.gravity_m_s2 / n * min(weight * span_s * gap_s / _COHERENT_S, _COHERENT_S)
+        field_m = gravity_m_s2 / n * min(weight * span_s * gap_s / coherent_s, coherent_s)
         return Accuracy(stated_m, (field_m,) * 3, 0.0)
-    field_m = sigma.gravity_m_s2 / n * min(span_s, _COHERENT_S)
+    field_m = gravity_m_s2 / n * min(span_s, coherent_s)
     field_m = norm((field_m, _MEAN_ELEMENTS_M * (span_s > INTEGRATED_S)))
     own_a_m = A_PER_POSITION * stated_m[0] if stated_m else sigma.each_roe_m[0]
     drift_m = 1.5 * n * span_s * norm((own_a_m, A_PER_POSITION * field_m))

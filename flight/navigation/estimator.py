@@ -146,4 +146,4 @@ def _agrees(
 
 def _chief_gate_m(estimate: Estimate) -> float:
     """In a high orbit, the same error of the velocity is a greater one of the semi-major axis."""
-    return max(_CHIEF_GATE_M, _CHIEF_GATE_SHARE * estimate.chief.a_m * estimate.any_orbit)
+    return max(_CHIEF_GATE_M, _CHIEF_GATE_SHARE * estimate.chief.a_m)

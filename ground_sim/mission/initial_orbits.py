@@ -85,7 +85,9 @@ class _Resolver:
         key, roe_m = "deputy.roe_m", scenario.deputy.roe_m
         if roe_m is None:
             key = f"{self._origin('deputy')} gives the relative elements"
-            first, second = map(mean_from_osculating, (osculating, self._elements("deputy")))
+            first, second = (
+                mean_from_osculating(x, equatorial) for x in (osculating, self._elements("deputy"))
+            )
             roe_m = list(roe_from_elements(first, second, equatorial))
             if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")

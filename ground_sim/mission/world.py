@@ -58,8 +58,11 @@ def full_model(world: Scenario) -> FullModel | None:
 def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     """The chief and the deputy, at time zero."""
     chief, full = osculating_chief(world), full_model(world)
-    mean, equatorial = mean_from_osculating(chief), bool(world.chief.equatorial)
-    deputy = osculating_from_mean(deputy_from_roe(mean, initial_roe_m(world), equatorial))
+    equatorial = bool(world.chief.equatorial)
+    mean = deputy_from_roe(
+        mean_from_osculating(chief, equatorial), initial_roe_m(world), equatorial
+    )
+    deputy = osculating_from_mean(mean, equatorial)
     chief_body, deputy_body = bodies(world)
     return (
         Satellite(state_from_elements(chief), chief_body, full),

@@ -109,7 +109,8 @@ class Sensors:
 
 def displaced(state: Array, roe_m: Vector, equatorial: bool) -> Vector:
     """The state whose mean relative elements from this one are those."""
-    return state_from_mean(deputy_from_roe(mean_from_state(state), roe_m, equatorial))
+    mean = deputy_from_roe(mean_from_state(state, equatorial), roe_m, equatorial)
+    return state_from_mean(mean, equatorial)
 
 
 def _errors(rng: np.random.Generator, sigmas: Array | float) -> Iterator[Array]:

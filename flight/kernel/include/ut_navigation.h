@@ -46,12 +46,15 @@ int32_t ut_deputy_from_roe(const ut_elements *chief, const double *roe_m, ut_ele
 int32_t ut_navigation_from_states(double time_s, const double *chief_state,
                                   const double *deputy_state, ut_navigation *navigation);
 
-/* UT_ANY_ORBIT: the same two, for equatorial roe. Those are a times the differences of
+/* UT_ANY_ORBIT: four of those, for a chief near the equator. Its roe are a times the differences of
  *
  *     a / a, u + raan, e cos(w + raan), e sin(w + raan), i cos raan, i sin raan
  *
  * with w the argument of perigee. They have no pole at the equator. A retrograde pair is first
- * turned by half a turn about the x axis, which makes it prograde. */
+ * turned by half a turn about the x axis, which makes it prograde. The mean elements differ from
+ * the others in the second order of J2, so take both satellites' from the same function. */
+int32_t ut_equatorial_mean_from_osculating(const ut_elements *osculating, ut_elements *mean);
+int32_t ut_equatorial_osculating_from_mean(const ut_elements *mean, ut_elements *osculating);
 int32_t ut_equatorial_roe_from_elements(const ut_elements *chief, const ut_elements *deputy,
                                         double *roe_m);
 int32_t ut_deputy_from_equatorial_roe(const ut_elements *chief, const double *roe_m,

@@ -8,6 +8,7 @@
 
 #define LEAD_ORBITS 1.25 /* one firing on either side of the orbit */
 #define SHORTEST_ORBITS 3.0
+#define HURRIED_TRIGGER 0.5
 #define COAST_STEP 0.7        /* about the ratio of one share of the coast to the one before */
 #define MOST_FIRING_SHARE 0.3 /* of the available time: firings that fill more are wasteful */
 #define FIRING_SHARE 4e-3     /* the cost of a firing's wear, as a share of a cycle's delta-v */
@@ -23,7 +24,8 @@ static ut_box box_of(const ut_cycle *cycle)
     const ut_plan_request *request = &cycle->request;
     ut_box box = {.free = (uint32_t)request->free,
                   .period_s = ut_period_s(cycle),
-                  .drag_m_s2 = request->drag_m_s2};
+                  .drag_m_s2 = request->drag_m_s2,
+                  .request = request};
     for (int i = 0; i < 6; i++) {
         box.centre_m[i] = request->target_m[i];
         box.half_m[i] = ut_has_bit(box.free, i) ? UT_UNBOUNDED_M : cycle->now->box_m[i];
@@ -97,6 +99,33 @@ static bool coasts_clear(ut_cycle *cycle, double until_s)
     return cycle->request.keep_out_m == 0.0 || ut_keeps_out(cycle, idle, NULL);
 }
 
+/* Writes how far a coast from a state ends from the box's centre. */
+static void coast_from(ut_cycle *cycle, const double *roe_m, double drag_m_s2, double end_s,
+                       double *off_m)
+{
+    ut_plan_request request = cycle->request;
+    ut_copy(roe_m, request.roe_m, 6);
+    request.drag_m_s2 = drag_m_s2;
+    request.end_s = end_s;
+    ut_coasted(cycle, &request, end_s, off_m);
+    for (int i = 0; i < 6; i++) {
+        off_m[i] -= request.target_m[i];
+    }
+}
+
+static double longest_coast_s(ut_cycle *cycle, const ut_box *box)
+{
+    double drift_m[6];
+    coast_from(cycle, box->centre_m, 0.0, ut_now_s(cycle) + box->period_s, drift_m);
+    return ut_longest_coast_s(box, drift_m, usable_accel_m_s2(cycle));
+}
+
+/* Under strong radiation pressure there is no time to coast, and each cycle follows the last. */
+static bool is_hurried(ut_cycle *cycle, const ut_box *box)
+{
+    return UT_ANY_ORBIT && longest_coast_s(cycle, box) < SHORTEST_ORBITS * box->period_s;
+}
+
 bool ut_box_is_held(ut_cycle *cycle)
 {
     const ut_in_force *plan = &cycle->guidance->plan;
@@ -112,46 +141,33 @@ bool ut_box_is_held(ut_cycle *cycle)
         return false;
     }
     const double last_s = due.count > 0 ? due.burns[due.count - 1].end_s : now_s;
-    const double until_s = ut_max(ahead_s + 0.3 * box.period_s, last_s);
-    const bool foreseen = plan->keeping.lead_s > 0.0 && ahead_s < plan->keeping.end_s;
+    const bool hurried = is_hurried(cycle, &box), firing = hurried && due.count > 0;
+    const double until_s = firing ? last_s : ut_max(ahead_s + 0.3 * box.period_s, last_s);
+    const bool foreseen = firing || (plan->keeping.lead_s > 0.0 && ahead_s < plan->keeping.end_s);
+    const double trigger = hurried && !firing ? HURRIED_TRIGGER : UT_BOX_TRIGGER;
     find_shares(cycle, &box, due, until_s, shares);
     for (int i = 0; i < 6; i++) {
-        if (shares[i] >
-            ut_max(UT_BOX_TRIGGER, foreseen ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0)) {
+        if (shares[i] > ut_max(trigger, foreseen ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0)) {
             return false;
         }
     }
     return due.count > 0 || coasts_clear(cycle, until_s);
 }
 
-/* Writes how far a coast from a state ends from the box's centre. */
-static void coast_from(ut_cycle *cycle, const double *roe_m, double drag_m_s2, double end_s,
-                       double *off_m)
-{
-    ut_plan_request request = cycle->request;
-    ut_copy(roe_m, request.roe_m, 6);
-    request.drag_m_s2 = drag_m_s2;
-    request.end_s = end_s;
-    ut_coasted(cycle, &request, end_s, off_m);
-    for (int i = 0; i < 6; i++) {
-        off_m[i] -= request.target_m[i];
-    }
-}
-
 /* Writes the trial's request. False if a longer coast has had the same one. */
 static bool aim(ut_cycle *cycle, const ut_box *box, const ut_attempt *attempt)
 {
     ut_plan_request *request = &cycle->trial.request;
-    const double now_s = ut_now_s(cycle), shortest_s = SHORTEST_ORBITS * box->period_s;
+    const double now_s = ut_now_s(cycle);
     const bool along_only = attempt->relaxation == UT_RELAXED_ALONG_TRACK_ONLY;
     double drift_m[6], coasted_m[6];
     *request = cycle->request;
-    coast_from(cycle, box->centre_m, 0.0, now_s + box->period_s, drift_m);
-    const double longest_s =
-        ut_min(ut_longest_coast_s(box, drift_m, usable_accel_m_s2(cycle)), request->end_s - now_s);
+    const double longest_s = ut_min(longest_coast_s(cycle, box), request->end_s - now_s);
     const double span_s = attempt->amount * longest_s;
-    request->end_s =
-        ut_max(now_s + ut_max(span_s, shortest_s), cycle->now->free_s + 2.5 * box->period_s);
+    const bool hurried = is_hurried(cycle, box);
+    const double shortest_s = (hurried ? LEAD_ORBITS : SHORTEST_ORBITS) * box->period_s;
+    request->end_s = ut_max(now_s + ut_max(span_s, shortest_s),
+                            cycle->now->free_s + (hurried ? LEAD_ORBITS : 2.5) * box->period_s);
     coast_from(cycle, box->centre_m, 0.0, request->end_s, drift_m);
     coast_from(cycle, request->roe_m, request->drag_m_s2, request->end_s, coasted_m);
     const uint32_t free =
@@ -275,7 +291,8 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
         return true;
     }
     drop_idle_slots(trial);
-    find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + lead_s(cycle, &box), unavoidable);
+    const double soon_s = is_hurried(cycle, &box) ? 0.25 * box.period_s : lead_s(cycle, &box);
+    find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
     find_shares(cycle, &box, (ut_guess){trial->burns, ut_planned_slots(trial)},
                 trial->request.end_s, trial->keeping.shares);
     for (int i = 0; i < 6; i++) {

@@ -2,6 +2,7 @@
 
 #define SWING 0.55   /* of a half-width: a secular drift is made to run from -SWING to +SWING */
 #define PARABOLA 0.9 /* of dlambda's half-width: the depth of the parabola that drag causes */
+#define GAINING 1.1  /* of the drift of de: the least that a cycle may turn it back by */
 #define LONGEST_ORBITS 60.0
 
 static uint32_t bit(int element) { return (uint32_t)1u << (uint32_t)element; }
@@ -38,6 +39,19 @@ double ut_stopping_s(const ut_box *box, double accel_m_s2)
     return UT_PI / box->period_s * fabs(box->off_m[UT_DA]) / net_m_s2;
 }
 
+/* How far one pair of firings may turn de. It moves da by half as much, or more at a perigee, and
+ * dlambda by 3 pi / 4 times. Radiation pressure swings da too. */
+static double most_turn_m(const ut_box *box)
+{
+    const ut_ellipse *ellipse = &box->request->ellipse;
+    const double n = 2.0 * UT_PI / box->period_s, planned_m = UT_BOX_PLANNED * box->half_m[UT_DA];
+    const double swing_m = 2.0 * fabs(box->request->radiation.accel_m_s2) / (n * n);
+    const double of_da_m = UT_ANY_ORBIT ? ut_max(planned_m - swing_m, 0.3 * planned_m) *
+                                              (1.0 - length_of(ellipse->ex, ellipse->ey))
+                                        : planned_m;
+    return ut_min(2.0 * of_da_m, 0.5 * box->half_m[UT_DL]);
+}
+
 double ut_longest_coast_s(const ut_box *box, const double *drift_m, double accel_m_s2)
 {
     const double *half_m = box->half_m;
@@ -49,10 +63,8 @@ double ut_longest_coast_s(const ut_box *box, const double *drift_m, double accel
         longest_s = ut_min(longest_s, 2.0 * SWING * half_m[i] / rates_m_s[i]);
     }
     if (ut_min(half_m[UT_EX], half_m[UT_EY]) < UT_UNBOUNDED_M) {
-        /* A pair of firings that turns de moves da by half as much, and dlambda by 3 pi / 4 times.
-         */
-        const double turn_m = ut_min(2.0 * UT_BOX_PLANNED * half_m[UT_DA], 0.5 * half_m[UT_DL]);
-        longest_s = ut_min(longest_s, turn_m / length_of(rates_m_s[UT_EX], rates_m_s[UT_EY]));
+        longest_s =
+            ut_min(longest_s, most_turn_m(box) / length_of(rates_m_s[UT_EX], rates_m_s[UT_EY]));
     }
     const double depth_m = PARABOLA * half_m[UT_DL] * ut_max(1.0 - drag_m_s2 / accel_m_s2, 0.1);
     longest_s = ut_min(longest_s, SWING * half_m[UT_DA] * n / drag_m_s2);
@@ -67,6 +79,15 @@ static bool settled(const ut_box *box, const double *coasted_m, int element)
     return fabs(coasted_m[element]) <= SWING * box->half_m[element];
 }
 
+/* Moves the aim of de back towards where a coast ends, until it is within most_m of that. */
+static void limit_turn(const double *coasted_m, double most_m, double *aim_m)
+{
+    const double x_m = aim_m[UT_EX] - coasted_m[UT_EX], y_m = aim_m[UT_EY] - coasted_m[UT_EY];
+    const double share = ut_min(most_m / ut_max(length_of(x_m, y_m), 1e-9), 1.0);
+    aim_m[UT_EX] = coasted_m[UT_EX] + share * x_m;
+    aim_m[UT_EY] = coasted_m[UT_EY] + share * y_m;
+}
+
 /* Firings that make up for drag can move de as much as da, at no cost. Returns the free elements.
  */
 static uint32_t spare_eccentricity(const ut_box *box, const double *coasted_m, double *aim_m)
@@ -78,10 +99,7 @@ static uint32_t spare_eccentricity(const ut_box *box, const double *coasted_m, d
     if (no_cost_m < UT_BOX_SLACK * ut_min(box->half_m[UT_EX], box->half_m[UT_EY])) {
         return bit(UT_EX) | bit(UT_EY);
     }
-    const double x_m = aim_m[UT_EX] - coasted_m[UT_EX], y_m = aim_m[UT_EY] - coasted_m[UT_EY];
-    const double share = ut_min(no_cost_m / ut_max(length_of(x_m, y_m), 1e-9), 1.0);
-    aim_m[UT_EX] = coasted_m[UT_EX] + share * x_m;
-    aim_m[UT_EY] = coasted_m[UT_EY] + share * y_m;
+    limit_turn(coasted_m, no_cost_m, aim_m);
     return 0u;
 }
 
@@ -97,6 +115,10 @@ uint32_t ut_aim_in_box(const ut_box *box, double span_s, const double *drift_m,
     }
     aim_m[UT_DL] = box->drag_m_s2 > 0.0 ? -along_m : along_m;
     aim_m[UT_DA] = box->drag_m_s2 * span_s * box->period_s / (2.0 * UT_PI);
+    if (UT_ANY_ORBIT) { /* radiation pressure can fill a box with de in a few orbits */
+        const double drifted_m = length_of(drift_m[UT_EX], drift_m[UT_EY]);
+        limit_turn(coasted_m, ut_max(most_turn_m(box), GAINING * drifted_m), aim_m);
+    }
     uint32_t free = box->free | spare_eccentricity(box, coasted_m, aim_m);
     free |= settled(box, coasted_m, UT_IX) ? bit(UT_IX) : 0u;
     free |= settled(box, coasted_m, UT_IY) ? bit(UT_IY) : 0u;

@@ -17,6 +17,7 @@ typedef struct {
     double off_m[6];               /* of the deputy from the centre */
     uint32_t free;
     double period_s, drag_m_s2;
+    const ut_plan_request *request; /* for the chief's ellipse, and the radiation pressure */
 } ut_box;
 
 double ut_along_track_m(const double *roe_m);

@@ -5,10 +5,7 @@
 #include "numerics/angle.h"
 #include "numerics/sine.h"
 
-#define INVERSION_PASSES 5 /* each gains a factor of about J2, so these leave only rounding */
-
-/* Osculating less mean elements. */
-static ut_elements short_period(const ut_elements *mean)
+ut_elements ut_short_period(const ut_elements *mean)
 {
     const double e = sqrt(ut_eccentricity_squared(mean));
     const double perigee_rad = ut_angle_of(mean->ey, mean->ex);
@@ -61,14 +58,14 @@ int32_t ut_osculating_from_mean(const ut_elements *mean, ut_elements *osculating
     if (!ut_elements_valid(mean)) {
         return UT_BAD_REQUEST;
     }
-    return ut_elements_write(moved(mean, 1.0, short_period(mean)), osculating);
+    return ut_elements_write(moved(mean, 1.0, ut_short_period(mean)), osculating);
 }
 
 int32_t ut_mean_from_osculating(const ut_elements *osculating, ut_elements *mean)
 {
     ut_elements guess = *osculating;
-    for (int pass = 0; pass < INVERSION_PASSES && ut_elements_valid(&guess); pass++) {
-        guess = moved(osculating, -1.0, short_period(&guess));
+    for (int pass = 0; pass < UT_INVERSION_PASSES && ut_elements_valid(&guess); pass++) {
+        guess = moved(osculating, -1.0, ut_short_period(&guess));
     }
     return ut_elements_write(guess, mean);
 }

@@ -38,7 +38,7 @@ static void relate_elements(bool equatorial, ut_model *model)
     const double sin_i = ut_max(model->i.sin, 1e-12);
     const double tilt_rad = ut_max(ut_min(model->i_rad, UT_PI - model->i_rad), 1e-12);
     if (equatorial) {
-        model->sense = model->i.cos < 0.0 ? -1.0 : 1.0;
+        model->sense = ut_sense_of(model->i_rad);
         model->dl_per_iy = model->sense * sin_i / (1.0 + fabs(model->i.cos));
         model->e_per_iy = model->e * model->dl_per_iy;
         model->iy_scale = tilt_rad > 1e-6 ? tilt_rad / sin_i : 1.0;

@@ -1,14 +1,13 @@
 /* Relative elements for a chief near the equator, whose node is ill-defined. */
+#include "model/any_orbit/equatorial.h"
+
 #include "model/any_orbit/perifocal.h"
-#include "model/elements.h"
 #include "numerics/angle.h"
 
-/* Writes the six elements of which they are the differences. `sense` is -1 for a retrograde pair.
- */
-static void from_the_x_axis(const ut_elements *orbit, double sense, double *values)
+void ut_to_the_x_axis(const ut_elements *orbit, double sense, double *values)
 {
     const ut_phase node = ut_phase_of(sense * orbit->raan_rad);
-    const double tilt_rad = sense < 0.0 ? orbit->i_rad - UT_PI : orbit->i_rad;
+    const double tilt_rad = ut_tilt_rad(orbit, sense);
     values[UT_DA] = orbit->a_m;
     values[UT_DL] = orbit->u_rad + sense * orbit->raan_rad;
     values[UT_EX] = orbit->ex;
@@ -18,7 +17,20 @@ static void from_the_x_axis(const ut_elements *orbit, double sense, double *valu
     ut_turn_pair(node, &values[UT_EX]);
 }
 
-static double sense_of(const ut_elements *chief) { return chief->i_rad > 0.5 * UT_PI ? -1.0 : 1.0; }
+ut_elements ut_from_the_x_axis(const double *values, double sense)
+{
+    const double tilt_rad = sqrt(ut_dot(&values[UT_IX], &values[UT_IX], 2));
+    const double node_rad = ut_angle_of(sense * values[UT_IY], sense * values[UT_IX]);
+    const ut_phase e = ut_turned((ut_phase){values[UT_EX], values[UT_EY]}, ut_phase_of(-node_rad));
+    return (ut_elements){
+        .a_m = values[UT_DA],
+        .u_rad = values[UT_DL] - node_rad,
+        .ex = e.cos,
+        .ey = e.sin,
+        .i_rad = sense < 0.0 ? UT_PI - tilt_rad : tilt_rad,
+        .raan_rad = sense * node_rad,
+    };
+}
 
 int32_t ut_equatorial_roe_from_elements(const ut_elements *chief, const ut_elements *deputy,
                                         double *roe_m)
@@ -27,8 +39,8 @@ int32_t ut_equatorial_roe_from_elements(const ut_elements *chief, const ut_eleme
     if (!(ut_elements_valid(chief) && ut_elements_valid(deputy))) {
         return UT_BAD_REQUEST;
     }
-    from_the_x_axis(chief, sense_of(chief), from);
-    from_the_x_axis(deputy, sense_of(chief), to);
+    ut_to_the_x_axis(chief, ut_sense_of(chief->i_rad), from);
+    ut_to_the_x_axis(deputy, ut_sense_of(chief->i_rad), to);
     for (int i = UT_EX; i < 6; i++) {
         roe_m[i] = chief->a_m * (to[i] - from[i]);
     }
@@ -40,25 +52,17 @@ int32_t ut_equatorial_roe_from_elements(const ut_elements *chief, const ut_eleme
 int32_t ut_deputy_from_equatorial_roe(const ut_elements *chief, const double *roe_m,
                                       ut_elements *deputy)
 {
-    const double sense = sense_of(chief);
+    const double sense = ut_sense_of(chief->i_rad);
     double values[6];
     if (!ut_elements_valid(chief)) {
         return UT_BAD_REQUEST;
     }
-    from_the_x_axis(chief, sense, values);
+    ut_to_the_x_axis(chief, sense, values);
+    values[UT_DA] += roe_m[UT_DA];
     for (int i = UT_DL; i < 6; i++) {
         values[i] += roe_m[i] / chief->a_m;
     }
-    const double tilt_rad = sqrt(ut_dot(&values[UT_IX], &values[UT_IX], 2));
-    const double node_rad = ut_angle_of(sense * values[UT_IY], sense * values[UT_IX]);
-    ut_turn_pair(ut_phase_of(-node_rad), &values[UT_EX]);
-    const ut_elements elements = {
-        .a_m = chief->a_m + roe_m[UT_DA],
-        .u_rad = values[UT_DL] - node_rad,
-        .ex = values[UT_EX],
-        .ey = values[UT_EY],
-        .i_rad = sense < 0.0 ? UT_PI - tilt_rad : tilt_rad,
-        .raan_rad = sense * node_rad,
-    };
-    return tilt_rad < 0.5 * UT_PI ? ut_elements_write(elements, deputy) : UT_BAD_REQUEST;
+    const ut_elements elements = ut_from_the_x_axis(values, sense);
+    return ut_within(elements.i_rad, 0.0, UT_PI) ? ut_elements_write(elements, deputy)
+                                                 : UT_BAD_REQUEST;
 }

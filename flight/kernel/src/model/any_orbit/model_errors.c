@@ -8,8 +8,9 @@
 #define LOW_ORBIT_M 7e6      /* at which a filter's ripple_share holds as it is */
 #define LEAST_RIPPLE 0.1     /* of that: the Sun and the Moon leave so much in a high orbit */
 #define REAL_FIELD_SHARE 1e-3
-#define TIDE_PER_S2 1e-12    /* their gradient of gravity, times what an orbit makes of it */
-#define PERIGEE_WALK 0.1
+#define TIDE_PER_S2 1.3e-13  /* their gradient of gravity */
+#define PERIGEE_WALK 0.1     /* of the ripple there, which an ellipse keeps as a step */
+#define OF_ALONG 0.05        /* on a circle, the field hardly feels an offset along the track */
 
 bool ut_begin_estimate(const ut_filter *filter, const ut_navigation *navigation,
                        ut_estimate *estimate)
@@ -47,8 +48,8 @@ void ut_move_chief(double time_s, ut_estimate *estimate)
 
 double ut_chief_angle_rad(const ut_estimate *estimate)
 {
-    const double sense = estimate->chief.i_rad > 0.5 * UT_PI ? -1.0 : 1.0;
-    return estimate->chief.u_rad + sense * estimate->ellipse.equatorial * estimate->ellipse.raan_rad;
+    const double sense = estimate->ellipse.equatorial * ut_sense_of(estimate->chief.i_rad);
+    return estimate->chief.u_rad + sense * estimate->ellipse.raan_rad;
 }
 
 void ut_copy_chief(const ut_estimate *from, ut_estimate *to)
@@ -58,7 +59,7 @@ void ut_copy_chief(const ut_estimate *from, ut_estimate *to)
     to->eccentricity = from->eccentricity;
 }
 
-/* An offset along the track counts for little, unless the orbit is eccentric. */
+/* With a share of the offset along the track. */
 static double separation_m(const ut_filter *filter, const ut_model *model,
                            const ut_estimate *estimate, double of_along)
 {
@@ -66,7 +67,7 @@ static double separation_m(const ut_filter *filter, const ut_model *model,
     double own_m[6];
     ut_copy(estimate->state, own_m, 6);
     ut_to_perifocal(model, &axes, own_m);
-    const double along_m = of_along * (0.05 + model->e) * fabs(own_m[UT_DL]);
+    const double along_m = of_along * fabs(own_m[UT_DL]);
     return ut_size_m(own_m,
                      ut_is_far(filter, estimate->state) ? ut_min(along_m, UT_UNRELATED_M) : along_m);
 }
@@ -82,7 +83,7 @@ double ut_model_size_m(const ut_filter *filter, const ut_estimate *estimate)
 {
     const ut_model model = ut_elliptic_model(&estimate->chief, &estimate->ellipse);
     const double radius = 1.0 - model.e * ut_anomaly_at(&model, model.epoch_s).cos;
-    return ripple_at(&model, radius) * separation_m(filter, &model, estimate, 1.0);
+    return ripple_at(&model, radius) * separation_m(filter, &model, estimate, OF_ALONG + model.e);
 }
 
 /* The true anomaly less the mean one. */
@@ -101,10 +102,11 @@ double ut_model_walk(const ut_filter *filter, const ut_model *model, const ut_es
     static const double of_drag[6] = {0.2, 0.2, 0.5, 0.5, 0.1, 0.1};
     static const double of_shadow[6] = {0.3, 1.0, 1.5, 1.5, 0.3, 0.3};
     const double e = model->e, per_accel_s2 = 2.0 * UT_PI / (model->n * model->n);
-    const double whole_m = separation_m(filter, model, estimate, 1.0);
+    const double whole_m = separation_m(filter, model, estimate, OF_ALONG + e);
     const double ripple = filter->ripple_share * ripple_at(model, 1.0 - e);
-    const double tide = filter->ripple_share / REAL_FIELD_SHARE * TIDE_PER_S2 / (model->n * model->n);
-    const double model_m = UT_WALK_M + (PERIGEE_WALK * e * ripple + tide) * whole_m +
+    const double tide_m = filter->ripple_share / REAL_FIELD_SHARE * TIDE_PER_S2 * per_accel_s2 *
+                          (1.0 + 3.0 * e) * separation_m(filter, model, estimate, 0.5 + 0.5 * e);
+    const double model_m = UT_WALK_M + PERIGEE_WALK * e * ripple * whole_m + tide_m +
                            (ut_is_far(filter, estimate->state)
                                 ? UT_WALK_SHARE * separation_m(filter, model, estimate, 0.0) +
                                       UT_FIELD_WALK * ripple * ripple * whole_m

@@ -23,6 +23,9 @@ static inline void ut_turn_pair(ut_phase by, double *pair)
 
 static inline ut_phase ut_reversed(ut_phase phase) { return (ut_phase){phase.cos, -phase.sin}; }
 
+/* 1 for a prograde orbit, and -1 for a retrograde one. */
+static inline double ut_sense_of(double i_rad) { return i_rad > 0.5 * UT_PI ? -1.0 : 1.0; }
+
 /* The eccentric anomaly, by Kepler's equation. */
 ut_phase ut_anomaly_at(const ut_model *model, double time_s);
 
