@@ -1,6 +1,7 @@
 """States the planning problem for the kernel, and asks it where the deputy coasts to."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +11,7 @@ from flight.config import Config
 from flight.errors import InputError
 from flight.kernel import Kernel, Request
 from flight.kernel.filter import Estimate
+from flight.kernel.layout import BURN
 from flight.kernel.plans import Chief, Records
 from flight.navigation import thruster_health
 from flight.orbit import Elements
@@ -17,6 +19,8 @@ from flight.state import State
 from flight.vectors import Array, Vector, as_vector, norm
 
 _NO_SLOTS = np.zeros((0, 3))
+_NO_BURNS = np.zeros(0, BURN)
+_HIGH_ORBIT_RAD_S = 8e-4  # an altitude of about 2,000 km
 SIGMAS = 3.0
 # From this far along the track, the filter will have learnt by the time that the sphere matters.
 _LEARNING_M, _LEARNT_SHARE = 20e3, 0.15
@@ -82,12 +86,16 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
     burn_s = min(float(slots[0, 1] - slots[0, 0]) if len(slots) else unlaid_s, 0.6 / n)
     share = min(norm((scale, config.uncertainty.pointing_rad)), _MOST_BURN_ERROR)
     burn_m = share * 2 * craft.max_thrust_n * burn_s / (craft.mass_kg * n)
+    if n < _HIGH_ORBIT_RAD_S:  # a whole slot there would move the deputy by kilometres
+        low = n / _HIGH_ORBIT_RAD_S
+        burn_m = min(burn_m, max(low * low * burn_m, share * _next_burn_m(config, state, n)))
     # The drag moves δa as well, and a failure path may pass above or below at its very end.
     decay_m = 2 * drag_m_s2 * config.guidance.passive_safety_s / n
     # Radiation pressure moves δe in that time, or else within an orbit.
     pushed_m = 1.5 * sum(radiation_m_s2) * max(config.guidance.passive_safety_s, math.tau / n) / n
     e_m = norm((max(ex_m, ey_m), pushed_m)) if pushed_m else max(ex_m, ey_m)
     position_m = norm((along_m, a_m, burn_m, decay_m, e_m, max(ix_m, iy_m)))
+    position_m *= 1 + estimate.eccentricity * estimate.any_orbit
     growth_m_s = SIGMAS * state.bias.growth_m_s
     return {
         "keep_out_m": config.guidance.keep_out_m + state.bias_margin_m,
@@ -95,6 +103,13 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
         "spread_m_s": min(SIGMAS * 1.5 * n * norm((a_m, burn_m)) + growth_m_s, 1e3),
         "spread_m_s2": min(SIGMAS * 1.5 * drag_m_s2, 1.0),
     }
+
+
+def _next_burn_m(config: Config, state: State, n: float) -> float:
+    """By how much the next firing of the plan in force can change δa."""
+    burns = _NO_BURNS if state.burns is None else state.burns[state.burns["end_s"] > state.clock_s]
+    impulse_n_s = next(filter(None, _impulses_n_s(burns)), 0.0)
+    return 2 * math.sqrt(config.perigee_speed_ratio) * impulse_n_s / (config.spacecraft.mass_kg * n)
 
 
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
@@ -109,5 +124,9 @@ def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
 
 
 def delta_v_m_s(burns: Records, request: Request) -> float:
-    impulses_n_s = burns["thrust_rtn_n"] * (burns["end_s"] - burns["start_s"])[:, None]
-    return math.fsum(map(norm, impulses_n_s.tolist())) / request.mass_kg
+    return math.fsum(_impulses_n_s(burns)) / request.mass_kg
+
+
+def _impulses_n_s(burns: Records) -> Iterator[float]:
+    vectors_n_s = burns["thrust_rtn_n"] * (burns["end_s"] - burns["start_s"])[:, None]
+    return map(norm, vectors_n_s.tolist())

@@ -53,11 +53,19 @@ static inline double ut_arc_spread_m(const ut_arc *arc, double age_s)
     return arc->spread_share * ut_max(whole_m - obstacle->margin_m, 0.0);
 }
 
+/* The same at a time. An error along the track is one of timing, so it goes with the speed. */
+static inline double ut_spread_at_m(const ut_arc *arc, double time_s)
+{
+    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
+    return UT_ANY_ORBIT && spread_m > 0.0 ? spread_m * ut_track_speed(arc->nominal.model, time_s)
+                                          : spread_m;
+}
+
 /* From a position about the obstacle's centre. */
 static inline ut_approach ut_approach_of(const ut_arc *arc, double stop_s, double time_s,
                                          const double *position_m)
 {
-    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
+    const double spread_m = ut_spread_at_m(arc, time_s);
     const double along_m = position_m[UT_T]; /* Eva: the last of three coasts is always written. */
     const double offset_m[3] = {position_m[UT_R], along_m - ut_clamp(along_m, -spread_m, spread_m),
                                 position_m[UT_N]};

@@ -66,7 +66,7 @@ ut_approach ut_nearest_failure(const ut_arc *arc, double time_s, double least_sh
         ut_max(time_s - obstacle->horizon_s, ut_min(obstacle->safe_from_s, time_s));
     const double most = ut_min((time_s - arc->start_s) * per_s, 1.0);
     const double least = ut_clamp((from_s - arc->start_s) * per_s, least_share, most);
-    const double spread_m = ut_arc_spread_m(arc, time_s - arc->spread_from_s);
+    const double spread_m = ut_spread_at_m(arc, time_s);
     const double share = nearest_share(p, least, most, spread_m, position_m);
     return ut_approach_of(arc, arc->start_s + share * length_s, time_s, position_m);
 }
@@ -82,7 +82,7 @@ ut_approach ut_nearest_at_horizon(const ut_arc *arc)
         ut_coast_positions(arc->nominal.model, &arc->coasts, first_s + 0.5 * j * length_s, j, p);
         ut_copy(p[j], ends_m[j], 3);
     }
-    const double spread_m = ut_arc_spread_m(arc, first_s - arc->spread_from_s);
+    const double spread_m = ut_spread_at_m(arc, first_s);
     const double share = nearest_share(ends_m, 0.0, 1.0, spread_m, p[0]);
     return ut_nearest_failure(arc, ut_min(first_s + share * length_s, arc->until_s), 0.0);
 }

@@ -135,7 +135,9 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
     const ut_motion_bounds bounds = ut_motion_bounds_of(model, &arc->coasts, span_s);
     const double step_m = resolution.step_rad * bounds.speed_m_rad;
     const double speed_m_s = n * bounds.speed_m_rad / ut_least_time_scale(model);
-    const double growth_m_s = 2.0 * ut_arc_spread_m(arc, span_s) / (span_s + 1e-30);
+    const double spread_m = ut_arc_spread_m(arc, span_s);
+    const double growth_m_s = 2.0 * spread_m / (span_s + 1e-30) * (1.0 + ut_speed_swing(model));
+    const double swing_m = UT_ANY_ORBIT ? spread_m * ut_speed_swing(model) : 0.0;
     /* A minimum beyond this binds nothing, and its sample will do. */
     const double near_m = ut_max(1.5 * obstacle->radius_m, obstacle->radius_m + obstacle->margin_m);
     const int passes = resolution.step_rad > UT_FINE.step_rad ? PARABOLAS - 1 : PARABOLAS;
@@ -157,7 +159,7 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
             }
         }
         /* It cannot come within the range that is kept by its speed, nor by its drift. */
-        const double spare_m = ahead.range_m - minima->within_m;
+        const double spare_m = ahead.range_m - minima->within_m - swing_m;
         const double by_speed_s = spare_m / (speed_m_s + growth_m_s);
         const double by_drift_s =
             (spare_m - 2.0 * bounds.speed_m_rad) / (bounds.drift_m_s + growth_m_s);

@@ -33,6 +33,7 @@ int32_t ut_predict_path(const ut_plan_request *request, const ut_burn *burns, in
         ut_path_advance(&path, times_s[k]);
         ut_copy(path.roe_m, samples[k].roe_m, 6);
         ut_position_of(path.model, path.time_s, path.roe_m, samples[k].position_rtn_m);
+        ut_track_to_rtn(path.model, path.time_s, samples[k].position_rtn_m);
     }
     return UT_OK;
 }

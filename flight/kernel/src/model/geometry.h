@@ -19,7 +19,7 @@ typedef struct {
 
 /* Their positions at another time, from the first-th on. */
 void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s, int first,
-                        double position_rtn_m[3][3]);
+                        double position_m[3][3]);
 
 /* For times within span_s of theirs. */
 ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coasts, double span_s);

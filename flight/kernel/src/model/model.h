@@ -4,6 +4,9 @@
  *     y(t) = Phi(t, t0) y(t0) + known forcing + sum of effects times thrusts,
  *     position(t) = C(t) y(t).
  *
+ * A position lies along the axes of the track: those of RTN, turned about N until T lies along the
+ * chief's velocity. So a drift moves it along T alone, on an ellipse too.
+ *
  * A model is a folder that defines these functions, those of the other headers here, and in its
  * effect.h the following, inline for speed:
  *
@@ -14,6 +17,8 @@
  *     ut_time_scale the share of 1 / n in which gravity bends the motion by a radian: the least
  *                   within half_s of a time, and at most 1. Steps in time are scaled by it.
  *                   ut_least_time_scale is that at the perigee
+ *     ut_track_speed   the chief's speed at a time, over n a; and ut_speed_swing, its range
+ *     ut_track_to_rtn  overwrites a position with its parts in RTN
  *     ut_effect     a 6x3 matrix G from thrust in RTN to the state, with
  *                   ut_effect_add             y += scale G x
  *                   ut_effect_transposed      x = G' y
@@ -56,10 +61,10 @@ void ut_add_thrust(const ut_model *model, double start_s, double end_s, double s
                    const double *x, double *roe_m);
 
 void ut_position_of(const ut_model *model, double time_s, const double *roe_m,
-                    double *position_rtn_m);
+                    double *position_m);
 
 /* Writes gradient[6], of direction . position by the state at that time. */
-void ut_position_gradient(const ut_model *model, double time_s, const double *direction_rtn,
+void ut_position_gradient(const ut_model *model, double time_s, const double *direction,
                           double *gradient);
 
 #endif

@@ -160,7 +160,7 @@ void ut_coast_adjoint(const ut_model *model, double start_s, double end_s, const
 }
 
 void ut_position_of(const ut_model *model, double time_s, const double *roe_m,
-                    double *position_rtn_m)
+                    double *position_m)
 {
     const ut_axes axes = ut_axes_at(model, time_s);
     double own_m[6], map[3][6];
@@ -168,19 +168,19 @@ void ut_position_of(const ut_model *model, double time_s, const double *roe_m,
     ut_to_perifocal(model, &axes, own_m);
     ut_perifocal_map(model, ut_anomaly_at(model, time_s), ut_perigee_at(model, time_s), map);
     for (int axis = 0; axis < 3; axis++) {
-        position_rtn_m[axis] = ut_dot(map[axis], own_m, 6);
+        position_m[axis] = ut_dot(map[axis], own_m, 6);
     }
 }
 
-void ut_position_gradient(const ut_model *model, double time_s, const double *direction_rtn,
+void ut_position_gradient(const ut_model *model, double time_s, const double *direction,
                           double *gradient)
 {
     const ut_axes axes = ut_axes_at(model, time_s);
     double by_own[6], map[3][6];
     ut_perifocal_map(model, ut_anomaly_at(model, time_s), ut_perigee_at(model, time_s), map);
     for (int i = 0; i < 6; i++) {
-        by_own[i] = direction_rtn[UT_R] * map[UT_R][i] + direction_rtn[UT_T] * map[UT_T][i] +
-                    direction_rtn[UT_N] * map[UT_N][i];
+        by_own[i] = direction[UT_R] * map[UT_R][i] + direction[UT_T] * map[UT_T][i] +
+                    direction[UT_N] * map[UT_N][i];
     }
     for (int i = 0; i < 6; i++) {
         double unit[6] = {0.0};
@@ -188,4 +188,17 @@ void ut_position_gradient(const ut_model *model, double time_s, const double *di
         ut_to_perifocal(model, &axes, unit);
         gradient[i] = ut_dot(unit, by_own, 6);
     }
+}
+
+double ut_track_speed(const ut_model *model, double time_s)
+{
+    return ut_speed_at(model, ut_anomaly_at(model, time_s));
+}
+
+/* They are turned by the flight-path angle. */
+void ut_track_to_rtn(const ut_model *model, double time_s, double *position_m)
+{
+    const double e_sin = model->e * ut_anomaly_at(model, time_s).sin;
+    const double per_length = 1.0 / sqrt(model->eta * model->eta + e_sin * e_sin);
+    ut_turn_pair((ut_phase){per_length * model->eta, -per_length * e_sin}, position_m);
 }

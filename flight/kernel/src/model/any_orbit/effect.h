@@ -49,6 +49,11 @@ ut_model ut_model_of(const ut_plan_request *request);
 bool ut_chief_valid(const ut_plan_request *request);
 double ut_time_scale(const ut_model *model, double time_s, double half_s);
 
+double ut_track_speed(const ut_model *model, double time_s);
+void ut_track_to_rtn(const ut_model *model, double time_s, double *position_m);
+
+static inline double ut_speed_swing(const ut_model *model) { return 2.0 * model->e / model->eta; }
+
 static inline double ut_least_time_scale(const ut_model *model)
 {
     return (1.0 - model->e) * sqrt(1.0 - model->e);

@@ -4,7 +4,7 @@
 
 /* The same as ut_coast and ut_position_of for each, with fewer sines. */
 void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s, int first,
-                        double position_rtn_m[3][3])
+                        double position_m[3][3])
 {
     const double span_s = time_s - coasts->time_s;
     const ut_axes axes = ut_axes_at(model, coasts->time_s);
@@ -22,7 +22,7 @@ void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double t
             own_m[i] += forced_m[i];
         }
         UT_UNROLLED for (int axis = 0; axis < 3; axis++) {
-            position_rtn_m[j][axis] = ut_dot3(map[axis], own_m) + ut_dot3(&map[axis][3], &own_m[3]);
+            position_m[j][axis] = ut_dot3(map[axis], own_m) + ut_dot3(&map[axis][3], &own_m[3]);
         }
     }
 }
@@ -74,14 +74,17 @@ ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coa
     const double e_m = length_m(&own_m[UT_EX]), i_m = length_m(&own_m[UT_IX]);
     const double loose_m = sqrt(ut_dot(&change_m[UT_EX], &change_m[UT_EX], 4)) +
                            span_s * fabs(model->perigee.rate_rad_s) * e_m;
-    ut_turn_pair(ut_perigee_at(model, coasts->time_s), &own_m[UT_EX]);
-    const double minor_m = ut_minor_axis_m(e_m, i_m, ut_dot(&own_m[UT_EX], &own_m[UT_IX], 2));
-    const double off_helix_m =
-        (1.0 + e) * a_m + (e * along_m + (1.0 - model->eta) * e_m + loose_m) / model->eta;
+    /* Across the track, and with R times the speed, the path is an ellipse in cos E and sin E. */
+    ut_turn_pair(ut_reversed(ut_perigee_at(model, coasts->time_s)), &own_m[UT_IX]);
+    const double radial_m[2] = {own_m[UT_EX] / model->eta, own_m[UT_EY]};
+    const double normal_m[2] = {own_m[UT_IX] * model->eta, own_m[UT_IY]};
+    const double centre_m[2] = {model->eta * a_m + e * fabs(radial_m[0]), e * normal_m[1]};
+    const double minor_m =
+        ut_minor_axis_m(length_m(radial_m), length_m(normal_m), ut_dot(radial_m, normal_m, 2));
     return (ut_motion_bounds){
         .speed_m_rad = (1.6 + 1.5 * e) * a_m + (1.0 + e) * i_m + 1e-9 +
                        per_root * (e * along_m + 2.0 * (1.0 + e) * (e_m + loose_m)),
-        .across_m = (1.0 - e) * minor_m - off_helix_m,
+        .across_m = (minor_m - length_m(centre_m) - (1.0 + e) * loose_m / model->eta) / fastest,
         .drift_m_s = fastest * drift_m_s + 1e-12,
     };
 }

@@ -52,12 +52,13 @@ void ut_add_drift(const ut_model *model, const double *by_m, double span_s, doub
 void ut_perifocal_map(const ut_model *model, ut_phase anomaly, ut_phase perigee, double map[3][6])
 {
     const double e = model->e, eta = model->eta, c = anomaly.cos, s = anomaly.sin;
-    const double radius = 1.0 - e * c, per_radius = 1.0 / radius;
+    const double radius = 1.0 - e * c, slower = 1.0 / ut_speed_at(model, anomaly);
+    const double per_root = slower / radius; /* one over the root of 1 - e^2 cos^2 E */
     const ut_phase place = ut_turned((ut_phase){c - e, eta * s}, perigee); /* from the node */
     const double rows[3][6] = {
-        {radius, e * s * per_radius, (e - c) * per_radius, -s * per_radius, 0.0, 0.0},
-        {0.0, eta * per_radius, s * (eta * per_radius + 1.0 / eta),
-         (e / (1.0 + eta) - c * (1.0 + radius)) * per_radius, 0.0, 0.0},
+        {slower * eta, 0.0, -slower * (c + e) / eta, -slower * s, 0.0, 0.0},
+        {slower * e * s, per_root * (1.0 + e * c), 2.0 * per_root * s,
+         per_root * (eta * (e / (1.0 + eta) - c * (1.0 + radius)) - e * s * s) / radius, 0.0, 0.0},
         {0.0, 0.0, 0.0, 0.0, place.sin, -place.cos},
     };
     for (int axis = 0; axis < 3; axis++) {

@@ -45,7 +45,13 @@ void ut_from_perifocal(const ut_model *model, const ut_axes *axes, double *own_m
  * the same. */
 void ut_add_drift(const ut_model *model, const double *by_m, double span_s, double *own_m);
 
-/* Writes the map from those elements to the position in RTN. */
+/* The chief's speed there, over n a. */
+static inline double ut_speed_at(const ut_model *model, ut_phase anomaly)
+{
+    return sqrt((1.0 + model->e * anomaly.cos) / (1.0 - model->e * anomaly.cos));
+}
+
+/* Writes the map from those elements to the position, along the axes of the track. */
 void ut_perifocal_map(const ut_model *model, ut_phase anomaly, ut_phase perigee, double map[3][6]);
 
 #endif

@@ -52,6 +52,23 @@ static inline double ut_least_time_scale(const ut_model *model)
     return 1.0;
 }
 
+static inline double ut_track_speed(const ut_model *model, double time_s)
+{
+    (void)model, (void)time_s;
+    return 1.0;
+}
+
+static inline double ut_speed_swing(const ut_model *model)
+{
+    (void)model;
+    return 0.0;
+}
+
+static inline void ut_track_to_rtn(const ut_model *model, double time_s, const double *position_m)
+{
+    (void)model, (void)time_s, (void)position_m;
+}
+
 static inline double ut_forced(const ut_model *model) { return model->drag_m_s2 != 0.0; }
 
 /* The non-zero entries of a 6x3 matrix from RTN thrust to relative elements. */
