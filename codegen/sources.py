@@ -35,6 +35,7 @@ _OPTIONAL = {
     "switching_times timing_entry",
     "UT_WITH_POINTING": f"{_POINTING} aiming pointed_bound",
     "UT_WITH_CONE_ROWS": "cone_rows",
+    "UT_WITH_SPIRALS": "priced_slots",
 }
 _ORBITS = f"{_ELEMENTS} mean_elements sky"
 _NAVIGATION = (
@@ -45,6 +46,7 @@ ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
     "station_keeping escape relaxations safeguards decision guide"
 )
+ONLY_FOR_SPIRALS = "rise spiral spiral_decision"
 _GUIDE = f"{_ORBITS} hardware {ONLY_FOR_THE_GUIDE}"
 _SHARED = "sine symmetric dynamics perifocal gauss forcing"  # by guidance and navigation
 _MODELS = "near_circular", "any_orbit"  # folders of model/: a stem may be in one alone
@@ -57,7 +59,7 @@ def write_sources(shape: Shape, folder: Path) -> None:
     """Those of the planners."""
     macros = shape.macros
     chosen = " ".join(stems for macro, stems in _OPTIONAL.items() if macros[macro]).split()
-    others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE]).split()
+    others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE, ONLY_FOR_SPIRALS]).split()
     write_shared(shape, folder)
     _copy([stem for stem in _sources(folder) if stem in chosen or stem not in others], folder)
     if "qp" in shape.planners:
@@ -90,7 +92,9 @@ def add_attitudes(folder: Path) -> None:
 
 def add_guide(folder: Path) -> list[Path]:
     """`ut_guide`, to a folder that has the planners. Returns the files that it adds to `src`."""
-    return _copy(_GUIDE.split(), folder)
+    return _copy(
+        [*_GUIDE.split(), *ONLY_FOR_SPIRALS.split() * _has("WITH_SPIRALS", folder)], folder
+    )
 
 
 def leave_work_uncounted(folder: Path) -> None:
@@ -115,9 +119,13 @@ def _add_header(name: str, folder: Path) -> None:
             _add_header(other, folder)
 
 
-def _model_of(folder: Path) -> str:
+def _has(macro: str, folder: Path) -> bool:
     """As its header says."""
-    return _MODELS["#define UT_ANY_ORBIT 1" in (folder / "include" / "ut_guidance.h").read_text()]
+    return f"#define UT_{macro} 1" in (folder / "include" / "ut_guidance.h").read_text()
+
+
+def _model_of(folder: Path) -> str:
+    return _MODELS[_has("ANY_ORBIT", folder)]
 
 
 def _sources(folder: Path) -> dict[str, Path]:

@@ -25,11 +25,12 @@ from flight.kernel.calls import Answer
 from flight.kernel.filter import Estimate
 from flight.kernel.guidance import Guide, SilentPlanner
 from flight.messages import Command, Fix, Measurement
+from flight.navigation import own_orbit
 from flight.navigation.estimator import Estimator
 from flight.operations.approval import Approval
 from flight.operations.forecast import Forecast
 from flight.operations.plan_report import flight_plan, headline
-from flight.state import Mode, State
+from flight.state import NEVER_S, Mode, State
 from flight.vectors import Vector
 
 
@@ -55,10 +56,11 @@ class FlightApp:
         self._assemble()
 
     def _assemble(self) -> None:
-        """The app's parts, for the parameters in force."""
-        self._parameters = self._state.parameters
-        self._tuned = config = tuned(self.config, self._parameters)
-        self._estimator, self._arbiter = Estimator(config), Arbiter(config)
+        """The app's parts, for the parameters in force and for whether it has a chief."""
+        self._parameters, alone = self._state.parameters, self._state.alone
+        self._tuned = tuned(self.config, self._parameters)
+        self._flown = config = own_orbit.without_the_chief(self._tuned) if alone else self._tuned
+        self._estimator, self._arbiter = Estimator(config, alone), Arbiter(config)
         self._replanner = Replanner(config, self._kernel, self._planner, self._budget)
         self._forecast = Forecast(config, self._kernel, self._estimator, self._arbiter)
         self._approval = None
@@ -76,7 +78,7 @@ class FlightApp:
                 self._arbiter.restrict_without_clock(state)
             return state.command
         extra_s = step_rate.note_step(state, checked, self.config.schedule.coast_s)
-        first_news = receive(self._tuned, state, checked) and state.estimate is None
+        first_news = receive(self._flown, state, checked) and state.estimate is None
         if first_news or extra_s or step_rate.is_due(state, checked):
             self._cycle(checked, extra_s)
         return state.command
@@ -92,11 +94,13 @@ class FlightApp:
             step_rate.lengthen_coasts(state, extra_coast_s, self._arbiter.undecided_from_s(state))
         self._estimator.navigate(state)
         advance_legs(state, len(self.config.legs))
+        self._change_chief()
         obeyed = self._telecommands.obey(state, measurement.telecommands)
+        self._change_chief()
         if state.ephemeris_is_new and not state.estimate:
             self._estimator.navigate(state)
         if state.estimate:
-            review_navigation(self._tuned, self._kernel, state, state.estimate)
+            review_navigation(self._flown, self._kernel, state, state.estimate)
         if self._approval:
             self._approval.review(state)
         under_way = self._arbiter.committed(state)
@@ -125,7 +129,7 @@ class FlightApp:
     @property
     def plan(self) -> FlightPlan:
         """The firings that it intends, in order, with those of a plan that awaits approval."""
-        return flight_plan(self._tuned, self._arbiter, self._forecast, self._state)
+        return flight_plan(self._flown, self._arbiter, self._forecast, self._state)
 
     @property
     def plan_headline(self) -> PlanHeadline:
@@ -139,7 +143,9 @@ class FlightApp:
     @property
     def legs(self) -> tuple[Leg, ...]:
         """The present leg, with its target, and those to come."""
-        return replace(self._state.leg, roe_m=self._state.target_m), *self._state.legs[1:]
+        present, state = self._state.leg, self._state
+        present = present if present.altitude_m else replace(present, roe_m=state.target_m)
+        return present, *state.legs[1:]
 
     @property
     def ephemeris(self) -> tuple[Fix, ...]:
@@ -213,6 +219,19 @@ class FlightApp:
             self._assemble()
         return self._tuned
 
+    def _change_chief(self) -> None:
+        """On a change of altitude, the deputy leaves its chief. The next leg is relative to the
+        orbit that it has reached."""
+        state, estimate, altitude_m = self._state, self._state.estimate, self._state.leg.altitude_m
+        if estimate is None or state.alone == bool(altitude_m):
+            return
+        if altitude_m and not own_orbit.has_left_the_chief(self._tuned, estimate, altitude_m):
+            return
+        state.alone, state.disturbed, state.search = not state.alone, True, None
+        state.reached_s = NEVER_S if altitude_m else state.clock_s
+        self._assemble()
+        self._estimator.take_own_orbit(state, estimate)
+
     def _guide(self, present: Estimate, under_way: bool) -> None:
         """Within a burn, only an unfinished search goes on."""
         state, ahead, estimate, exceeded = self._state, None, present, False
@@ -238,7 +257,11 @@ class FlightApp:
 
     def _trial(self, hypothetical: State) -> Answer | None:
         """The best plan in a state, from when a new plan could start. It changes nothing."""
-        if (estimate := hypothetical.estimate) is None or hypothetical.leg.box_m:
+        if (
+            (estimate := hypothetical.estimate) is None
+            or hypothetical.leg.box_m
+            or hypothetical.leg.spiral
+        ):
             return None
         if self._approval:
             start_s = min(
@@ -253,5 +276,5 @@ class FlightApp:
     def _range_m(self, state: State, roe_m: Vector, at_s: float, span_s: float) -> float:
         if state.estimate is None:
             raise InputError("there is no navigation yet to check it from")
-        request = request_in_flight(self._tuned, state, state.estimate, len(state.schedule.slots))
+        request = request_in_flight(self._flown, state, state.estimate, len(state.schedule.slots))
         return coasting_range_m(self._kernel, request, roe_m, at_s, span_s)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flight.config import Guidance, Leg
+from flight.config.legs import ALTITUDE_TOLERANCE_M
 from flight.config.schedule import Interval, Schedule
 from flight.flight_plan import Reason
 from flight.kernel.calls import RELAXATIONS, Search
@@ -160,6 +161,8 @@ class State:
     promised_m: float = 0.0  # as last reported, while the navigation cannot support the tolerance
     sphere_unsupported: bool = False
     bias_margin_m: float = 0.0  # by which the sphere is enlarged
+    alone: bool = False  # on a change of altitude: the estimate is about the deputy's own orbit
+    reached_s: float = NEVER_S  # when that became the chief, until the navigation has followed
 
     # Guidance
     burns: Records | None = None  # of the plan in force
@@ -248,7 +251,8 @@ class State:
         return bool(self.search or self.waiting or (self.proposal and not self.proposed))
 
     def tolerance_m(self, guidance: Guidance) -> float:
-        return self.leg.tolerance_m or guidance.tolerance_m
+        usual_m = ALTITUDE_TOLERANCE_M if self.leg.altitude_m else guidance.tolerance_m
+        return self.leg.tolerance_m or usual_m
 
     @property
     def command(self) -> Command:
@@ -272,7 +276,7 @@ class State:
         """The first of these. Its slots have yet to be laid."""
         self.legs = legs
         self.schedule = replace(self.schedule, end_s=legs[0].end_s, slots=())
-        self.target_m = legs[0].roe_m or self.target_m
+        self.target_m = legs[0].target_after(self.target_m)
         self.scheduled_s, self.out_of_reach = NEVER_S, False
         self.station_keeping_cycle = self.search = self.delta_v_account = self.approved = None
         self.drop_burns()

@@ -96,7 +96,8 @@ class Arbiter:
         if self._idles and state.firing.on and next_s > state.slot_end_s > state.clock_s:
             return self._idle_from_s(state, next_s)
         waiting = state.cleared_s < math.inf
-        if not (schedule.times_chosen or state.leg.box_m or waiting or self._idles) or next_s <= 0:
+        cycles = state.leg.box_m or state.leg.spiral
+        if not (schedule.times_chosen or cycles or waiting or self._idles) or next_s <= 0:
             return next_s
         # Few firings would mean few measurements, so it also runs cycles between them.
         quiet = state.long_to_go or state.leg.box_m

@@ -8,7 +8,7 @@ from itertools import pairwise
 from flight.config.earth import Earth
 from flight.config.legs import LONGEST_MISSION_S, Leg
 from flight.config.model import Model, perigee_speed_ratio
-from flight.config.pointing import Pointing, check_axis
+from flight.config.pointing import NEIGHBOURS, Pointing, check_axis
 from flight.config.schedule import ROUNDING_S, Schedule
 from flight.config.sky import Sky
 from flight.errors import InputError
@@ -114,6 +114,7 @@ class Uncertainty:
     radiation_m_s2: float = 0.0  # only the model for any orbit estimates it; else it is noise
     correlation_s: float = 0.0  # the time constant of the errors in roe_m
     gravity_m_s2: float = 1e-4  # beyond J2: it spoils a fix that is carried to another time
+    orbit_m: float = 0.0  # of the chief's measured semi-major axis, and so of the deputy's own
 
     @property
     def each_roe_m(self) -> Vector:
@@ -229,7 +230,8 @@ class Config:
         """The smallest kernel that can fly this configuration."""
         burns, planner = max(len(self.schedule.slots), 1), self.guidance.planner
         planners = PLANNERS if self.waiting_safety_s and planner != "fuel" else (planner,)
-        constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0
+        spirals = any(leg.spiral for leg in self.legs)  # they fire at full thrust
+        constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0 or spirals
         return Shape(
             burns,
             n_dir,
@@ -255,6 +257,26 @@ class Config:
             raise InputError("legs and a sky need the orbit's period_s in the schedule")
         if self._has_free_elements and self.guidance.planner != "fuel":
             raise InputError('station keeping and free elements need planner = "fuel"')
+        if flaw := self.flaw_of_spirals(self.legs):
+            raise InputError(flaw)
+
+    def flaw_of_spirals(self, legs: tuple[Leg, ...]) -> str | None:
+        """Why it cannot fly those among some legs."""
+        climbs, pointing = [leg.altitude_m is not None for leg in legs], self.pointing
+        to_the_chief = [rule for rule in pointing.rules if rule.of == NEIGHBOURS]
+        always = any(not rule.within_m for rule in to_the_chief)
+        flaws = {
+            "a change of altitude needs the model for any orbit": not self.model.any_orbit,
+            "a change of altitude cannot wait for approval_s": self.operations.approval_s,
+            "a change of altitude leaves the chief, so each rule of it needs within_m, and no "
+            "idle attitude can follow it": any(climbs)
+            and (always or (pointing.idle and pointing.idle.of == NEIGHBOURS)),
+            "after a change of altitude, there is no chief for a relative leg to keep clear of": (
+                climbs != sorted(climbs) and (self.guidance.keep_out_m or to_the_chief)
+            ),
+        }
+        found = (flaw for flaw, applies in flaws.items() if applies)
+        return next(found, None) if any(leg.spiral for leg in legs) else None
 
     def _check_ranges(self) -> None:
         values = asdict(self.spacecraft) | asdict(self.guidance) | asdict(self.uncertainty)

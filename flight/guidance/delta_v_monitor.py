@@ -28,6 +28,9 @@ class DeltaVMonitor:
         if (burns := state.burns) is None or len(burns) == 0:
             return
         planned_m_s = delta_v_m_s(burns, request)
+        if state.leg.spiral:  # that is only its first cycle
+            height_m = abs(request.target_m[0] - request.roe_m[0])
+            planned_m_s += math.pi / state.schedule.period_s * height_m
         rate_m_s2 = self._station_keeping_m_s2(state, request) if state.leg.box_m else 0.0
         state.delta_v_account = DeltaVAccount(
             state.clock_s, state.commanded_m_s, planned_m_s, rate_m_s2

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flight.config import Config
+from flight.config.legs import ALTITUDE_DATUM_M
 from flight.errors import InputError
 from flight.kernel import Kernel, Request
 from flight.kernel.filter import Estimate
@@ -22,6 +23,7 @@ _NO_SLOTS = np.zeros((0, 3))
 _NO_BURNS = np.zeros(0, BURN)
 _HIGH_ORBIT_RAD_S = 8e-4  # an altitude of about 2,000 km
 SIGMAS = 3.0
+_DRAG_TIMES = 5.0
 # From this far along the track, the filter will have learnt by the time that the sphere matters.
 _LEARNING_M, _LEARNT_SHARE = 20e3, 0.15
 _MOST_BURN_ERROR = 0.1  # a thruster that is further off has failed, which the failure paths cover
@@ -56,16 +58,27 @@ def request_in_flight(config: Config, state: State, estimate: Estimate, first_sl
     """The remaining problem, from the current estimate. The kernel adds the slots."""
     filtered, slots = config.guidance.use_filter, state.schedule.slot_rows[first_slot:]
     scale = estimate.thrust_scale if filtered or thruster_health.is_faulty(estimate) else 1.0
+    target_m, free, drag_m_s2 = (
+        state.target_m,
+        state.leg.free,
+        estimate.drag_m_s2 if filtered else 0.0,
+    )
+    if altitude_m := state.leg.altitude_m:
+        target_m = ALTITUDE_DATUM_M + altitude_m - estimate.chief.a_m, *target_m[1:]
+    if state.alone:  # δe is steered back to zero, and a drag that is hardly seen stays plausible
+        nominal_m_s2 = config.model.drag_m_s2(estimate.chief.a_m - ALTITUDE_DATUM_M)
+        least_m_s2, most_m_s2 = _DRAG_TIMES * nominal_m_s2, nominal_m_s2 / _DRAG_TIMES
+        free, drag_m_s2 = (1, 4, 5), min(max(drag_m_s2, least_m_s2), most_m_s2)
     return request_for(
         config,
         estimate.chief,
         estimate.roe_m if filtered else estimate.field("unfiltered_m"),
         slots=_NO_SLOTS,
-        target_m=state.target_m,
-        free=state.leg.free,
+        target_m=target_m,
+        free=free,
         end_s=max(state.schedule.end_s, state.clock_s),
         mass_kg=config.spacecraft.mass_kg / scale,
-        drag_m_s2=estimate.drag_m_s2 if filtered else 0.0,
+        drag_m_s2=drag_m_s2,
         radiation_m_s2=estimate.radiation_m_s2 if filtered else config.model.radiation_m_s2,
         **(_sphere(config, state, estimate, slots) if config.guidance.keep_out_m else {}),
     )

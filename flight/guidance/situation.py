@@ -7,6 +7,7 @@ import numpy as np
 
 from flight.config import Config
 from flight.config.schedule import Interval
+from flight.guidance.request import SIGMAS
 from flight.kernel import Request, layout
 from flight.kernel.calls import (
     MODES,
@@ -93,7 +94,7 @@ class Calls:
             request.values(),
             chief_at(self._config.model, state, epoch_s) if self._needs_orbit else _ZEROS,
             state.leg.box_m or _ZEROS,
-            state.tolerance_m(guidance),
+            self._tolerance_m(state),
             state.budget_left_m_s(guidance),
             max(opportunity.next_s, epoch_s),
             max(opportunity.free_s, epoch_s, 0.0),
@@ -109,6 +110,8 @@ class Calls:
             len(state.fired),
             (2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)),
             self._position_error_m(state),
+            state.leg.spiral,
+            0,
         )
         situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
         memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
@@ -122,6 +125,11 @@ class Calls:
         settings["timing"]["safety_s"] += extra_s
         return settings
 
+    def _tolerance_m(self, state: State) -> float:
+        """An altitude is not chased within the noise of its estimate."""
+        noise_m = SIGMAS * state.estimate.sigmas[0] if state.alone and state.estimate else 0.0
+        return max(state.tolerance_m(self._config.guidance), noise_m)
+
     def _position_error_m(self, state: State) -> float:
         """A plan that is kept must also bear the deputy's straying from it."""
         if not (self._config.pointing.rules and state.estimate):
@@ -132,6 +140,7 @@ class Calls:
     def _memory(self, state: State, slots: Array) -> Memory:
         schedule, burns = state.schedule, _NO_BURNS if state.burns is None else state.burns
         as_given = not (schedule.times_chosen or self._config.sky) and bool(schedule.slots)
+        as_given &= not state.leg.spiral
         values = (
             len(slots),
             len(burns),

@@ -41,6 +41,8 @@ def well_formed_legs(given: Any) -> tuple[Leg, ...]:
             None if leg.box_m is None else numbers_or_nan(leg.box_m, 6),
             tuple(sorted(set(map(int, leg.free)))),
             None if leg.tolerance_m is None else number_or_nan(leg.tolerance_m),
+            None if leg.altitude_m is None else number_or_nan(leg.altitude_m),
+            bool(leg.spiral),
         )
         for leg in given
     )
@@ -52,9 +54,15 @@ def check_legs(
     """All but whether the first can be flown, which takes a trial."""
     period_s, guidance = state.schedule.period_s, config.guidance
     require(period_s > 0, "the deployed schedule has no period_s, which legs need")
+    flaw = config.flaw_of_spirals((state.leg,) * state.alone + legs)
+    require(flaw is None, f"{flaw}")
+    require(
+        bool(legs[0].altitude_m or not state.leg.altitude_m),
+        "within a change of altitude, the first leg must have an altitude too",
+    )
     start_s, target_m = max(state.clock_s, 0.0), state.target_m
     for k, leg in enumerate(legs):
-        target_m, steers_some = leg.roe_m or target_m, bool(leg.box_m or leg.free)
+        target_m, steers_some = leg.target_after(target_m), bool(leg.box_m or leg.free)
         flaws = {
             "does not end after the one before, or after the present": not leg.end_s > start_s,
             "ends too late": leg.end_s > LONGEST_MISSION_S,
@@ -65,10 +73,13 @@ def check_legs(
             "has a box or free elements, which the deployed planner or kernel cannot fly": (
                 steers_some and not (guidance.planner == "fuel" and shape.chosen_times)
             ),
+            "is a spiral, which the deployed kernel cannot fly": leg.spiral and not shape.spirals,
         }
-        for flaw, found in flaws.items():
-            require(not found, f"legs[{k}] {flaw}")
-        check_clear(config, state, f"the orbit of legs[{k}]", replace(leg, roe_m=target_m), range_m)
+        for words, found in flaws.items():
+            require(not found, f"legs[{k}] {words}")
+        if not leg.altitude_m:
+            subject = f"the orbit of legs[{k}]"
+            check_clear(config, state, subject, replace(leg, roe_m=target_m), range_m)
         start_s = leg.end_s
 
 

@@ -1,11 +1,14 @@
 """Checks each measurement as it arrives, and holds it for the next cycle."""
 
 import math
+from contextlib import suppress
 
-from flight.config import Config
+from flight.config import Config, Model
+from flight.errors import InputError
 from flight.inputs import frames
 from flight.inputs.measurement import is_an_orbit, is_valid
 from flight.messages import EARTH_FIXED, FRAMES, EventKind, Fix, Measurement, Navigation
+from flight.orbit import deputy_from_roe
 from flight.state import LATEST_S, NEVER_S, State
 
 HISTORY_S = 200.0  # of fixes before the newest: enough to find a pair when one is much the later
@@ -24,7 +27,12 @@ def receive(config: Config, state: State, measurement: Measurement) -> bool:
         _receive_navigation(
             config, state, measurement.navigation.converted(config.model.equatorial)
         )
-    if (fix := measurement.chief) and _is_usable(config, state, "chief", fix, state.chief_fixes):
+    fix = None if state.alone else measurement.chief
+    if (
+        fix
+        and not fix.time_s < state.reached_s
+        and _is_usable(config, state, "chief", fix, state.chief_fixes)
+    ):
         state.chief_fixes = _with(state.chief_fixes, fix)
     if (fix := measurement.deputy) and _is_usable(config, state, "deputy", fix, state.deputy_fixes):
         state.deputy_fixes = _with(state.deputy_fixes, fix)
@@ -60,11 +68,12 @@ def _mislabelled(frame: str) -> str:
 
 def _receive_navigation(config: Config, state: State, navigation: Navigation) -> None:
     latest_s = state.navigation.time_s if state.navigation else state.navigated_s
-    wrong = frames.is_from_earth_fixed(config, state, navigation, "both" in state.in_wrong_frame)
+    was_wrong = "both" in state.in_wrong_frame
+    wrong = not state.alone and frames.is_from_earth_fixed(config, state, navigation, was_wrong)
     _note_frame(state, "both", wrong)
     if wrong:
         state.report(EventKind.NAVIGATION_WRONG_FRAME, _mislabelled(""))
-    elif not is_valid(navigation, config.model):
+    elif not (_gives_a_deputy if state.alone else is_valid)(navigation, config.model):
         state.report(EventKind.NAVIGATION_INVALID)
     elif navigation.time_s < state.stepped_s - config.guidance.navigation_age_s:
         state.report(EventKind.NAVIGATION_STALE)
@@ -72,6 +81,14 @@ def _receive_navigation(config: Config, state: State, navigation: Navigation) ->
         state.report(EventKind.NAVIGATION_OUT_OF_ORDER)
     elif navigation.time_s > latest_s:
         state.navigation = navigation
+
+
+def _gives_a_deputy(navigation: Navigation, model: Model) -> bool:
+    """However far that is from its chief."""
+    with suppress(InputError):
+        deputy = deputy_from_roe(navigation.chief, navigation.roe_m, model.equatorial)
+        return math.isfinite(navigation.time_s) and is_an_orbit(deputy, model)
+    return False
 
 
 def _is_usable(config: Config, state: State, role: str, fix: Fix, held: tuple[Fix, ...]) -> bool:

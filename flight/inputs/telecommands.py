@@ -110,6 +110,7 @@ class Telecommands:
         require(state.mode is not Mode.ABORTED, "the manoeuvre has been aborted")
         match telecommand:
             case NewTarget(roe_m):
+                require(not state.leg.altitude_m, "this leg's target is an altitude; load new legs")
                 require(in_range(roe_m, self._config.model), "not six values in range")
                 leg = replace(state.leg, roe_m=roe_m)
                 loads.check_clear(self._config, state, "it", leg, self._range_m)
@@ -185,6 +186,8 @@ class Telecommands:
         after = tuned(before, {name: value})
         missing = self._shape.lack(after.needs(self._shape.n_dir))
         require(missing is None, f"the deployed kernel lacks {missing}")
+        flaw = after.flaw_of_spirals(state.legs)
+        require(flaw is None, f"{flaw}")
         if name == "tolerance_m":
             require(not state.leg.tolerance_m, "this leg has a tolerance of its own; load new legs")
         state.parameters = state.parameters | {name: value}
@@ -218,7 +221,7 @@ class Telecommands:
         if not (state.legs and state.legs[-1].box_m):
             start_s = state.legs[-2].end_s if state.legs[1:] else max(state.clock_s, 0.0)
             require(end_s - start_s <= LONGEST_TRANSFER_S, "the transfer would be too long")
-        if len(state.legs) <= 1 and state.leg.box_m:
+        if len(state.legs) <= 1 and (state.leg.box_m or state.leg.spiral):
             state.schedule = replace(state.schedule, end_s=end_s)
         elif len(state.legs) <= 1:
             longer = state.schedule.extended(end_s, state.clock_s, self._config.spacecraft.max_duty)
@@ -231,6 +234,8 @@ class Telecommands:
             off_m = less(state.estimate.roe_m, changed.target_m, changed.leg.free)
             inside = all(abs(x) < half for x, half in zip(off_m, box_m, strict=True))
             require(inside, "the deputy would be outside its box")
+            return
+        if changed.leg.spiral:  # only its cycles show how far it gets
             return
         changed.revoke_approval()
         plan = self._tried(state, changed)

@@ -23,10 +23,10 @@ class _Layout(NamedTuple):
     states: int
 
     def state(self, k: int) -> int:
-        return self.fields["state"].start + k
+        return int(self.fields["state"].start) + k
 
     def covariance(self, row: int, column: int) -> int:
-        return self.fields["covariance"].start + row * self.states + column
+        return int(self.fields["covariance"].start) + row * self.states + column
 
 
 @cache
@@ -133,6 +133,30 @@ class Estimate:
         other = self._copy()
         for k, sigma_m in enumerate(sigmas_m):
             other.doubles[self._at.covariance(k, k)] += sigma_m * sigma_m
+        return other
+
+    def moved(self, chief: AnyOrbit, by_m: Vector, drag_times: float) -> "Estimate":
+        """About another chief, at those elements from this one, and with so many times the drag."""
+        other, at = self._copy(), self._at
+        other.doubles[at.fields["chief"]], other.doubles[at.fields["ellipse"]] = (
+            chief[:4],
+            chief[4:],
+        )
+        for k, part_m in enumerate(by_m):
+            other.doubles[at.state(k)] -= part_m
+            other.doubles[at.fields["unfiltered_m"].start + k] -= part_m
+        other.doubles[at.state(_DRAG)] *= drag_times
+        for k in range(at.states):
+            other.doubles[at.covariance(_DRAG, k)] *= drag_times
+            other.doubles[at.covariance(k, _DRAG)] *= drag_times
+        return other
+
+    def knowing(self, scale: tuple[float, float], drag_m_s2: tuple[float, float]) -> "Estimate":
+        """A first estimate, with a value and a standard deviation for each of those."""
+        other = self._copy()
+        for k, (value, sigma) in (_SCALE, scale), (_DRAG, drag_m_s2):
+            other.doubles[self._at.state(k)] = value
+            other.doubles[self._at.covariance(k, k)] = sigma * sigma
         return other
 
     def _copy(self) -> "Estimate":

@@ -101,6 +101,11 @@ class Shape:
         return next((feature for feature, lacking in lacks.items() if lacking), None)
 
     @property
+    def spirals(self) -> bool:
+        """Whether it can raise and lower an orbit."""
+        return self.any_orbit and self.chosen_times and self.min_thrust
+
+    @property
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
         options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
@@ -130,6 +135,7 @@ class Shape:
             "UT_WITH_SEARCH": self.keep_out or self.min_thrust,
             "UT_WITH_MULTI_START": self.keep_out and fuel,
             "UT_WITH_FIRING_SETS": self.min_thrust and fuel,
+            "UT_WITH_SPIRALS": self.spirals,
         }
 
     @property

@@ -85,17 +85,19 @@ def _request_of(call: Call, answer: Answer, times_s: Array) -> Request:
         call.situation["request"], np.c_[times_s, np.ones(len(times_s))], None
     )
     plan: Records = answer.memory.plan
+    spiral = bool(call.situation["spiral"][0])
     along_m = max(abs(request.roe_m[1]), abs(request.target_m[1]))
     request = request.changed(
         planner="fuel",
         max_thrust_n=_MOST_THRUST[request.planner] * request.max_thrust_n,
         min_thrust_n=0.0,
-        far=0 < float(call.settings["far_m"][0]) < along_m,
+        far=0 < float(call.settings["far_m"][0]) < along_m or (spiral and not request.keep_out_m),
     )
     if RELAXATIONS[plan["relaxation"][0]] == "escape":
         safe_s = float(plan["safe_by_s"][0])
         return request.changed(end_s=safe_s, safe_from_s=safe_s)
-    end_s = float(plan["keeping"]["end_s"][0]) if call.situation["box_m"].any() else request.end_s
+    in_cycles = spiral or call.situation["box_m"].any()
+    end_s = float(plan["keeping"]["end_s"][0]) if in_cycles else request.end_s
     return request.changed(
         end_s=end_s, passive_s=0.0 if plan["coast_unsafe"][0] else request.passive_s
     )

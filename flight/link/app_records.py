@@ -166,6 +166,8 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _array("box_m", "Half-widths for station keeping; NaN for a transfer", _parts(_ROE, "m")),
         _count("free", "One bit for each element that is not steered, from bit 0", (0, 62)),
         Field("tolerance_m", "f8", "Of a transfer; NaN for the parameter's", "m"),
+        Field("altitude_m", "f8", "In place of roe_m; or NaN", "m"),
+        _count("spiral", "1 if da changes by more than one linear plan can", (0, 1)),
     ),
     "state_row": (
         _count("row", "From 0, in order", (0, MOST_STATES - 1)),

@@ -123,13 +123,15 @@ def unpack_page(name: str, data: bytes) -> Page:
 
 def _leg_row(leg: Leg) -> tuple[Any, ...]:
     arrays = (_NONE if six is None else six for six in (leg.roe_m, leg.box_m))
-    return leg.end_s, *arrays, sum(1 << k for k in set(leg.free)), or_nan(leg.tolerance_m)
+    bits, lengths_m = sum(1 << k for k in set(leg.free)), (leg.tolerance_m, leg.altitude_m)
+    return leg.end_s, *arrays, bits, *map(or_nan, lengths_m), leg.spiral
 
 
 def _leg_of(row: Sequence[Any]) -> Leg:
-    end_s, roe_m, box_m, bits, tolerance_m = row
+    end_s, roe_m, box_m, bits, tolerance_m, altitude_m, spiral = row
     free = tuple(k for k in range(32) if bits >> k & 1)
-    return Leg(end_s, given_or_none(roe_m), given_or_none(box_m), free, or_none(tolerance_m))
+    arrays = given_or_none(roe_m), given_or_none(box_m)
+    return Leg(end_s, *arrays, free, or_none(tolerance_m), or_none(altitude_m), bool(spiral))
 
 
 _CODECS: dict[str, tuple[Any, Any]] = {  # of a table's row: to its record, and back

@@ -56,11 +56,9 @@ def accuracy_at(config: Config, states: tuple[Fix, ...], time_s: float) -> Accur
         stated_m = tuple(map(math.fsum, zip(*stated, strict=True)))
     n = math.tau / (config.schedule.period_s or _ANY_PERIOD_S)
     (first, weight), span_s = sources[0], abs(time_s - sources[0][0].time_s)
-    gravity_m_s2, coherent_s = sigma.gravity_m_s2, _COHERENT_S
-    if config.model.any_orbit:
-        height = max(norm(first.state[:3]) / _LOW_ORBIT_M, 1.0)
-        gravity_m_s2 *= 1 / (height * height * height * height) + _TIDE_SHARE * height
-        coherent_s *= height * math.sqrt(height)
+    radius_m = norm(first.state[:3])
+    gravity_m_s2, height = left_out_m_s2(config, radius_m), _height(config, radius_m)
+    coherent_s = _COHERENT_S * height * math.sqrt(height)
     if len(sources) == 2:
         gap_s = sources[1][0].time_s - first.time_s
         field_m = gravity_m_s2 / n * min(weight * span_s * gap_s / coherent_s, coherent_s)
@@ -71,3 +69,14 @@ def accuracy_at(config: Config, states: tuple[Fix, ...], time_s: float) -> Accur
     drift_m = 1.5 * n * span_s * norm((own_a_m, A_PER_POSITION * field_m))
     drag_m = 3 * sigma.drag_m_s2 * span_s * span_s  # the chief's own drag is twice that σ
     return Accuracy(stated_m, (field_m, norm((field_m, drift_m, drag_m)), field_m), span_s)
+
+
+def left_out_m_s2(config: Config, radius_m: float) -> float:
+    """The gravity beyond J2, so far from the Earth's centre."""
+    height = _height(config, radius_m)
+    share = 1 / (height * height * height * height) + _TIDE_SHARE * (height - 1)
+    return share * config.uncertainty.gravity_m_s2
+
+
+def _height(config: Config, radius_m: float) -> float:
+    return max(radius_m / _LOW_ORBIT_M, 1.0) if config.model.any_orbit else 1.0

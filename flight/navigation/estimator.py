@@ -4,11 +4,13 @@ import math
 
 from flight.config import Config
 from flight.inputs.reception import HISTORY_S
+from flight.kernel import AnyOrbit
 from flight.kernel.filter import Comparison, Estimate, Filter
 from flight.messages import EventKind, Firing
-from flight.navigation import bias, chief, thruster_health
+from flight.navigation import bias, chief, own_orbit, thruster_health
 from flight.navigation.observation import Observation, observe
-from flight.state import State
+from flight.orbit import elements_after
+from flight.state import NEVER_S, Bias, State
 from flight.vectors import Vector, norm
 
 OUTLIERS_FOR_A_JUMP = 3
@@ -16,11 +18,14 @@ OUTLIERS_FOR_A_JUMP = 3
 _GATE = 50.0  # chi-square with six degrees of freedom; chance alone passes it 5e-9 of the time
 _DRAG_NOISE_FACTOR = 4.0  # over weeks, drag wanders so many times faster than within one manoeuvre
 _CHIEF_GATE_M, _CHIEF_GATE_U_RAD, _CHIEF_GATE_I_RAD = 50e3, 0.05, 0.02
-_CHIEF_GATE_SHARE = 0.007
+_CHIEF_GATE_SHARE = 0.007  # of the semi-major axis, if that is more
+_WEATHER_SHARE, _NO_DRAG_M_S2 = 0.3, 1e-30  # the deputy's own drag walks by 1.5 % in an orbit
+_OLD_CHIEF = "its chief is not the orbit that was reached"
 
 
 class Estimator:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, alone: bool = False) -> None:
+        self._alone = alone
         self._config, self._timeout_s = config, config.guidance.navigation_timeout_s
         self._averages = bool(
             config.schedule.times_chosen or config.legs or config.sky or config.pointing.asked
@@ -47,11 +52,37 @@ class Estimator:
     def predict(self, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
         doubles = firing.start_s, firing.end_s, *firing.thrust_rtn_n
         sigma = self._config.uncertainty
+        if self._alone:
+            walks_m = own_orbit.walks_m(self._config, estimate, time_s - estimate.time_s)
+            weather_m_s2 = _WEATHER_SHARE * abs(self._nominal_drag(estimate)[0])
+            weathered = self._filter_for(sigma.each_roe_m, weather_m_s2 or _NO_DRAG_M_S2)
+            return weathered.predict(estimate, doubles, time_s).widened(walks_m)
         if self._config.legs and sigma.drag_m_s2:
             weather_m_s2 = _DRAG_NOISE_FACTOR * max(sigma.drag_m_s2, abs(estimate.drag_m_s2))
             weathered = self._filter_for(sigma.each_roe_m, weather_m_s2)
             return weathered.predict(estimate, doubles, time_s)
         return self._filter.predict(estimate, doubles, time_s)
+
+    def take_own_orbit(self, state: State, estimate: Estimate) -> None:
+        """Starts again about the deputy's orbit: as that is left alone, or becomes the chief."""
+        config, orbit = self._config, own_orbit.deputy_of(self._config, estimate)
+        sigmas_m, drag_m_s2 = config.uncertainty.each_roe_m, self._nominal_drag(estimate)
+        if self._alone:
+            sigmas_m = own_orbit.sigmas_m(config, estimate, sigmas_m)
+        else:
+            drag_m_s2 = estimate.drag_m_s2, max(estimate.sigmas[7], drag_m_s2[1])
+        first = self._filter_for(sigmas_m).start(estimate.time_s, orbit, (0.0,) * 6)
+        scale = estimate.raw_thrust_scale, estimate.thrust_scale_sigma
+        state.estimate, state.outlier_estimate = first.knowing(scale, drag_m_s2), None
+        state.chief, state.chief_count = (
+            elements_after(orbit, state.navigated_s - estimate.time_s, True),
+            0,
+        )
+        state.bias, state.bias_margin_m, state.coast_unsafe = Bias(), 0.0, False
+        state.chief_fixes = state.ephemeris = ()
+
+    def _nominal_drag(self, estimate: Estimate) -> tuple[float, float]:
+        return own_orbit.drag_of(self._config, own_orbit.deputy_of(self._config, estimate))
 
     def _predict_to(self, state: State, time_s: float) -> None:
         if state.estimate:
@@ -83,6 +114,12 @@ class Estimator:
         return self._filter_for(tuple(factor * sigma_m for sigma_m in seen.sigma_m))
 
     def _measure(self, state: State, seen: Observation, time_s: float) -> None:
+        if self._alone and state.estimate:
+            seen = Observation(
+                own_orbit.about(self._config, state.estimate, seen.navigation),
+                own_orbit.sigmas_m(self._config, state.estimate, seen.sigma_m),
+            )
+        predicted = state.estimate
         navigation, usual = seen.navigation, seen.sigma_m == self._config.uncertainty.each_roe_m
         weighed = self._filter if usual else self._filter_for(seen.sigma_m)
         if state.estimate:
@@ -95,15 +132,28 @@ class Estimator:
         bias.make_way_for(state, seen)
         if not self._accept(state, seen, measured, weighed):
             return
-        if self._averages and state.estimate:
+        if self._alone and state.estimate and predicted:
+            self._follow_the_deputy(state, predicted, state.estimate, navigation.time_s)
+        elif self._averages and state.estimate:
             mean = chief.update_average(
                 self._config.model, state, navigation.chief, navigation.time_s
             )
             state.estimate = state.estimate.about(mean.a_m, mean.i_rad)
         state.navigated_s, state.outlier_estimate, state.outlier_count = navigation.time_s, None, 0
         state.fresh_chief_s = navigation.time_s if seen.fresh else state.fresh_chief_s
-        state.accuracy_stated = seen.stated
+        state.accuracy_stated, state.reached_s = seen.stated, NEVER_S
         bias.update(state, seen)
+
+    def _follow_the_deputy(
+        self, state: State, predicted: Estimate, updated: Estimate, measured_s: float
+    ) -> None:
+        """What a faulty burn has failed to do to δe is the thrust's doing too."""
+        faulty = any(event.kind is EventKind.BURN_ANOMALY for event in state.events)
+        moved = own_orbit.moved_to_the_deputy(
+            self._config, updated if faulty else predicted, updated
+        )
+        state.estimate = moved
+        state.chief = own_orbit.orbit_of(AnyOrbit(*moved.chief).at(measured_s))
 
     def _accept(self, state: State, seen: Observation, measured: Estimate, weighed: Filter) -> bool:
         if (estimate := state.estimate) is None:
@@ -121,9 +171,15 @@ class Estimator:
         else:
             state.outlier_count = 1
         state.outlier_estimate = measured
+        if state.reached_s != NEVER_S:
+            state.report(EventKind.NAVIGATION_OUTLIER, _OLD_CHIEF, comparison.distance_m)
+            return False
         if state.outlier_count < OUTLIERS_FOR_A_JUMP:
             state.report(EventKind.NAVIGATION_OUTLIER, value=comparison.distance_m)
             return False
+        if self._alone:
+            scale = estimate.raw_thrust_scale, estimate.thrust_scale_sigma
+            measured = measured.knowing(scale, self._nominal_drag(measured))
         state.estimate, state.disturbed, state.chief_count = measured, True, 0
         state.report(EventKind.NAVIGATION_JUMP_ACCEPTED, value=comparison.distance_m)
         return True

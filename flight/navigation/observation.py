@@ -54,6 +54,8 @@ def observe(config: Config, state: State) -> Observation | None:
     seen = None
     if navigation:
         seen = Observation(navigation, config.uncertainty.each_roe_m)
+    elif state.alone and unused:
+        seen, used_s = _of_the_deputy(config, unused[-1]), unused[-1].time_s
     elif pair := _best_pair(config, state, unused):
         seen, used_s = _observation(config, state, *pair), max(used_s, pair[0].time_s)
     elif not any(event.kind.startswith("navigation") for event in state.events):
@@ -64,6 +66,16 @@ def observe(config: Config, state: State) -> Observation | None:
         passed = sum(fix.time_s < used_s for fix in state.ephemeris[1:-1])
         state.ephemeris = state.ephemeris[passed:]
     return seen
+
+
+def _of_the_deputy(config: Config, deputy: Fix) -> Observation:
+    """Its fix alone, as its own chief."""
+    state_eci, model = inertial_state(config, deputy), config.model
+    navigation = Navigation.from_states(deputy.time_s, state_eci, state_eci, model.equatorial)
+    if not isinstance(deputy.sigma_m, tuple):
+        return Observation(navigation, config.uncertainty.each_roe_m)
+    gains = _gains(model, navigation.chief, state_eci)
+    return Observation(navigation, tuple(map(mul, gains, element_sigmas_m(deputy.sigma_m))))
 
 
 def _best_pair(

@@ -8,6 +8,7 @@ from flight.config import Config
 from flight.flight_plan import FlightPlan, PlanHeadline, PlannedFiring, PlanStatus
 from flight.guidance.legs import advance_legs
 from flight.guidance.navigation_limits import navigation_error_m
+from flight.guidance.ranges import Approach
 from flight.messages import Firing
 from flight.operations.approval import take_up
 from flight.operations.envelope import delta_v_m_s, envelope_m_s
@@ -46,11 +47,11 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
         take_up(last, proposal)
         envelope = proposed = [*proposal.firings]
     until_s = last.schedule.end_s
-    if last.leg.box_m:
+    if in_cycles := bool(last.leg.box_m or last.leg.spiral):
         cycle_end_s = last.station_keeping_cycle.end_s if last.station_keeping_cycle else 0.0
         until_s = min(until_s, max(cycle_end_s, last.clock_s + last.schedule.period_s))
     approaches.append(forecast.closest_approach(last, estimate, proposed or firings, until_s))
-    closest = min(approaches)
+    closest = Approach(math.nan, math.nan) if state.alone else min(approaches)
     cleared = len(firings) if status is PlanStatus.PROPOSED else None
     attitudes = forecast.attitudes(state, state.estimate, [*firings, *proposed])
     return FlightPlan(
@@ -59,7 +60,7 @@ def flight_plan(config: Config, arbiter: Arbiter, forecast: Forecast, state: Sta
         reason,
         tuple(_planned(config, [*firings, *proposed], attitudes, cleared)),
         delta_v_m_s(config, [*firings, *proposed]),
-        None if last.leg.box_m else _known(forecast.miss_m(last, estimate, proposed or firings)),
+        None if in_cycles else _known(forecast.miss_m(last, estimate, proposed or firings)),
         navigation_error_m(last, state.estimate),
         _known(closest.distance_m),
         _known(closest.time_s),

@@ -174,6 +174,7 @@ def _refuse_what_is_not_modelled(mission: Mission) -> None:
         "dispersions": world.dispersions,
         "operations": world.operations,
         "navigation": world.navigation,
+        "altitude_km": world.altitudes_m,
     }
     if keys := [key for key, present in given.items() if present]:
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from codegen import kernel_for
-from flight import Phase, Schedule
+from flight import Leg, Phase, Schedule
 from flight.kernel import Shape
 from flight.vectors import as_vector, less
 from ground_sim.campaign.batches import Row
@@ -16,6 +16,7 @@ from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import NEAR_MISS_M
 from ground_sim.results.run import RunResult
 from ground_sim.simulation.closed_loop import fly
+from ground_sim.simulation.record import Cycle
 from ground_sim.truth.formation import ChiefArcs
 
 DRAW = "draw:"
@@ -46,7 +47,7 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
     run = RunResult(fly(mission, Streams(seed, case), mission.kernel, known))
     times_s = np.linspace(0, mission.end_s, ERROR_SAMPLES)
     legs = [named.leg for named in run.record.legs]
-    errors_m = [math.hypot(*less(c.true_roe_m, c.target_m, legs[c.leg].free)) for c in run.cycles]
+    errors_m = [_error_m(run, legs[cycle.leg], cycle) for cycle in run.cycles]
     return {
         "status": run.status,
         "delta_v_m_s": run.delta_v_m_s,
@@ -71,6 +72,14 @@ def flown_case(mission: Mission, seed: int, known: ChiefArcs, case: int) -> Row:
         ).tolist(),
         **{fault_column(incident.index): incident.start_s for incident in run.incidents},
     }
+
+
+def _error_m(run: RunResult, leg: Leg, cycle: Cycle) -> float:
+    if leg.altitude_m:
+        return abs(
+            float(np.interp(cycle.measurement.time_s, *run.altitudes.curve)) - leg.altitude_m
+        )
+    return math.hypot(*less(cycle.true_roe_m, cycle.target_m, leg.free))
 
 
 def study_schedule(mission: Mission, burn_orbits: float, coast_s: float) -> Schedule:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from flight import (
     Earth,
     Guidance,
     InputError,
-    Leg,
     Operations,
     Schedule,
     Spacecraft,
@@ -26,8 +26,15 @@ from flight.vectors import as_vector
 from ground_sim.astro.earth_rotation import fitted_rotation
 from ground_sim.astro.times import parse_epoch
 from ground_sim.mission import dispersions
+from ground_sim.mission.altitudes import drag_table, highest_m
 from ground_sim.mission.burn_schedule import build_schedule
-from ground_sim.mission.legs import duration_setting, latest_end_s, legs_of, targets_m
+from ground_sim.mission.legs import (
+    duration_setting,
+    has_spirals,
+    latest_end_s,
+    legs_of,
+    targets_m,
+)
 from ground_sim.mission.model_choice import (
     ANY_ORBIT,
     NEAR_CIRCULAR_ECCENTRICITY,
@@ -35,7 +42,7 @@ from ground_sim.mission.model_choice import (
     radiation_m_s2,
     radiation_sigma_m_s2,
 )
-from ground_sim.mission.moon_windows import moon_windows
+from ground_sim.mission.moon_windows import moon_windows, moon_windows_within
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
 from ground_sim.mission.pointing import pointing_for_the_app, thrust_axis_of
 from ground_sim.mission.world import bodies, initial_roe_m, osculating_chief
@@ -82,17 +89,21 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     has_legs = bool(world.legs) or any(fault.legs for fault in world.faults)
     # Under pointing rules, a replan may take quite another path than the first plan.
     outlasts_windows = has_legs or along_m > LINEAR_M or legs[-1].end_s > long_s
-    outlasts_windows |= bool(world.pointing)
+    spirals = has_spirals(world, period_s)
+    outlasts_windows |= bool(world.pointing) or spirals
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
-    for name, leg in world.named_legs.items():  # each must hold a burn, and not too many
-        if world.legs:
-            alone = Leg(leg.seconds(period_s), box_m=as_vector(leg.box_m) if leg.box_m else None)
+    for (name, keys), leg in zip(world.named_legs.items(), legs, strict=True):
+        if world.legs:  # each must hold a burn, and not too many
+            alone = replace(leg, end_s=keys.seconds(period_s))
             bare = timing.model_copy(update={"no_thrust_s": [], "no_thrust_orbits": []})
             build_schedule(bare, period_s, spacecraft(world), alone, duration_setting(world, name))
     moon: list[Interval] = []
     if on_board and timing.no_thrust_in_eclipse:
         epoch, end_s = parse_epoch(world.epoch or ""), latest_end_s(world, period_s)
-        moon += moon_windows(epoch, end_s, chief, orbits_m, greater_drag_m_s2, model.any_orbit)
+        if spirals:
+            moon += moon_windows_within(epoch, end_s, highest_m(world, chief))
+        else:
+            moon += moon_windows(epoch, end_s, chief, orbits_m, greater_drag_m_s2, model.any_orbit)
     return Config(
         first_schedule(world, period_s, moon),
         aims_m[0],
@@ -105,7 +116,7 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
         earth=earth(world, chief),
         nominal_chief=chief,
         pointing=pointing_for_the_app(world, chief),
-        model=model,
+        model=replace(model, drags=drag_table(world, chief)),
     )
 
 
@@ -152,7 +163,7 @@ def spacecraft(world: Scenario) -> Spacecraft:
 
 
 def guidance(world: Scenario, period_s: float) -> Guidance:
-    chosen = with_defaults(world).guidance
+    chosen, only_relative = with_defaults(world).guidance, not (world.legs or world.altitudes_m)
     return Guidance(
         planner=chosen.planner,
         replan_threshold_m=chosen.replan_threshold_m or 0.0,
@@ -166,7 +177,7 @@ def guidance(world: Scenario, period_s: float) -> Guidance:
         passive_safety_s=_passive_safety_s(chosen.passive_safety_orbits or 0.0, period_s),
         navigation_timeout_s=chosen.navigation_timeout_s,
         **chosen.model_dump(include={"navigation_age_s"}, exclude_none=True),
-        tolerance_m=(world.target.tolerance_m if world.target and not world.legs else None)
+        tolerance_m=(world.target.tolerance_m if world.target and only_relative else None)
         or Guidance.tolerance_m,
     )
 
@@ -233,4 +244,14 @@ def uncertainty(world: Scenario, greater_drag_m_s2: float) -> Uncertainty:
         ripple_share=_FULL_MODEL_SHARE if full else Uncertainty.ripple_share,
         gravity_m_s2=Uncertainty.gravity_m_s2 if full else 0.0,
         radiation_m_s2=radiation_sigma_m_s2(world) if estimated else abs(radiation_m_s2(world)),
+        orbit_m=_orbit_sigma_m(world) if world.altitudes_m else 0.0,
     )
+
+
+def _orbit_sigma_m(world: Scenario) -> float:
+    """Of the semi-major axis, by vis-viva at the perigee. A fix states its own accuracy."""
+    chief, errors = osculating_chief(world), world.errors
+    near = 1 - chief.eccentricity
+    of_speed_s = chief.period_s / math.pi * math.sqrt((2 - near) / near)
+    sizes_m = 2 * errors.position_sigma_m / near**2, of_speed_s * errors.velocity_sigma_m_s
+    return 0.0 if world.fixes else math.hypot(*sizes_m)

@@ -9,6 +9,7 @@ from codegen import kernel_for
 from flight import Config, InputError, Leg
 from flight.kernel import Request, Shape
 from flight.vectors import Vector, less
+from ground_sim.mission.altitudes import at_altitude
 from ground_sim.mission.legs import targets_m
 from ground_sim.scenario.fields import SYMBOLS
 from ground_sim.scenario.validate import shown
@@ -27,7 +28,9 @@ def check_boxes(names: list[str], config: Config, start: Request) -> Iterator[st
             for k in freed - {*leg.free}:
                 yield f"{setting}: the leg before leaves {SYMBOLS[k]} free, so it may start outside"
             yield from _check_thrust(setting, config, start, leg, centre_m, leg.end_s - start_s)
-        before_m, freed, start_s = centre_m, set(leg.free), leg.end_s
+        before_m, freed, start_s = centre_m, set(() if leg.altitude_m else leg.free), leg.end_s
+        if leg.altitude_m:
+            start = at_altitude(config, start, leg.altitude_m)
 
 
 def _check_entry(setting: str, box_m: Vector, off_m: Vector) -> None:

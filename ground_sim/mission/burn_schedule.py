@@ -30,7 +30,7 @@ def build_schedule(
             f"deputy.min_firing_s = {craft.min_firing_s:g} is more than deputy.max_duty = "
             f"{craft.max_duty:g} allows in an orbit, {craft.max_duty * period_s:.0f} s"
         )
-    if leg.box_m:  # the app schedules each station-keeping cycle; these slots only check the keys
+    if leg.box_m or leg.spiral:  # the app schedules each cycle; these slots only check the keys
         unhindered = timing.model_copy(update={"no_thrust_s": [], "no_thrust_orbits": []})
         few = build_schedule(unhindered, period_s, craft, Leg(3 * period_s), setting)
         slots = tuple(slot for slot in few.slots if slot.end_s <= end_s)

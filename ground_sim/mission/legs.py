@@ -1,14 +1,17 @@
 """From the legs' keys to their times, targets and boxes."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from flight import InputError, Leg
 from flight.config.legs import LONGEST_MISSION_S, LONGEST_TRANSFER_S
-from flight.vectors import Vector, as_vector
+from flight.vectors import Vector, as_vector, less, norm
 from ground_sim.scenario.fields import DAY_S, ELEMENTS
 from ground_sim.scenario.legs import Leg as LegKeys
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
+
+_SPIRAL_M, _OTHERS_SHARE = 2e3, 0.25  # the least change of δa, and the most of the others by that
 
 
 def duration_setting(scenario: Scenario, name: str) -> str:
@@ -43,7 +46,25 @@ def latest_end_s(scenario: Scenario, period_s: float) -> float:
 
 
 def legs_of(world: Scenario, period_s: float) -> tuple[Leg, ...]:
-    return legs_ending(world.named_legs.values(), ends_s(world, period_s))
+    legs = legs_ending(world.named_legs.values(), ends_s(world, period_s))
+    timing, start_m = world.schedule, as_vector(world.deputy.roe_m or ())
+    waits = world.operations and world.operations.approval_s
+    if waits or timing.phases or timing.burns_s or world.guidance.model == "near-circular":
+        return legs
+    befores_m = [start_m, *targets_m(legs, start_m)]
+    return tuple(map(_with_spiral, legs, befores_m))
+
+
+def _with_spiral(leg: Leg, before_m: Vector) -> Leg:
+    """A relative leg is one if it is mostly a change of δa, which takes δλ and δiy where it may."""
+    if not leg.roe_m or leg.box_m or {0, 1, 5} & {*leg.free} != {1, 5}:
+        return leg
+    da_m, *others_m = less(leg.roe_m, before_m, leg.free)
+    return replace(leg, spiral=abs(da_m) > max(_SPIRAL_M, norm(others_m) / _OTHERS_SHARE))
+
+
+def has_spirals(world: Scenario, period_s: float) -> bool:
+    return bool(world.altitudes_m) or any(leg.spiral for leg in legs_of(world, period_s))
 
 
 def legs_ending(listed: Iterable[LegKeys], their_ends_s: Iterable[float]) -> tuple[Leg, ...]:
@@ -51,15 +72,16 @@ def legs_ending(listed: Iterable[LegKeys], their_ends_s: Iterable[float]) -> tup
     legs: list[Leg] = []
     for keys, end_s in zip(listed, their_ends_s, strict=True):
         free = tuple(sorted({ELEMENTS.index(name) for name in keys.free or ()}))
-        if legs and keys.free is None and keys.roe_m is None:
+        altitude_m = keys.altitude_km and 1e3 * keys.altitude_km
+        if legs and keys.free is None and not (keys.roe_m or altitude_m or legs[-1].altitude_m):
             free = legs[-1].free
         roe_m, box_m = (as_vector(six) if six else None for six in (keys.roe_m, keys.box_m))
-        legs.append(Leg(end_s, roe_m, box_m, free, keys.tolerance_m))
+        legs.append(Leg(end_s, roe_m, box_m, free, keys.tolerance_m, altitude_m))
     return tuple(legs)
 
 
 def targets_m(legs: tuple[Leg, ...], start_m: Vector) -> list[Vector]:
     targets = [start_m]
     for leg in legs:
-        targets.append(leg.roe_m or targets[-1])
+        targets.append(leg.target_after(targets[-1]))
     return targets[1:]

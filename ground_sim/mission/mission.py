@@ -18,11 +18,12 @@ from flight.kernel import Kernel, Request, Shape
 from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
 from ground_sim.mission import dispersions, model_limits
+from ground_sim.mission.altitudes import check_altitudes
 from ground_sim.mission.app_config import config_of, first_schedule
 from ground_sim.mission.box_checks import check_boxes
 from ground_sim.mission.first_plan import FirstPlan, first_plan
 from ground_sim.mission.initial_orbits import resolve
-from ground_sim.mission.legs import latest_end_s, legs_of
+from ground_sim.mission.legs import has_spirals, latest_end_s, legs_of
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_windows
 from ground_sim.mission.operations_checks import check_operations
 from ground_sim.mission.oversights import oversights
@@ -35,6 +36,7 @@ from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.trajectory import positions_at
 
 _STRAY_SHARE = 0.1  # of how far the plan moves the deputy: by which a flight may differ from it
+_SPIRAL_ORBITS = 5.0  # more than its longest cycle
 _SWEPT_GRID_ORBITS = 0.06  # where the Sun or the Moon moves within a slot, slots are short
 
 
@@ -53,18 +55,18 @@ class Mission:
             raise InputError(f"{scenario!r} is not a scenario; read it with load_scenario first")
         world, warnings = resolve(scenario)
         chief = osculating_chief(world)
-        faults = {f"faults[{index}]": fault for index, fault in enumerate(world.faults)}
-        for name, keys in (*world.named_legs.items(), *faults.items()):
-            if keys.roe_m:
-                model_limits.check_roe(
-                    f"{name}.roe_m", keys.roe_m, chief, bool(world.chief.equatorial)
-                )
+        aims_m = {name: leg.roe_m for name, leg in world.named_legs.items()}
+        aims_m |= {f"faults[{index}]": fault.roe_m for index, fault in enumerate(world.faults)}
+        for name, roe_m in aims_m.items():
+            if roe_m:
+                model_limits.check_roe(f"{name}.roe_m", roe_m, chief, bool(world.chief.equatorial))
         for index, fault in enumerate(world.faults):
             if fault.kind == "storm" and world.truth.model != "full":
                 raise InputError(f'faults[{index}]: a storm needs truth.model = "full"')
         dispersions.check(world)
 
         mean = mean_from_osculating(chief)
+        warnings += check_altitudes(world, mean)
         drags = drags_m_s2(world, mean)
         config = with_budget(config_of(world, mean, max(drags)), world.processor)
         mission = cls(scenario, world, config, drags[0] - drags[1])
@@ -99,6 +101,7 @@ class Mission:
             config.sky
             or config.has_station_keeping
             or config.legs[1:]
+            or config.itinerary[0].spiral
             or config.operations.approval_s
             or config.pointing.asked
         )
@@ -123,6 +126,8 @@ class Mission:
         """The least kernel that holds the schedule, however telecommands change it."""
         guidance = self.world.guidance
         least = self.config.needs(guidance.n_dir if guidance.planner == "qp" else Shape.n_dir)
+        if self.world.altitudes_m:  # they may be loaded in flight
+            least = replace(least, chosen_times=True, min_thrust=True)
         return replace(least, capacity=min(self._most_burns(), MAX_BURNS))
 
     @cached_property
@@ -160,8 +165,9 @@ class Mission:
         config, schedule, faults = self.config, self.config.schedule, self.world.faults
         burns, legs = len(schedule.slots), self.config.itinerary
         edges_s = [0.0, *(leg.end_s for leg in legs[:-1]), latest_end_s(self.world, self.period_s)]
-        spans_s = np.diff(edges_s)[[not leg.box_m for leg in legs]]
-        orbits = spans_s.max(initial=0.0) / self.period_s
+        spans_s = np.diff(edges_s)[[not (leg.box_m or leg.spiral) for leg in legs]]
+        spirals = has_spirals(self.world, self.period_s)
+        orbits = max(spans_s.max(initial=0.0) / self.period_s, _SPIRAL_ORBITS * spirals)
         if schedule.times_chosen:  # room for the grid of the longest transfer, and for each window
             sweeps = any(rule.of in (SUN, MOON) for rule in config.pointing.rules)
             slot_orbits = _SWEPT_GRID_ORBITS if sweeps else GRID_ORBITS
@@ -169,7 +175,12 @@ class Mission:
             grid = min(math.ceil(finer * orbits / slot_orbits), CHOOSING_LADDER[-1])
             return max(grid, burns, len(schedule.windows) + 2)
         lays_slots = config.sky or len(legs) > 1 or config.has_station_keeping
-        if lays_slots or config.operations.approval_s or any(fault.legs for fault in faults):
+        if (
+            lays_slots
+            or spirals
+            or config.operations.approval_s
+            or any(fault.legs for fault in faults)
+        ):
             pace_orbits = (schedule.last_burn_s + schedule.coast_s) / self.period_s
             cuts = len(schedule.windows) + len(faults) + orbits * bool(self.config.sky)
             return max(math.ceil(orbits / pace_orbits + cuts) + 1, burns)

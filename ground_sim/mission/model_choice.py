@@ -7,6 +7,7 @@ from flight import InputError, Model
 from flight.orbit import Elements
 from ground_sim.astro.sky import sun_longitude_rad
 from ground_sim.astro.times import parse_epoch
+from ground_sim.mission.legs import has_spirals
 from ground_sim.mission.world import BODY_KEYS, bodies, osculating_chief
 from ground_sim.scenario.schema import Scenario
 
@@ -55,6 +56,8 @@ def _needs(world: Scenario, chief: Elements) -> Iterator[str]:
         yield f"an eccentricity above {NEAR_CIRCULAR_ECCENTRICITY}"
     if world.chief.equatorial:
         yield "an equatorial chief"
+    if has_spirals(world, chief.period_s):
+        yield "a change of altitude"
     if chief.a_m > NEAR_CIRCULAR_M:
         yield f"a semi-major axis beyond {NEAR_CIRCULAR_M / 1e3:,.0f} km"
 

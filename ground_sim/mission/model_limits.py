@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from flight import InputError
+from flight.config.legs import ALTITUDE_DATUM_M
 from flight.orbit import Elements, deputy_from_roe, mean_from_osculating
 from ground_sim.astro.earth import RADIUS_M
 from ground_sim.scenario.fields import SYMBOLS
@@ -40,9 +41,26 @@ def check_orbit(orbit: Elements, origin: str | None = None, *, is_chief: bool = 
         )
 
 
+def check_altitude(setting: str, altitude_m: float, e: float) -> None:
+    """Of a target, which has the eccentricity of the start."""
+    least_m = (RADIUS_M + LEAST_ALTITUDE_M) / (1 - e) - ALTITUDE_DATUM_M
+    most_m = MOST_APOGEE_M / (1 + e) - ALTITUDE_DATUM_M
+    if not least_m <= altitude_m <= most_m:
+        raise InputError(
+            f"{setting}: with an eccentricity of {e:.2g}, use {math.ceil(least_m / 1e3):,} to "
+            f"{most_m // 1e3:,.0f} km, which keeps the perigee's altitude above "
+            f"{LEAST_ALTITUDE_M / 1e3:.0f} km and the apogee within {MOST_APOGEE_M / 1e3:,.0f} km"
+        )
+
+
+def most_roe_m(a_m: float) -> float:
+    """Of each element but δλ."""
+    return max(MOST_OTHER_ROE_M, MOST_OTHER_ROE_SHARE * a_m)
+
+
 def check_roe(key: str, roe_m: Sequence[float], chief: Elements, equatorial: bool) -> None:
     """`chief` is osculating."""
-    most_m = most_i_m = max(MOST_OTHER_ROE_M, MOST_OTHER_ROE_SHARE * chief.a_m)
+    most_m = most_i_m = most_roe_m(chief.a_m)
     most_iy_m, setting = most_m, f"{key} = {shown([round(x, 1) for x in roe_m])}"
     if not equatorial:  # δiy moves the node, and with it the perigee, which counts from there
         most_i_m = min(most_m, MOST_NODE_OFFSET_RAD * chief.a_m * math.sin(chief.i_rad))

@@ -37,14 +37,12 @@ def moon_windows(
     any_orbit: bool = False,
 ) -> Iterator[Interval]:
     """`chief` is mean, and `orbits_m` are the relative orbits that the deputy visits."""
-    coarse_s = np.arange(0.0, end_s + _SEARCH_STEP_S, _SEARCH_STEP_S)
-    at_the_centre_rad = moon_shadow_depth_rad(epoch, coarse_s, np.zeros(3))
     sizes_m = np.abs(orbits_m).max(axis=0)
     off_circle_m = 2 * chief.a_m * chief.eccentricity * (not any_orbit)
     lateral_m = _LATERAL_M + off_circle_m + 2 * sizes_m[[0, 2, 3, 4, 5]].sum()
     highest_m = chief.a_m * (1 + chief.eccentricity * any_orbit)
     alongs_m = [roe_m[1] for roe_m in orbits_m]
-    for near in positive_spans(coarse_s, at_the_centre_rad + highest_m / _MOON_M + _SEARCH_RAD):
+    for near in moon_windows_within(epoch, end_s, highest_m):
         times_s = np.arange(near.start_s, near.end_s + _STEP_S, _STEP_S)
         flown_m = math.tau * chief.a_m * near.end_s / chief.period_s
         uncertainty_m = _DISTANCE_SHARE * flown_m + _DRAG_TIMES * 1.5 * drag_m_s2 * near.end_s**2
@@ -54,6 +52,13 @@ def moon_windows(
         margin_rad = MARGIN_RAD + (lateral_m + _NODE_RAD_S * near.end_s * highest_m) / _MOON_M
         depth_rad = moon_shadow_depth_rad(epoch, times_s, places_m).max(axis=0)
         yield from positive_spans(times_s, depth_rad + margin_rad)
+
+
+def moon_windows_within(epoch: Epoch, end_s: float, radius_m: float) -> Iterator[Interval]:
+    """For a deputy that may be anywhere within a distance of the Earth's centre."""
+    times_s = np.arange(0.0, end_s + _SEARCH_STEP_S, _SEARCH_STEP_S)
+    at_the_centre_rad = moon_shadow_depth_rad(epoch, times_s, np.zeros(3))
+    yield from positive_spans(times_s, at_the_centre_rad + radius_m / _MOON_M + _SEARCH_RAD)
 
 
 def _places_m(chief: Elements, times_s: Array, aheads_rad: Array, any_orbit: bool) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from codegen.boards import board_names, load_board
 from flight import Config, InputError
+from flight.config.legs import ALTITUDE_DATUM_M
 from flight.guidance.compute_budget import fixed_work
 from flight.guidance.legs import advance_legs
 from flight.guidance.request import request_for
@@ -15,6 +16,7 @@ from flight.kernel import Kernel, Request
 from flight.kernel.calls import Answer
 from flight.orbit import Elements
 from flight.state import Opportunity, State
+from ground_sim.mission.altitudes import at_altitude
 from ground_sim.scenario import schema
 
 _MOST_CYCLES = 60  # for the first search of a leg
@@ -99,12 +101,15 @@ class Rehearsal:
                 da_m, along_m, *rest_m = state.target_m
                 roe_m = da_m, along_m + _LEAVING_SHARE * leg.box_m[1], *rest_m
             stated = {"target_m": state.target_m, "end_s": leg.end_s, "free": leg.free}
+            if leg.altitude_m:
+                stated["target_m"] = ALTITUDE_DATUM_M + leg.altitude_m - first.chief.a_m, *[0.0] * 5
             chief, slots = first.chief.at(state.clock_s), first.slots[:0]
             yield (
                 replace(state),
                 request_for(config, chief, roe_m, slots=slots, drag_m_s2=first.drag_m_s2, **stated),
             )
             state.clock_s, roe_m = leg.end_s, state.target_m
+            first = at_altitude(config, first, leg.altitude_m) if leg.altitude_m else first
             advance_legs(state, len(config.legs))
 
     def _fits(self, state: State, request: Request, work: float) -> bool:

@@ -16,6 +16,7 @@ from flight.orbit import (
 from flight.vectors import Vector, as_vector
 from ground_sim.astro.space_weather import FixedActivity
 from ground_sim.astro.times import parse_epoch
+from ground_sim.mission.legs import has_spirals
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.truth.forces import Body, mean_drag_m_s2
 from ground_sim.truth.formation import Formation
@@ -55,6 +56,11 @@ def full_model(world: Scenario) -> FullModel | None:
     return FullModel(epoch, truth.gravity_degree, world.deputy.specific_impulse_s, activity)
 
 
+def loses_mass(world: Scenario) -> bool:
+    """The j2 model keeps the mass, as the paper does, but for a change of altitude."""
+    return world.truth.model == "full" or has_spirals(world, osculating_chief(world).period_s)
+
+
 def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     """The chief and the deputy, at time zero."""
     chief, full = osculating_chief(world), full_model(world)
@@ -64,9 +70,10 @@ def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     )
     deputy = osculating_from_mean(mean, equatorial)
     chief_body, deputy_body = bodies(world)
+    specific_impulse_s = world.deputy.specific_impulse_s if loses_mass(world) else None
     return (
         Satellite(state_from_elements(chief), chief_body, full),
-        Satellite(state_from_elements(deputy), deputy_body, full),
+        Satellite(state_from_elements(deputy), deputy_body, full, specific_impulse_s),
     )
 
 

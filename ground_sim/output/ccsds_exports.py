@@ -17,7 +17,7 @@ from anyascii import anyascii
 from flight.vectors import Array
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.times import parse_epoch, utc_text
-from ground_sim.mission.world import bodies, full_model
+from ground_sim.mission.world import bodies, loses_mass
 from ground_sim.orbit_files.ccsds_keywords import STATE_KEYS
 from ground_sim.orbit_files.ccsds_syntax import NUMBER_COMMENT
 from ground_sim.orbit_files.identity import Identity
@@ -36,11 +36,14 @@ _LONGEST_LINE = 254  # that the standard allows
 
 def ccsds_files(result: Result) -> dict[str, str]:
     export = _Export(result)
-    trajectory = result.trajectory
+    path = result.trajectory
+    chiefs = [(part.times_s, part.chief) for part in path.split(result.record.truth.new_chiefs_s)]
     return {
         "plan.opm": export.opm(),
-        "chief.oem": export.oem("chief", trajectory.chief, []),
-        "deputy.oem": export.oem("deputy", trajectory.deputy, _strong_switches_s(result)),
+        "chief.oem": export.oem("chief", [part for part in chiefs if len(part[0]) > 1], []),
+        "deputy.oem": export.oem(
+            "deputy", [(path.times_s, path.deputy)], _strong_switches_s(result)
+        ),
     }
 
 
@@ -51,10 +54,10 @@ def _strong_switches_s(result: Result) -> list[float]:
     return [time_s for burn in strong for time_s in (burn.start_s, burn.end_s)]
 
 
-def _segment_times_s(switches_s: list[float], end_s: float) -> Iterator[Array]:
+def _segment_times_s(switches_s: list[float], start_s: float, end_s: float) -> Iterator[Array]:
     """Evenly spaced, since close rows beside far ones amplify rounding, and on the microseconds
     that are written."""
-    edges_s = [0.0]
+    edges_s = [start_s]
     for time_s in switches_s:
         if edges_s[-1] + _SHORTEST_SEGMENT_S < time_s < end_s - _SHORTEST_SEGMENT_S:
             edges_s.append(time_s)
@@ -76,7 +79,7 @@ class _Export:
         self._to_working = working_from_gcrf(self._epoch)
 
     def opm(self) -> str:
-        deputy, full = bodies(self._world)[1], full_model(self._world)
+        deputy, lighter = bodies(self._world)[1], loses_mass(self._world)
         state_km = self._result.trajectory.deputy[0] @ self._to_working / 1e3
         lines = [*self._header("OPM"), *self._metadata("deputy"), "", f"EPOCH = {self._utc(0.0)}"]
         for key, value in zip(STATE_KEYS, state_km, strict=True):
@@ -95,7 +98,7 @@ class _Export:
             burnt_kg = math.hypot(*impulse_n_s) / (
                 STANDARD_GRAVITY_M_S2 * self._world.deputy.specific_impulse_s
             )
-            flown_kg = burnt_kg if full else 0.0  # the j2 model keeps the mass
+            flown_kg = burnt_kg if lighter else 0.0
             delta_v_km_s = impulse_n_s / (mass_kg - flown_kg / 2) / 1e3
             mass_kg -= flown_kg
             lines += [
@@ -109,10 +112,16 @@ class _Export:
             ]
         return "\n".join(lines) + "\n"
 
-    def oem(self, role: str, states: Array, switches_s: list[float]) -> str:
-        """A new segment begins at each switch."""
-        nodes_s, lines = self._result.trajectory.times_s, self._header("OEM")
-        segments_s = list(_segment_times_s(switches_s, float(nodes_s[-1])))
+    def oem(self, role: str, paths: list[tuple[Array, Array]], switches_s: list[float]) -> str:
+        """A new segment begins with each path, which is times and states, and at each switch."""
+        segments = (line for path in paths for line in self._segments(role, *path, switches_s))
+        return "\n".join([*self._header("OEM"), *segments])
+
+    def _segments(
+        self, role: str, nodes_s: Array, states: Array, switches_s: list[float]
+    ) -> list[str]:
+        lines: list[str] = []
+        segments_s = list(_segment_times_s(switches_s, *nodes_s[[0, -1]].tolist()))
         states_km = states_at(np.concatenate(segments_s), nodes_s, states) @ self._to_working / 1e3
         rows, metadata = iter(states_km), self._metadata(role)
         for times_s in segments_s:
@@ -121,7 +130,7 @@ class _Export:
             lines += ["INTERPOLATION_DEGREE = 5", "META_STOP", ""]
             lines += [_ROW.format(self._utc(time_s), *next(rows).tolist()) for time_s in times_s]
             lines.append("")
-        return "\n".join(lines)
+        return lines
 
     def _metadata(self, role: str) -> list[str]:
         satellite = getattr(self._world, role)

@@ -13,6 +13,7 @@ from ground_sim.results.wording import counted
 from ground_sim.scenario.fields import DAY_S
 
 _FIRINGS_FOR_A_RATE = 10
+_ALTITUDES = "{start:.1f} km at the start, {end:.1f} km at the end, and at least {least:.1f} km"
 _LEAST_M_S = 1e-3  # of which a share is given
 
 
@@ -45,6 +46,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         else f" in {len(result.schedule.slots)} slots"
     )
     rows.append(("Burns", f"{firings}{slots}, for {hours:.2f} h and {1e3 * propellant_kg:.1f} g"))
+    rows.append(("Altitude", _ALTITUDES.format(**result.altitudes.figures_km)))
     if result.propellant_kg_a_year is not None:
         rows.append(("Station keeping", _yearly_propellant(result)))
     if isinstance(result, RunResult) and result.attitudes:

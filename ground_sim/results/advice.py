@@ -1,21 +1,24 @@
 """Why there is no plan, and what would give one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flight import InputError
 from flight.kernel import Plan, Status
 from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.mission import Mission
+from ground_sim.results.legs import FlownLeg
 from ground_sim.results.pointing_advice import RuleAdvice, contradiction
 from ground_sim.results.trials import Trials
+from ground_sim.scenario.schema import Scenario
 
 _GROWTH = 1.5
 _MOST_FACTOR = 1000.0
 _MOST_POINTED_FACTOR = 4.0  # under pointing rules, a long search that finds nothing takes minutes
 _PRECISION = 1.02
 _ROOM = 1.0, 1.03, 1.15, 1.5  # beyond the least with a plan: a flight needs some for corrections
+_SPIRAL_ROOM = 1.03, 1.15
 _MARGIN_SHARES = 0.5, 0.2
 _LONG_ORBITS, _SHORT_ORBITS = 0.5, 0.2  # in a long burn, constant thrust undoes its own work
 _POINTED_ORBITS, _POINTED_S = (0.05, 0.02), (100.0,)  # and the Sun moves too far for one attitude
@@ -86,9 +89,7 @@ class Advisor:
 
     def _remedies(self, plan: Plan) -> Iterator[str]:
         world, guidance = self.mission.world, self.mission.config.guidance
-        name, leg = next(iter(world.named_legs.items()))
-        place, unit = "schedule" if world.target else name.replace("[0]", ".0"), leg.duration_key
-        parameters = [("time", f"{place}.{unit}", getattr(leg, unit or ""))]
+        parameters = [("time", *_duration(world, next(iter(world.named_legs))))]
         parameters *= not world.schedule.burns_s  # more time adds no burn to an explicit list
         if plan.reaches:
             parameters.insert(
@@ -127,6 +128,28 @@ class Advisor:
         except InputError:
             return None  # past a limit of the scenario
         return high
+
+
+def more_time(trials: Trials, legs: Sequence[FlownLeg]) -> str:
+    """For the first change of altitude that has run out of time in flight."""
+    world, leg = trials.mission.world, next(leg for leg in legs if leg.missed)
+    if not (leg.leg.spiral and leg.name in world.named_legs):
+        return ""
+    wanted_m, left_m = (roe_m[0] - leg.target_m[0] for roe_m in (leg.start_m, leg.final_m))
+    if not 0 < (done := 1 - left_m / (wanted_m or 1.0)) < 1:
+        return ""
+    key, given = _duration(world, leg.name)
+    tried = (_rounded(room * given / done) for room in _SPIRAL_ROOM)
+    if value := next((value for value in tried if trials.works({key: value})), None):
+        return f"It succeeds with {100 * (value / given - 1):.0f} % more time ({key} = {value:g})."
+    return f"At the rate that it kept, it needs {key} = {_rounded(given / done):g}."
+
+
+def _duration(world: Scenario, name: str) -> tuple[str, float]:
+    """A leg's key, as for --set, and its value."""
+    leg, place = world.named_legs[name], name.replace("[", ".").rstrip("]")
+    unit = leg.duration_key or ""
+    return f"{'schedule' if name == 'target' else place}.{unit}", getattr(leg, unit)
 
 
 def _rounded(value: float) -> float:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flight import Schedule
+from flight.config.legs import ALTITUDE_DATUM_M
 from flight.config.schedule import Interval, merged
 from flight.guidance.request import request_for
 from flight.kernel import Request
@@ -23,11 +24,13 @@ from ground_sim.mission.no_thrust_windows import (
     positive_spans,
     sky_windows,
 )
+from ground_sim.mission.world import bodies
+from ground_sim.results.altitude import Altitudes
 from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
 from ground_sim.results.hardware import Usage, broken_limits, usage
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.lower_bound import lower_bound_of, relaxed_rules, with_continuous_steering
-from ground_sim.results.passive_safety import Failure, FailurePaths
+from ground_sim.results.passive_safety import Failure, FailurePaths, has_left
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
 
@@ -146,13 +149,14 @@ class Result(ABC):
         true start to the last target and end time, in the scenario's own windows."""
         config, path, transfers = self.mission.config, self.trajectory, {}
         for k, flown in enumerate(self.legs):
-            if not (flown.station_keeping or flown.replaced):
+            if not (flown.station_keeping or flown.replaced or flown.climb):
                 chief = mean_from_state(path.chief[path.times_s.searchsorted(flown.start_s - 1e-6)])
                 orbit = config.model.chief(flown.start_s, chief)
                 ends = {"target_m": flown.target_m, "end_s": flown.end_s, "free": flown.leg.free}
-                request = request_for(
-                    config, orbit, flown.start_m, drag_m_s2=self.mission.drag_m_s2, **ends
-                )
+                drag_m_s2 = self.mission.drag_m_s2
+                if any(time_s < flown.end_s for time_s in self.record.truth.new_chiefs_s):
+                    drag_m_s2 = config.model.drag_m_s2(chief.a_m - ALTITUDE_DATUM_M)
+                request = request_for(config, orbit, flown.start_m, drag_m_s2=drag_m_s2, **ends)
                 steered = with_continuous_steering(config, chief, request)
                 transfers[k] = (
                     steered,
@@ -175,7 +179,24 @@ class Result(ABC):
         """The lower bound on ΔV, summed over the transfers, under the name of its summary key. None
         if there is no transfer, or no steering reaches a target."""
         bounds_m_s = [b.delta_v_m_s if b else math.nan for _, b in self.transfers.values()]
+        for flown in self.legs:
+            if flown.climb and flown.leg.altitude_m and not flown.replaced:
+                least_m_s = flown.climb.least_m_s(flown.leg.altitude_m)
+                bounds_m_s.append(math.nan if least_m_s is None else least_m_s)
         return math.fsum(bounds_m_s) if bounds_m_s and not math.isnan(sum(bounds_m_s)) else None
+
+    @cached_property
+    def altitudes(self) -> Altitudes:
+        return Altitudes(self.record)
+
+    @cached_property
+    def burn_delta_vs_m_s(self) -> list[float]:
+        """Each burn's share of the whole: its impulse, over the mass that is left."""
+        impulses_n_s = np.array([burn.impulse_n_s for burn in self.burns])
+        start_kg, end_kg = bodies(self.record.world)[1].mass_kg, self.record.truth.final_mass_kg
+        spent = (np.cumsum(impulses_n_s) - impulses_n_s / 2) / (impulses_n_s.sum() or 1.0)
+        shares = impulses_n_s / (start_kg + spent * (end_kg - start_kg))
+        return list((self.delta_v_m_s / (shares.sum() or 1.0) * shares).tolist())
 
     @property
     def usage(self) -> Usage:
@@ -203,9 +224,18 @@ class Result(ABC):
         kernel, dynamics, period_s = self.mission.kernel, self.dynamics, self.mission.period_s
         columns = [np.interp(times_s, self.track.times_s, part) for part in self.track.roe_m.T]
         return [
-            drift(kernel, dynamics, period_s, time_s, as_vector(roe_m))
+            Drift(time_s, *self._distances_m(time_s))
+            if has_left(self.record, time_s, roe_m)
+            else drift(kernel, dynamics, period_s, time_s, as_vector(roe_m))
             for time_s, roe_m in zip(times_s, np.transpose(columns), strict=True)
         ]
+
+    def _distances_m(self, time_s: float) -> tuple[float, float]:
+        """From the chief, and from its track."""
+        times_s, roe_m, positions_m = self.track
+        row = min(int(times_s.searchsorted(time_s - 1e-6)), len(times_s) - 1)
+        distance_m = math.hypot(*positions_m[row])
+        return distance_m, min(distance_m, abs(float(roe_m[row, 0])))
 
     @property
     def passive_orbits(self) -> float:
@@ -294,6 +324,8 @@ class Result(ABC):
             "delta_v_limit_m_s": self.delta_v_limit_m_s,
             **self.usage._asdict(),
             "propellant_kg_a_year": self.propellant_kg_a_year,
+            "final_mass_kg": self.record.truth.final_mass_kg,
+            "altitude_km": self.altitudes.figures_km,
             "min_separation_m": self.min_separation_m,
             "forbidden_thrust_s": math.fsum(self.forbidden_thrust_s.values()),
             "initial_roe_m": list(self.dynamics.roe_m),

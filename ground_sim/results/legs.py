@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flight import Leg
+from flight import Guidance, Leg
+from flight.config.legs import ALTITUDE_TOLERANCE_M
 from flight.vectors import Array, Vector, as_vector, less
+from ground_sim.results.altitude import Climb
 from ground_sim.results.wording import counted, place_of
 from ground_sim.scenario.fields import DAY_S, ELEMENTS, SYMBOLS
 from ground_sim.simulation.record import Burn
@@ -15,6 +17,7 @@ from ground_sim.simulation.record import Burn
 # Without a tolerance, a transfer fails only if it plainly did not arrive.
 _PLAIN_MISS_M, _MOST_PLAIN_MISS_M = 50.0, 2000.0
 _PLAIN_MISS_SHARE = 0.1  # of the distance from the start to the target
+_MOST_ECCENTRICITY_CHANGE = 3e-4  # on a change of altitude, where only the thrust can cause one
 
 
 class Exit(NamedTuple):
@@ -56,6 +59,7 @@ class FlownLeg:
     cut_short: bool = False  # the flight ended within it
     name: str = "target"  # its place in the scenario, as for --set
     replaced: bool = False  # by a load, before its end: its target then does not count
+    climb: Climb | None = None  # with it, the states are relative to the orbit that is asked for
 
     @property
     def place(self) -> str:
@@ -80,8 +84,22 @@ class FlownLeg:
         return self.leg.tolerance_m or plain_m
 
     @property
+    def aimed_m(self) -> float:
+        """The tolerance that the app steers to."""
+        usual_m = ALTITUDE_TOLERANCE_M if self.climb else Guidance.tolerance_m
+        return self.leg.tolerance_m or usual_m
+
+    @property
+    def changed_eccentricity(self) -> bool:
+        if not self.climb or self.climb.forced:
+            return False
+        start, end, _ = self.climb
+        return abs(end.eccentricity - start.eccentricity) > _MOST_ECCENTRICITY_CHANGE
+
+    @property
     def missed(self) -> bool:
-        return not (self.station_keeping or self.replaced or self.miss_m <= self.allowed_miss_m)
+        arrived = self.miss_m <= self.allowed_miss_m and not self.changed_eccentricity
+        return not (self.station_keeping or self.replaced or arrived)
 
     @property
     def left_box(self) -> bool:
@@ -101,6 +119,13 @@ class FlownLeg:
             return f"was cut short at {self.end_s:.0f} s"
         if self.replaced and not self.station_keeping:
             return f"flew until {self.end_s:.0f} s, when new legs were loaded"
+        if self.climb:
+            start, end, _ = self.climb
+            return (
+                f"went from {start.altitude_m / 1e3:.2f} to {end.altitude_m / 1e3:.2f} km, "
+                f"{self.miss_m:.0f} m from the target, with an eccentricity from "
+                f"{start.eccentricity:.5f} to {end.eccentricity:.5f}"
+            )
         if not (self.station_keeping and self.leg.box_m):
             return f"ended {self.miss_m:.2f} m from the target"
         most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m
@@ -125,6 +150,13 @@ class FlownLeg:
             "terminal_error_m": list(self.error_m),
             "free": [ELEMENTS[k] for k in self.leg.free],
         }
+        if self.climb and self.leg.altitude_m:
+            ends = {"start": self.climb.start, "end": self.climb.end}
+            figures |= {
+                "altitude_km": {key: orbit.altitude_m / 1e3 for key, orbit in ends.items()}
+                | {"target": self.leg.altitude_m / 1e3},
+                "eccentricity": {key: orbit.eccentricity for key, orbit in ends.items()},
+            }
         if stats := self.station_keeping:
             figures |= {
                 "max_excursion_m": list(stats.max_excursion_m),

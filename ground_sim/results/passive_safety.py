@@ -4,6 +4,7 @@ The linear model finds the worst failures from the flight's own states. In a run
 then flown through the truth.
 """
 
+import math
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -15,6 +16,7 @@ from flight.guidance.request import request_for
 from flight.kernel import Request, layout
 from flight.orbit import mean_from_state
 from flight.vectors import Array, Vector, as_vector
+from ground_sim.mission.model_limits import most_roe_m
 from ground_sim.mission.world import bodies, full_model
 from ground_sim.results.closest_approach import closest_m, dots, predict
 from ground_sim.simulation.record import Record
@@ -52,6 +54,16 @@ class Failure(NamedTuple):
     stop_s: float
     time_s: float  # of the closest approach
     distance_m: float
+
+
+def has_left(record: Record, time_s: float, roe_m: Array) -> bool:
+    """Whether a change of altitude has taken the deputy beyond the linear model of its first
+    chief. No drift is predicted from there."""
+    if time_s <= 0 or not record.mission.config.model.any_orbit:
+        return False
+    a_m, (da_m, along_m, *others_m) = record.mission.mean_chief.a_m, np.abs(roe_m)
+    beyond = max(da_m, *others_m) > 2 * most_roe_m(a_m) or along_m > math.tau * a_m
+    return bool(beyond or any(time_s >= new_s for new_s in record.truth.new_chiefs_s))
 
 
 @dataclass(frozen=True)
@@ -96,6 +108,8 @@ class FailurePaths:
         starts_s = [*(burn.start_s for burn in burns), self.end_s]
         yield Piece(0.0, 0.0, starts_s[0], -1)
         for k, burn in enumerate(burns):
+            if has_left(self.record, burn.start_s, self.roe_at(burn.start_s)):
+                continue
             edges_s = np.linspace(*burn[:2], 2 + int((burn.end_s - burn.start_s) / _PIECE_S))
             for start_s, end_s in pairwise(edges_s.tolist()):
                 yield Piece(start_s, end_s, starts_s[k + 1] if end_s == burn.end_s else end_s, k)

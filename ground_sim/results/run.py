@@ -4,12 +4,12 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import numpy as np
 
-from flight import Event, EventKind, Guidance, Schedule
+from flight import Event, EventKind, Schedule
 from flight.config.settings import LINEAR_M
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Plan, Request, Status
@@ -18,7 +18,7 @@ from flight.state import Mode
 from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.results import cautions, leg_verdicts, operations, troubles
-from ground_sim.results.advice import Advisor
+from ground_sim.results.advice import Advisor, more_time
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
@@ -113,12 +113,10 @@ class RunResult(Result):
             self.schedule.end_s,
         )
         aims_m = {cycle.leg: cycle.target_m for cycle in self.cycles}
-        impulses_n_s = [burn.impulse_n_s for burn in self.burns]
-        per_impulse = self.delta_v_m_s / (math.fsum(impulses_n_s) or 1.0)
         legs = []
         for k, span_s in enumerate(pairwise(edges_s)):
             own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
-            spent = self.burns[own], per_impulse * math.fsum(impulses_n_s[own])
+            spent = self.burns[own], math.fsum(self.burn_delta_vs_m_s[own])
             stats = self._station_keeping_stats(k, *span_s) if itinerary[k].box_m else None
             states = (
                 states_m[k],
@@ -126,8 +124,12 @@ class RunResult(Result):
                 states_m[k + 1],
             )
             cut = self.cut_short and k == len(record.handovers_m)
-            name, leg, replaced = record.legs[k]
-            legs.append(FlownLeg(leg, *span_s, *states, *spent, stats, cut, name, replaced))
+            (name, leg, replaced), climb = record.legs[k], None
+            if leg.altitude_m:
+                climb, none = self.altitudes.climb(*span_s), (0.0,) * 5
+                start_m, end_m = (orbit.altitude_m - leg.altitude_m for orbit in climb[:2])
+                states = (start_m, *none), (0.0, *none), (end_m, *none)
+            legs.append(FlownLeg(leg, *span_s, *states, *spent, stats, cut, name, replaced, climb))
         return tuple(legs)
 
     def _station_keeping_stats(
@@ -135,6 +137,8 @@ class RunResult(Result):
     ) -> StationKeepingStats:
         """Excursions are measured from the centre that was in force at each time."""
         times_s, roe_m, _ = self.track
+        new_chiefs_s = self.record.truth.new_chiefs_s  # a cycle may come after its leg's start
+        start_s = max([start_s, *(time_s for time_s in new_chiefs_s if time_s < end_s)])
         rows = (times_s > start_s - 1e-6) & (times_s < end_s + 1e-6)
         own = [cycle for cycle in self.cycles if cycle.leg == index]
         latest = np.searchsorted([c.measurement.time_s for c in own[1:]], times_s[rows], "right")
@@ -202,6 +206,7 @@ class RunResult(Result):
             leg_verdicts.outcome(self.legs, self.delta_v_m_s),
             remarks.get(self.status, ""),
             self._on_the_rules(),
+            more_time(self._trials, self.legs) if self.status == "missed_target" else "",
             *served,
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
@@ -217,7 +222,7 @@ class RunResult(Result):
     @property
     def _short_of_a_target(self) -> bool:
         transfers = (leg for leg in self.legs if not (leg.station_keeping or leg.replaced))
-        return any(t.miss_m > (t.leg.tolerance_m or Guidance.tolerance_m) for t in transfers)
+        return any(leg.miss_m > leg.aimed_m for leg in transfers)
 
     def _on_the_target(self) -> str:
         failures, solves = self.record.target_failures, sum(len(c.calls) for c in self.cycles)
@@ -295,7 +300,9 @@ class RunResult(Result):
     @cached_property
     def track(self) -> Track:
         path = self.trajectory
-        roe_m = roe_along(path, self.dynamics.roe_m[1], self.mission.config.model)
+        model, starts_m = self.mission.config.model, chain([self.dynamics.roe_m[1]], repeat(0.0))
+        parts = zip(path.split(self.record.truth.new_chiefs_s), starts_m, strict=False)
+        roe_m = np.vstack([roe_along(part, along_m, model) for part, along_m in parts])
         return Track(path.times_s, roe_m, path.position_rtn_m())
 
     @cached_property

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from ground_sim.scenario.fields import DAY_S, Free, Positive, Section, Six, one_of
 
 DURATION_KEYS = ("duration_orbits", "duration_s", "duration_days")
+Altitude = Annotated[float, Field(gt=0, le=200_000, description="the altitude is in kilometres")]
 
 
 class Lasting(Section):
@@ -28,6 +29,7 @@ class Lasting(Section):
 
 class Leg(Lasting):
     roe_m: Six | None = None
+    altitude_km: Altitude | None = None
     box_m: (
         Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], Field(min_length=6, max_length=6)]
         | None
@@ -39,4 +41,6 @@ class Leg(Lasting):
     def _one_kind(self) -> Self:
         one_of(self, *DURATION_KEYS)
         one_of(self, "box_m", "tolerance_m", optional=True)
+        for key in "roe_m", "box_m", "free":
+            one_of(self, "altitude_km", key, optional=True)
         return self

@@ -34,7 +34,7 @@ from ground_sim.scenario.fields import (
     needs,
     one_of,
 )
-from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
+from ground_sim.scenario.legs import DURATION_KEYS, Altitude, Lasting, Leg
 from ground_sim.scenario.operations import Navigation, Operations
 from ground_sim.scenario.pointing import Idle, Rule
 
@@ -130,9 +130,16 @@ class Deputy(Satellite):
 
 
 class Target(Section):
-    roe_m: Six
+    roe_m: Six | None = None
+    altitude_km: Altitude | None = None
     tolerance_m: float | None = Field(default=None, gt=0)
     free: Free | None = None
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        one_of(self, "roe_m", "altitude_km")
+        one_of(self, "altitude_km", "free", optional=True)
+        return self
 
 
 class Phase(Section):
@@ -292,6 +299,20 @@ class Scenario(Section):
         return {"target": Leg(**dict(self.target), **lasting), **named}
 
     @property
+    def every_leg(self) -> dict[str, Leg]:
+        """With those that its faults load."""
+        return self.named_legs | {
+            f"faults[{j}].legs[{k}]": leg
+            for j, fault in enumerate(self.faults)
+            for k, leg in enumerate(fault.legs or ())
+        }
+
+    @property
+    def altitudes_m(self) -> dict[str, float]:
+        """Of those among them that have one."""
+        return {key: 1e3 * x.altitude_km for key, x in self.every_leg.items() if x.altitude_km}
+
+    @property
     def named_rules(self) -> dict[str, Rule]:
         return dict(zip(self._rule_names, self.pointing or (), strict=True))
 
@@ -346,6 +367,7 @@ class Scenario(Section):
             'obey [[pointing]] rules; use "fuel"': bool(self.pointing),
             'keep a box; use "fuel"': any(leg.box_m for leg in legs),
             'leave elements free; use "fuel"': any(leg.free for leg in legs),
+            'change the altitude; use "fuel"': bool(self.altitudes_m),
             'choose the switching times; use "fuel", or give schedule.burn_orbits': (
                 self.schedule.times_chosen
             ),

@@ -66,7 +66,7 @@ def fly(
     while not computer.cut_short:
         due = time_s >= min(due_s - ROUNDING_S, ground.next_s)
         if cycle := computer.step(arrivals(due), due, lambda: truth.at(time_s).roe_m):  # noqa: B023
-            cycles.append(itinerary.follow(cycle, computer.app, formation))
+            cycles.append(itinerary.follow(cycle, computer.app, truth))
             command = cycle.command
             if command.next_cycle_s is None or (starting and _infeasible_at_start(command)):
                 break
@@ -81,9 +81,8 @@ def fly(
     formation.coast(app.schedule.end_s)  # a manoeuvre that was not begun coasts to its end
     flown = mission, world, tuple(thruster.burns), truth_of(formation, truth.roe_m[1], model)
     told = tuple(faults.incidents), tuple(cycles), app
-    return RunRecord(
-        *flown, streams, draws, *told, tuple(itinerary.legs), tuple(itinerary.handovers_m)
-    )
+    legs = tuple(itinerary.legs), tuple(itinerary.handovers_m)
+    return RunRecord(*flown, streams, draws, *told, *legs)
 
 
 def fly_nominal(

@@ -120,6 +120,7 @@ class Truth(NamedTuple):
     final_roe_m: Vector
     final_mass_kg: float  # the deputy's
     delta_v_m_s: float
+    new_chiefs_s: tuple[float, ...] = ()  # when a virtual one became the orbit that was reached
 
 
 class AppAtEnd(NamedTuple):

@@ -36,6 +36,10 @@ class TrueSpacecraft:
             self.roe_m = self._latest.roe_m
         return self._latest
 
+    def become_the_chief(self) -> None:
+        self.formation.move_chief_to_deputy()
+        self.roe_m, self._latest = (0.0,) * 6, None
+
     def fly_to(self, time_s: float) -> Formation:
         formation = self.formation
         while (command := self._command) and self._flown_s < time_s:

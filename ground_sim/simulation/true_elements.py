@@ -33,7 +33,7 @@ def roe_along(trajectory: Trajectory, along_m: float, model: Model = _NEAR_CIRCU
 def orbit_means(times_s: Array, roe_m: Array, period_s: float) -> Array:
     """Over the orbit that is centred on each time, or the nearest that the samples cover."""
     areas = np.diff(times_s)[:, None] * (roe_m[1:] + roe_m[:-1] - 2 * roe_m[0]) / 2
-    integrals = np.cumsum(np.r_[np.zeros((1, 6)), areas], axis=0)
+    integrals = np.cumsum(np.r_[np.zeros_like(roe_m[:1]), areas], axis=0)
     span_s = min(period_s, float(np.ptp(times_s)))
     from_s = np.clip(times_s - span_s / 2, times_s[0], times_s[-1] - span_s)
     sums = [
@@ -45,7 +45,8 @@ def orbit_means(times_s: Array, roe_m: Array, period_s: float) -> Array:
 def truth_of(formation: Formation, along_m: float = 0.0, model: Model = _NEAR_CIRCULAR) -> Truth:
     """Of a flight that has ended."""
     mass_kg, final_m = formation.deputy.body.mass_kg, settled_roe_m(formation, along_m, model)
-    return Truth(formation.trajectory, final_m, mass_kg, formation.delta_v_m_s)
+    new_chiefs_s = tuple(formation.new_chiefs_s)
+    return Truth(formation.trajectory, final_m, mass_kg, formation.delta_v_m_s, new_chiefs_s)
 
 
 def settled_roe_m(formation: Formation, along_m: float, model: Model) -> Vector:

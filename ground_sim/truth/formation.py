@@ -43,6 +43,7 @@ class Formation:
     def __init__(self, chief: Satellite, deputy: Satellite, known: ChiefArcs | None = None) -> None:
         self.chief, self.deputy = chief, deputy
         self.delta_v_m_s = 0.0
+        self.new_chiefs_s: list[float] = []
         self._known = known or ChiefArcs()
         self._arcs = [([0.0], chief.state[None], deputy.state[None])]
         self._thrusts: list[Vector | None] = [None]  # of each arc
@@ -84,6 +85,13 @@ class Formation:
         twin = copy(self.deputy)
         twin.body = self.chief.body
         return Formation(self.chief, twin)
+
+    def move_chief_to_deputy(self) -> None:
+        """Of a virtual chief. Its path jumps within the latest step."""
+        times_s, chief_states, deputy_states = self._arcs[-1]
+        self._arcs[-1] = times_s, np.vstack([chief_states[:-1], self.deputy.state]), deputy_states
+        self.chief.state = self.deputy.state
+        self.new_chiefs_s.append(self.time_s)
 
     def scale_density(self, scale: float) -> None:
         self.chief.density_scale = self.deputy.density_scale = scale

@@ -68,9 +68,17 @@ class FullModel:
 
 
 class Satellite:
-    """Its state is in the working frame. Without a full model, it feels J2 and keeps its mass."""
+    """Its state is in the working frame. Without a full model, it feels J2, and it keeps its mass
+    unless it has a specific impulse."""
 
-    def __init__(self, state: Array, body: Body, full: FullModel | None) -> None:
+    def __init__(
+        self,
+        state: Array,
+        body: Body,
+        full: FullModel | None,
+        specific_impulse_s: float | None = None,
+    ) -> None:
+        self._specific_impulse_s = full.specific_impulse_s if full else specific_impulse_s
         self.time_s, self.state, self.body = 0.0, state, body
         self.full = full
         self.density_scale = 1.0  # of the air, as in a storm
@@ -115,9 +123,9 @@ class Satellite:
         return states
 
     def _burnt(self, thrust_rtn_n: Vector | None, span_s: float) -> Body:
-        if not (self.full and thrust_rtn_n):
+        if not (self._specific_impulse_s and thrust_rtn_n):
             return self.body
-        exhaust_m_s = STANDARD_GRAVITY_M_S2 * self.full.specific_impulse_s
+        exhaust_m_s = STANDARD_GRAVITY_M_S2 * self._specific_impulse_s
         mass_kg = self.body.mass_kg - math.hypot(*thrust_rtn_n) * float(span_s) / exhaust_m_s
         if mass_kg <= 0:
             raise InputError("the deputy burns all its mass; raise deputy.specific_impulse_s")

@@ -1,5 +1,6 @@
 """The sampled motion of both satellites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,12 @@ class Trajectory:
     times_s: Array
     chief: Array  # one state a row, in the working frame
     deputy: Array
+
+    def split(self, times_s: Sequence[float]) -> list["Trajectory"]:
+        """Each later part begins with the row of such a time."""
+        rows = self.times_s.searchsorted(times_s)
+        parts = (np.split(values, rows) for values in (self.times_s, self.chief, self.deputy))
+        return list(map(Trajectory, *parts))
 
     def position_rtn_m(self) -> Array:
         offsets_m = (self.deputy - self.chief)[:, :3]

@@ -77,6 +77,13 @@ typedef struct {
     int32_t window_count, fired_count;
     double y_axis[3];        /* with pointing rules: the rest of the attitude, as in ut_attitude */
     double position_error_m; /* the same, for a rule of a neighbour */
+    /* UT_WITH_SPIRALS, for UT_FLY and UT_WATCH: 1 for a transfer that changes da by more than one
+     * linear plan can. It is flown in cycles of a few orbits, at full thrust and as soon as that
+     * wastes none. It steers da, and leaves dlambda and diy free. A free de is left as a coast
+     * would leave it. Keep the deputy within 1 % of the chief's a: for a greater change, make the
+     * deputy's own orbit the chief, and move the target to suit. */
+    int32_t spiral;
+    int32_t unused; /* 0 */
 } ut_situation;
 
 /* A few firings, and the coast that follows them. */

@@ -1,32 +1,51 @@
 """Charts of a mission's legs, its boxes and what it spends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ground_sim.output.reports.chart import BLUE, GREEN, GREY, RED, Chart
+from flight.vectors import Array
+from ground_sim.output.reports.chart import BLUE, GREEN, GREY, ORANGE, RED, Chart
 from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.motion_charts import ELEMENTS
 from ground_sim.output.reports.page import Section, Table
 from ground_sim.results.common import Result
+from ground_sim.results.hardware import usage
 
 _MOST_BOXES = 3
 
 
+def _summed(result: Result, parts: Sequence[float]) -> tuple[Array, Array]:
+    """Against time, of a part for each burn."""
+    edges_s = np.r_[0, np.ravel([burn[:2] for burn in result.burns]), result.schedule.end_s]
+    return edges_s / Clock.of(result.mission).unit_s, np.repeat(np.r_[0, np.cumsum(parts)], 2)
+
+
+def altitude(result: Result) -> Section:
+    clock, (times_s, altitudes_m) = Clock.of(result.mission), result.altitudes.curve
+    chart = Chart([(clock.title, "Altitude (km)"), (clock.title, "Propellant (kg)")], row_px=220)
+    chart.curve(0, "Mean altitude", times_s / clock.unit_s, altitudes_m / 1e3, BLUE)
+    targets = [(x.end_s / clock.unit_s, m / 1e3) for x in result.legs if (m := x.leg.altitude_m)]
+    if targets:
+        ends, targets_km = np.transpose(targets)
+        chart.dots(0, "Target", ends, targets_km, GREEN, "x", 9)
+    spent_kg = [usage(result.record.world, [burn]).propellant_kg for burn in result.burns]
+    chart.curve(1, "Propellant spent", *_summed(result, spent_kg), ORANGE)
+    note = "The deputy's mean semi-major axis less 6378.137 km, averaged over an orbit."
+    return Section("Altitude and propellant", note, chart.figure())
+
+
 def cumulative_delta_v(result: Result) -> Section:
     clock, legs, end_s = Clock.of(result.mission), result.legs, result.schedule.end_s
-    impulses = [burn.impulse_n_s for burn in result.burns]
-    spent = np.repeat(np.r_[0, np.cumsum(impulses)], 2) / (sum(impulses) or 1)
-    edges_s = np.r_[0, np.ravel([burn[:2] for burn in result.burns]), end_s]
     chart = Chart([(clock.title, "ΔV (m/s)")], row_px=240)
-    chart.curve(0, "ΔV spent", edges_s / clock.unit_s, spent * result.delta_v_m_s, GREEN)
+    chart.curve(0, "ΔV spent", *_summed(result, result.burn_delta_vs_m_s), GREEN)
     on_station = [leg for leg in legs if leg.station_keeping]
     note = "Station keeping is shaded." * (len(legs) > 1 and bool(on_station))
     if note:
         chart.shade(0, [(k.start_s / clock.unit_s, k.end_s / clock.unit_s) for k in on_station])
     if (bound_m_s := result.delta_v_limit_m_s) is not None:
         chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [bound_m_s] * 2, RED, "dash")
-        note += f" In the linear model, the transfers cost at least {bound_m_s:.4f} m/s."
+        note += f" The transfers cost at least {bound_m_s:.4f} m/s."
     rows = [
         (
             *(leg.name, f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),

@@ -19,14 +19,25 @@ ELEMENTS = (
 
 
 def _track(result: Result) -> tuple[str, Track]:
-    return "Flown" if result.is_flown else "Planned", result.track
+    """Without the changes of altitude, in which the chief is left behind."""
+    times_s, rows = result.track.times_s, np.ones(len(result.track.times_s), bool)
+    for leg in result.legs:
+        if leg.climb:
+            handovers_s = (s for s in result.record.truth.new_chiefs_s if s >= leg.end_s)
+            rows &= (times_s < leg.start_s) | (times_s >= next(handovers_s, np.inf))
+    track = Track(*(values[rows] for values in result.track)) if rows.any() else result.track
+    return "Flown" if result.is_flown else "Planned", track
 
 
 def elements(result: Result) -> Section:
     (name, track), clock = _track(result), Clock.of(result.mission)
     chart = Chart([(clock.title, f"{element} (m)") for element in ELEMENTS], columns=2, row_px=210)
     first, planned = result.first_solve, None
-    if result.is_flown and first and not result.legs[0].station_keeping:
+    if (
+        result.is_flown
+        and first
+        and not (result.legs[0].station_keeping or result.legs[0].leg.spiral)
+    ):
         count = min(len(track.times_s), 3000)
         times_s = np.linspace(first.request.chief.epoch_s, first.request.end_s, count)
         planned = predicted(result.mission, first, times_s)
@@ -35,7 +46,7 @@ def elements(result: Result) -> Section:
         if planned:
             times = planned.times_s / clock.unit_s
             chart.line(k, "First plan", times, planned.roe_m[:, k], ORANGE, "dot")
-        steered = [leg for leg in result.legs if k not in leg.leg.free]
+        steered = [leg for leg in result.legs if not (leg.climb or k in leg.leg.free)]
         ends = [leg.end_s / clock.unit_s for leg in steered]
         chart.dots(k, "Target", ends, [leg.target_m[k] for leg in steered], GREEN, "x", 9)
     return Section(
@@ -70,8 +81,7 @@ def relative_orbit(result: Result) -> Section:
 
 
 def separation(result: Result) -> Section:
-    _, track = _track(result)
-    clock, drifts = Clock.of(result.mission), result.passive_safety
+    clock, track, drifts = Clock.of(result.mission), result.track, result.passive_safety
     times = track.times_s / clock.unit_s
     failing = np.array([drift.time_s for drift in drifts]) / clock.unit_s
     distances_m = np.linalg.norm(track.position_rtn_m, axis=1)

@@ -28,6 +28,19 @@ void ut_copy_candidate(ut_cycle *cycle, const ut_candidate *from, ut_candidate *
     copy_burns(cycle, from, to->burns);
 }
 
+void ut_drop_idle_slots(ut_candidate *plan)
+{
+    int kept = 0;
+    for (int k = 0; k < ut_planned_slots(plan); k++) {
+        if (ut_fires(&plan->burns[k])) {
+            /*@ assert kept < UT_CAPACITY; */ /* Eva: it is at most k. */
+            plan->slots.at[kept] = plan->slots.at[k];
+            plan->burns[kept++] = plan->burns[k];
+        }
+    }
+    plan->slots.count = plan->request.slot_count = kept;
+}
+
 void ut_adopt_best(ut_cycle *cycle)
 {
     const ut_candidate *best = &cycle->best;

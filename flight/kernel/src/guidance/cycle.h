@@ -8,7 +8,7 @@
 
 #define UT_ROUNDING_S 1e-6
 
-typedef enum { UT_NO_TASK, UT_TRANSFER, UT_STATION_KEEPING, UT_ESCAPE } ut_task;
+typedef enum { UT_NO_TASK, UT_TRANSFER, UT_STATION_KEEPING, UT_ESCAPE, UT_SPIRAL } ut_task;
 
 /* Where a plan's slots come from. */
 typedef enum {
@@ -26,7 +26,7 @@ typedef struct {
     int32_t relaxation;
     ut_source source;
     /* A share of the keep-out margin, of the transfer that the delta-v would pay for, of the time
-     * that is left, or of the longest coast; or an escape's number of slots. */
+     * that is left, of the longest coast, or of a spiral's climb; or an escape's number of slots. */
     double amount;
 } ut_attempt;
 
@@ -51,6 +51,7 @@ typedef struct {
 
     ut_plan_request request; /* the situation's, with the sphere that this cycle keeps to */
     bool far;                /* whether plans are made about the orbit of a long drift */
+    double climb_m;          /* on a spiral: how far that orbit lies above the deputy's */
     double coast_s;          /* with the longest slew */
     ut_slot_list in_force;
 
@@ -70,6 +71,11 @@ static inline double ut_period_s(const ut_cycle *cycle) { return cycle->settings
 static inline bool ut_times_chosen(const ut_cycle *cycle) { return cycle->settings->burn_s == 0.0; }
 
 static inline bool ut_keeps_station(const ut_cycle *cycle) { return cycle->now->box_m[0] > 0.0; }
+
+static inline bool ut_spirals(const ut_cycle *cycle)
+{
+    return UT_WITH_SPIRALS && cycle->now->spiral != 0;
+}
 
 static inline bool ut_has_rules(const ut_cycle *cycle)
 {
@@ -103,6 +109,9 @@ static inline int ut_planned_slots(const ut_candidate *candidate)
 void ut_tell(ut_cycle *cycle, int32_t kind, int32_t cause, double value);
 
 void ut_copy_candidate(ut_cycle *cycle, const ut_candidate *from, ut_candidate *to);
+
+/* Leaves a flyable plan only the slots in which it fires. */
+void ut_drop_idle_slots(ut_candidate *plan);
 
 /* Puts the best plan and its slots in force. */
 void ut_adopt_best(ut_cycle *cycle);

@@ -17,8 +17,7 @@ static bool is_searching(const ut_cycle *cycle, ut_task task)
     return cycle->guidance->search.task == (int32_t)task;
 }
 
-/* Returns whether it has finished. */
-static bool search_on(ut_cycle *cycle)
+bool ut_search_on(ut_cycle *cycle)
 {
     ut_search *search = &cycle->guidance->search;
     const bool finished = ut_continue_search(cycle);
@@ -58,7 +57,7 @@ bool ut_decide_escape(ut_cycle *cycle)
     if (!is_searching(cycle, UT_ESCAPE)) {
         return false;
     }
-    const bool finished = search_on(cycle);
+    const bool finished = ut_search_on(cycle);
     if (has_new_flyable(cycle)) {
         ut_adopt_best(cycle);
         plan->safe_by_s = cycle->best.request.end_s;
@@ -96,7 +95,7 @@ void ut_decide_station_keeping(ut_cycle *cycle)
         }
         ut_begin_search(cycle, UT_STATION_KEEPING);
     }
-    const bool finished = search_on(cycle);
+    const bool finished = ut_search_on(cycle);
     if (has_new_flyable(cycle)) {
         double worst = 0.0;
         ut_adopt_best(cycle);
@@ -166,7 +165,7 @@ static bool lay_given_slots(ut_cycle *cycle)
     return true;
 }
 
-static void judge_reach(ut_cycle *cycle, double miss_m)
+void ut_judge_reach(ut_cycle *cycle, double miss_m)
 {
     ut_in_force *plan = &cycle->guidance->plan;
     const bool out = miss_m > cycle->now->tolerance_m;
@@ -181,7 +180,7 @@ static void last_coast(ut_cycle *cycle)
 {
     double final_m[6];
     ut_coasted(cycle, &cycle->request, cycle->request.end_s, final_m);
-    judge_reach(cycle, ut_miss_m(&cycle->request, final_m));
+    ut_judge_reach(cycle, ut_miss_m(&cycle->request, final_m));
     cycle->coasts = true;
 }
 
@@ -304,7 +303,7 @@ static void conclude_transfer(ut_cycle *cycle)
         }
     }
     if (ut_flyable(best) && best->affordable != 0) {
-        judge_reach(cycle, best->result.miss_m);
+        ut_judge_reach(cycle, best->result.miss_m);
     } else if (ut_flyable(best) && cycle->request.keep_out_m > 0.0) {
         ut_tell(cycle, UT_EVENT_KEEP_OUT_THREATENED, UT_OVER_BUDGET, 0.0);
     }
@@ -317,7 +316,7 @@ void ut_decide_transfer(ut_cycle *cycle)
     if (!is_searching(cycle, UT_TRANSFER) && !begin_transfer(cycle)) {
         return;
     }
-    const bool finished = search_on(cycle);
+    const bool finished = ut_search_on(cycle);
     const bool no_slots = cycle->has_best && cycle->best.slots.count == 0;
     const int32_t had_plan = cycle->guidance->plan.has_plan;
     if (mode != UT_FLY) {

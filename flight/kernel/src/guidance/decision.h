@@ -5,6 +5,12 @@
 
 #include "guidance/cycle.h"
 
+/* Goes on with the search that has been begun. Returns whether it has finished. */
+bool ut_search_on(ut_cycle *cycle);
+
+/* Tells when a miss comes to be beyond the tolerance, or within it again. */
+void ut_judge_reach(ut_cycle *cycle, double miss_m);
+
 /* Whether an escape manoeuvre is in force, or still being sought. If one is needed but not found,
  * guidance goes on with the sphere but without passive safety. */
 bool ut_decide_escape(ut_cycle *cycle);

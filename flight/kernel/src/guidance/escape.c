@@ -12,7 +12,7 @@
 static bool lays_its_own_slots(const ut_cycle *cycle)
 {
     const bool unlaid = cycle->now->mode == UT_STAND_BY && cycle->guidance->plan.scheduled == 0;
-    return ut_times_chosen(cycle) || ut_keeps_station(cycle) || unlaid;
+    return ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_spirals(cycle) || unlaid;
 }
 
 bool ut_coast_is_unsafe(ut_cycle *cycle)

@@ -1,6 +1,15 @@
 #include "guidance/frame.h"
 
 #include "constraints/clearance.h"
+#include "model/rise.h"
+
+bool ut_drift_orbit_of(const ut_cycle *cycle, const ut_plan_request *request,
+                       ut_reference *reference)
+{
+    return ut_spirals(cycle)
+               ? UT_IF(UT_WITH_SPIRALS, ut_reference_above(request, cycle->climb_m, reference), false)
+               : ut_reference_of(request, reference);
+}
 
 ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
 {
@@ -8,7 +17,7 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
         .request = *request,
         .reference = {.orbit = request->chief, .scale = {1.0, 1.0, 1.0, 1.0, 1.0, 1.0}},
     };
-    if (cycle->far && ut_reference_of(request, &frame.reference)) {
+    if (cycle->far && ut_drift_orbit_of(cycle, request, &frame.reference)) {
         for (int i = 0; i < 6; i++) {
             const ut_reference *about = &frame.reference;
             const double start_m = ut_reference_offset_m(about, request->chief.epoch_s, i);

@@ -12,6 +12,11 @@ typedef struct {
     ut_model model;
 } ut_frame;
 
+/* That reference orbit. On a spiral, it lies midway through a cycle's climb. False if there is none.
+ */
+bool ut_drift_orbit_of(const ut_cycle *cycle, const ut_plan_request *request,
+                       ut_reference *reference);
+
 /* The request's chief is valid. If a long drift has no reference orbit, it is left as it is. */
 ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request);
 

@@ -4,6 +4,7 @@
 #include "guidance/frame.h"
 #include "guidance/relaxations.h"
 #include "guidance/safeguards.h"
+#include "guidance/spiral_decision.h"
 #include "guidance/windows.h"
 #include "model/aims.h"
 
@@ -41,7 +42,10 @@ static bool situation_valid(const ut_situation *now)
                           (uint32_t)request->run_to_cap | (uint32_t)request->has_guess;
     const uint32_t flags =
         (uint32_t)now->keep_plan | (uint32_t)now->long_to_go | (uint32_t)now->safety_only;
-    return ours == 0u && flags <= 1u && request->miss_weight == 0.0 &&
+    const bool spiral_valid =
+        now->spiral == 0 || UT_IF(UT_WITH_SPIRALS, ut_spiral_valid(now), false);
+    return (ours | (uint32_t)now->unused) == 0u && flags <= 1u && spiral_valid &&
+           request->miss_weight == 0.0 &&
            ut_chief_valid(request) && box_valid(now->box_m) && now->tolerance_m >= 0.0 &&
            now->delta_v_m_s >= -1e10 && now->next_s >= request->chief.epoch_s &&
            now->free_s >= request->chief.epoch_s && ut_bounded(now->rested_s, 1e10) &&
@@ -57,7 +61,8 @@ static bool request_valid(ut_cycle *cycle)
     const ut_slots none = ut_slots_of(cycle->in_force.at, NULL);
     ut_problem problem;
     const bool needs_fuel =
-        ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_has_rules(cycle);
+        ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_has_rules(cycle) ||
+        ut_spirals(cycle);
     return ut_problem_begin(&problem, &frame.request, &none, &cycle->budget.work) &&
            (ut_is_fuel(&frame.request) || !needs_fuel);
 }
@@ -79,8 +84,14 @@ static bool take_rules(ut_cycle *cycle, double *workspace, ut_rules *rules)
                  ut_rules_begin(rules, ut_now_s(cycle), now->request.ellipse.equatorial), false);
 }
 
-static bool is_far(const ut_settings *settings, const ut_plan_request *request)
+/* A spiral has no target along the track, and without a sphere no use for the chief's orbit. */
+static bool is_far(const ut_settings *settings, const ut_situation *now)
 {
+    const ut_plan_request *request = &now->request;
+    if (UT_WITH_SPIRALS && now->spiral != 0) {
+        return request->keep_out_m == 0.0 ||
+               ut_within(settings->far_m, 1e-9, fabs(ut_along_track_m(request->roe_m)));
+    }
     const double along_m =
         ut_max(fabs(ut_along_track_m(request->roe_m)), fabs(ut_along_track_m(request->target_m)));
     return settings->far_m > 0.0 && along_m > settings->far_m;
@@ -141,6 +152,8 @@ static void fly(ut_cycle *cycle)
         ut_stop_thrust(cycle);
     } else if (ut_keeps_station(cycle)) {
         ut_decide_station_keeping(cycle);
+    } else if (ut_spirals(cycle)) {
+        UT_IF(UT_WITH_SPIRALS, ut_decide_spiral(cycle), (void)0);
     } else {
         ut_decide_transfer(cycle);
     }
@@ -190,7 +203,7 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
         .report = report,
         .budget = {{0.0, 0.0}, &guidance->search, guidance->thrusts},
         .request = situation->request,
-        .far = is_far(settings, &situation->request),
+        .far = is_far(settings, situation),
         .in_force = {guidance->slots, 0},
     };
     ut_rules rules;

@@ -2,6 +2,7 @@
 
 #include "guidance/escape.h"
 #include "guidance/solve.h"
+#include "guidance/spiral.h"
 #include "guidance/station_keeping.h"
 #include "guidance/transfer.h"
 
@@ -27,6 +28,7 @@ typedef enum {
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
+    IF_NO_PLAN,
     IF_BEATABLE /* there is none that costs nothing */
 } condition;
 
@@ -70,6 +72,9 @@ static const struct {
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.35}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.35}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_ALONG_TRACK_ONLY, UT_SOONEST, 0.35}},
+
+    {UT_SPIRAL, ALWAYS, {UT_RELAXED_NOTHING, UT_CHOSEN, 1.0}},
+    {UT_SPIRAL, IF_NO_PLAN, {UT_RELAXED_NOTHING, UT_GRID, 0.2}},
 
     {UT_ESCAPE, ALWAYS, {UT_RELAXED_ESCAPE, UT_IN_FORCE, 0.0}},
     {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 1.0}},
@@ -170,10 +175,26 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan && flyable && best->affordable == 0;
     case IF_LEAVING_BOX:
         return !flyable || best->shortfall > 0.0;
+    case IF_NO_PLAN:
+        return !flyable;
     case IF_BEATABLE:
         return !flyable || best->cost > 0.0;
     default:
         return true;
+    }
+}
+
+static bool try_for_the_task(ut_cycle *cycle, const ut_attempt *attempt)
+{
+    switch (cycle->guidance->search.task) {
+    case UT_TRANSFER:
+        return ut_try_transfer(cycle, attempt);
+    case UT_ESCAPE:
+        return ut_try_escape(cycle, attempt);
+    case UT_SPIRAL:
+        return UT_IF(UT_WITH_SPIRALS, ut_try_spiral(cycle, attempt), false);
+    default:
+        return ut_try_keeping(cycle, attempt);
     }
 }
 
@@ -183,9 +204,7 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
     ut_search *search = &cycle->guidance->search;
     ut_rank *rank = &cycle->trial.rank;
     *rank = (ut_rank){.relaxation = attempt->relaxation, .source = (int32_t)attempt->source};
-    const bool made = search->task == (int32_t)UT_TRANSFER ? ut_try_transfer(cycle, attempt)
-                      : search->task == (int32_t)UT_ESCAPE ? ut_try_escape(cycle, attempt)
-                                                           : ut_try_keeping(cycle, attempt);
+    const bool made = try_for_the_task(cycle, attempt);
     const bool decided = made && (ut_flyable(rank) || !ut_cut_off(cycle));
     if (decided && (search->ranked == 0 || is_better(rank, &search->best))) {
         ut_copy_candidate(cycle, &cycle->trial, &cycle->best);

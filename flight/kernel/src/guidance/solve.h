@@ -37,4 +37,15 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
  * that plan is safe. */
 bool ut_solve_on_chosen_slots(ut_cycle *cycle, ut_guess guess);
 
+/* Those of the plan in force that have not begun. */
+static inline ut_guess ut_burns_to_come(const ut_cycle *cycle)
+{
+    ut_guess due = ut_plan_in_force(cycle);
+    /* Eva: it passes at most the burns that there are. */
+    for (; due.count > 0 && due.burns[0].start_s < ut_now_s(cycle); due.count--) {
+        due.burns++;
+    }
+    return due;
+}
+
 #endif

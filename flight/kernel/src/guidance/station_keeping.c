@@ -131,12 +131,8 @@ bool ut_box_is_held(ut_cycle *cycle)
     const ut_in_force *plan = &cycle->guidance->plan;
     const ut_box box = box_of(cycle);
     const double now_s = ut_now_s(cycle), ahead_s = now_s + lead_s(cycle, &box);
-    ut_guess due = ut_plan_in_force(cycle);
+    const ut_guess due = ut_burns_to_come(cycle);
     double shares[6];
-    /* Eva: it passes at most the burns that there are. */
-    for (; due.count > 0 && due.burns[0].start_s < now_s; due.count--) {
-        due.burns++;
-    }
     if (plan->disturbed != 0 && due.count > 0) {
         return false;
     }
@@ -261,20 +257,6 @@ static double plan_soonest(ut_cycle *cycle, double free_s)
     }
 }
 
-/* Only the firings go in force. */
-static void drop_idle_slots(ut_candidate *plan)
-{
-    int kept = 0;
-    for (int k = 0; k < ut_planned_slots(plan); k++) {
-        if (ut_fires(&plan->burns[k])) {
-            /*@ assert kept < UT_CAPACITY; */ /* Eva: it is at most k. */
-            plan->slots.at[kept] = plan->slots.at[k];
-            plan->burns[kept++] = plan->burns[k];
-        }
-    }
-    plan->slots.count = plan->request.slot_count = kept;
-}
-
 bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
 {
     ut_candidate *trial = &cycle->trial;
@@ -290,7 +272,7 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     if (!ut_flyable(&trial->rank)) {
         return true;
     }
-    drop_idle_slots(trial);
+    ut_drop_idle_slots(trial);
     const double soon_s = is_hurried(cycle, &box) ? 0.25 * box.period_s : lead_s(cycle, &box);
     find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
     find_shares(cycle, &box, (ut_guess){trial->burns, ut_planned_slots(trial)},

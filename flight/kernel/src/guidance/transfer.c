@@ -167,10 +167,8 @@ static void close_late_slots(const ut_cycle *cycle, double share, ut_slot_list *
 
 static bool reaches(const ut_rank *rank) { return rank->result.status <= UT_BEST_EFFORT; }
 
-/* Chosen slots leave time only for the slews of the plan that they were chosen for. Where the
- * trial needs a longer slew, that slot is delayed and the plan is made again. A replan's slews
- * differ a little; the last margin covers any slew. */
-static void make_time_to_turn(ut_cycle *cycle)
+/* A replan's slews differ a little; the last margin covers any slew. */
+void ut_make_time_to_turn(ut_cycle *cycle)
 {
     static const double margins_rad[TURN_MARGINS] = {0.05, 0.3, 4.0};
     ut_candidate *trial = &cycle->trial, *later = &cycle->spare;
@@ -263,7 +261,7 @@ bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt)
         return false;
     }
     if (ut_times_chosen(cycle) && cycle->now->mode != UT_TRY) {
-        make_time_to_turn(cycle);
+        ut_make_time_to_turn(cycle);
     }
     return rank_trial(cycle);
 }

@@ -9,4 +9,8 @@
 /* Writes the trial and its rank. False if the attempt can give no plan. */
 bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt);
 
+/* Chosen slots leave time only for the slews of the plan that they were chosen for. Where the
+ * trial needs a longer slew, that slot is delayed and the plan is made again. */
+void ut_make_time_to_turn(ut_cycle *cycle);
+
 #endif

@@ -1,6 +1,6 @@
 #include "guidance/windows.h"
 
-#include "model/aims.h"
+#include "guidance/frame.h"
 #include "navigation/sky.h"
 
 #define PLANNING_RAD 5e-3 /* more margin, so that what is planned far ahead is seldom cut */
@@ -88,7 +88,7 @@ void ut_find_intervals(ut_cycle *cycle, const ut_plan_request *request, ut_inter
     }
     ut_copy(request->roe_m, roe_m, 6);
     /* MC/DC: a request that has been checked has a reference orbit. */
-    if (ut_reference_of(request, &reference)) {
+    if (ut_drift_orbit_of(cycle, request, &reference)) {
         ut_to_drift_height(&reference, roe_m);
     }
     cut_sky(cycle, roe_m, span, false, list);

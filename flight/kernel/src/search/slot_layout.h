@@ -13,6 +13,12 @@ typedef struct {
     double pointed_s; /* ut_longest_slot_s */
 } ut_layout;
 
+/* For the steering's held_s: half of a usual slot under pointing rules. */
+static inline double ut_held_s(const ut_layout *layout)
+{
+    return 0.35 * ut_min(layout->pointed_s, layout->timing->period_s);
+}
+
 /* Puts slots on the burn arcs, in which the primer vector is about one or longer.
  * Each is cut into slots in which it turns by at most cut_rad, with each coast as long as its own
  * turn needs. */

@@ -11,7 +11,6 @@
 
 #define STEPS_AN_ORBIT 48.0
 #define GAP 1e-3
-#define HELD_SHARE 0.35 /* of the longest slot under pointing rules: half of a usual one */
 #define SHARES 8
 #define CUTS 5
 #define MOST_TRIMS 3
@@ -229,7 +228,7 @@ int32_t ut_find_slots(const ut_plan_request *request, const ut_slots *intervals,
                 .budget = budget, .at = at};
     s.layout = (ut_layout){&s.steering, timing, slots, 0, ut_longest_slot_s(ut_rules_of(&problem))};
     ut_steering_begin(&s.steering, &problem);
-    s.steering.held_s = HELD_SHARE * ut_min(s.layout.pointed_s, timing->period_s);
+    s.steering.held_s = ut_held_s(&s.layout);
     if (at->stage == BEGINNING) {
         const ut_recipe none = {{0.0}, s.steering.smoothing, 0.0, -1.0, UT_NO_PLAN_COST};
         *at = (ut_choice_progress){.stage = STEERING, .tried = none, .best = none};

@@ -1,0 +1,211 @@
+#include "guidance/spiral.h"
+
+#include "constraints/terminal.h"
+#include "guidance/frame.h"
+#include "guidance/new_slots.h"
+#include "guidance/slot_limits.h"
+#include "guidance/transfer.h"
+#include "guidance/windows.h"
+#include "model/rise.h"
+#include "search/priced_slots.h"
+
+#define MOST_ORBITS 4
+#define MOST_CLIMB_SHARE 0.002 /* of the semi-major axis, in a cycle that is not pressed for time */
+#define LINEAR_CLIMB_SHARE 0.01
+#define USUAL_SHARE 0.25 /* of the time: what the eclipses of a low orbit leave for pairs of arcs */
+#define USED_SHARE 0.98  /* of the slots' full thrust: the rest steers the other elements */
+#define AHEAD 1.02       /* of the rate that would just arrive */
+#define SPARE_ORBITS 1.0 /* at the end, for the last corrections */
+#define SHORTEST_FIRING_S 0.1
+#define CORRECTION_SLOT_ORBITS 0.25
+#define PRICES 7u
+
+void ut_spiral_need(ut_cycle *cycle, ut_guess due, double *need_m)
+{
+    ut_plan_request request = cycle->request;
+    double final_m[6], dry_m[6];
+    cycle->climb_m = 0.0;
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 2.0 * (10.0 + due.count));
+    const ut_frame frame = ut_frame_of(cycle, &request);
+    ut_path path = ut_path_in(&frame, due.burns, due.count);
+    ut_predict_to(&frame, &path, request.end_s, final_m);
+    request.drag_m_s2 = 0.0;
+    const ut_frame dry = ut_frame_of(cycle, &request);
+    path = ut_path_in(&dry, due.burns, due.count);
+    ut_predict_to(&dry, &path, request.end_s, dry_m);
+    ut_terminal_residual(&request, final_m, need_m);
+    need_m[UT_HEIGHT] = ut_rise_m(&request.chief, dry_m[UT_HEIGHT], request.target_m[UT_HEIGHT],
+                                  dry_m[UT_HEIGHT] - final_m[UT_HEIGHT]);
+}
+
+double ut_climb_an_orbit_m(const ut_cycle *cycle)
+{
+    const ut_plan_request *request = &cycle->request;
+    const ut_model model = ut_model_of(request);
+    return request->max_thrust_n / request->mass_kg * 2.0 * UT_PI / model.n /
+           ut_rise_price_per_s(&model);
+}
+
+/* What one cycle sets out to do. */
+typedef struct {
+    ut_interval span;
+    double need_m[6];
+    double height_m;   /* the size of that need */
+    double of_the_rest; /* the cycle's share of the time in which the leg can still fire */
+    double price_per_s; /* the least, with the sign of the need */
+} task;
+
+/* The time within a span that the caller's windows leave. */
+static double open_s(ut_cycle *cycle, double start_s, double end_s)
+{
+    double sum_s = end_s - start_s;
+    const bool covered = ut_afford(&cycle->budget.work, UT_ENTRY_WORK, cycle->now->window_count);
+    for (int j = 0; covered && j < cycle->now->window_count; j++) {
+        /* Eva: the caller gives so many windows. */
+        const ut_interval window = cycle->windows[j];
+        sum_s -= ut_max(ut_min(window.end_s, end_s) - ut_max(window.start_s, start_s), 0.0);
+    }
+    return ut_max(sum_s, 0.0);
+}
+
+/* Whole orbits, so that its arcs come in pairs: the fewest that would finish, or a few. */
+static task task_of(ut_cycle *cycle)
+{
+    const ut_plan_request *request = &cycle->request;
+    const ut_model model = ut_model_of(request);
+    const double period_s = 2.0 * UT_PI / model.n, free_s = cycle->now->free_s;
+    task t = {.price_per_s = ut_rise_price_per_s(&model)};
+    ut_spiral_need(cycle, UT_NO_GUESS, t.need_m);
+    t.height_m = fabs(t.need_m[UT_HEIGHT]);
+    t.price_per_s *= t.need_m[UT_HEIGHT] < 0.0 ? -1.0 : 1.0;
+    const double wanted_m = ut_min(sqrt(ut_dot(t.need_m, t.need_m, 6)) / USUAL_SHARE,
+                                   MOST_CLIMB_SHARE * request->chief.a_m);
+    /* Eva: ut_clamp gives a limit for NaN. */
+    const int orbits =
+        1 + (int)ut_clamp(wanted_m / ut_climb_an_orbit_m(cycle), 0.0, MOST_ORBITS - 1.0);
+    const double end_s = free_s + orbits * period_s;
+    t.span = (ut_interval){free_s, end_s + 0.5 * period_s < request->end_s ? end_s : request->end_s};
+    const double last_s = ut_max(request->end_s - SPARE_ORBITS * period_s, t.span.end_s);
+    t.of_the_rest = open_s(cycle, free_s, t.span.end_s) / ut_max(open_s(cycle, free_s, last_s), 1.0);
+    return t;
+}
+
+/* Writes the trial's request: for a climb, with the same share of the rest of the need. */
+static void aim(ut_cycle *cycle, const task *t, double climb_m)
+{
+    ut_plan_request *request = &cycle->trial.request;
+    const ut_plan_request unforced = {.chief = cycle->request.chief,
+                                      .ellipse = cycle->request.ellipse};
+    const ut_model model = ut_model_of(&unforced);
+    const double share = climb_m < t->height_m ? climb_m / t->height_m : 1.0;
+    double rest_m[6];
+    ut_copy(t->need_m, rest_m, 6);
+    rest_m[UT_HEIGHT] = 0.0;
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 3.0);
+    ut_coast(&model, cycle->request.end_s, t->span.end_s, rest_m);
+    rest_m[UT_HEIGHT] = t->need_m[UT_HEIGHT];
+    cycle->climb_m = 0.5 * share * rest_m[UT_HEIGHT];
+    *request = cycle->request;
+    request->end_s = t->span.end_s;
+    request->free = (int32_t)ut_holding_eccentricity((uint32_t)request->free);
+    ut_coasted(cycle, request, request->end_s, request->target_m);
+    for (int i = 0; i < 6; i++) {
+        request->target_m[i] += share * rest_m[i];
+    }
+}
+
+/* Lays the trial's slots for a price, and returns the height that they can give. */
+static double lay_slots(ut_cycle *cycle, double price_per_s, bool corrects)
+{
+    ut_candidate *trial = &cycle->trial;
+    ut_slot_list *open = &cycle->spare.slots;
+    ut_timing timing = cycle->settings->timing;
+    ut_frame frame = ut_frame_of(cycle, &trial->request);
+    ut_choice choice;
+    timing.spare_orbits = corrects ? CORRECTION_SLOT_ORBITS : 0.0;
+    ut_copy_slots(&cycle->intervals, open);
+    if (!ut_times_chosen(cycle)) {
+        ut_lay_given_slots(cycle, open);
+    }
+    ut_reserve_thrust(open, 0, UT_NO_RESERVES, trial->request.end_s);
+    frame.request.slot_count = open->count;
+    frame.request.free |= 1 << UT_HEIGHT;
+    ut_slots given = ut_slots_of(open->at, NULL);
+    given.rules = ut_rules_in(cycle, &frame);
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0 + 0.5 * open->count);
+    const double most_m =
+        ut_find_priced_slots(&frame.request, &given, &timing, (ut_price_of){UT_HEIGHT, price_per_s},
+                             &choice, trial->slots.at, &cycle->budget);
+    trial->slots.count = choice.slot_count;
+    if (!ut_times_chosen(cycle)) {
+        ut_copy_slots(open, &trial->slots);
+    }
+    return USED_SHARE * ut_max(price_per_s < 0.0 ? -most_m : most_m, 0.0);
+}
+
+/* Raises the price, from a little over the least, until the slots keep up with the time. Returns
+ * the climb, and writes the most that they could give. */
+static double lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, double *most_m)
+{
+    static const double prices[PRICES] = {1.015, 1.04, 1.1, 1.25, 1.6, 2.5, 5.0};
+    ut_search *search = &cycle->guidance->search;
+    const double a_m = cycle->request.chief.a_m;
+    const double pace_m = ut_min(AHEAD * t->of_the_rest, 1.0) * t->height_m;
+    const bool corrects = guess_m >= t->height_m || cycle->request.keep_out_m > 0.0;
+    for (;;) { /* bounded: by PRICES */
+        const uint32_t step = (uint32_t)search->window % PRICES;
+        *most_m = ut_min(lay_slots(cycle, prices[step] * t->price_per_s, corrects),
+                         LINEAR_CLIMB_SHARE * a_m);
+        if (*most_m >= pace_m || step == PRICES - 1u || ut_cut_off(cycle)) {
+            const double unhurried_m = step == 0u ? ut_min(t->height_m, MOST_CLIMB_SHARE * a_m) : 0.0;
+            return ut_min(ut_max(pace_m, unhurried_m), *most_m);
+        }
+        search->window = (int32_t)step + 1;
+        search->choice = (ut_choice_progress){.stage = 0};
+    }
+}
+
+bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
+{
+    ut_candidate *trial = &cycle->trial;
+    const task t = task_of(cycle);
+    const double orbits = (t.span.end_s - t.span.start_s) / ut_period_s(cycle);
+    const double guess_m = ut_min(2.0 * USUAL_SHARE * orbits * ut_climb_an_orbit_m(cycle),
+                                  MOST_CLIMB_SHARE * cycle->request.chief.a_m);
+    double climb_m = attempt->amount * guess_m, most_m = t.height_m / ut_max(t.of_the_rest, 1e-9);
+    aim(cycle, &t, climb_m);
+    ut_find_intervals(cycle, &trial->request, t.span);
+    if (cycle->intervals.count == 0) {
+        return false;
+    }
+    if (attempt->source == UT_CHOSEN) {
+        climb_m = lay_slots_in_time(cycle, &t, guess_m, &most_m);
+        aim(cycle, &t, climb_m);
+    } else if (ut_times_chosen(cycle)) {
+        ut_lay_grid(cycle, cycle->settings->timing.rest_s, &trial->slots);
+    } else {
+        ut_lay_given_slots(cycle, &trial->slots);
+    }
+    (void)ut_cut_next_slots(cycle, &trial->slots);
+    ut_trim_slots(cycle, &trial->slots);
+    ut_reserve_thrust(&trial->slots, 0, UT_NO_RESERVES, t.span.end_s);
+
+    /* Of equal costs, full thrust takes the fewest hours. */
+    ut_plan_request *request = &trial->request;
+    request->min_firing_s = request->min_thrust_n > 0.0 ? request->min_firing_s : SHORTEST_FIRING_S;
+    request->min_thrust_n = request->max_thrust_n;
+    ut_soften(request);
+    ut_solve_candidate(cycle, trial, trial->slots.count, UT_NO_GUESS);
+    if (ut_times_chosen(cycle)) {
+        ut_make_time_to_turn(cycle);
+    }
+    if (ut_flyable(&trial->rank)) {
+        ut_drop_idle_slots(trial);
+    }
+    const double cycles = climb_m < t.height_m ? t.height_m / ut_max(climb_m, 1e-9) : 1.0;
+    trial->keeping = (ut_keeping_cycle){.end_s = t.span.end_s};
+    trial->rank.reaches = trial->rank.affordable = 1;
+    trial->rank.shortfall = ut_max(t.height_m - most_m / ut_max(t.of_the_rest, 1e-9), 0.0);
+    trial->rank.cost = cycles * trial->rank.result.delta_v_m_s;
+    return !ut_cut_off(cycle);
+}
