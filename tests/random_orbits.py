@@ -70,3 +70,38 @@ def random_transfer(seed, passive_safety=False):
     if passive_safety:
         table["guidance"]["passive_safety_orbits"] = 3.0
     return table
+
+
+def random_climb(seed):
+    """Of 10 to 300 km either way, in low orbit, with drag and noise, and with time to spare."""
+    rng = np.random.default_rng([2502, seed])
+    change_km, low_km = 10 * 30 ** rng.random(), rng.uniform(380, 700)
+    start_km, end_km = (low_km, low_km + change_km)[:: rng.choice([1, -1])]
+    accel_m_s2, eclipses = 10 ** rng.uniform(-4, -3.3), bool(rng.random() < 0.6)
+    duty = float(rng.choice([1.0, 1.0, 0.4]))
+    share = min(duty, 0.22 if eclipses else 1.0)
+    days = 1 + rng.uniform(1.1, 2.0) * 0.55 * change_km / (accel_m_s2 * share) / 86400
+    i_deg = float(rng.choice([0.0, 28.5, 51.6, 97.5, 97.5]))
+    ripple_km = 9.5 * np.sin(np.radians(i_deg)) ** 2  # of the osculating semi-major axis, at a node
+    return {
+        "epoch": f"2025-{rng.integers(1, 13):02d}-{rng.integers(1, 29):02d}T06:00:00Z",
+        "chief": {
+            "virtual": True,
+            "a_km": 6378.137 + start_km + ripple_km,
+            "i_deg": i_deg,
+            "raan_deg": round(rng.uniform(0, 360)),
+            "ex": float(rng.choice([0.0, 0.001, 0.004])),
+        },
+        "deputy": {
+            "roe_m": [0.0] * 6,
+            "mass_kg": 100.0,
+            "area_m2": 1.0,
+            "max_thrust_mN": round(1e5 * accel_m_s2, 1),
+            "max_slew_rate_deg_s": 1.0,
+            "max_duty": duty,
+        },
+        "target": {"altitude_km": round(end_km, 1), "tolerance_m": 200.0},
+        "schedule": {"duration_days": round(days, 1), "no_thrust_in_eclipse": eclipses},
+        "errors": dict(ERRORS),
+        "truth": {"model": "full", "gravity_degree": 4, "f107": rng.choice([80.0, 140.0]), "ap": 10},
+    }

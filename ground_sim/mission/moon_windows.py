@@ -42,7 +42,7 @@ def moon_windows(
     lateral_m = _LATERAL_M + off_circle_m + 2 * sizes_m[[0, 2, 3, 4, 5]].sum()
     highest_m = chief.a_m * (1 + chief.eccentricity * any_orbit)
     alongs_m = [roe_m[1] for roe_m in orbits_m]
-    for near in moon_windows_within(epoch, end_s, highest_m):
+    for near in _near_the_shadow(epoch, end_s, highest_m):
         times_s = np.arange(near.start_s, near.end_s + _STEP_S, _STEP_S)
         flown_m = math.tau * chief.a_m * near.end_s / chief.period_s
         uncertainty_m = _DISTANCE_SHARE * flown_m + _DRAG_TIMES * 1.5 * drag_m_s2 * near.end_s**2
@@ -56,6 +56,13 @@ def moon_windows(
 
 def moon_windows_within(epoch: Epoch, end_s: float, radius_m: float) -> Iterator[Interval]:
     """For a deputy that may be anywhere within a distance of the Earth's centre."""
+    for near in _near_the_shadow(epoch, end_s, radius_m):
+        times_s = np.arange(near.start_s, near.end_s + _STEP_S, _STEP_S)
+        at_the_centre_rad = moon_shadow_depth_rad(epoch, times_s, np.zeros(3))
+        yield from positive_spans(times_s, at_the_centre_rad + radius_m / _MOON_M + MARGIN_RAD)
+
+
+def _near_the_shadow(epoch: Epoch, end_s: float, radius_m: float) -> Iterator[Interval]:
     times_s = np.arange(0.0, end_s + _SEARCH_STEP_S, _SEARCH_STEP_S)
     at_the_centre_rad = moon_shadow_depth_rad(epoch, times_s, np.zeros(3))
     yield from positive_spans(times_s, at_the_centre_rad + radius_m / _MOON_M + _SEARCH_RAD)

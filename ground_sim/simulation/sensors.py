@@ -25,6 +25,8 @@ from ground_sim.scenario.schema import Scenario
 from ground_sim.simulation.faults import Injector
 from ground_sim.truth.formation import Formation
 
+_MOST_TURNS = 1.5  # of δλ that a measurement counts: only a change of altitude goes further
+
 
 class Sensors:
     """A fault that strikes once waits for a measurement that a cycle will use."""
@@ -44,6 +46,8 @@ class Sensors:
     def measure(self, truth: Navigation, for_a_cycle: bool = True) -> Navigation | None:
         """The chief's mean elements get their noise as a Cartesian state."""
         time_s = truth.time_s
+        if abs(truth.roe_m[1]) > _MOST_TURNS * math.tau * truth.chief.a_m:
+            truth = truth.unwrapped(0.0)
         chief = elements_from_state(state_from_elements(truth.chief) + next(self._state_errors))
         roe_m = tuple(map(add, truth.roe_m, self._roe_errors_at(time_s).tolist()))
         if self._faults.strikes("navigation_outage", time_s, a_chance=for_a_cycle):

@@ -41,7 +41,7 @@ typedef struct {
 typedef struct {
     int32_t task;
     int32_t row, calls; /* of the table of relaxations, and the calls that it has taken */
-    int32_t window;     /* of a station-keeping cycle */
+    int32_t window;     /* of a station-keeping cycle; of a spiral, the prices that are left */
     int32_t slots_due;
     int32_t ranked, adopted; /* whether there is a best plan, and whether it is in force */
     int32_t blocked;         /* whether the keep-out margin has had to give way */

@@ -15,10 +15,21 @@
 #define USUAL_SHARE 0.25 /* of the time: what the eclipses of a low orbit leave for pairs of arcs */
 #define USED_SHARE 0.98  /* of the slots' full thrust: the rest steers the other elements */
 #define AHEAD 1.02       /* of the rate that would just arrive */
+#define NOISE_SHARE 0.6  /* of the tolerance */
+#define LATER_SHARE 0.03 /* of the thrust, in the time that is left */
+#define TYPICAL_SHARE 0.8
 #define SPARE_ORBITS 1.0 /* at the end, for the last corrections */
 #define SHORTEST_FIRING_S 0.1
 #define CORRECTION_SLOT_ORBITS 0.25
-#define PRICES 7u
+#define PRICES 32u
+#define LEAST_EXCESS 0.015
+#define PRICE_GROWTH 1.2 /* of the excess: the last price is five times the least */
+
+double ut_early_orbits(const ut_cycle *cycle)
+{
+    const double left_s = cycle->request.end_s - cycle->now->free_s;
+    return ut_max(left_s / ut_period_s(cycle) - MOST_ORBITS, 0.0);
+}
 
 void ut_spiral_need(ut_cycle *cycle, ut_guess due, double *need_m)
 {
@@ -34,8 +45,12 @@ void ut_spiral_need(ut_cycle *cycle, ut_guess due, double *need_m)
     path = ut_path_in(&dry, due.burns, due.count);
     ut_predict_to(&dry, &path, request.end_s, dry_m);
     ut_terminal_residual(&request, final_m, need_m);
-    need_m[UT_HEIGHT] = ut_rise_m(&request.chief, dry_m[UT_HEIGHT], request.target_m[UT_HEIGHT],
-                                  dry_m[UT_HEIGHT] - final_m[UT_HEIGHT]);
+    const double rise_m = ut_rise_m(&request.chief, dry_m[UT_HEIGHT], request.target_m[UT_HEIGHT],
+                                    dry_m[UT_HEIGHT] - final_m[UT_HEIGHT]);
+    /* To overshoot costs twice. So what may be noise is left, while there is time for it later. */
+    const double later_m = LATER_SHARE * ut_early_orbits(cycle) * ut_climb_an_orbit_m(cycle);
+    const double left_m = ut_min(NOISE_SHARE * cycle->now->tolerance_m, later_m);
+    need_m[UT_HEIGHT] = rise_m - ut_clamp(rise_m, -left_m, left_m);
 }
 
 double ut_climb_an_orbit_m(const ut_cycle *cycle)
@@ -52,6 +67,7 @@ typedef struct {
     double need_m[6];
     double height_m;   /* the size of that need */
     double of_the_rest; /* the cycle's share of the time in which the leg can still fire */
+    bool typical;       /* whether the caller's windows leave about as much of it as of the rest */
     double price_per_s; /* the least, with the sign of the need */
 } task;
 
@@ -86,7 +102,9 @@ static task task_of(ut_cycle *cycle)
     const double end_s = free_s + orbits * period_s;
     t.span = (ut_interval){free_s, end_s + 0.5 * period_s < request->end_s ? end_s : request->end_s};
     const double last_s = ut_max(request->end_s - SPARE_ORBITS * period_s, t.span.end_s);
-    t.of_the_rest = open_s(cycle, free_s, t.span.end_s) / ut_max(open_s(cycle, free_s, last_s), 1.0);
+    const double own_s = open_s(cycle, free_s, t.span.end_s), all_s = open_s(cycle, free_s, last_s);
+    t.of_the_rest = own_s / ut_max(all_s, 1.0);
+    t.typical = own_s * (last_s - free_s) >= TYPICAL_SHARE * all_s * (t.span.end_s - free_s);
     return t;
 }
 
@@ -143,24 +161,40 @@ static double lay_slots(ut_cycle *cycle, double price_per_s, bool corrects)
     return USED_SHARE * ut_max(price_per_s < 0.0 ? -most_m : most_m, 0.0);
 }
 
-/* Raises the price, from a little over the least, until the slots keep up with the time. Returns
- * the climb, and writes the most that they could give. */
+/* Over the least. */
+static double price_of(uint32_t step)
+{
+    double excess = LEAST_EXCESS;
+    for (uint32_t k = 0u; k < step; k++) {
+        excess *= PRICE_GROWTH;
+    }
+    return 1.0 + excess;
+}
+
+/* Finds the least price at which the slots keep up with the time: it tries the first, and then
+ * bisects. The search keeps how many are known to be too low, and how many to be high enough.
+ * Returns the climb, and writes the most that the slots could give. */
 static double lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, double *most_m)
 {
-    static const double prices[PRICES] = {1.015, 1.04, 1.1, 1.25, 1.6, 2.5, 5.0};
     ut_search *search = &cycle->guidance->search;
     const double a_m = cycle->request.chief.a_m;
     const double pace_m = ut_min(AHEAD * t->of_the_rest, 1.0) * t->height_m;
     const bool corrects = guess_m >= t->height_m || cycle->request.keep_out_m > 0.0;
-    for (;;) { /* bounded: by PRICES */
-        const uint32_t step = (uint32_t)search->window % PRICES;
-        *most_m = ut_min(lay_slots(cycle, prices[step] * t->price_per_s, corrects),
+    for (;;) { /* bounded: each pass halves the prices that are left */
+        const uint32_t too_low = (uint32_t)search->window % PRICES;
+        const uint32_t enough = (uint32_t)search->window / PRICES % PRICES;
+        const uint32_t last = PRICES - 1u - enough;
+        const uint32_t step = too_low == 0u ? 0u : (too_low + last) / 2u;
+        *most_m = ut_min(lay_slots(cycle, price_of(step) * t->price_per_s, corrects),
                          LINEAR_CLIMB_SHARE * a_m);
-        if (*most_m >= pace_m || step == PRICES - 1u || ut_cut_off(cycle)) {
-            const double unhurried_m = step == 0u ? ut_min(t->height_m, MOST_CLIMB_SHARE * a_m) : 0.0;
-            return ut_min(ut_max(pace_m, unhurried_m), *most_m);
+        const bool keeps_up = *most_m >= pace_m || !t->typical;
+        if (too_low >= last || (keeps_up && step == too_low) || ut_cut_off(cycle)) {
+            const double unhurried_m = ut_min(t->height_m, MOST_CLIMB_SHARE * a_m);
+            return ut_min(ut_max(pace_m, step == 0u ? unhurried_m : 0.0), *most_m);
         }
-        search->window = (int32_t)step + 1;
+        const uint32_t known =
+            keeps_up ? too_low + PRICES * (PRICES - 1u - step) : step + 1u + PRICES * enough;
+        search->window = (int32_t)known;
         search->choice = (ut_choice_progress){.stage = 0};
     }
 }
@@ -172,7 +206,7 @@ bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
     const double orbits = (t.span.end_s - t.span.start_s) / ut_period_s(cycle);
     const double guess_m = ut_min(2.0 * USUAL_SHARE * orbits * ut_climb_an_orbit_m(cycle),
                                   MOST_CLIMB_SHARE * cycle->request.chief.a_m);
-    double climb_m = attempt->amount * guess_m, most_m = t.height_m / ut_max(t.of_the_rest, 1e-9);
+    double climb_m = attempt->amount * guess_m, most_m = t.height_m;
     aim(cycle, &t, climb_m);
     ut_find_intervals(cycle, &trial->request, t.span);
     if (cycle->intervals.count == 0) {
@@ -205,7 +239,8 @@ bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
     const double cycles = climb_m < t.height_m ? t.height_m / ut_max(climb_m, 1e-9) : 1.0;
     trial->keeping = (ut_keeping_cycle){.end_s = t.span.end_s};
     trial->rank.reaches = trial->rank.affordable = 1;
-    trial->rank.shortfall = ut_max(t.height_m - most_m / ut_max(t.of_the_rest, 1e-9), 0.0);
+    const double reach_m = t.typical ? most_m / ut_max(t.of_the_rest, 1e-9) : t.height_m;
+    trial->rank.shortfall = ut_max(t.height_m - reach_m, 0.0);
     trial->rank.cost = cycles * trial->rank.result.delta_v_m_s;
     return !ut_cut_off(cycle);
 }

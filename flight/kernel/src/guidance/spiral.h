@@ -6,6 +6,9 @@
 
 #include "guidance/solve.h"
 
+/* The orbits that are left before its last few. */
+double ut_early_orbits(const ut_cycle *cycle);
+
 /* Writes need_m[6]: what thrust must still change after some burns, as seen at the leg's end. */
 void ut_spiral_need(ut_cycle *cycle, ut_guess due, double *need_m);
 

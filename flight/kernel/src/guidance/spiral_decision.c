@@ -6,8 +6,7 @@
 #include "model/rise.h"
 
 #define TOLERANCE_SHARE 0.4
-#define LAST_ORBITS 4.0
-#define EARLY_SHARE 0.15 /* of an orbit's climb: until those orbits, less is not worth a firing */
+#define EARLY_SHARE 0.15 /* of an orbit's climb: until the last orbits, less is not worth a firing */
 #define MOST_EARLY_M 300.0
 
 bool ut_spiral_valid(const ut_situation *now)
@@ -29,7 +28,7 @@ static bool needs_a_cycle(ut_cycle *cycle)
 {
     const ut_guess due = ut_burns_to_come(cycle);
     const double left_s = cycle->request.end_s - cycle->now->free_s;
-    const double early_m = left_s > LAST_ORBITS * ut_period_s(cycle)
+    const double early_m = ut_early_orbits(cycle) > 0.0
                                ? ut_min(EARLY_SHARE * ut_climb_an_orbit_m(cycle), MOST_EARLY_M)
                                : 0.0;
     const double least_m = ut_max(TOLERANCE_SHARE * cycle->now->tolerance_m, early_m);
