@@ -28,6 +28,7 @@ typedef enum {
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
+    IF_WASTEFUL, /* a spiral's plan costs more than its slots were priced at */
     IF_NO_PLAN,
     IF_BEATABLE /* there is none that costs nothing */
 } condition;
@@ -73,7 +74,9 @@ static const struct {
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.35}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_ALONG_TRACK_ONLY, UT_SOONEST, 0.35}},
 
-    {UT_SPIRAL, ALWAYS, {UT_RELAXED_NOTHING, UT_CHOSEN, 1.0}},
+    {UT_SPIRAL, ALWAYS, {UT_RELAXED_NOTHING, UT_CHOSEN, 0.98}},
+    {UT_SPIRAL, IF_WASTEFUL, {UT_RELAXED_NOTHING, UT_CHOSEN, 0.85}},
+    {UT_SPIRAL, IF_WASTEFUL, {UT_RELAXED_NOTHING, UT_CHOSEN, 0.65}},
     {UT_SPIRAL, IF_NO_PLAN, {UT_RELAXED_NOTHING, UT_GRID, 0.2}},
 
     {UT_ESCAPE, ALWAYS, {UT_RELAXED_ESCAPE, UT_IN_FORCE, 0.0}},
@@ -175,6 +178,8 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan && flyable && best->affordable == 0;
     case IF_LEAVING_BOX:
         return !flyable || best->shortfall > 0.0;
+    case IF_WASTEFUL:
+        return flyable && best->affordable == 0 && best->shortfall == 0.0;
     case IF_NO_PLAN:
         return !flyable;
     case IF_BEATABLE:

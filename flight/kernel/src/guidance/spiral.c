@@ -13,7 +13,9 @@
 #define MOST_CLIMB_SHARE 0.002 /* of the semi-major axis, in a cycle that is not pressed for time */
 #define LINEAR_CLIMB_SHARE 0.01
 #define USUAL_SHARE 0.25 /* of the time: what the eclipses of a low orbit leave for pairs of arcs */
-#define USED_SHARE 0.98  /* of the slots' full thrust: the rest steers the other elements */
+#define UNHURRIED_SHARE 0.87 /* of the slots: at the first price, the arcs' ends are unsure */
+#define MENDING_SHARE 0.25 /* of a cycle's climb: so much of the other elements it may put right */
+#define WASTE 1.005        /* times the price: a dearer plan has had too little room to steer */
 #define AHEAD 1.02       /* of the rate that would just arrive */
 #define NOISE_SHARE 0.6  /* of the tolerance */
 #define LATER_SHARE 0.03 /* of the thrust, in the time that is left */
@@ -108,7 +110,7 @@ static task task_of(ut_cycle *cycle)
     return t;
 }
 
-/* Writes the trial's request: for a climb, with the same share of the rest of the need. */
+/* Writes the trial's request: for a climb, with at least the same share of the rest of the need. */
 static void aim(ut_cycle *cycle, const task *t, double climb_m)
 {
     ut_plan_request *request = &cycle->trial.request;
@@ -121,15 +123,16 @@ static void aim(ut_cycle *cycle, const task *t, double climb_m)
     rest_m[UT_HEIGHT] = 0.0;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 3.0);
     ut_coast(&model, cycle->request.end_s, t->span.end_s, rest_m);
-    rest_m[UT_HEIGHT] = t->need_m[UT_HEIGHT];
-    cycle->climb_m = 0.5 * share * rest_m[UT_HEIGHT];
+    const double mended = MENDING_SHARE * climb_m / ut_max(sqrt(ut_dot(rest_m, rest_m, 6)), 1e-9);
+    cycle->climb_m = 0.5 * share * t->need_m[UT_HEIGHT];
     *request = cycle->request;
     request->end_s = t->span.end_s;
     request->free = (int32_t)ut_holding_eccentricity((uint32_t)request->free);
     ut_coasted(cycle, request, request->end_s, request->target_m);
     for (int i = 0; i < 6; i++) {
-        request->target_m[i] += share * rest_m[i];
+        request->target_m[i] += ut_clamp(mended, share, 1.0) * rest_m[i];
     }
+    request->target_m[UT_HEIGHT] += share * t->need_m[UT_HEIGHT];
 }
 
 /* Lays the trial's slots for a price, and returns the height that they can give. */
@@ -158,7 +161,7 @@ static double lay_slots(ut_cycle *cycle, double price_per_s, bool corrects)
     if (!ut_times_chosen(cycle)) {
         ut_copy_slots(open, &trial->slots);
     }
-    return USED_SHARE * ut_max(price_per_s < 0.0 ? -most_m : most_m, 0.0);
+    return ut_max(price_per_s < 0.0 ? -most_m : most_m, 0.0);
 }
 
 /* Over the least. */
@@ -171,10 +174,15 @@ static double price_of(uint32_t step)
     return 1.0 + excess;
 }
 
-/* Finds the least price at which the slots keep up with the time: it tries the first, and then
- * bisects. The search keeps how many are known to be too low, and how many to be high enough.
- * Returns the climb, and writes the most that the slots could give. */
-static double lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, double *most_m)
+typedef struct {
+    double climb_m;
+    double most_m; /* that its slots could give */
+    double price;  /* over the least */
+} stride;
+
+/* Finds the least price at which a share of the slots keeps up with the time: it tries the first,
+ * and then bisects. The search keeps how many are known to be too low, and how many high enough. */
+static stride lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, double used)
 {
     ut_search *search = &cycle->guidance->search;
     const double a_m = cycle->request.chief.a_m;
@@ -185,18 +193,34 @@ static double lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, 
         const uint32_t enough = (uint32_t)search->window / PRICES % PRICES;
         const uint32_t last = PRICES - 1u - enough;
         const uint32_t step = too_low == 0u ? 0u : (too_low + last) / 2u;
-        *most_m = ut_min(lay_slots(cycle, price_of(step) * t->price_per_s, corrects),
-                         LINEAR_CLIMB_SHARE * a_m);
-        const bool keeps_up = *most_m >= pace_m || !t->typical;
+        const double price = price_of(step);
+        const double most_m =
+            ut_min(lay_slots(cycle, price * t->price_per_s, corrects), LINEAR_CLIMB_SHARE * a_m);
+        const bool keeps_up = used * most_m >= pace_m || !t->typical;
         if (too_low >= last || (keeps_up && step == too_low) || ut_cut_off(cycle)) {
-            const double unhurried_m = ut_min(t->height_m, MOST_CLIMB_SHARE * a_m);
-            return ut_min(ut_max(pace_m, step == 0u ? unhurried_m : 0.0), *most_m);
+            const double easy_m = ut_min(UNHURRIED_SHARE * used * most_m, MOST_CLIMB_SHARE * a_m);
+            const double wanted_m = ut_max(pace_m, step == 0u ? ut_min(t->height_m, easy_m) : 0.0);
+            return (stride){ut_min(wanted_m, used * most_m), most_m, price};
         }
         const uint32_t known =
             keeps_up ? too_low + PRICES * (PRICES - 1u - step) : step + 1u + PRICES * enough;
         search->window = (int32_t)known;
         search->choice = (ut_choice_progress){.stage = 0};
     }
+}
+
+/* As if the whole leg were flown in such cycles, and each one's miss made good. */
+static void rank_trial(ut_cycle *cycle, const task *t, stride s)
+{
+    ut_rank *rank = &cycle->trial.rank;
+    const double price_per_s = fabs(t->price_per_s);
+    const double cycles = s.climb_m < t->height_m ? t->height_m / ut_max(s.climb_m, 1e-9) : 1.0;
+    const double cost_m_s = rank->result.delta_v_m_s + price_per_s * rank->result.miss_m;
+    const double reach_m = t->typical ? s.most_m / ut_max(t->of_the_rest, 1e-9) : t->height_m;
+    rank->affordable = cost_m_s <= WASTE * s.price * price_per_s * s.climb_m;
+    rank->reaches = 1;
+    rank->shortfall = ut_max(t->height_m - reach_m, 0.0);
+    rank->cost = cycles * cost_m_s;
 }
 
 bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
@@ -206,15 +230,15 @@ bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
     const double orbits = (t.span.end_s - t.span.start_s) / ut_period_s(cycle);
     const double guess_m = ut_min(2.0 * USUAL_SHARE * orbits * ut_climb_an_orbit_m(cycle),
                                   MOST_CLIMB_SHARE * cycle->request.chief.a_m);
-    double climb_m = attempt->amount * guess_m, most_m = t.height_m;
-    aim(cycle, &t, climb_m);
+    stride s = {attempt->amount * guess_m, t.height_m, price_of(PRICES)};
+    aim(cycle, &t, s.climb_m);
     ut_find_intervals(cycle, &trial->request, t.span);
     if (cycle->intervals.count == 0) {
         return false;
     }
     if (attempt->source == UT_CHOSEN) {
-        climb_m = lay_slots_in_time(cycle, &t, guess_m, &most_m);
-        aim(cycle, &t, climb_m);
+        s = lay_slots_in_time(cycle, &t, guess_m, attempt->amount);
+        aim(cycle, &t, s.climb_m);
     } else if (ut_times_chosen(cycle)) {
         ut_lay_grid(cycle, cycle->settings->timing.rest_s, &trial->slots);
     } else {
@@ -236,11 +260,7 @@ bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt)
     if (ut_flyable(&trial->rank)) {
         ut_drop_idle_slots(trial);
     }
-    const double cycles = climb_m < t.height_m ? t.height_m / ut_max(climb_m, 1e-9) : 1.0;
     trial->keeping = (ut_keeping_cycle){.end_s = t.span.end_s};
-    trial->rank.reaches = trial->rank.affordable = 1;
-    const double reach_m = t.typical ? most_m / ut_max(t.of_the_rest, 1e-9) : t.height_m;
-    trial->rank.shortfall = ut_max(t.height_m - reach_m, 0.0);
-    trial->rank.cost = cycles * trial->rank.result.delta_v_m_s;
+    rank_trial(cycle, &t, s);
     return !ut_cut_off(cycle);
 }

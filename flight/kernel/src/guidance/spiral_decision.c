@@ -23,7 +23,7 @@ static double need_m(ut_cycle *cycle, ut_guess due)
 }
 
 /* A cycle that another must follow gives way before its last firing, so that no time is lost
- * between the two. Near a sphere, it does so before each. */
+ * between the two. Near a sphere and near the end, it may do so before each. */
 static bool needs_a_cycle(ut_cycle *cycle)
 {
     const ut_guess due = ut_burns_to_come(cycle);
@@ -40,7 +40,7 @@ static bool needs_a_cycle(ut_cycle *cycle)
         return need_m(cycle, due) > least_m;
     }
     const bool next = due.burns[0].start_s < cycle->now->free_s + UT_ROUNDING_S;
-    const bool gives_way = next && (due.count == 1 || !cycle->far);
+    const bool gives_way = next && (due.count == 1 || !cycle->far || early_m == 0.0);
     return cycle->guidance->plan.disturbed != 0 || (gives_way && need_m(cycle, due) > least_m);
 }
 

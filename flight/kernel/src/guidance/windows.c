@@ -87,6 +87,9 @@ void ut_find_intervals(ut_cycle *cycle, const ut_plan_request *request, ut_inter
         ut_cut(list, middle, 0.0, LEAST_INTERVAL_S, work);
     }
     ut_copy(request->roe_m, roe_m, 6);
+    if (ut_spirals(cycle)) { /* it flies between its present orbit and that of the drift */
+        cut_sky(cycle, roe_m, span, false, list);
+    }
     /* MC/DC: a request that has been checked has a reference orbit. */
     if (ut_drift_orbit_of(cycle, request, &reference)) {
         ut_to_drift_height(&reference, roe_m);
