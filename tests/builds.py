@@ -14,7 +14,9 @@ from flight import InputError
 from flight.kernel import Shape
 from flight.kernel.shape import PLANNERS
 
-OPTIONS = [field.name for field in fields(Shape) if field.type is bool]
+OPTIONS = [
+    field.name for field in fields(Shape) if field.type is bool and field.name != "any_orbit"
+]
 
 _FLAGS = """
 #include <fenv.h>
@@ -26,8 +28,8 @@ int raised(void) {
 """
 
 
-def full_shape(capacity):
-    return Shape(capacity, **dict.fromkeys(OPTIONS, True))
+def full_shape(capacity, any_orbit=False):
+    return Shape(capacity, **dict.fromkeys(OPTIONS, True), any_orbit=any_orbit)
 
 
 def every_shape(capacity):

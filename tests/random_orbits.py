@@ -103,5 +103,10 @@ def random_climb(seed):
         "target": {"altitude_km": round(end_km, 1), "tolerance_m": 200.0},
         "schedule": {"duration_days": round(days, 1), "no_thrust_in_eclipse": eclipses},
         "errors": dict(ERRORS),
-        "truth": {"model": "full", "gravity_degree": 4, "f107": rng.choice([80.0, 140.0]), "ap": 10},
+        "truth": {
+            "model": "full",
+            "gravity_degree": 4,
+            "f107": rng.choice([80.0, 140.0]),
+            "ap": 10,
+        },
     }

@@ -57,21 +57,44 @@ int32_t ut_next_window(const ut_sun *sun, const ut_station *station, const ut_lo
     return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
 }
 
-int32_t ut_deputy_from_roe(const ut_elements *chief, const double *roe_m, ut_elements *deputy)
+bool ut_deputy_of(const ut_elements *chief, const double *roe_m, double equatorial,
+                  ut_elements *deputy)
 {
     /*@ assert \valid_read(chief) && \initialized(roe_m + (0 .. 5)); */
     ANY(*deputy);
-    return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+    return Frama_C_interval(0, 1);
 }
 
-int32_t ut_drift_reference(const ut_orbit *chief, const double *roe_m, double along_m,
-                           double span_s, ut_reference *reference)
+bool ut_reference_to(const ut_plan_request *request, double along_m, ut_reference *reference)
 {
+    /*@ assert \valid_read(request); */
     ANY(*reference);
-    return Frama_C_interval(UT_OK, UT_BAD_REQUEST);
+    return Frama_C_interval(0, 1);
 }
 
-bool ut_rules_begin(ut_rules *rules, double epoch_s)
+void ut_take_reference(const ut_reference *reference, ut_plan_request *request)
+{
+    /*@ assert \valid_read(reference); */
+    ANY(request->chief), ANY(request->ellipse);
+}
+
+#if UT_WITH_SPIRALS
+#include "priced_slots.h"
+
+double ut_find_priced_slots(const ut_plan_request *request, const ut_slots *intervals,
+                            const ut_timing *timing, ut_price_of price, ut_choice *choice,
+                            ut_thrust_slot *slots, ut_budget *budget)
+{
+    static ut_burn burns[UT_CAPACITY];
+    double most_m;
+    /*@ assert 0 <= price.element < 6; */
+    ut_ask_for_slots(request, intervals, timing, choice, slots, burns, workspace, budget);
+    ANY(most_m);
+    return most_m;
+}
+#endif
+
+bool ut_rules_begin(ut_rules *rules, double epoch_s, double equatorial)
 {
     /*@ assert \valid_read(rules->pointing); */
     ANY(rules->model);

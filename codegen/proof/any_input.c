@@ -110,6 +110,9 @@ int32_t any_plan(const ut_plan_request *asked, const ut_slots *on, ut_result *re
 
 #if UT_WITH_CHOSEN_TIMES
 #include "switching_times.h"
+#if UT_WITH_SPIRALS
+#include "priced_slots.h"
+#endif
 
 static void choose(void)
 {
@@ -123,6 +126,12 @@ static void choose(void)
     ut_budget budget = any_budget();
     given.rules = any_rules(&budget);
     (void)ut_find_slots(&request, &given, &timing, &choice, chosen, burns, workspace, &budget);
+#if UT_WITH_SPIRALS
+    const ut_price_of price = {Frama_C_interval(0, 5), request.end_s};
+    if (budget.search != NULL) {
+        (void)ut_find_priced_slots(&request, &given, &timing, price, &choice, chosen, &budget);
+    }
+#endif
     (void)ut_choose_slots(&request, slots, &timing, &choice, chosen, burns, workspace);
     (void)ut_lower_bound(&request, slots, &bound);
     (void)ut_choose(&released, released_slots, &timing, &choice, released_chosen, burns, workspace);
@@ -160,9 +169,11 @@ static void predict(void)
     (void)ut_predict_path(&request, burns, count, times_s, samples);
     (void)ut_predict(&released, burns, count, times_s, samples);
     (void)ut_matrices(&request.chief, times_s[0], times_s[1], phi, psi);
+    (void)ut_request_matrices(&request, times_s[0], times_s[1], phi, psi);
 }
 
 #ifdef WITH_NAVIGATION
+#include "orbits.h"
 #include "ut_navigation.h"
 
 static struct {
@@ -197,6 +208,17 @@ static void navigate(void)
     TRY(ut_orbit_at(&n.orbit, n.number[0], &n.orbit));
     TRY(ut_elements_after(&n.chief, n.number[0], &n.deputy));
     TRY(ut_drift_reference(&n.orbit, n.six, n.number[0], n.number[1], &n.reference));
+    TRY(ut_reference_to(&request, n.number[0], &n.reference));
+    TRY(ut_take_reference(&n.reference, &request));
+    TRY(ut_deputy_of(&n.chief, n.six, n.number[0], &n.deputy));
+#if UT_ANY_ORBIT
+    TRY(ut_equatorial_mean_from_osculating(&n.chief, &n.deputy));
+    TRY(ut_equatorial_osculating_from_mean(&n.chief, &n.deputy));
+    TRY(ut_equatorial_roe_from_elements(&n.chief, &n.deputy, n.six));
+    TRY(ut_deputy_from_equatorial_roe(&n.chief, n.six, &n.deputy));
+    TRY(ut_drift_reference_about(&n.orbit, &request.ellipse, n.six, n.number[0], n.number[1],
+                                 &n.reference));
+#endif
     TRY(ut_next_shadow(&n.sun, &n.lookout, n.window_s));
     TRY(ut_next_contact(&n.station, &n.lookout, n.window_s));
     TRY(ut_filter_start(&n.filter, &n.navigation, &n.estimate));

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from codegen.compiler import BuildError
 from codegen.proof.findings import Finding, Report, analysed, our_sources, unargued
-from codegen.sources import INCLUDE_DIRS, ONLY_FOR_THE_GUIDE
+from codegen.sources import INCLUDE_DIRS, ONLY_FOR_SPIRALS, ONLY_FOR_THE_GUIDE
 
-_BESIDE_THE_GUIDE = "angle sine dynamics path problem terminal hardware"
+_BESIDE_THE_GUIDE = "angle sine dynamics perifocal gauss forcing path problem terminal hardware"
 _CALLERS_OF_PLAN = "src/entry.c", "src/released.c", "src/switching_times.c"
 _OPTIONS = (
     *("-machdep", "gcc_x86_32"),  # the sizes of the 32-bit boards
@@ -20,14 +20,14 @@ _LEAST_REACHED = 0.9  # of the statements; less would mean that the analysis bro
 
 def run_eva(folder: Path) -> list[Report]:
     """`ut_guide` is proven apart from what it calls."""
-    guiding = ONLY_FOR_THE_GUIDE.split()
+    guiding = f"{ONLY_FOR_THE_GUIDE} {ONLY_FOR_SPIRALS}".split()
     others = [n for n in our_sources(folder) if Path(n).stem not in (*guiding, "osqp_guard")]
     callers = [f"{name}:-Dut_find_plan=any_plan" for name in _CALLERS_OF_PLAN if name in others]
     options = [f"-cpp-extra-args-per-file={','.join(callers)}"]
     reports = [_run("Run-time errors, by Eva", folder, "any_input.c", [*others, *options])]
     if (folder / "src" / "guide.c").exists():
         stems = {*guiding, *_BESIDE_THE_GUIDE.split()} - {"planner"}
-        sources = [f"src/{stem}.c" for stem in sorted(stems)]
+        sources = [name for name in our_sources(folder) if Path(name).stem in stems]
         reports.append(_run("The same, in `ut_guide`", folder, "any_guide.c", sources))
     return reports
 

@@ -39,6 +39,7 @@ class Arbiter:
             )
         self.pointer, self._idles = Pointer(config), config.pointing.idle is not None
         self._budget_m_s = config.guidance.delta_v_budget_m_s
+        self._any_orbit = config.model.any_orbit
 
     def next_slot(self, state: State) -> int:
         """The first slot that has not been decided for good and that any slew can still reach."""
@@ -102,7 +103,8 @@ class Arbiter:
         # Few firings would mean few measurements, so it also runs cycles between them.
         quiet = state.long_to_go or state.leg.box_m
         orbits = _QUIET_MEASUREMENT_ORBITS if quiet else MEASUREMENT_ORBITS
-        interval_s = orbits * schedule.period_s
+        turning_s = max(state.slew.end_s - state.clock_s, 0.0)
+        interval_s = min(orbits * schedule.period_s, turning_s + self.pointer.hold_s(state))
         return next_s if next_s < state.clock_s + 1.5 * interval_s else state.clock_s + interval_s
 
     def _idle_from_s(self, state: State, next_s: float) -> float:
@@ -221,7 +223,8 @@ class Arbiter:
         if following and (
             slew.angle_rad <= IDLE_RAD or (before.hold_rate_rad_s and slew.end_s > free_s)
         ):
-            slew = Slew(now_s, now_s, state.attitude, hold_rate_rad_s=before.hold_rate_rad_s)
+            rate_rad_s = slew.hold_rate_rad_s if self._any_orbit else before.hold_rate_rad_s
+            slew = Slew(now_s, now_s, state.attitude, hold_rate_rad_s=rate_rad_s)
         if slew.end_s > free_s:
             return False
         state.slew, state.committed_s = slew, now_s

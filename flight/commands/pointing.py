@@ -14,11 +14,14 @@ from flight.kernel.libraries import navigation
 from flight.messages import Firing, Slew
 from flight.navigation.bias import position_error_m
 from flight.navigation.chief import chief_at
+from flight.orbit import state_from_elements
 from flight.quaternions import X_AXIS, Y_AXIS, Z_AXIS, frame_along, product, rotate
 from flight.state import State
-from flight.vectors import Array, Vector
+from flight.vectors import Array, Vector, norm
 
 IDLE_RAD = math.radians(2.0)  # the body is left where it is within this of its idle attitude
+_HOLD_RAD = math.radians(1.5)  # twice the error that one rate may leave
+_EVEN_ECCENTRICITY = 0.01  # up to there, the mean motion is within 1.2° of the frame
 
 
 class Pointer:
@@ -68,8 +71,25 @@ class Pointer:
                 turned = rolled(turned, idle.axis, idle.normal_axis, Z_AXIS)
             slew = slew_within(turn_between(attitude, turned), start_s, start_s, self._craft)
         if idle.of == SUN and state.chief:
-            return replace(slew, hold_rate_rad_s=-math.tau / state.chief.period_s)
+            return replace(slew, hold_rate_rad_s=-self._rtn_turn(state, slew.end_s)[0])
         return slew
+
+    def hold_s(self, state: State) -> float:
+        """How long one rate follows the Sun well enough."""
+        if not (state.slew.hold_rate_rad_s and state.chief):
+            return math.inf
+        change_rad_s2 = self._rtn_turn(state, state.clock_s)[1]
+        return math.sqrt(_HOLD_RAD / change_rad_s2) if change_rad_s2 else math.inf
+
+    def _rtn_turn(self, state: State, time_s: float) -> tuple[float, float]:
+        """The frame's rate about N, and the most that this changes in a second at that height."""
+        orbit = chief_at(self._model, state, time_s)
+        if not self._model.any_orbit or (e := orbit.eccentricity) <= _EVEN_ECCENTRICITY:
+            return math.tau / state.chief.period_s if state.chief else 0.0, 0.0
+        n = math.tau / orbit.period_s
+        nearness = orbit.a_m / norm(state_from_elements(orbit)[:3].tolist())
+        rate_rad_s = n * nearness * nearness
+        return rate_rad_s * math.sqrt(1 - e * e), 2 * e * n * nearness * rate_rad_s
 
     def _least_turn(self, attitude: Vector, firing: Firing) -> Turn:
         return point(attitude, firing.thrust_rtn_n, self._craft.thrust_axis)

@@ -10,17 +10,18 @@ import numpy as np
 from codegen import kernel_for
 from codegen.compiler import Compiler, host_command
 from codegen.firmware import write_link
-from codegen.random_problems import random_fly_by, random_request
+from codegen.random_problems import random_fly_by, random_orbit, random_request
 from codegen.sources import add_guide, add_navigation, write_sources
 from flight.kernel.plans import Timing
 from flight.link import protocol
 from flight.link.guide_packets import pack_call
 from flight.link.packets import Deframer, Packet, crc16, frame
+from flight.navigation.own_orbit import orbit_of
 from flight.orbit import Elements, state_from_elements
 from tests.builds import full_shape
 from tests.fuzz import guide_calls
 
-SHAPE = full_shape(16)
+SHAPE, ANY_ORBIT = SHAPES = full_shape(16), full_shape(16, any_orbit=True)
 SANITIZERS = (
     *("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow"),
     "-fno-sanitize-recover=all",
@@ -33,11 +34,11 @@ CLANG = ("clang-19",)
 ODD = [0.0, -1.0, 1.0, 1e-300, 1e-9, 1e-3, 1e3, 1e6, 9e6, 1e30, -1e30, np.nan, np.inf, -np.inf]
 
 
-def build(folder, flags, command=None, harness="harness.c", link_flags=()):
-    write_sources(SHAPE, folder)
+def build(folder, flags, command=None, harness="harness.c", link_flags=(), shape=SHAPE):
+    write_sources(shape, folder)
     add_navigation(folder)
     add_guide(folder)
-    write_link(SHAPE, folder)
+    write_link(shape, folder)
     shutil.copy(Path(__file__).with_name(harness), folder)
     flags = "-Werror", _OSQP_AT_TIMES, *flags
     compiler = Compiler(command or host_command(), flags, ("-lm", *link_flags))
@@ -105,11 +106,13 @@ def mutated(rng, request, released=False):
     slots = request.slot_records(SHAPE)
     for _ in range(rng.choice([0, 1, 1, 1, 2])):
         if rng.random() < 0.15:
-            place = rng.choice([0, 2, 3] if released else [0, 2, 3, -2, -1])
+            place = rng.choice([0, 2, 3] if released else [0, 2, 3, -14, -13])
             record.view(np.int32)[place] = rng.choice([-1, 2, 2**31 - 1])
         else:
             in_slots = len(slots) and rng.random() < 0.25
             numbers = slots.view(np.float64) if in_slots else record.view(np.float64)[2:33]
+            if not released and rng.random() < 0.15:  # the ellipse and the radiation pressure
+                numbers = record.view(np.float64)[-6:]
             numbers[rng.integers(len(numbers))] = rng.choice(ODD)
     if rng.random() < 0.02:
         record["slot_count"], slots = rng.choice([-1, 17, 2**31 - 1]), slots[:0]
@@ -197,9 +200,9 @@ def link_stream(rng, requests, variants):
     return b"".join(chunks)
 
 
-def guide_streams(rng, chains):
+def guide_streams(rng, chains, shape=SHAPE):
     """For the harness and for the link. Each call comes as it is, and with one value made odd."""
-    kernel, raw, framed = kernel_for(SHAPE), [], []
+    kernel, raw, framed = kernel_for(shape), [], []
     for call, _ in (link for _ in range(chains) for link in guide_calls.chain(rng, kernel)):
         raw += guide_calls.records(call, SHAPE.capacity)
         odd = guide_calls.records(call, SHAPE.capacity)
@@ -220,20 +223,24 @@ def guide_streams(rng, chains):
 
 def _any_field(rng, dtype):
     """Of those before the arrays of a ut_guidance: its name, its type and its place."""
-    fields = protocol.fields(dtype)[:70]
+    fields = protocol.fields(dtype)[:80]
     places = np.cumsum([0, *(kind.itemsize * count for _, kind, count in fields)])
     name, kind, count = fields[k := rng.integers(len(fields))]
     return name, kind, places[k] + kind.itemsize * rng.integers(count)
 
 
-def navigation_stream(rng, count):
+def navigation_stream(rng, count, any_orbit=False):
     """As `navigation_input` in the harness, most often with a number or two made odd."""
     rows = []
     for _ in range(count):
         chief = Elements(rng.uniform(6.6e6, 8e6), *rng.uniform(-1, 1, 5) * [7, 0.01, 0.01, 3, 7])
+        if any_orbit:
+            chief = orbit_of(orbit := random_orbit(rng))
         deputy = chief._replace(u_rad=chief.u_rad + 1e-4, ex=rng.choice([chief.ex, 0.9]))
         states = [state_from_elements(orbit) for orbit in (chief, deputy)]
         settings = [200.0, *[1.0] * 6, 1e-4, 0.03, 1e-8, 1e-4, 0.0, rng.choice([0.0, 100.0])]
+        if any_orbit:
+            settings += [rng.choice([0.0, 3e-8]), 1.0, orbit.equatorial]
         firing = [*np.sort(rng.uniform(-100, 700, 2)), *rng.normal(0, 4e-3, 3)]
         row = np.r_[*states, chief, rng.normal(0, 300, 6), settings, firing, 600.0, 1.0, 0.1, 1.0]
         for _ in range(rng.choice([0, 1, 1, 2])):
@@ -242,14 +249,19 @@ def navigation_stream(rng, count):
     return np.array(rows).tobytes()
 
 
-def pointing_stream(rng, count):
+def pointing_stream(rng, count, any_orbit=False):
     """As `pointing_input` in the harness, often with a number made odd. A few ask for the bound."""
     parts = []
     for _ in range(count):
         pointing, request = guide_calls.random_rules(rng), random_request(rng, 2, "fuel", 0.3)
         chief = [request.chief.a_m, request.chief.u_rad, 0.0, 0.0, request.chief.i_rad, 1.0]
+        equatorial = 0.0
+        if any_orbit:
+            request = guide_calls.about_any_orbit(rng, request)
+            chief, equatorial = orbit_of(request.chief), request.chief.equatorial
         firing = [100.0, rng.choice([110.0, 400.0, 5e4]), *rng.normal(0, 4e-3, 3)]
-        row = np.r_[0.0, chief, rng.normal(0, 200, 6), 3.0, 200.0, firing, np.eye(3)[:2].ravel()]
+        deputy = np.r_[0.0, chief, rng.normal(0, 200, 6), 3.0, 200.0, equatorial]
+        row = np.r_[deputy, firing, np.eye(3)[:2].ravel()]
         if rng.random() < 0.1:
             row[-9:-6] = -1e-3, 0.0, 0.0  # half a turn
         if rng.random() < 0.3:
@@ -274,16 +286,18 @@ def make_odd(rng, pointing, rule_count):
         numbers[rng.integers(len(numbers))] = rng.choice(ODD)
 
 
-def fuzz(harness, seed, count):
+def fuzz(harness, seed, count, shape=SHAPE):
     """Returns the statuses that the entry gave, and the link's answers."""
-    rng = np.random.default_rng(seed)
+    rng, of_rules = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     requests = [good_request(rng) for _ in range(count)]
+    if any_orbit := shape.any_orbit:
+        requests = [guide_calls.about_any_orbit(rng, request) for request in requests]
     statuses = feed(harness, "entry", entry_stream(rng, requests, 12)).split()
     feed(harness, "timing", timing_stream(rng, requests[: count // 4]))
-    feed(harness, "navigation", navigation_stream(rng, 12 * count))
-    feed(harness, "pointing", pointing_stream(np.random.default_rng([seed, 1]), 6 * count))
-    on_the_link = link_stream(rng, requests, 2)
-    raw, framed = guide_streams(rng, count // 2)
+    feed(harness, "navigation", navigation_stream(rng, 12 * count, any_orbit))
+    feed(harness, "pointing", pointing_stream(of_rules, 6 * count, any_orbit))
+    on_the_link = link_stream(rng, [] if any_orbit else requests, 2)  # the same parser
+    raw, framed = guide_streams(rng, count // 2, shape)
     feed(harness, "guide", raw)
     return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from codegen.random_problems import random_approach, random_fly_by, random_request
+from codegen.random_problems import random_approach, random_fly_by, random_orbit, random_request
 from flight import InputError
-from flight.kernel import Request, layout
+from flight.kernel import AnyOrbit, Request, layout
 from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Call, Memory
 
 PERIOD_S = 5800.0
@@ -34,6 +34,34 @@ def _request(rng, capacity):
     )
 
 
+def about_any_orbit(rng, request):
+    """The same in orbits, about another chief."""
+    chief = random_orbit(rng)
+    slower = (chief.a_m / request.chief.a_m) ** 1.5
+    return request.changed(
+        chief=chief,
+        end_s=slower * request.end_s,
+        slots=request.slots * [slower, slower, 1.0],
+        passive_s=min(slower * request.passive_s, 1e6),
+        safe_from_s=max(slower * request.safe_from_s, -1e10),
+        mass_kg=request.mass_kg * slower**2,
+        drag_m_s2=request.drag_m_s2 / slower**2,
+        radiation_m_s2=_maybe(rng, 0.4, rng.normal(0, 3e-8)),
+    )
+
+
+def _spiral(rng, request, now):
+    da_m, *others_m = request.roe_m
+    climb_m = rng.choice([-1, 1]) * rng.choice([30.0, 800.0, 5e3, 2e5])
+    now["spiral"], now["box_m"] = 1, _maybe(rng, 0.03, 100.0)
+    return request.changed(
+        target_m=(da_m + climb_m, *others_m),
+        free=[(1, 5), (1, 4, 5), (1, 2, 3, 4, 5), (1,)][rng.choice(4, p=[0.3, 0.35, 0.3, 0.05])],
+        end_s=request.end_s * rng.choice([0.05, 1, 30]),
+        keep_out_m=_maybe(rng, 0.3, request.keep_out_m),
+    )
+
+
 def random_rules(rng):
     """A ut_pointing. Most have few rules and wide cones, so that there is a plan."""
     pointing = np.zeros(1, layout.POINTING)
@@ -50,11 +78,14 @@ def random_rules(rng):
     return pointing
 
 
-def first_call(rng, capacity, pointing=False):
-    request = _request(rng, capacity)
+def first_call(rng, capacity, pointing=False, any_orbit=False):
+    request, period_s = _request(rng, capacity), PERIOD_S
+    if any_orbit:
+        request = about_any_orbit(rng, request)
+        period_s = 2 * np.pi * np.sqrt(request.chief.a_m**3 / 3.986004418e14)
     settings, now = np.zeros(1, layout.SETTINGS), np.zeros(1, layout.SITUATION)
     timing, fuel = settings["timing"], request.planner == "fuel"
-    timing["slew_rate_rad_s"], timing["period_s"] = rng.choice([0.005, 0.035]), PERIOD_S
+    timing["slew_rate_rad_s"], timing["period_s"] = rng.choice([0.005, 0.035]), period_s
     timing["safety_s"], timing["rest_s"] = 10.0, _maybe(rng, 0.2, 400.0)
     timing["max_duty"], timing["max_firing_s"] = _maybe(rng, 0.3, 0.3), _maybe(rng, 0.3, 500.0)
     settings["burn_s"] = _maybe(
@@ -75,14 +106,17 @@ def first_call(rng, capacity, pointing=False):
     if box_m is not None:
         off_m = box_m * rng.normal(0, rng.choice([0.05, 0.5]), 6)
         orbits = rng.choice([2, 5, 40])
-        request = request.changed(roe_m=tuple(request.target_m + off_m), end_s=orbits * PERIOD_S)
+        request = request.changed(roe_m=tuple(request.target_m + off_m), end_s=orbits * period_s)
         now["box_m"] = box_m
         now["box_m"][0, 2:4] += _maybe(rng, 0.15, 1e30)
         request = request.changed(free=_maybe(rng, 0.1, (1,), request.free))
+    if any_orbit and rng.random() < 0.35 * fuel:
+        request = _spiral(rng, request, now)
     chief = request.chief
+    ex, ey, raan_rad = chief[4:7] if any_orbit else (0, 0, 1)
     now["request"], now["chief"] = (
         request.plan_request(),
-        (chief.a_m, chief.u_rad, 0, 0, chief.i_rad, 1),
+        (chief.a_m, chief.u_rad, ex, ey, chief.i_rad, raan_rad),
     )
     now["tolerance_m"], now["delta_v_m_s"], now["thrust_axis"] = (
         5.0,
@@ -103,6 +137,8 @@ def _later(rng, kernel, call, answer):
     """Some time on, somewhat off the plan, and in another mood."""
     now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
     request = Request.from_record(now["request"], np.zeros((0, 3)), None)
+    if kernel.shape.any_orbit:
+        request = request.changed(chief=AnyOrbit(*request.chief))
     left_s = request.end_s - request.chief.epoch_s
     time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
     roe_m = kernel.predict(request, _maybe(rng, 0.8, memory.burns, None), [time_s])[0][0]
@@ -136,7 +172,7 @@ def _later(rng, kernel, call, answer):
 def chain(rng, kernel, length=6):
     """Calls with random budgets, and the kernel's answer to each."""
     call, closing = (
-        first_call(rng, kernel.shape.capacity, kernel.shape.pointing),
+        first_call(rng, kernel.shape.capacity, kernel.shape.pointing, kernel.shape.any_orbit),
         layout.constant("UT_CLOSING_WORK", kernel.shape.macros),
     )
     for _ in range(length):

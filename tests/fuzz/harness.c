@@ -119,7 +119,7 @@ static void enter(const ut_plan_request *request, size_t count, const damage *ha
     if (status != UT_BAD_REQUEST) {
         assert_safe(request, slots, &result, burns);
     }
-    if (status != UT_BAD_REQUEST && request->has_guess && harm->place > 0.7) {
+    if (status != UT_BAD_REQUEST && request->has_guess && harm->place > 0.7 && !UT_ANY_ORBIT) {
         compare_released(request, released, &result, burns, workspace);
     }
     if (count > 0 && harm->place >= 0.0 && harm->place < 1.0) {
@@ -136,6 +136,7 @@ static void enter(const ut_plan_request *request, size_t count, const damage *ha
     ut_sample samples[2];
     const double times_s[2] = {harm->value, request->end_s};
     (void)ut_matrices(&request->chief, times_s[0], times_s[1], phi, psi);
+    (void)ut_request_matrices(request, times_s[0], times_s[1], phi, psi);
     if (request->slot_count <= (int32_t)count) {
         (void)ut_predict_path(request, burns, 2, times_s, samples);
     }
@@ -180,7 +181,7 @@ static void choose(const ut_plan_request *request, size_t count, const ut_timing
         on_them.slot_count = choice.slot_count;
         on_them.has_guess = 0;
         assert(ut_plan_burns(&on_them, slots, NULL, &result, burns, workspace) != UT_BAD_REQUEST);
-        if (count == 1 && !request->has_guess) {
+        if (count == 1 && !request->has_guess && !UT_ANY_ORBIT) {
             choose_as_released(request, released, timing, &choice, slots, burns, workspace);
         }
     }
@@ -216,6 +217,14 @@ static void convert(const navigation_input *in)
     (void)ut_osculating_from_mean(&in->elements, &other);
     (void)ut_deputy_from_roe(&in->elements, in->roe_m, &other);
     (void)ut_roe_from_elements(&in->elements, &other, six);
+#if UT_ANY_ORBIT
+    (void)ut_equatorial_mean_from_osculating(&in->elements, &other);
+    (void)ut_equatorial_osculating_from_mean(&in->elements, &other);
+    (void)ut_deputy_from_equatorial_roe(&in->elements, in->roe_m, &other);
+    (void)ut_equatorial_roe_from_elements(&in->elements, &other, six);
+    other.ex = in->accident;
+    (void)ut_equatorial_roe_from_elements(&in->elements, &other, six);
+#endif
     other.ex = in->accident;
     (void)ut_roe_from_elements(&in->elements, &other, six);
     (void)ut_elements_after(&in->elements, in->time_s, &other);
@@ -255,6 +264,7 @@ static void look_ahead(const navigation_input *in)
     ut_reference reference;
     double window_s[2];
     (void)ut_drift_reference(&chief, in->roe_m, in->deputy[0], in->time_s, &reference);
+    (void)ut_orbit_at(&chief, in->time_s, &reference.orbit);
     if (!(lookout.end_s - lookout.start_s > 1e5)) {
         assert(ut_next_shadow(&sun, &lookout, window_s) != UT_OK || window_s[0] <= window_s[1]);
         (void)ut_next_contact(&station, &lookout, window_s);

@@ -12,7 +12,8 @@ int ut_arcs_in(const ut_obstacle *obstacle, const ut_path *path, const ut_burn *
     const double straight_s = sqrt(2.0 * MOST_BULGE * obstacle->radius_m / (accel_m_s2 + 1e-30));
     const double burn_rad = (burn->end_s - burn->start_s) * n;
     const double half_s = 0.5 * (burn->end_s - burn->start_s);
-    const double longest_rad = most_rad * ut_time_scale(path->model, burn->start_s + half_s, half_s);
+    const double longest_rad =
+        most_rad * ut_time_scale(path->model, burn->start_s + half_s, half_s);
     const double least_rad = ut_min(SHORT_ARC_RAD, burn_rad / MOST_SHORT_ARCS);
     /* Eva: a burn lies within 1e8 s and has a length, so it has fewer than 1e8 arcs. */
     return accel_m_s2 > 0.0 ? 1 + (int)(burn_rad / ut_clamp(straight_s * n, least_rad, longest_rad))

@@ -20,30 +20,33 @@ bool ut_state_valid(const ut_plan_request *request)
            ut_bounded(request->drag_m_s2, 1e-2);
 }
 
-/* The fields whose ranges end at whole numbers, which a float holds exactly. */
+/* The fields whose ranges end at powers of ten. */
 static bool sizes_valid(const ut_plan_request *request)
 {
     static const struct {
-        uint16_t offset;
+        uint8_t offset;
         bool is_signed;
-        float most;
+        uint8_t power;
     } ranges[] = {
-        {offsetof(ut_plan_request, gamma_first_rad), true, 1e3f},
-        {offsetof(ut_plan_request, miss_weight), false, 1e3f},
-        {offsetof(ut_plan_request, max_thrust_n), false, 1e4f},
-        {offsetof(ut_plan_request, keep_out_m), false, 1e6f},
-        {offsetof(ut_plan_request, keep_out_margin_m), false, 1e6f},
-        {offsetof(ut_plan_request, min_thrust_n), false, 1e4f},
-        {offsetof(ut_plan_request, min_firing_s), false, 1e6f},
-        {offsetof(ut_plan_request, passive_s), false, 1e6f},
-        {offsetof(ut_plan_request, safe_from_s), true, 1e10f},
-        {offsetof(ut_plan_request, spread_m), false, 1e6f},
-        {offsetof(ut_plan_request, spread_m_s), false, 1e3f},
-        {offsetof(ut_plan_request, spread_m_s2), false, 1.0f},
+        {offsetof(ut_plan_request, gamma_first_rad), true, 3u},
+        {offsetof(ut_plan_request, miss_weight), false, 3u},
+        {offsetof(ut_plan_request, max_thrust_n), false, 4u},
+        {offsetof(ut_plan_request, keep_out_m), false, 6u},
+        {offsetof(ut_plan_request, keep_out_margin_m), false, 6u},
+        {offsetof(ut_plan_request, min_thrust_n), false, 4u},
+        {offsetof(ut_plan_request, min_firing_s), false, 6u},
+        {offsetof(ut_plan_request, passive_s), false, 6u},
+        {offsetof(ut_plan_request, safe_from_s), true, 10u},
+        {offsetof(ut_plan_request, spread_m), false, 6u},
+        {offsetof(ut_plan_request, spread_m_s), false, 3u},
+        {offsetof(ut_plan_request, spread_m_s2), false, 0u},
     };
     for (size_t i = 0u; i < sizeof ranges / sizeof ranges[0]; i++) {
         const double value = ((const double *)request)[ranges[i].offset / sizeof(double)];
-        const double most = (double)ranges[i].most;
+        double most = 1.0;
+        for (uint32_t k = 0u; k < ranges[i].power; k++) {
+            most *= 10.0;
+        }
         if (!ut_within(value, ranges[i].is_signed ? -most : 0.0, most)) {
             return false;
         }

@@ -26,7 +26,8 @@ typedef struct {
     int32_t relaxation;
     ut_source source;
     /* A share of the keep-out margin, of the transfer that the delta-v would pay for, of the time
-     * that is left, of the longest coast, or of a spiral's slots; or an escape's number of slots. */
+     * that is left, of the longest coast, or of a spiral's slots; or an escape's number of
+     * slots. */
     double amount;
 } ut_attempt;
 

@@ -7,7 +7,8 @@ bool ut_drift_orbit_of(const ut_cycle *cycle, const ut_plan_request *request,
                        ut_reference *reference)
 {
     return ut_spirals(cycle)
-               ? UT_IF(UT_WITH_SPIRALS, ut_reference_above(request, cycle->climb_m, reference), false)
+               ? UT_IF(UT_WITH_SPIRALS, ut_reference_above(request, cycle->climb_m, reference),
+                       false)
                : ut_reference_of(request, reference);
 }
 

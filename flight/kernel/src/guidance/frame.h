@@ -12,8 +12,8 @@ typedef struct {
     ut_model model;
 } ut_frame;
 
-/* That reference orbit. On a spiral, it lies midway through a cycle's climb. False if there is none.
- */
+/* That reference orbit. On a spiral, it lies midway through a cycle's climb. False if there is
+ * none. */
 bool ut_drift_orbit_of(const ut_cycle *cycle, const ut_plan_request *request,
                        ut_reference *reference);
 

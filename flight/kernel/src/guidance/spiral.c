@@ -102,7 +102,8 @@ static task task_of(ut_cycle *cycle)
     const int orbits =
         1 + (int)ut_clamp(wanted_m / ut_climb_an_orbit_m(cycle), 0.0, MOST_ORBITS - 1.0);
     const double end_s = free_s + orbits * period_s;
-    t.span = (ut_interval){free_s, end_s + 0.5 * period_s < request->end_s ? end_s : request->end_s};
+    const bool last = end_s + 0.5 * period_s >= request->end_s;
+    t.span = (ut_interval){free_s, last ? request->end_s : end_s};
     const double last_s = ut_max(request->end_s - SPARE_ORBITS * period_s, t.span.end_s);
     const double own_s = open_s(cycle, free_s, t.span.end_s), all_s = open_s(cycle, free_s, last_s);
     t.of_the_rest = own_s / ut_max(all_s, 1.0);

@@ -15,8 +15,8 @@ void ut_spiral_need(ut_cycle *cycle, ut_guess due, double *need_m);
 /* The height that full thrust gives in an orbit. */
 double ut_climb_an_orbit_m(const ut_cycle *cycle);
 
-/* One attempt at a cycle. Its rank's shortfall is what the whole leg would lack at the cycle's rate, and
- * its cost what that leg would take. False if there is no time to fire in. */
+/* One attempt at a cycle. Its rank's shortfall is what the whole leg would lack at the cycle's
+ * rate, and its cost what that leg would take. False if there is no time to fire in. */
 bool ut_try_spiral(ut_cycle *cycle, const ut_attempt *attempt);
 
 #endif

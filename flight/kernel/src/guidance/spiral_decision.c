@@ -6,7 +6,7 @@
 #include "model/rise.h"
 
 #define TOLERANCE_SHARE 0.4
-#define EARLY_SHARE 0.15 /* of an orbit's climb: until the last orbits, less is not worth a firing */
+#define EARLY_SHARE 0.15 /* of an orbit's climb: before the end, less is not worth a firing */
 #define MOST_EARLY_M 300.0
 
 bool ut_spiral_valid(const ut_situation *now)
@@ -39,7 +39,8 @@ static bool needs_a_cycle(ut_cycle *cycle)
     if (due.count == 0) {
         return need_m(cycle, due) > least_m;
     }
-    const bool next = due.burns[0].start_s < cycle->now->free_s + UT_ROUNDING_S;
+    const bool next = cycle->in_force.count > 0 &&
+                      cycle->in_force.at[0].start_s < cycle->now->free_s + UT_ROUNDING_S;
     const bool gives_way = next && (due.count == 1 || !cycle->far || early_m == 0.0);
     return cycle->guidance->plan.disturbed != 0 || (gives_way && need_m(cycle, due) > least_m);
 }

@@ -19,8 +19,8 @@ typedef enum {
     UT_RESPONSE_WORK = UT_OR(130, 170),     /* a slot's response to its primer vector, for fuel */
     UT_SIDE_WORK = 100,                     /* the same for qp, for each side of the polygon */
     UT_CURVATURE_WORK = UT_OR(400, 650),    /* a slot's part of the dual's Hessian */
-    UT_PRODUCT_WORK = 22,                   /* a slot's part of a shared row, or of a pair of rows */
-    UT_PIVOT_WORK = 5,                      /* for each cube of the rows, in the active-set method */
+    UT_PRODUCT_WORK = 22,                   /* a slot's part of a shared row, or of two rows */
+    UT_PIVOT_WORK = 5,                      /* each cube of the rows, in the active-set method */
     UT_OSQP_WORK = 300,                     /* an iteration of OSQP, for each row of a slot */
     UT_STAGE_WORK = UT_OR(1500, 1700),      /* a slot in an interior-point iteration */
     UT_STAGE_ROW_WORK = 450,                /* each of its rows */

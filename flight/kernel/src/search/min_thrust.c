@@ -45,7 +45,8 @@ static bool reshape(const ut_iterate *iterate)
         const ut_burn *burn = &iterate->burns[k];
         const ut_thrust_slot slot = ut_slot_at(problem, k);
         const double slot_s = slot.end_s - slot.start_s;
-        const double scale = ut_time_scale(&problem->model, slot.end_s - 0.5 * slot_s, 0.5 * slot_s);
+        const double scale =
+            ut_time_scale(&problem->model, slot.end_s - 0.5 * slot_s, 0.5 * slot_s);
         if (slot_s * problem->model.n > LONG_SLOT_RAD * scale && ut_fires(burn)) {
             const double accel_m_s2 =
                 ut_accel_m_s2(problem) * slot_s / (burn->end_s - burn->start_s);

@@ -23,8 +23,9 @@ static double proven_m_s(const ut_steering *steering)
         const double step_m_s =
             at->step_s * samples.set.limit * request->max_thrust_n / request->mass_kg;
         while (ut_next_sample(steering, &samples)) {
-            const double length = ut_primer_of(steering, &samples.effect, at->time_s, 0.9, direction) +
-                                  sag / ut_impulses_radius(at);
+            const double length =
+                ut_primer_of(steering, &samples.effect, at->time_s, 0.9, direction) +
+                sag / ut_impulses_radius(at);
             const double share = ut_sample_share(&samples);
             top = ut_max(top, length);
             for (int j = 0; j < SCALES; j++) {

@@ -80,7 +80,8 @@ static inline void ut_effect_add_curvature(const ut_effect *g, double alpha, dou
     UT_UNROLLED for (int i = 0; i < 6; i++) {
         const double row[3] = {g->of[UT_R][i], g->of[UT_T][i], g->of[UT_N][i]};
         const double along = beta * ut_dot3(row, u);
-        const double r = alpha * row[UT_R] + along * u[UT_R], t = alpha * row[UT_T] + along * u[UT_T];
+        const double r = alpha * row[UT_R] + along * u[UT_R];
+        const double t = alpha * row[UT_T] + along * u[UT_T];
         const double n = alpha * row[UT_N] + along * u[UT_N];
         UT_UNROLLED for (int j = 0; j <= i; j++) {
             sum->at[UT_AT(i, j)] += r * g->of[UT_R][j] + t * g->of[UT_T][j] + n * g->of[UT_N][j];

@@ -52,7 +52,8 @@ void ut_gauss_rtn(const ut_model *model, const ut_harmonics *h, ut_phase perigee
     const double cos_cos = 0.5 * (h->one + h->cos2), sin_cos = 0.5 * h->sin2;
     own_m[UT_DA] = 2.0 * (r * e * h->sin + t * eta * h->one);
     own_m[UT_DL] = -2.0 * r * (h->one - e * (2.0 * h->cos - e * cos_cos));
-    own_m[UT_ALONG_APSIDES] = eta * (r * eta * h->sin + t * (2.0 * h->cos - e * (h->one + cos_cos)));
+    own_m[UT_ALONG_APSIDES] =
+        eta * (r * eta * h->sin + t * (2.0 * h->cos - e * (h->one + cos_cos)));
     own_m[UT_ACROSS_APSIDES] =
         r * eta * (e * h->one - h->cos) + t * ((1.0 + eta * eta) * h->sin - e * sin_cos);
     complete(model, h, perigee, accel_m_s2[UT_N], own_m);

@@ -22,7 +22,8 @@ ut_effect ut_impulses_next(const ut_model *model, ut_impulses *at, double seen_s
 {
     const ut_phase anomaly = ut_turned(at->anomaly, at->step);
     const ut_harmonics h = ut_harmonics_of(anomaly);
-    at->time_s += at->step_s - model->e * (anomaly.sin - at->anomaly.sin) / model->anomaly.rate_rad_s;
+    at->time_s +=
+        at->step_s - model->e * (anomaly.sin - at->anomaly.sin) / model->anomaly.rate_rad_s;
     at->anomaly = anomaly;
     at->radius = 1.0 - model->e * anomaly.cos;
     const ut_phase perigee = ut_perigee_at(model, at->time_s);

@@ -68,8 +68,8 @@ static double separation_m(const ut_filter *filter, const ut_model *model,
     ut_copy(estimate->state, own_m, 6);
     ut_to_perifocal(model, &axes, own_m);
     const double along_m = of_along * fabs(own_m[UT_DL]);
-    return ut_size_m(own_m,
-                     ut_is_far(filter, estimate->state) ? ut_min(along_m, UT_UNRELATED_M) : along_m);
+    const bool far = ut_is_far(filter, estimate->state);
+    return ut_size_m(own_m, far ? ut_min(along_m, UT_UNRELATED_M) : along_m);
 }
 
 /* The field's ripple at a radius, which is a share of a, over that in a low orbit. */
