@@ -114,7 +114,7 @@ def _assemble(
     )
     sources = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.c"))
     vectors = guidance_vectors(verify(Kernel(library, shape)))
-    (folder / "vectors.h").write_text(vectors + navigation_vectors() * navigation)
+    (folder / "vectors.h").write_text(vectors + navigation_vectors(shape.any_orbit) * navigation)
     example = "example.c" if navigation else "example_guidance_only.c"
     shutil.copyfile(_FILES / example, folder / "example.c")
     if navigation and "fuel" in shape.planners:

@@ -35,23 +35,26 @@ def guidance_vectors(cases: list[Case]) -> str:
     return "\n".join([*lines, "};", ""])
 
 
-def navigation_vectors() -> str:
+def navigation_vectors(any_orbit: bool) -> str:
     """Two pairs of states of one formation, and this computer's estimate after both."""
     settings, firing = (
         (200.0, *[1.0] * 6, 1e-4, 0.03, 1e-8, 1e-4, 0, 0),
         (0.0, 50.0, 0.0, 7e-3, 0.0),
     )
-    kalman, pairs, measured = Filter(settings), [], []
+    radiation = (3e-8, 1.0, 0.0) * any_orbit  # and whether the elements are equatorial
+    kalman, pairs, measured = Filter(settings + radiation, any_orbit), [], []
     for time_s, u_rad, drift_m in (0.0, 0.7, 0.0), (90.0, 0.8, 3.0):
         chief = Elements(6.9e6, u_rad, 1e-3, -2e-3, 1.7, 0.5)
+        chief = chief._replace(a_m=2.4e7, ex=0.5, ey=-0.4, u_rad=u_rad / 8) if any_orbit else chief
         deputy = deputy_from_roe(chief, (drift_m, 500.0, 100.0, -50.0, 20.0, 200.0))
         states = [state_from_elements(osculating_from_mean(mean)) for mean in (chief, deputy)]
         pairs.append((time_s, *states))
-        measured.append(kalman.start(time_s, *chief_and_roe(*states)))
+        measured.append(kalman.start(time_s, *chief_and_roe(states[0], states[1])))
     estimate = kalman.update(
         measured[1], kalman.predict(measured[0], firing, measured[1].chief.epoch_s)
     )
     filter_fields = settings[0], settings[1:7], *settings[7:]
+    filter_fields += (radiation[:2], *radiation[2:]) * any_orbit
     values = filter_fields, (*firing[:2], firing[2:]), pairs, estimate.field("state")
     return "\n".join(
         [

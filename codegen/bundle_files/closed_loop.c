@@ -20,12 +20,14 @@ typedef struct {
     double a_m, i_deg, orbits, start_m[6], target_m[6], tolerance_m;
     double missed_orbits; /* the first firing from then on gives no thrust; 0 for none */
     double keep_out_m;    /* with it, the thruster is on or off, and the path is passively safe */
+    double eccentricity;
 } mission;
 
 static const mission missions[] = {
-    {"benchmark", 6828e3, 78.0, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 0, 0},
-    {"missed burn", 6828e3, 78.0, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 2, 0},
-    {"approach", 6900e3, 97.4, 10, {0, -8000, 0, 0, 0, 0}, {0, 0, 0, 250, 0, 250}, 5, 0, 150},
+    {"benchmark", 6828e3, 78.0, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 0, 0, 0},
+    {"missed burn", 6828e3, 78, 7, {0, 0, 273, 0, 10, 70}, {0, 0, 273, 0, 400, 120}, 3, 2, 0, 0},
+    {"approach", 6900e3, 97.4, 10, {0, -8000, 0, 0, 0, 0}, {0, 0, 0, 250, 0, 250}, 5, 0, 150, 0},
+    {"eccentric", 9000e3, 51.6, 8, {0, -5000, 0, 0, 0, 0}, {0, 0, 0, 300, 0, 300}, 5, 0, 0, 0.2},
 };
 
 typedef struct { double time_s, chief[6], deputy[6]; } world; /* the truth */
@@ -71,7 +73,7 @@ static double propagate(world *w, const double *thrust_rtn_n, double until_s)
 
 static int begin(const mission *m, world *w)
 {
-    const ut_elements chief = {m->a_m, 0.0, 1e-5, 0.0, m->i_deg * PI / 180.0, 0.0};
+    const ut_elements chief = {m->a_m, 0, 1e-5 + m->eccentricity, 0, m->i_deg * PI / 180.0, 0};
     ut_elements deputy;
     w->time_s = -COAST_S;
     return ut_state_from_elements(&chief, w->chief) || ut_mean_from_osculating(&chief, &deputy) ||
@@ -123,6 +125,9 @@ static int guide(const mission *m, double period_s, const ut_estimate *estimate,
         .work = 5e8}; /* 10 s of a Cortex-M7 at 100 MHz and two cycles an instruction */
     memcpy(now.request.roe_m, estimate->state, sizeof now.request.roe_m);
     memcpy(now.request.target_m, m->target_m, sizeof now.request.target_m);
+#if UT_ANY_ORBIT
+    now.request.ellipse = estimate->ellipse;
+#endif
     return ut_guide(&settings, NULL, &now, NULL, NULL, &guidance, report, workspace);
 }
 
@@ -180,6 +185,8 @@ int main(int count, char **words)
         srand(count > 1 ? (unsigned)atoi(words[1]) : 1u);
         if (missions[k].keep_out_m > 0.0 && !(UT_WITH_PASSIVE_SAFETY && UT_WITH_MIN_THRUST)) {
             printf("%s: needs a kernel with --passive-safety and --min-thrust\n", missions[k].name);
+        } else if (missions[k].eccentricity > 0.01 && !UT_ANY_ORBIT) {
+            printf("%s: needs a kernel with --any-orbit\n", missions[k].name);
         } else if (!fly(&missions[k])) {
             failed = printf("%s: FAILED\n", missions[k].name) > 0;
         }

@@ -72,6 +72,9 @@ static int32_t plan(const ut_estimate *estimate, ut_result *result)
     for (int i = 0; i < 6; i++) {
         request.roe_m[i] = estimate->state[i];
     }
+#if UT_ANY_ORBIT
+    request.ellipse = estimate->ellipse;
+#endif
     for (int k = 0; k < SLOTS; k++) {
         const double start_s = k * (BURN_S + COAST_S);
         slots[k] = (ut_thrust_slot){.start_s = start_s, .end_s = start_s + BURN_S, .limit = 1.0};

@@ -7,7 +7,7 @@ from flight.kernel import Shape, layout
 NAVIGATION_WORK = 3e5  # for the elements and the filter
 PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state there
 _ATTITUDES = 3.0  # that a command may need
-_ANY_ORBIT_TIMES = 6.0  # by which that model multiplies the first two
+ANY_ORBIT_TIMES = 6.0  # by which that model multiplies the first two
 TRIAL_SHARE = 0.5  # of what is left: a call that others follow must leave some for them
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
@@ -31,7 +31,7 @@ def cycle_bound(config: Config, shape: Shape) -> float:
 def fixed_work(config: Config, shape: Shape) -> float:
     """For all that a cycle asks of the kernel outside `ut_guide`."""
     predicted = shape.capacity if config.guidance.replan_threshold_m else 0
-    times = _ANY_ORBIT_TIMES if shape.any_orbit else 1.0
+    times = ANY_ORBIT_TIMES if shape.any_orbit else 1.0
     attitudes = config.pointing.asked * _ATTITUDES * layout.constant("UT_POINT_WORK", shape.macros)
     return times * (NAVIGATION_WORK + predicted * PREDICTION_WORK) + attitudes
 

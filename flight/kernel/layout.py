@@ -37,7 +37,7 @@ def _navigation(any_orbit: bool) -> str:
     """Some of its structs depend on the model."""
     code = _code("ut_navigation.h")
     code = code if any_orbit else re.sub(r"#if UT_ANY_ORBIT.*?#endif", "", code, flags=re.S)
-    return _declarations(code, "double").replace("UT_ANY_ORBIT", f"{any_orbit:d}")
+    return _declarations(code, "double").replace("UT_STATES", f"{8 + any_orbit}")
 
 
 ffi = FFI()

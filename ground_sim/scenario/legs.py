@@ -7,7 +7,9 @@ from pydantic import Field, model_validator
 from ground_sim.scenario.fields import DAY_S, Free, Positive, Section, Six, one_of
 
 DURATION_KEYS = ("duration_orbits", "duration_s", "duration_days")
-Altitude = Annotated[float, Field(gt=0, le=200_000, description="the altitude is in kilometres")]
+Altitude = Annotated[
+    float | None, Field(gt=0, le=200_000, description="the altitude is in kilometres")
+]
 
 
 class Lasting(Section):
@@ -29,7 +31,7 @@ class Lasting(Section):
 
 class Leg(Lasting):
     roe_m: Six | None = None
-    altitude_km: Altitude | None = None
+    altitude_km: Altitude = None
     box_m: (
         Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], Field(min_length=6, max_length=6)]
         | None

@@ -131,7 +131,7 @@ class Deputy(Satellite):
 
 class Target(Section):
     roe_m: Six | None = None
-    altitude_km: Altitude | None = None
+    altitude_km: Altitude = None
     tolerance_m: float | None = Field(default=None, gt=0)
     free: Free | None = None
 

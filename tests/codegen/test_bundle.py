@@ -195,3 +195,12 @@ def test_the_closed_loop_example_flies_without_python(tmp_path):
     print("benchmark, missed burn, approach:", np.percentile(misses_m, [50, 95, 100], axis=0))
     assert misses_m.shape[1] == 3 and (misses_m[0, :2] < 1).all()
     assert (np.percentile(misses_m[:, :2], 75, axis=0) < 1).all()
+
+
+@pytest.mark.slow
+def test_a_bundle_for_any_orbit_passes_its_test_and_flies_an_eccentric_chief(tmp_path):
+    options = "--capacity 64 --planners fuel --min-thrust --chosen-times --any-orbit --prefix gnc"
+    cli("codegen", *options.split(), "--out", tmp_path)
+    printed = shell("make -j2 all test closed_loop && ./example && ./closed_loop", tmp_path)
+    assert "navigation, with the generator's very bits" in printed
+    assert float(re.search(r"eccentric: ended (\S+) m off", printed)[1]) < 3

@@ -1,7 +1,6 @@
 import json
 import math
 
-import cffi
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,10 +56,10 @@ def test_state_agrees_with_brahe_on_an_eccentric_retrograde_orbit():
 
 @given(st.floats(-0.04, 0.04) | st.floats(-1e6, 1e6))
 def test_the_sine_and_cosine_are_within_a_few_last_bits(angle):
-    ffi = cffi.FFI()
-    ffi.cdef("typedef struct { double cos, sin; } ut_phase; ut_phase ut_phase_of(double);")
     phase = navigation().ut_phase_of(angle)
-    assert (phase.cos, phase.sin) == pytest.approx((math.cos(angle), math.sin(angle)), abs=3e-16)
+    assert (phase.cosine, phase.sine) == pytest.approx(
+        (math.cos(angle), math.sin(angle)), abs=3e-16
+    )
 
 
 @given(st.floats(-1e9, 1e9), st.floats(-1e9, 1e9))

@@ -14,6 +14,7 @@ from tests.builds import full_shape
 from tests.helpers import ROOT
 
 ORDER = "numerics", "model", "navigation", "constraints", "solvers", "search", "guidance"
+MODELS = "near_circular", "any_orbit"
 C_FILES = sorted((KERNEL_DIR / "src").rglob("*.[ch]"))
 GROUPS = {path.stem: path.relative_to(KERNEL_DIR).parts[1] for path in C_FILES}
 UNPORTABLE = {
@@ -26,14 +27,16 @@ def code_of(path):
     return re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.S)
 
 
-@pytest.fixture(scope="module")
-def uses(tmp_path_factory):
+@pytest.fixture(scope="module", params=MODELS)
+def uses(request, tmp_path_factory):
     """For each module of the C, the others that it includes or calls."""
     folder = tmp_path_factory.mktemp("c")
-    write_sources(full_shape(4), folder)
+    write_sources(full_shape(4, any_orbit := request.param == "any_orbit"), folder)
     add_navigation(folder)
     add_guide(folder)
-    assert sorted(path.name for path in folder.glob("src/*")) == sorted(p.name for p in C_FILES)
+    own = [p for p in C_FILES if p.parent.name == request.param or p.parent.name not in MODELS]
+    unused = {path.stem for path in own} - {path.stem for path in folder.glob("src/*")}
+    assert unused == (set() if any_orbit else {"atmosphere", "priced_slots"})
     found, homes, wanted = {name: set() for name in GROUPS}, {}, {}
     for path in folder.glob("src/*"):
         found[path.stem] |= set(re.findall(r'#include "(\w+)\.h"', path.read_text()))
@@ -70,11 +73,11 @@ def test_the_check_knows_no_margin_and_no_half_space(uses):
 def test_only_the_model_knows_what_the_elements_mean():
     effect = code_of(KERNEL_DIR / "src/model/near_circular/effect.h")
     members = re.findall(r"(\w+)[,;]", " ".join(re.findall(r"struct \{(.*?)\}", effect, re.S)))
-    private = set(members) - {"n", "e", "u", "epoch_s", "u_rad", "drag_m_s2"}
+    private = set(members) - {"n", "e", "u", "epoch_s", "u_rad", "drag_m_s2", "time_s", "step_s"}
     assert {"u_rate", "dl_per_da", "ex_t"} <= private
     meaning = re.compile(rf"\bUT_(DA|DL|EX|EY|IX|IY)\b|(\.|->)({'|'.join(private)})\b")
     knowing = {path.parent.name for path in C_FILES if meaning.search(code_of(path))}
-    assert knowing == {"near_circular"}
+    assert knowing == {"model", *MODELS}
 
 
 def test_the_solvers_of_the_subproblem_see_no_request_and_no_obstacle():
@@ -86,7 +89,7 @@ def test_the_solvers_of_the_subproblem_see_no_request_and_no_obstacle():
 def test_the_options_are_chosen_by_files_and_hardly_by_the_preprocessor():
     paths = [*C_FILES, *KERNEL_DIR.glob("include/*")]
     asking = [p.name for p in paths for _ in re.findall(r"^#(?:el)?if .*UT_", p.read_text(), re.M)]
-    assert sorted(asking) == ["subproblem.h", "ut_released.h", "ut_released.h"]
+    assert sorted(asking) == ["subproblem.h", *["ut_navigation.h"] * 3, *["ut_released.h"] * 2]
 
 
 def test_the_apps_python_uses_no_arithmetic_whose_bits_depend_on_the_machine():

@@ -24,7 +24,7 @@ FLYABLE = Status.OK, Status.BEST_EFFORT, Status.INFEASIBLE
 
 
 def request_of(row):
-    given = {field.name: row[field.name] for field in fields(Request)}
+    given = {field.name: row[field.name] for field in fields(Request) if field.name in row}
     arrays = {
         k: np.reshape(row[k], (-1, 3)) for k in ("slots", "guess_rtn_n") if row[k] is not None
     }

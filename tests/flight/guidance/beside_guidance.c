@@ -4,8 +4,10 @@
 
 enum { BURNS = 32 };
 
-static const ut_filter filter = {20.0, {1, 1, 1, 1, 1, 1}, 1e-3, 0.03, 1e-7, 1e-3, 1e-8, 2e4};
-static const ut_elements chief = {6.9e6, 1.0, 0.007, -0.007, 1.7, 2.0};
+static const ut_filter filter = {20.0, {1, 1, 1, 1, 1, 1}, 1e-3, 0.03, 1e-7, 1e-3, 1e-8,
+                                 .far_m = 2e4};
+static const ut_elements chief = {UT_ANY_ORBIT ? 4.5e7 : 6.9e6, 1.0, UT_ANY_ORBIT ? 0.85 : 0.007,
+                                  -0.007, 1.7, 2.0};
 static const double far_m[6] = {900.0, 3e6, 100.0, 200.0, 300.0, 400.0};
 
 /* A long drift, with twice the calls of a cycle without faults, and then some for its trials. */
@@ -36,7 +38,8 @@ int main(void)
     static ut_burn burns[BURNS];
     static ut_sample samples[BURNS];
     const ut_plan_request request = {
-        .chief = {0.0, 6.9e6, 1.0, 1.7}, .mass_kg = 20.0, .drag_m_s2 = 1e-7, .slot_count = BURNS};
+        .chief = {0.0, chief.a_m, 1.0, 1.7}, .mass_kg = 20.0, .drag_m_s2 = 1e-7, .slot_count = BURNS,
+        .ellipse.ex = 0.85 * UT_ANY_ORBIT, .radiation.accel_m_s2 = 1e-8 * UT_ANY_ORBIT};
     double states[2][6], times_s[BURNS];
     ut_elements deputy;
     int failed = ut_deputy_from_roe(&chief, far_m, &deputy);

@@ -4,8 +4,9 @@
 
 int main(void)
 {
-    const ut_elements chief = {6.9e6, 1.0, 0.007, 0.0, 1.7, 2.0};
-    const ut_deputy deputy = {{0.0, chief, {0, -3e5, 0, 90, 0, 90}}, 3.0, 20.0};
+    const ut_elements chief = {UT_ANY_ORBIT ? 4.5e7 : 6.9e6, 1.0, UT_ANY_ORBIT ? 0.85 : 0.007,
+                               0.0, 1.7, 2.0};
+    const ut_deputy deputy = {{0.0, chief, {0, -3e5, 0, 90, 0, 90}}, 3.0, 20.0, 0.0};
     ut_pointing pointing = {{1.0, 2e-7, 0.0167, {1, 0, 0}, {0, 0.917, 0.398}}, {1.0, 2.0, 3.0}};
     uint32_t most = 0;
     int failed = 0;

@@ -12,7 +12,12 @@ from hypothesis import strategies as st
 from codegen import kernel_for
 from codegen.sources import add_attitudes, add_navigation, write_sources
 from flight import EventKind, FlightApp
-from flight.guidance.compute_budget import NAVIGATION_WORK, PREDICTION_WORK, cycle_bound
+from flight.guidance.compute_budget import (
+    ANY_ORBIT_TIMES,
+    NAVIGATION_WORK,
+    PREDICTION_WORK,
+    cycle_bound,
+)
 from flight.kernel import Shape, layout
 from ground_sim import load_scenario, simulate
 from ground_sim.mission.mission import load_mission
@@ -89,12 +94,17 @@ def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name,
 
 
 @pytest.mark.slow
-def test_no_random_call_takes_more_instructions_than_its_work():
+@pytest.mark.parametrize(
+    "shape",
+    [SHAPE, Shape.choosing(128, pointing=True, any_orbit=True)],
+    ids=["near-circular", "any-orbit"],
+)
+def test_no_random_call_takes_more_instructions_than_its_work(shape):
     """The search for the worst: any request, constraint, mode and budget."""
     need_board("cortex-m7")
-    rng, kernel = np.random.default_rng(0), kernel_for(SHAPE)
+    rng, kernel = np.random.default_rng(0), kernel_for(shape)
     made = [link for _ in range(samples(4, 60)) for link in guide_calls.chain(rng, kernel, 4)]
-    there = counted(SHAPE, [call for call, _ in made])
+    there = counted(shape, [call for call, _ in made])
     shares = [count / answer.work for answer, count in there if answer.work]
     print(
         f"{len(made)} calls: at most {max(shares):.2f} instructions a unit,",
@@ -104,25 +114,31 @@ def test_no_random_call_takes_more_instructions_than_its_work():
 
 
 @pytest.mark.slow
-def test_navigation_and_prediction_take_fewer_instructions_than_their_fixed_work(tmp_path):
-    write_sources(Shape(32, planners=("fuel",)), bundle := tmp_path / "bundle")
+@pytest.mark.parametrize("any_orbit", [False, True])
+def test_navigation_and_prediction_take_no_more_than_their_fixed_work(tmp_path, any_orbit):
+    write_sources(Shape(32, planners=("fuel",), any_orbit=any_orbit), bundle := tmp_path / "bundle")
     add_navigation(bundle)
     shutil.copy(Path(__file__).with_name("beside_guidance.c"), bundle / "example.c")
     *ticks, failed = (int(word, 16) for word in example_bits(bundle, "cortex-m7", tmp_path / "m7"))
     navigation, prediction = (40 * count for count in ticks)
     print(f"{navigation:,} instructions for navigation, and {prediction:,} to predict a burn")
-    assert not failed and 0 < navigation <= NAVIGATION_WORK and prediction <= PREDICTION_WORK
+    times = ANY_ORBIT_TIMES if any_orbit else 1
+    assert not failed and 0 < navigation <= NAVIGATION_WORK * times
+    assert prediction <= PREDICTION_WORK * times
 
 
 @pytest.mark.slow
-def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path):
-    write_sources(Shape(32, planners=("fuel",)), bundle := tmp_path / "bundle")
+@pytest.mark.parametrize("any_orbit", [False, True])
+def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path, any_orbit):
+    write_sources(
+        shape := Shape(32, planners=("fuel",), any_orbit=any_orbit), bundle := tmp_path / "bundle"
+    )
     add_navigation(bundle)
     add_attitudes(bundle)
     shutil.copy(Path(__file__).with_name("most_pointing.c"), bundle / "example.c")
     ticks, failed = (int(word, 16) for word in example_bits(bundle, "cortex-m7", tmp_path / "m7"))
     print(f"{40 * ticks:,} instructions")
-    assert not failed and 0 < 40 * ticks <= layout.constant("UT_POINT_WORK")
+    assert not failed and 0 < 40 * ticks <= layout.constant("UT_POINT_WORK", shape.macros)
 
 
 @pytest.mark.slow

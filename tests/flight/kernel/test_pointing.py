@@ -31,7 +31,7 @@ class Sky(NamedTuple):
     def of(cls, seed):
         mission = Mission.of(pointed_scenario(seed))
         chief, roe_m = chief_and_roe(*formation_of(mission.world).states_at(0.0))
-        return cls(mission, np.array([0.0, *chief, *roe_m, 0.0, 100.0]))
+        return cls(mission, np.array([0.0, *chief, *roe_m, 0.0, 100.0, 0.0]))
 
     def record(self, rules):
         given = self.mission.config.pointing

@@ -15,7 +15,16 @@ from ground_sim.scenario.examples import example_names
         (['faults=[{kind="abort", at_orbits=40}]'], "faults[0] comes after the end"),
         (["dispersions.deputy.mass_kg.uniform=[190, 210]"], "use [-10, 10]"),
         (["target.roe_m=[0, 600, 0, -240, 0, 0]"], "target orbit passes the chief at 120 m"),
-        (["epoch=2025-06-01", "truth.model=full", "chief.area_m2=60"], "radiation pressure"),
+        (
+            [
+                "epoch=2025-06-01",
+                "truth.model=full",
+                "chief.area_m2=60",
+                "guidance.model=near-circular",
+            ],
+            "radiation pressure",
+        ),
+        (["chief.a_km=26560"], "leaves out the Sun, the Moon and radiation pressure"),
     ],
 )
 def test_a_likely_oversight_gives_a_warning(sets, words):

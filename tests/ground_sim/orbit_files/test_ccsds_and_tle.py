@@ -1,3 +1,5 @@
+from importlib import resources
+
 import erfa
 import numpy as np
 import pytest
@@ -36,9 +38,19 @@ def test_real_pairs_have_their_published_elements(public_data, chief, deputy, ro
     assert found_m == pytest.approx(roe_m, abs=2)
 
 
-def test_proba_3_is_refused_for_its_eccentricity(public_data):
-    with pytest.raises(InputError, match=r"eccentricity is 0\.8"):
-        pair("PROBA-3 OSC", "PROBA-3 CSC", public_data / "tle" / "formations_2026-03.tle")
+@pytest.mark.parametrize("number", [8195, 9880, 14128, 23599, 28626])
+def test_deep_space_tles_give_vallados_vectors(tmp_path, number):
+    """Molniya, geostationary and transfer orbits, from the verification set that `sgp4` ships."""
+    lines = resources.files("sgp4").joinpath("SGP4-VER.TLE").read_text().splitlines()
+    (path := tmp_path / "deep.tle").write_text(
+        "".join(f"{line[:69]}\n" for line in lines if line[2:7] == f"{number:05d}")
+    )
+    printed = resources.files("sgp4").joinpath("tcppver.out").read_text()
+    minutes, *teme_km = map(float, printed.split(f"\n{number} xx\n")[1].splitlines()[9].split()[:4])
+    orbit = read_orbit(path)
+    state, _ = orbit.at(epoch := orbit.epoch + 60 * minutes, None)
+    found_m = brahe.rotation_gcrf_to_teme(epoch) @ state[:3]
+    assert found_m == pytest.approx(1e3 * np.array(teme_km), abs=1.0)
 
 
 CAUSES = {

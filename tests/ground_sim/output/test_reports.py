@@ -49,7 +49,7 @@ def test_a_runs_report_has_the_verdict_and_every_plot(browser, tmp_path):
     assert page.inner_text("h1") == HOSTILE
     assert page.evaluate("window.hacked") is None
     assert f"{run.terminal_error_norm_m:.2f} m" in page.inner_text("#verdict")
-    assert page.locator(".chart").count() == 11
+    assert page.locator(".chart").count() == 12
     for shown in (
         "Keep-out sphere",
         "First plan",

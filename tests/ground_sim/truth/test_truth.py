@@ -1,5 +1,7 @@
 import math
+from dataclasses import replace
 
+import erfa
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -13,7 +15,8 @@ from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.true_elements import truth_of
 from ground_sim.truth.forces import Body
 from ground_sim.truth.formation import ChiefArcs
-from ground_sim.truth.satellite import FullModel, Satellite
+from ground_sim.truth.satellite import FullModel, Satellite, steps
+from tests import integrator
 from tests.helpers import flown, formation_of
 from tests.integrator import derivative
 
@@ -114,3 +117,34 @@ def test_the_chiefs_known_arcs_change_no_bit(sets):
     for case in range(3):
         shared, alone = (fly(mission, Streams(0, case), mission.kernel, k) for k in (known, None))
         assert shared.truth.trajectory.chief.tobytes() == alone.truth.trajectory.chief.tobytes()
+
+
+def test_the_sun_the_moon_and_sunlight_move_a_high_orbit_as_erfa_says():
+    """So high, the Earth's field beyond J2 does not matter."""
+    epoch, body = parse_epoch("2026-06-10T00:00:00Z"), Body(100.0, 10.0, 2.2, 1.5)
+    start, end_s = np.array([1.2e8, 0, 0, 0, 1822.5, 0]), 2 * 86400.0
+    to_working = working_from_gcrf(epoch)[:3, :3]
+
+    def rates(time_s, state, of_bodies, of_light):
+        days, position_m = (2461201.5, (time_s + 69.2) / 86400), state[:3]
+        sun_m = -erfa.DAU * to_working @ erfa.epv00(*days)[0]["p"]
+        moon_m = erfa.DAU * to_working @ erfa.moon98(*days)["p"]
+        accel_m_s2 = -of_light * 4.56e-6 * 0.15 * erfa.DAU**2 * _pull(sun_m - position_m)
+        for mu_m3_s2, at_m in (1.32712440e20, sun_m), (4.9028e12, moon_m):
+            accel_m_s2 += of_bodies * mu_m3_s2 * (_pull(at_m - position_m) - _pull(at_m))
+        return integrator.derivative(time_s, state, np.zeros(3)) + np.r_[0, 0, 0, accel_m_s2]
+
+    def expected(*shares):
+        return solve_ivp(rates, (0, end_s), start, "DOP853", rtol=1e-11, args=shares).y[:3, -1]
+
+    def found(own):
+        return Satellite(start, own, FullModel(epoch, 2, 1500.0)).path(steps(0, end_s))[-1, :3]
+
+    by_light_m = found(body) - (dark_m := found(replace(body, radiation_area_m2=0.0)))
+    by_bodies_m = (unlit_m := expected(1, 0)) - expected(0, 0)
+    assert np.linalg.norm(dark_m - unlit_m) < 0.01 * np.linalg.norm(by_bodies_m)
+    assert by_light_m == pytest.approx(expected(1, 1) - unlit_m, abs=0.01 * abs(by_light_m).max())
+
+
+def _pull(towards_m):
+    return towards_m / np.linalg.norm(towards_m) ** 3

@@ -136,6 +136,7 @@ bool ut_box_is_held(ut_cycle *cycle)
     if (plan->disturbed != 0 && due.count > 0) {
         return false;
     }
+    /* Eva: so many burns are left. */
     const double last_s = due.count > 0 ? due.burns[due.count - 1].end_s : now_s;
     const bool hurried = is_hurried(cycle, &box), firing = hurried && due.count > 0;
     const double until_s = firing ? last_s : ut_max(ahead_s + 0.3 * box.period_s, last_s);

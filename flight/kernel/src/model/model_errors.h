@@ -30,11 +30,6 @@ static inline bool ut_is_far(const ut_filter *filter, const double *roe_m)
     return filter->far_m > 0.0 && fabs(roe_m[UT_DL]) > filter->far_m;
 }
 
-/* Far from the chief, thrust acts at the deputy's own latitude, and the drift is not linear.
- * Returns the model for the thrust. drift_m[6] starts at zero, and gets what the linear drift
- * leaves out over span_s. */
-ut_model ut_far_model(const ut_estimate *estimate, double span_s, double *drift_m);
-
 /* The separation that the errors of a measurement grow with. */
 double ut_model_size_m(const ut_filter *filter, const ut_estimate *estimate);
 

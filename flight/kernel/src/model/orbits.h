@@ -19,4 +19,9 @@ bool ut_reference_to(const ut_plan_request *request, double along_m, ut_referenc
 /* Makes that orbit a request's chief. */
 void ut_take_reference(const ut_reference *reference, ut_plan_request *request);
 
+/* Far from the chief, thrust acts at the deputy's own latitude, and the drift is not linear.
+ * Returns the model for the thrust. drift_m[6] starts at zero, and gets what the linear drift
+ * leaves out over span_s. */
+ut_model ut_far_model(const ut_estimate *estimate, double span_s, double *drift_m);
+
 #endif

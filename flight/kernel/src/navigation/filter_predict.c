@@ -1,4 +1,5 @@
 /* The Kalman filter between measurements. */
+#include "model/orbits.h"
 #include "navigation/filter_noise.h"
 
 typedef struct {

@@ -2,7 +2,6 @@
 #include "model/any_orbit/secular.h"
 
 #include "model/elements.h"
-#include "model/model_errors.h"
 #include "numerics/angle.h"
 
 #define MOST_HEIGHT_SHARE 0.01 /* of the chief's semi-major axis */
@@ -61,7 +60,7 @@ int32_t ut_orbit_at(const ut_orbit *chief, double time_s, ut_orbit *moved)
 
 int32_t ut_elements_after(const ut_elements *mean, double span_s, ut_elements *later)
 {
-    ut_model model;
+    ut_model model = {.n = 0.0};
     if (!(ut_bounded(span_s, 1e8) && ut_model_about(mean, 0.0, 1.0, &model))) {
         return UT_BAD_REQUEST;
     }
@@ -108,8 +107,8 @@ int32_t ut_drift_reference_about(const ut_orbit *chief, const ut_ellipse *ellips
     const double whole_s = ut_max(span_s, 2.0 * UT_PI / model.n), a_m = chief->a_m;
     const double height_m = (along_m - roe_m[UT_DL]) / (whole_s * model.drift[0][0]);
     const double most_m = MOST_HEIGHT_SHARE * a_m;
-    double offset_m[6], change_m[6];
-    ut_model own;
+    double offset_m[6], change_m[6] = {0.0};
+    ut_model own = model;
     ut_copy(roe_m, offset_m, 6);
     offset_m[UT_DA] = ut_clamp(height_m, ut_max(-most_m, 6.4e6 - a_m), most_m);
     if (!coast_exactly(&model, offset_m, ut_max(span_s, 1.0), &own, change_m)) {

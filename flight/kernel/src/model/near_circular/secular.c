@@ -1,6 +1,5 @@
 /* How mean elements drift under J2, without linearising about a chief. */
 #include "model/elements.h"
-#include "model/model_errors.h"
 #include "model/orbits.h"
 #include "numerics/angle.h"
 
