@@ -35,9 +35,9 @@ def _sized(code: str) -> str:
 
 def _navigation(any_orbit: bool) -> str:
     """Some of its structs depend on the model."""
-    code = _code("ut_navigation.h")
-    code = code if any_orbit else re.sub(r"#if UT_ANY_ORBIT.*?#endif", "", code, flags=re.S)
-    return _declarations(code, "double").replace("UT_STATES", f"{8 + any_orbit}")
+    either = re.compile(r"#if UT_ANY_ORBIT(.*?)(?:#else(.*?))?#endif", re.S)
+    code = either.sub(r"\1" if any_orbit else r"\2", _code("ut_navigation.h"))
+    return _declarations(code, "double")
 
 
 ffi = FFI()

@@ -89,7 +89,7 @@ def test_the_solvers_of_the_subproblem_see_no_request_and_no_obstacle():
 def test_the_options_are_chosen_by_files_and_hardly_by_the_preprocessor():
     paths = [*C_FILES, *KERNEL_DIR.glob("include/*")]
     asking = [p.name for p in paths for _ in re.findall(r"^#(?:el)?if .*UT_", p.read_text(), re.M)]
-    assert sorted(asking) == ["subproblem.h", *["ut_navigation.h"] * 3, *["ut_released.h"] * 2]
+    assert sorted(asking) == ["subproblem.h", *["ut_navigation.h"] * 4, *["ut_released.h"] * 2]
 
 
 def test_the_apps_python_uses_no_arithmetic_whose_bits_depend_on_the_machine():

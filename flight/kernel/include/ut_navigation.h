@@ -137,7 +137,11 @@ int32_t ut_next_contact(const ut_station *station, const ut_lookout *lookout, do
 /* A Kalman filter estimates the six relative elements, and then these: the last only with
  * UT_ANY_ORBIT. */
 enum { UT_THRUST_SCALE = 6, UT_DRAG = 7, UT_RADIATION = 8 };
-#define UT_STATES (8 + UT_ANY_ORBIT)
+#if UT_ANY_ORBIT
+enum { UT_STATES = 9 };
+#else
+enum { UT_STATES = 8 };
+#endif
 
 /* What the filter expects. All but the mass are standard deviations, from 0 to 1e7. */
 typedef struct {

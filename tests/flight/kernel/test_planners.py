@@ -205,3 +205,18 @@ def test_the_sphere_of_problem_1_costs_about_what_the_polytope_does():
     exact = reference.problem_1(request)
     assert np.linalg.norm(exact.thrust_rtn_n, axis=1).max() <= request.max_thrust_n * (1 + 1e-6)
     assert exact.delta_v_m_s == pytest.approx(solve(request).delta_v_m_s, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("field", "most"),
+    [
+        *(("gamma_first_rad", 1e3), ("miss_weight", 1e3), ("max_thrust_n", 1e4)),
+        *(("keep_out_margin_m", 1e6), ("min_firing_s", 1e6), ("passive_s", 1e6)),
+        *(("safe_from_s", 1e10), ("spread_m", 1e6), ("spread_m_s", 1e3), ("spread_m_s2", 1.0)),
+    ],
+)
+def test_each_field_is_refused_just_past_the_range_in_the_header(field, most):
+    kernel = kernel_for(Shape.fitting(8))
+    request = random_request(np.random.default_rng(0), 4, "fuel", 0.5)
+    within, past = (kernel.plan(request.changed(**{field: x})) for x in (most, 1.001 * most))
+    assert past.status is Status.BAD_REQUEST is not within.status

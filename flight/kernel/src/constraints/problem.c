@@ -1,6 +1,7 @@
 #include "constraints/problem.h"
 
 #define MOST_GUESS_N 1.74e5 /* 1e5 on each axis */
+#define PLACE_OF(field) (offsetof(ut_plan_request, field) / sizeof(double))
 
 /* Those whose bits are set are not read. */
 static bool elements_valid(const double *roe_m, uint32_t free)
@@ -24,25 +25,25 @@ bool ut_state_valid(const ut_plan_request *request)
 static bool sizes_valid(const ut_plan_request *request)
 {
     static const struct {
-        uint8_t offset;
+        uint8_t place;
         bool is_signed;
         uint8_t power;
     } ranges[] = {
-        {offsetof(ut_plan_request, gamma_first_rad), true, 3u},
-        {offsetof(ut_plan_request, miss_weight), false, 3u},
-        {offsetof(ut_plan_request, max_thrust_n), false, 4u},
-        {offsetof(ut_plan_request, keep_out_m), false, 6u},
-        {offsetof(ut_plan_request, keep_out_margin_m), false, 6u},
-        {offsetof(ut_plan_request, min_thrust_n), false, 4u},
-        {offsetof(ut_plan_request, min_firing_s), false, 6u},
-        {offsetof(ut_plan_request, passive_s), false, 6u},
-        {offsetof(ut_plan_request, safe_from_s), true, 10u},
-        {offsetof(ut_plan_request, spread_m), false, 6u},
-        {offsetof(ut_plan_request, spread_m_s), false, 3u},
-        {offsetof(ut_plan_request, spread_m_s2), false, 0u},
+        {PLACE_OF(gamma_first_rad), true, 3u},
+        {PLACE_OF(miss_weight), false, 3u},
+        {PLACE_OF(max_thrust_n), false, 4u},
+        {PLACE_OF(keep_out_m), false, 6u},
+        {PLACE_OF(keep_out_margin_m), false, 6u},
+        {PLACE_OF(min_thrust_n), false, 4u},
+        {PLACE_OF(min_firing_s), false, 6u},
+        {PLACE_OF(passive_s), false, 6u},
+        {PLACE_OF(safe_from_s), true, 10u},
+        {PLACE_OF(spread_m), false, 6u},
+        {PLACE_OF(spread_m_s), false, 3u},
+        {PLACE_OF(spread_m_s2), false, 0u},
     };
     for (size_t i = 0u; i < sizeof ranges / sizeof ranges[0]; i++) {
-        const double value = ((const double *)request)[ranges[i].offset / sizeof(double)];
+        const double value = ((const double *)request)[ranges[i].place];
         double most = 1.0;
         for (uint32_t k = 0u; k < ranges[i].power; k++) {
             most *= 10.0;
