@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import expm
 
-from flight.kernel.plans import Chief
+from flight.kernel import AnyOrbit, ChiefOrbit
 from flight.vectors import Array
 
 MU_M3_S2, RADIUS_M, J2 = 3.986004415e14, 6378136.3, 1.0826261738522227e-3  # EGM2008
@@ -15,7 +15,7 @@ _PANEL_RAD = 1.5
 class Dynamics:
     """dy/dt = A y + B(t) accel, for the mean relative elements y in metres."""
 
-    def __init__(self, chief: Chief) -> None:
+    def __init__(self, chief: ChiefOrbit | AnyOrbit) -> None:
         self.chief = chief
         self.n = n = float(np.sqrt(MU_M3_S2 / chief.a_m**3))
         kappa = 0.75 * J2 * n * (RADIUS_M / chief.a_m) ** 2

@@ -11,7 +11,7 @@ from ground_sim.orbit_files import Orbit
 from ground_sim.orbit_files.burn_detection import detect
 from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.orbits import Coast
-from ground_sim.scenario.schema import Chief, Deputy
+from ground_sim.scenario.satellites import Chief, Deputy
 
 _Section = TypeVar("_Section", Chief, Deputy)
 

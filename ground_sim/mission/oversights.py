@@ -15,7 +15,8 @@ from ground_sim.mission.legs import latest_end_s, targets_m
 from ground_sim.mission.model_choice import RADIATION_DRIFT_M, radiation_drift_m
 from ground_sim.mission.no_thrust_windows import utc_windows
 from ground_sim.mission.world import osculating_chief
-from ground_sim.scenario.schema import Deputy, Scenario
+from ground_sim.scenario.satellites import Deputy
+from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
 
 _HIGH_M = 2e7  # there the Sun and the Moon perturb an orbit by a tenth of what J2 does

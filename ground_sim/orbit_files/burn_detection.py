@@ -26,6 +26,7 @@ _STEP_S = 240.0  # rows that are closer are passed over
 _CONTEXT_S = 3000.0  # on each side of the flight: it shows the file's own noise
 _TRIALS = 4  # pairs of steps, on which the gravity field is chosen
 _NOISE_TIMES = 12.0  # of the lower quartile, which a long burn leaves as it is
+_BAND = 1.2  # of radii: on an ellipse, the field's noise is far greater at the perigee
 _FEWEST_STEPS = 3  # to tell noise from thrust
 _STEADY_M_S2, _STEADY_S = 5e-6, 5000.0
 _SMALL_FORCES_M_S2 = 1e-6  # radiation pressure, the Sun and the Moon
@@ -49,7 +50,14 @@ def detect(ephemeris: Ephemeris, epoch: Epoch, duration_s: float, coast: Coast) 
     degree = best_degree(_trials(longest), coast, LEAST_BURN_M_S / (3 * _NOISE_TIMES))
     steps = list(steps_of(runs, coast, degree))
     timed = [step for step in steps if step.span_s > 1.0]
-    noise_m_s = _noise_m_s(timed)
+    lowest_m = min((step.radius_m for step in steps), default=1.0)
+    bands = [int(math.log(step.radius_m / lowest_m, _BAND)) for step in steps]
+    noises_m_s = {
+        band: _noise_m_s(
+            [s for s, k in zip(steps, bands, strict=True) if k <= band and s.span_s > 1]
+        )
+        for band in {0, *bands}
+    }
 
     found = []
     for k, step in enumerate(steps):
@@ -58,7 +66,7 @@ def detect(ephemeris: Ephemeris, epoch: Epoch, duration_s: float, coast: Coast) 
         size_m_s = float(np.linalg.norm(step.change_rtn_m_s))
         lasting_m_s = min(size_m_s, float(np.linalg.norm(with_neighbours)))
         within = start_s + SAME_TIME_S < step.start_s + step.span_s and step.start_s < end_s
-        if within and lasting_m_s > max(LEAST_BURN_M_S, noise_m_s * (step.span_s > 1.0)):
+        if within and lasting_m_s > max(LEAST_BURN_M_S, noises_m_s[bands[k]] * (step.span_s > 1.0)):
             evidence = f"a change of velocity of {size_m_s:.3g} m/s"
             evidence += f", in the {step.span_s:.0f} s that begin" * (step.span_s > 1.0)
             found.append(Manoeuvre(ephemeris.epoch + step.start_s, step.span_s, evidence))
@@ -68,7 +76,7 @@ def detect(ephemeris: Ephemeris, epoch: Epoch, duration_s: float, coast: Coast) 
         mean_m_s2 = abs(sum(float(step.change_rtn_m_s[1]) for step in push)) / span_s
         evidence = f"a steady thrust of {mean_m_s2:.2g} m/s², in the {span_s:.0f} s that begin"
         found.append(Manoeuvre(ephemeris.epoch + push[0].start_s, span_s, evidence))
-    return Detected(found, max(LEAST_BURN_M_S, noise_m_s))
+    return Detected(found, max(LEAST_BURN_M_S, *noises_m_s.values()))
 
 
 def _runs(ephemeris: Ephemeris, epoch_s: float, first_s: float, last_s: float) -> Iterator[Rows]:
@@ -87,7 +95,9 @@ def _runs(ephemeris: Ephemeris, epoch_s: float, first_s: float, last_s: float) -
 
 
 def _trials(rows: Rows) -> list[Rows]:
-    firsts = np.linspace(0, max(len(rows.times_s) - 3, 0), _TRIALS).astype(int)
+    radii_m = np.linalg.norm(rows.states[: max(len(rows.times_s) - 2, 1), :3], axis=1)
+    low = np.flatnonzero(radii_m <= _BAND * radii_m.min())
+    firsts = low[np.linspace(0, len(low) - 1, _TRIALS).astype(int)]
     return [rows.part(slice(k, k + 3)) for k in np.unique(firsts)]
 
 
@@ -106,7 +116,9 @@ def _push(flight: list[Step], context: list[Step], rows: Rows, degree: int) -> l
     """The steps of a weak thrust along the track. It adds up, as only drag does beside it."""
     if len(context) <= _FEWEST_STEPS:
         return []
-    altitude_m = float(np.linalg.norm(rows.states[0, :3])) - RADIUS_M
+    first_m = float(np.linalg.norm(rows.states[0, :3]))
+    lowest_m = min(step.radius_m for step in context)
+    altitude_m = (first_m if first_m <= _BAND * lowest_m else lowest_m) - RADIUS_M
     most_drag_m_s2 = 2e-5 * math.exp((450e3 - altitude_m) / 55e3)
     # A file with less drag than the coasting orbit has seems to push forwards.
     spare_m_s2 = 0.0 if degree in (J2_ALONE, TWO_BODY) else most_drag_m_s2

@@ -28,7 +28,7 @@ _OTHER_DEGREES = range(2, 51)
 _GOOD_ENOUGH_M_S = 2e-5
 _MOST_SHOOTING_RAD = 2.0
 _SHOOTING_STEPS = 12
-_MOST_RADIUS_M = 6e7  # beyond any chief: a wild row must not join rows that are months apart
+_MOST_RADIUS_M = 6e7  # a wild row must not join rows that are months apart
 
 
 class Rows(NamedTuple):
@@ -85,6 +85,7 @@ class Step(NamedTuple):
     start_s: float
     span_s: float
     change_rtn_m_s: Array  # that coasting does not explain
+    radius_m: float
 
 
 def steps_of(runs: Sequence[Rows], coast: Coast, degree: int) -> Iterator[Step]:
@@ -99,7 +100,8 @@ def steps_of(runs: Sequence[Rows], coast: Coast, degree: int) -> Iterator[Step]:
         span_s = float(end_s - start_s)
         if abs(span_s) * rows.rate_rad_s <= MOST_SPAN_RAD:
             coasted = coast(rows.epoch + start_s, start, [span_s], degree)[-1]
-            yield Step(min(start_s, end_s), abs(span_s), rtn_from_eci(end) @ (end - coasted)[3:])
+            change_m_s = rtn_from_eci(end) @ (end - coasted)[3:]
+            yield Step(min(start_s, end_s), abs(span_s), change_m_s, math.hypot(*end[:3]))
 
 
 def best_degree(trials: Sequence[Rows], coast: Coast, enough_m_s: float = _GOOD_ENOUGH_M_S) -> int:

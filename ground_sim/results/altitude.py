@@ -62,7 +62,9 @@ class Altitudes:
             half_s = mean_from_state(deputy.state, True).period_s / 2
             before, after = (deputy.path(steps(now_s, now_s + s)) for s in (-half_s, half_s))
             rows = _sizes(np.vstack([before[::-1], deputy.state, after]))
-            self._known[time_s] = MeanOrbit(*as_vector(np.trapezoid(rows.T) / (len(rows) - 1)))
+            self._known[time_s] = MeanOrbit(
+                *as_vector(np.ravel(np.trapezoid(rows.T)) / (len(rows) - 1))
+            )
         return self._known[time_s]
 
     def climb(self, start_s: float, end_s: float) -> Climb:

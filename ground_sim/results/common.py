@@ -24,10 +24,9 @@ from ground_sim.mission.no_thrust_windows import (
     positive_spans,
     sky_windows,
 )
-from ground_sim.mission.world import bodies
 from ground_sim.results.altitude import Altitudes
 from ground_sim.results.closest_approach import PASSIVE_ORBITS, Drift, drift, predict
-from ground_sim.results.hardware import Usage, broken_limits, usage
+from ground_sim.results.hardware import Usage, broken_limits, delta_vs_m_s, usage
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.lower_bound import lower_bound_of, relaxed_rules, with_continuous_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths, has_left
@@ -191,12 +190,7 @@ class Result(ABC):
 
     @cached_property
     def burn_delta_vs_m_s(self) -> list[float]:
-        """Each burn's share of the whole: its impulse, over the mass that is left."""
-        impulses_n_s = np.array([burn.impulse_n_s for burn in self.burns])
-        start_kg, end_kg = bodies(self.record.world)[1].mass_kg, self.record.truth.final_mass_kg
-        spent = (np.cumsum(impulses_n_s) - impulses_n_s / 2) / (impulses_n_s.sum() or 1.0)
-        shares = impulses_n_s / (start_kg + spent * (end_kg - start_kg))
-        return list((self.delta_v_m_s / (shares.sum() or 1.0) * shares).tolist())
+        return delta_vs_m_s(self.record, self.delta_v_m_s)
 
     @property
     def usage(self) -> Usage:

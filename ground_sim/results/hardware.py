@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ground_sim.mission.world import bodies
 from ground_sim.scenario.schema import Scenario
-from ground_sim.simulation.record import Burn
+from ground_sim.simulation.record import Burn, Record
 from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2
 
 _ROUNDING_S = 1e-3
@@ -25,6 +26,15 @@ def usage(world: Scenario, burns: Sequence[Burn]) -> Usage:
     exhaust_m_s = STANDARD_GRAVITY_M_S2 * world.deputy.specific_impulse_s
     hours = math.fsum(burn.end_s - burn.start_s for burn in burns) / 3600
     return Usage(impulse_n_s / exhaust_m_s, hours, len(burns))
+
+
+def delta_vs_m_s(record: Record, whole_m_s: float) -> list[float]:
+    """Each burn's part of the whole goes with its impulse, over the mass that is left."""
+    impulses_n_s = np.array([burn.impulse_n_s for burn in record.burns])
+    start_kg, end_kg = bodies(record.world)[1].mass_kg, record.truth.final_mass_kg
+    spent = (np.cumsum(impulses_n_s) - impulses_n_s / 2) / (impulses_n_s.sum() or 1.0)
+    shares = impulses_n_s / (start_kg + spent * (end_kg - start_kg))
+    return list((whole_m_s / (shares.sum() or 1.0) * shares).tolist())
 
 
 def broken_limits(world: Scenario, period_s: float, burns: Sequence[Burn]) -> list[str]:

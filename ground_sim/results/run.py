@@ -1,16 +1,14 @@
 """A flight in closed loop, judged on the truth."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, pairwise, repeat
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
 from flight import Event, EventKind, Schedule
-from flight.config.settings import LINEAR_M
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Plan, Request, Status
 from flight.kernel.plans import LowerBound
@@ -19,11 +17,12 @@ from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.results import cautions, leg_verdicts, operations, troubles
 from ground_sim.results.advice import Advisor, more_time
+from ground_sim.results.begun_legs import begun_legs
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.history import history
-from ground_sim.results.legs import FlownLeg, StationKeepingStats
+from ground_sim.results.legs import FlownLeg
 from ground_sim.results.pointing import Attitudes
 from ground_sim.results.pointing_advice import RuleAdvice
 from ground_sim.results.served import Service
@@ -32,7 +31,7 @@ from ground_sim.results.trials import Trials
 from ground_sim.simulation.closed_loop import fly
 from ground_sim.simulation.faults import Incident
 from ground_sim.simulation.record import Cycle, RunRecord, Solve
-from ground_sim.simulation.true_elements import orbit_means, roe_along
+from ground_sim.simulation.true_elements import roe_along
 
 _DRIFTS_IN = "Not passively safe (see guidance.passive_safety_orbits)"
 _FALLS_SHORT = "missed_target", "left_box", "over_budget"
@@ -104,49 +103,7 @@ class RunResult(Result):
 
     @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
-        """The legs that were begun."""
-        record, itinerary = self.record, [named.leg for named in self.record.legs]
-        states_m = self.dynamics.roe_m, *record.handovers_m, record.truth.final_roe_m
-        edges_s = (
-            0.0,
-            *(leg.end_s for leg in itinerary[: len(record.handovers_m)]),
-            self.schedule.end_s,
-        )
-        aims_m = {cycle.leg: cycle.target_m for cycle in self.cycles}
-        legs = []
-        for k, span_s in enumerate(pairwise(edges_s)):
-            own = slice(*(bisect_left(self.burns, s, key=lambda b: b.start_s) for s in span_s))
-            spent = self.burns[own], math.fsum(self.burn_delta_vs_m_s[own])
-            stats = self._station_keeping_stats(k, *span_s) if itinerary[k].box_m else None
-            states = (
-                states_m[k],
-                aims_m.get(k, itinerary[k].roe_m or self.target_m),
-                states_m[k + 1],
-            )
-            cut = self.cut_short and k == len(record.handovers_m)
-            (name, leg, replaced), climb = record.legs[k], None
-            if leg.altitude_m:
-                climb, none = self.altitudes.climb(*span_s), (0.0,) * 5
-                start_m, end_m = (orbit.altitude_m - leg.altitude_m for orbit in climb[:2])
-                states = (start_m, *none), (0.0, *none), (end_m, *none)
-            legs.append(FlownLeg(leg, *span_s, *states, *spent, stats, cut, name, replaced, climb))
-        return tuple(legs)
-
-    def _station_keeping_stats(
-        self, index: int, start_s: float, end_s: float
-    ) -> StationKeepingStats:
-        """Excursions are measured from the centre that was in force at each time."""
-        times_s, roe_m, _ = self.track
-        new_chiefs_s = self.record.truth.new_chiefs_s  # a cycle may come after its leg's start
-        start_s = max([start_s, *(time_s for time_s in new_chiefs_s if time_s < end_s)])
-        rows = (times_s > start_s - 1e-6) & (times_s < end_s + 1e-6)
-        own = [cycle for cycle in self.cycles if cycle.leg == index]
-        latest = np.searchsorted([c.measurement.time_s for c in own[1:]], times_s[rows], "right")
-        centres_m = np.array([cycle.target_m for cycle in own])[latest]
-        off_m = roe_m[rows] - centres_m
-        if np.abs(roe_m[rows, 1]).max() > LINEAR_M:  # the ripple there is tens of metres
-            off_m = orbit_means(times_s[rows], off_m, self.mission.period_s)
-        return StationKeepingStats.of(self.record.legs[index].leg, times_s[rows], off_m)
+        return tuple(begun_legs(self, self.record, self.cut_short))
 
     @cached_property
     def status(self) -> str:

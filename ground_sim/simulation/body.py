@@ -4,7 +4,7 @@ import math
 
 from flight import Command
 from flight.messages import ALONG_TRACK, Slew
-from ground_sim.scenario.schema import Deputy
+from ground_sim.scenario.satellites import Deputy
 
 
 class Body:

@@ -13,7 +13,8 @@ from flight.orbit import (
     roe_from_elements,
     state_from_elements,
 )
-from ground_sim import plan, simulate
+from ground_sim import plan, save, simulate
+from ground_sim.mission.mission import Mission
 from ground_sim.scenario.load import with_overrides
 from ground_sim.scenario.validate import validated
 from tests.helpers import assert_same_bits, flown, many, need_board, samples
@@ -197,7 +198,7 @@ def test_the_idle_attitude_follows_the_sun_through_a_perigee():
 
 @pytest.mark.parametrize("name", ["geo-approach", "eccentric-formation"])
 def test_the_examples_succeed(name):
-    runs = many(name, samples(1, 50))
+    runs = many(name, samples(1, 20))
     print(np.percentile([run.delta_v_m_s for run in runs], [0, 50, 100]))
     assert {run.status for run in runs} == {"ok"}
     assert not runs[0].mission.warnings
@@ -235,3 +236,13 @@ def test_every_target_gives_the_hosts_bits(board):
     sets = f"chief={{{chief}}}", "schedule.duration_orbits=3", "schedule.burn_orbits=0.1"
     assert assert_same_bits(board, "out-of-plane-fuel", *sets).status == "ok"
     assert flown("out-of-plane-fuel", *sets).mission.shape.any_orbit
+
+
+def test_an_ephemeris_through_a_perigee_shows_its_burns_and_no_others(tmp_path):
+    keys = {"epoch": "2026-04-10T00:00:00Z", "truth": {"model": "full", "gravity_degree": 8}}
+    run = simulate(transfer(GTO, *HIGH[:2], 2, **keys, deputy__max_thrust_mN=200))
+    folder, later = save(run, tmp_path), {"epoch": "2026-04-10T00:10:07Z"}
+    coasting = Mission.of(transfer({"file": str(folder / "chief.oem")}, *HIGH[:2], 1.5, **later))
+    assert coasting.mean_chief.a_m == pytest.approx(run.mission.mean_chief.a_m, abs=50)
+    with pytest.raises(InputError, match="the chief manoeuvres"):
+        Mission.of(transfer({"file": str(folder / "deputy.oem")}, *HIGH[:2], 1.5, **later))

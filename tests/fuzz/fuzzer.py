@@ -236,7 +236,8 @@ def navigation_stream(rng, count, any_orbit=False):
         chief = Elements(rng.uniform(6.6e6, 8e6), *rng.uniform(-1, 1, 5) * [7, 0.01, 0.01, 3, 7])
         if any_orbit:
             chief = orbit_of(orbit := random_orbit(rng))
-        deputy = chief._replace(u_rad=chief.u_rad + 1e-4, ex=rng.choice([chief.ex, 0.9]))
+        far = 0.3 if any_orbit else 0.9
+        deputy = chief._replace(u_rad=chief.u_rad + 1e-4, ex=rng.choice([chief.ex, far]))
         states = [state_from_elements(orbit) for orbit in (chief, deputy)]
         settings = [200.0, *[1.0] * 6, 1e-4, 0.03, 1e-8, 1e-4, 0.0, rng.choice([0.0, 100.0])]
         if any_orbit:

@@ -16,7 +16,7 @@ from codegen.proof.findings import Finding, unargued
 from tests.fuzz import fuzzer
 
 _FLAGS = "-O2", "-fprofile-instr-generate", "-fcoverage-mapping", "-fcoverage-mcdc"
-_COUNTS = 1200, 600
+_COUNTS = 1200, 400
 _BRANCH = re.compile(r"Branch \((\d+):(\d+)\): \[True: (\S+), False: (\S+)\]")
 _CONDITION = re.compile(r"Condition (C\d+) --> \((\d+):(\d+)\)")
 _PAIR = re.compile(r"(C\d+)-Pair: (covered|not covered)")

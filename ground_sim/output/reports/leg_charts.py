@@ -25,6 +25,8 @@ def altitude(result: Result) -> Section:
     clock, (times_s, altitudes_m) = Clock.of(result.mission), result.altitudes.curve
     chart = Chart([(clock.title, "Altitude (km)"), (clock.title, "Propellant (kg)")], row_px=220)
     chart.curve(0, "Mean altitude", times_s / clock.unit_s, altitudes_m / 1e3, BLUE)
+    for panel in 0, 1:
+        chart.axis("y", panel, exponentformat="none")
     targets = [(x.end_s / clock.unit_s, m / 1e3) for x in result.legs if (m := x.leg.altitude_m)]
     if targets:
         ends, targets_km = np.transpose(targets)

@@ -150,8 +150,9 @@ static double lay_slots(ut_cycle *cycle, double price_per_s, bool corrects)
         ut_lay_given_slots(cycle, open);
     }
     ut_reserve_thrust(open, 0, UT_NO_RESERVES, trial->request.end_s);
+    const uint32_t height = (uint32_t)1u << (uint32_t)UT_HEIGHT;
     frame.request.slot_count = open->count;
-    frame.request.free |= 1 << UT_HEIGHT;
+    frame.request.free = (int32_t)((uint32_t)frame.request.free | height);
     ut_slots given = ut_slots_of(open->at, NULL);
     given.rules = ut_rules_in(cycle, &frame);
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0 + 0.5 * open->count);

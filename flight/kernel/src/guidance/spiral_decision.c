@@ -50,13 +50,14 @@ static bool is_refused(ut_cycle *cycle, const ut_rank *best)
 {
     ut_result *told = &cycle->report->result;
     const bool late = best->shortfall > cycle->now->tolerance_m;
-    if (cycle->guidance->plan.has_plan != 0 || !(late || best->cost > cycle->now->delta_v_m_s)) {
+    const bool will_do = !late && best->cost <= cycle->now->delta_v_m_s;
+    if (cycle->guidance->plan.has_plan != 0 || will_do) {
         return false;
     }
     told->status = late ? UT_INFEASIBLE : UT_OK;
     told->miss_m = best->shortfall;
     told->delta_v_m_s = best->cost;
-    ut_tell(cycle, UT_EVENT_NO_FIRST_PLAN, late ? UT_INFEASIBLE : UT_OVER_BUDGET, 0.0);
+    ut_tell(cycle, UT_EVENT_NO_FIRST_PLAN, late ? told->status : (int32_t)UT_OVER_BUDGET, 0.0);
     return true;
 }
 

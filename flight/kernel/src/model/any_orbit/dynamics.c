@@ -109,7 +109,7 @@ ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, doub
     ut_harmonics integral = ut_harmonics_sum(-per_rate, &first.once, per_rate, &last.once);
     const ut_phase perigee = ut_perigee_at(model, middle_s);
     const ut_axes axes = ut_axes_at(model, seen_s);
-    ut_effect effect;
+    ut_effect effect; /* cppcheck: the loop writes each column before it reads it. */
     integral.one += 2.0 * half_s;
     for (int axis = 0; axis < 3; axis++) {
         double along_axis_m_s2[3] = {0.0, 0.0, 0.0}, moment_m_s[6], *own_m = effect.of[axis];

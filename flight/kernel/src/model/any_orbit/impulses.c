@@ -27,7 +27,7 @@ ut_effect ut_impulses_next(const ut_model *model, ut_impulses *at, double seen_s
     at->anomaly = anomaly;
     at->radius = 1.0 - model->e * anomaly.cos;
     const ut_phase perigee = ut_perigee_at(model, at->time_s);
-    ut_effect effect;
+    ut_effect effect; /* cppcheck: the loop writes each column before it reads it. */
     for (int axis = 0; axis < 3; axis++) {
         double along_axis[3] = {0.0, 0.0, 0.0}, *own_m = effect.of[axis];
         along_axis[axis] = 1.0 / at->radius;
