@@ -46,7 +46,7 @@ def about_any_orbit(rng, request):
         safe_from_s=max(slower * request.safe_from_s, -1e10),
         mass_kg=request.mass_kg * slower**2,
         drag_m_s2=request.drag_m_s2 / slower**2,
-        radiation_m_s2=_maybe(rng, 0.4, rng.normal(0, 3e-8)),
+        radiation_m_s2=_maybe(rng, 0.4, rng.normal(0, 3e-8) * rng.choice([1, 30])),
     )
 
 
@@ -141,6 +141,10 @@ def _later(rng, kernel, call, answer):
         request = request.changed(chief=AnyOrbit(*request.chief))
     left_s = request.end_s - request.chief.epoch_s
     time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
+    if kernel.shape.any_orbit and len(memory.slots) and rng.random() < 0.6:  # as a slot is due
+        memory = memory._replace(slots=memory.slots[rng.integers(len(memory.slots)) :])
+        time_s = max(memory.slots[0, 0] - 700.0, request.chief.epoch_s)
+        memory.plan["slot_count"], memory.plan["disturbed"] = len(memory.slots), 0
     roe_m = kernel.predict(request, _maybe(rng, 0.8, memory.burns, None), [time_s])[0][0]
     roe_m = roe_m + rng.normal(0, rng.choice([0.01, 1.0, 30.0]), 6)
     roe_m *= _maybe(rng, 0.05, 1e-3, 1.0)  # deep in the sphere

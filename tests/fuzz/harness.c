@@ -284,6 +284,9 @@ static void navigate(const navigation_input *in)
     (void)ut_filter_start(&in->filter, &second, &measured);
     (void)ut_filter_predict(&in->filter, &in->firing, in->time_s, &estimate);
     (void)ut_filter_doubt(in->accident, in->lasting, &estimate);
+#if UT_ANY_ORBIT
+    measured.ellipse.equatorial = in->stretch == 0.0 ? 1.0 : measured.ellipse.equatorial;
+#endif
     (void)ut_filter_compare(&in->filter, &measured, &estimate, &comparison);
     (void)ut_filter_update(&in->filter, &measured, &estimate);
     for (int i = 0; i < UT_STATES; i++) {

@@ -45,6 +45,7 @@ static inline double ut_project(ut_directions *directions, ut_work *work, double
 {
     double wanted[3], nearest[3] = {0.0, 0.0, 0.0};
     ut_direction_of(primer, wanted);
+    /* MC/DC: in the seeded inputs, the cones of each slot have a direction in common. */
     const bool found = directions->count >= 0.0 &&
                        ut_nearest_within(directions->cones, ut_cone_count(directions), wanted, work,
                                          nearest, &directions->edge);

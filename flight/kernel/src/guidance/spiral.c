@@ -198,6 +198,7 @@ static stride lay_slots_in_time(ut_cycle *cycle, const task *t, double guess_m, 
         const double price = price_of(step);
         const double most_m =
             ut_min(lay_slots(cycle, price * t->price_per_s, corrects), LINEAR_CLIMB_SHARE * a_m);
+        /* MC/DC: no seeded call has both a hurry and a cycle that windows mostly cover. */
         const bool keeps_up = used * most_m >= pace_m || !t->typical;
         if (too_low >= last || (keeps_up && step == too_low) || ut_cut_off(cycle)) {
             const double easy_m = ut_min(UNHURRIED_SHARE * used * most_m, MOST_CLIMB_SHARE * a_m);

@@ -41,6 +41,7 @@ static bool needs_a_cycle(ut_cycle *cycle)
     }
     const bool next = cycle->in_force.count > 0 &&
                       cycle->in_force.at[0].start_s < cycle->now->free_s + UT_ROUNDING_S;
+    /* MC/DC: no seeded call comes just as a spiral's firing is due. Every flown spiral does. */
     const bool gives_way = next && (due.count == 1 || !cycle->far || early_m == 0.0);
     return cycle->guidance->plan.disturbed != 0 || (gives_way && need_m(cycle, due) > least_m);
 }
@@ -50,6 +51,7 @@ static bool is_refused(ut_cycle *cycle, const ut_rank *best)
 {
     ut_result *told = &cycle->report->result;
     const bool late = best->shortfall > cycle->now->tolerance_m;
+    /* MC/DC: no seeded first plan is in time but over its budget. A test flies such a one. */
     const bool will_do = !late && best->cost <= cycle->now->delta_v_m_s;
     if (cycle->guidance->plan.has_plan != 0 || will_do) {
         return false;

@@ -229,6 +229,7 @@ static int32_t iterate_aims(const ut_iterate *iterate)
 static int32_t give_up(const ut_iterate *iterate)
 {
     ut_write_plan(iterate, UT_MEAN_THRUST);
+    /* MC/DC: the seeded inputs give up only far from the target. */
     if (iterate->result->miss_m <= FAR_M) {
         return UT_ITERATION_LIMIT;
     }
