@@ -15,7 +15,7 @@
 #define USUAL_SHARE 0.25 /* of the time: what the eclipses of a low orbit leave for pairs of arcs */
 #define UNHURRIED_SHARE 0.87 /* of the slots: at the first price, the arcs' ends are unsure */
 #define MENDING_SHARE 0.25 /* of a cycle's climb: so much of the other elements it may put right */
-#define WASTE 1.005        /* times the price: a dearer plan has had too little room to steer */
+#define WASTE 0.015 /* under the price: a dearer plan has had too little room to steer */
 #define AHEAD 1.02       /* of the rate that would just arrive */
 #define NOISE_SHARE 0.6  /* of the tolerance */
 #define LATER_SHARE 0.03 /* of the thrust, in the time that is left */
@@ -24,8 +24,8 @@
 #define SHORTEST_FIRING_S 0.1
 #define CORRECTION_SLOT_ORBITS 0.25
 #define PRICES 32u
-#define LEAST_EXCESS 0.015
-#define PRICE_GROWTH 1.2 /* of the excess: the last price is five times the least */
+#define LEAST_EXCESS 0.03
+#define PRICE_GROWTH 1.17 /* of the excess: the last price is five times the least */
 
 double ut_early_orbits(const ut_cycle *cycle)
 {
@@ -220,7 +220,7 @@ static void rank_trial(ut_cycle *cycle, const task *t, stride s)
     const double cycles = s.climb_m < t->height_m ? t->height_m / ut_max(s.climb_m, 1e-9) : 1.0;
     const double cost_m_s = rank->result.delta_v_m_s + price_per_s * rank->result.miss_m;
     const double reach_m = t->typical ? s.most_m / ut_max(t->of_the_rest, 1e-9) : t->height_m;
-    rank->affordable = cost_m_s <= WASTE * s.price * price_per_s * s.climb_m;
+    rank->affordable = cost_m_s <= (s.price - WASTE) * price_per_s * s.climb_m;
     rank->reaches = 1;
     rank->shortfall = ut_max(t->height_m - reach_m, 0.0);
     rank->cost = cycles * cost_m_s;

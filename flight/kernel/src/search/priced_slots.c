@@ -49,6 +49,9 @@ double ut_find_priced_slots(const ut_plan_request *request, const ut_slots *inte
     at->tried.smoothing = steering.smoothing;
     at->passes = steering.passes;
 
+    for (int i = 0; i < 6; i++) { /* the primer is so flat that wider arcs would not balance */
+        steering.lambda[i] *= UT_ARC_THRESHOLD;
+    }
     ut_layout_arcs(&layout, CUT_RAD);
     const double most_m = gain_m(&layout, price.element);
     if (timing->spare_orbits > 0.0) {

@@ -3,7 +3,6 @@
 #include "constraints/hardware.h"
 
 #define STEPS_AN_ORBIT 128.0
-#define THRESHOLD 0.997      /* a little under one, so that a short arc has some width */
 #define TURN_MARGIN_RAD 0.04 /* the plan's directions are not quite the primer's */
 #define SWEEP_RAD 0.3        /* the turn that the longest slot under pointing rules counts as */
 #define LONGEST_ORBITS 0.5
@@ -129,7 +128,7 @@ static int find_arcs(ut_layout *layout, double cut_rad, int stride)
             const double time_s = sample.impulses.time_s;
             const double since_s = sample.impulses.step_s * ut_impulses_radius(&sample.impulses);
             const double now =
-                ut_primer_of(steering, &sample.effect, time_s, 0.9, direction) - THRESHOLD;
+                ut_primer_of(steering, &sample.effect, time_s, 0.9, direction) - UT_ARC_THRESHOLD;
             const bool was_on = before > 0.0, on = now > 0.0, last = sample.index == sample.count;
             const double edge_s = was_on == on || sample.index == 0
                                       ? time_s

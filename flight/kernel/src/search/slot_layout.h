@@ -5,6 +5,8 @@
 #include "solvers/steering.h"
 #include "ut_timing.h"
 
+#define UT_ARC_THRESHOLD 0.997 /* a little under one, so that a short arc has some width */
+
 typedef struct {
     const ut_steering *steering;
     const ut_timing *timing;
