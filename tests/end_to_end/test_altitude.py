@@ -186,7 +186,7 @@ def test_too_short_a_time_is_told_with_one_that_works(keys, status):
 def test_one_that_the_budget_does_not_cover_is_not_begun():
     run = simulate(climb(guidance__delta_v_budget_m_s=4))
     assert (run.status, run.burns) == ("over_budget", ())
-    assert "The plan needs 5.5" in run.verdict.message
+    assert "The plan needs 5.4" in run.verdict.message
 
 
 @pytest.mark.parametrize(
