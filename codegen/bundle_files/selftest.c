@@ -1,4 +1,5 @@
 /* Solves problems that CVXPY solved when this bundle was generated, and compares the answers. */
+#include <math.h>
 #include <stdio.h>
 
 #include "ut_guidance.h"
@@ -56,7 +57,9 @@ static int timing_passes(void)
     static ut_thrust_slot slots[UT_CAPACITY];
     ut_plan_request request = cases[0].request;
     const ut_thrust_slot whole = {.start_s = 0.0, .end_s = request.end_s, .limit = 1.0};
-    const ut_timing timing = {.slew_rate_rad_s = 0.035, .safety_s = 10.0, .period_s = 6000.0};
+    const double a_m = request.chief.a_m;
+    const double period_s = UT_ANY_ORBIT ? 3.147e-7 * a_m * sqrt(a_m) : 6000.0;
+    const ut_timing timing = {.slew_rate_rad_s = 0.035, .safety_s = 10.0, .period_s = period_s};
     ut_choice choice;
     ut_bound bound = {0.0, {0.0}};
     ut_result result = {0};

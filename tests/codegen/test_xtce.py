@@ -85,7 +85,7 @@ def test_it_decodes_a_flight_of_version_1(xtce, tmp_path):
     assert_commands(of(down, "firing_start_s"), run.cycles, "event_")
     for packet, cycle in zip(of(up, "cycle_number"), run.cycles, strict=True):
         given = cycle.measurement.navigation
-        assert values(packet, "navigation_") == ["mean_elements", *flat(astuple(given))]
+        assert values(packet, "navigation_") == ["mean_elements", *flat(astuple(given)[:3])]
     ((kind, start_s, *_),) = (values(p, "telecommand_0") for p in of(up, "telecommand_0_kind"))
     assert (kind, start_s) == ("new_window", 2 * run.mission.period_s)
 

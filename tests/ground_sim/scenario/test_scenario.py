@@ -98,7 +98,12 @@ def test_a_huge_file_is_refused(tmp_path):
         load_scenario(tmp_path / "s.toml")
 
 
-@pytest.mark.parametrize("name", example_names())
+LONG = "whole-life", "geo-approach"
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n in LONG)) for n in example_names()]
+)
 def test_every_example_plans_from_a_copy(tmp_path, name):
     (tmp_path / "copy.toml").write_text(example_text(name).replace("_days = 30", "_days = 2"))
     assert plan(load_scenario(tmp_path / "copy.toml")).status == "ok"
