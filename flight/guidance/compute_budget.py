@@ -7,7 +7,7 @@ from flight.kernel import Shape, layout
 NAVIGATION_WORK = 3e5  # for the elements and the filter
 PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state there
 _ATTITUDES = 3.0  # that a command may need
-ANY_ORBIT_TIMES = 6.0  # by which that model multiplies the first two
+ANY_ORBIT_TIMES = 7.0  # by which that model multiplies the first two
 TRIAL_SHARE = 0.5  # of what is left: a call that others follow must leave some for them
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
 _ALGEBRA_SLOTS = 6  # the six equations cost as much as so many slots
