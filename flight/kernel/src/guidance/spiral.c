@@ -219,6 +219,7 @@ static void rank_trial(ut_cycle *cycle, const task *t, stride s)
     const double price_per_s = fabs(t->price_per_s);
     const double cycles = s.climb_m < t->height_m ? t->height_m / ut_max(s.climb_m, 1e-9) : 1.0;
     const double cost_m_s = rank->result.delta_v_m_s + price_per_s * rank->result.miss_m;
+    /* MC/DC: no seeded call finishes a cycle that windows mostly cover. */
     const double reach_m = t->typical ? s.most_m / ut_max(t->of_the_rest, 1e-9) : t->height_m;
     rank->affordable = cost_m_s <= (s.price - WASTE) * price_per_s * s.climb_m;
     rank->reaches = 1;
