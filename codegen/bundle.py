@@ -58,6 +58,8 @@ def write_bundle(
         )
     if shape.pointing and not navigation:
         raise InputError("pointing rules are given to ut_guide, which --guidance-only leaves out")
+    if shape.neighbours and not navigation:
+        raise InputError("neighbours are given to ut_guide, which --guidance-only leaves out")
     board = _board(target)
     earlier = _earlier_files(folder)
     with tempfile.TemporaryDirectory(dir=folder.absolute().parent) as scratch:

@@ -65,7 +65,7 @@ def compile_navigation(
 ) -> None:
     """It is the same for every shape of one model."""
     with tempfile.TemporaryDirectory() as folder:
-        write_shared(Shape(1, any_orbit=any_orbit), Path(folder))
+        write_shared(Shape.choosing(1, neighbours=True, any_orbit=any_orbit), Path(folder))
         add_navigation(Path(folder))
         add_attitudes(Path(folder))
         (compiler or host_compiler()).build(Path(folder), output)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from flight.config.formation import MOST_DEPUTIES, MOST_KNOWN_BURNS
 from flight.kernel import Shape
 from flight.kernel.layout import PASSIVE_REQUEST
 from flight.link import app_messages, app_records
@@ -22,6 +23,7 @@ from flight.link.protocol import (
     LINK_RECORDS,
     MESSAGES,
     MOST_DATA_BYTES,
+    NEIGHBOURS,
     PASSIVE,
     POINTS,
     RECORDS,
@@ -35,7 +37,7 @@ _STRUCTS = {  # None: part of another
     "slot": "ut_thrust_slot",
     **dict.fromkeys(("interval", "guess", "firing", "thrusts")),
 }
-_AS_IN_THE_HEADER = "settings", "situation", "in_force", "search", "report", "pointing"
+_AS_IN_THE_HEADER = "settings", "situation", "in_force", "search", "report", "neighbour", "pointing"
 _FRAMING_BYTES = 8
 _OF_CHOSEN_TIMES = "timing", "choice"
 
@@ -56,6 +58,8 @@ def c_header(shape: Shape, guides: bool) -> str:
         f"#define LINK_CHOOSES {CHOOSES}",
         f"#define LINK_POINTS {POINTS}",
         f"#define LINK_ANY_ORBIT {ANY_ORBIT}",
+        f"#define LINK_NEIGHBOURS {NEIGHBOURS}",
+        f"#define LINK_MOST_NEIGHBOURS {_most_neighbours(shape)}u",
         f"#define LINK_PASSIVE {PASSIVE}",
         f"#define LINK_GUIDE_BYTES {GUIDE_BYTES * guides}u",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),
@@ -68,6 +72,10 @@ def c_header(shape: Shape, guides: bool) -> str:
     return "\n".join([*lines, f"#define LINK_FRAME_BYTES {_longest(shape, guides)}u", "#endif", ""])
 
 
+def _most_neighbours(shape: Shape) -> int:
+    return (MOST_DEPUTIES - 1) * shape.neighbours
+
+
 def _longest(shape: Shape, guides: bool) -> int:
     """Of the packets that a target may be sent."""
     sizes = {name: dtype.itemsize for name, dtype in RECORDS.items()}
@@ -77,6 +85,8 @@ def _longest(shape: Shape, guides: bool) -> int:
         data = sum(sizes[name] for name in GUIDE.records) + most["stations"] * sizes["station"]
         data += (most["windows"] + most["fired"] + shape.capacity) * sizes["interval"]
         data += shape.capacity * (sizes["firing"] + sizes["thrusts"]) + sizes["pointing"]
+        data += (_most_neighbours(shape) + 1) * MOST_KNOWN_BURNS * sizes["known_burn"]
+        data += _most_neighbours(shape) * sizes["neighbour"]
     return _FRAMING_BYTES + min(sizes["token"] + data, MOST_DATA_BYTES)
 
 

@@ -20,13 +20,13 @@ OSQP_INCLUDE_DIRS = ("osqp", "osqp/inc/public", "osqp/inc/private")
 # The C files that each option adds, by their stems. A file that stands in none of these
 # lists is in every kernel. A header goes wherever it is included.
 _ELEMENTS = "angle elements relative_elements equatorial secular"
-_POINTING = f"{_ELEMENTS} moon sightlines cones attitudes rules pointing_entry"
+_POINTING = f"{_ELEMENTS} moon sightlines cones attitudes rules others pointing_entry"
 _OPTIONAL = {
     "UT_WITH_QP": "thrust_polytope qp_response qp_solver osqp_guard",
     "UT_WITH_FUEL": "fuel_response fuel_solver",
     "UT_WITH_SEARCH": "search convexification incumbent",
-    "UT_WITH_KEEP_OUT": "geometry obstacles arc scanner clearance zones half_space active_set "
-    "shared_rows",
+    "UT_WITH_KEEP_OUT": "geometry others obstacles arc scanner clearance zones half_space "
+    "active_set shared_rows",
     "UT_WITH_MULTI_START": "helices interior_point riccati starts slot_rows refinement multi_start",
     "UT_WITH_PASSIVE_SAFETY": "failure_paths",
     "UT_WITH_MIN_THRUST": "short_firing min_thrust",
@@ -40,15 +40,15 @@ _OPTIONAL = {
 _ORBITS = f"{_ELEMENTS} mean_elements sky"
 _NAVIGATION = (
     f"{_ORBITS} equatorial_mean model_errors fixes measurement filter_noise filter_predict "
-    "filter_update"
+    "filter_update chief_burns"
 )
 ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
-    "station_keeping escape relaxations safeguards decision guide"
+    "station_keeping following escape relaxations safeguards decision guide"
 )
 ONLY_FOR_SPIRALS = "rise spiral spiral_decision"
-_GUIDE = f"{_ORBITS} hardware {ONLY_FOR_THE_GUIDE}"
-_SHARED = "sine symmetric dynamics perifocal gauss forcing"  # by guidance and navigation
+_GUIDE = f"{_ORBITS} hardware others {ONLY_FOR_THE_GUIDE}"
+_SHARED = "sine symmetric dynamics known_burns perifocal gauss forcing"  # with navigation
 _MODELS = "near_circular", "any_orbit"  # folders of model/: a stem may be in one alone
 
 _INCLUDE = re.compile(r'#include "((?:\w+/)+)(\w+\.h)"')
@@ -100,7 +100,7 @@ def add_guide(folder: Path) -> list[Path]:
 def leave_work_uncounted(folder: Path) -> None:
     """For planners that stay without `ut_guide`. It saves flash."""
     header = folder / "src" / "work.h"
-    text = header.read_text().replace("#define UT_COUNTS_WORK 1", "#define UT_COUNTS_WORK 0")
+    text = header.read_text().replace("#define UT_GUIDED 1", "#define UT_GUIDED 0")
     header.write_text(text, newline="\n")
 
 

@@ -4,8 +4,10 @@ from flight.app import FlightApp
 from flight.config import (
     Config,
     Earth,
+    Formation,
     Guidance,
     IdleAttitude,
+    KnownBurn,
     Leg,
     Model,
     Operations,
@@ -20,9 +22,10 @@ from flight.config import (
 )
 from flight.errors import InputError
 from flight.flight_plan import FlightPlan
-from flight.messages import Command, Event, EventKind, Fix, Measurement, Navigation
+from flight.messages import Broadcast, Command, Event, EventKind, Fix, Measurement, Navigation
 
 __all__ = [
+    "Broadcast",
     "Command",
     "Config",
     "Earth",
@@ -31,9 +34,11 @@ __all__ = [
     "Fix",
     "FlightApp",
     "FlightPlan",
+    "Formation",
     "Guidance",
     "IdleAttitude",
     "InputError",
+    "KnownBurn",
     "Leg",
     "Measurement",
     "Model",

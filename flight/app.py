@@ -9,6 +9,7 @@ from flight.config import Config, Leg, Schedule
 from flight.config.parameters import parameters_of, tuned
 from flight.errors import InputError
 from flight.flight_plan import FlightPlan, PlanHeadline
+from flight.formation import following, neighbours, turns
 from flight.guidance.compute_budget import ComputeBudget
 from flight.guidance.legs import advance_legs, leg_index
 from flight.guidance.navigation_limits import review_navigation
@@ -17,6 +18,7 @@ from flight.guidance.replan import Outcome, Replanner
 from flight.guidance.request import request_in_flight
 from flight.inputs import step_rate
 from flight.inputs.clock import accept_clock
+from flight.inputs.crosslink import receive_messages
 from flight.inputs.measurement import well_formed
 from flight.inputs.reception import receive
 from flight.inputs.telecommands import Telecommands
@@ -24,10 +26,11 @@ from flight.kernel import Kernel, Planner
 from flight.kernel.calls import Answer
 from flight.kernel.filter import Estimate
 from flight.kernel.guidance import Guide, SilentPlanner
-from flight.messages import Command, Fix, Measurement
-from flight.navigation import own_orbit
+from flight.messages import Broadcast, Command, Fix, Measurement
+from flight.navigation import chief_burns, own_orbit
 from flight.navigation.estimator import Estimator
 from flight.operations.approval import Approval
+from flight.operations.broadcast import broadcast
 from flight.operations.forecast import Forecast
 from flight.operations.plan_report import flight_plan, headline
 from flight.state import NEVER_S, Mode, State
@@ -44,12 +47,16 @@ class FlightApp:
     def __init__(self, config: Config, kernel: Kernel, planner: Planner | None = None) -> None:
         if missing := kernel.shape.lack(config.needs(kernel.shape.n_dir)):
             raise InputError(f"the kernel {kernel.shape.name} lacks {missing}")
-        if config.pointing.rules and not isinstance(planner, Kernel | Guide | SilentPlanner | None):
-            raise InputError("another planner cannot be told the pointing rules; leave it out")
+        if not isinstance(planner, Kernel | Guide | SilentPlanner | None):
+            if config.pointing.rules:
+                raise InputError("another planner cannot be told the pointing rules; leave it out")
+            if config.keeps_apart or config.formation.chief_burns:
+                raise InputError("another planner cannot be told of other satellites; leave it out")
         self.config, self._kernel, self._planner = config, kernel, planner
         self._budget = ComputeBudget(config, kernel.shape)
         self._state = State(config.schedule, config.target_m, legs=config.legs)
         self._state.next_cycle_s = config.schedule.first_cycle_s
+        self._state.chief_burns = self._state.unreviewed_burns = config.formation.chief_burns
         self._telecommands = Telecommands(
             self._configured, kernel.shape, self._trial, self._range_m
         )
@@ -79,6 +86,7 @@ class FlightApp:
             return state.command
         extra_s = step_rate.note_step(state, checked, self.config.schedule.coast_s)
         first_news = receive(self._flown, state, checked) and state.estimate is None
+        receive_messages(self._flown, state, checked.messages)
         if first_news or extra_s or step_rate.is_due(state, checked):
             self._cycle(checked, extra_s)
         return state.command
@@ -93,6 +101,8 @@ class FlightApp:
         if extra_coast_s:
             step_rate.lengthen_coasts(state, extra_coast_s, self._arbiter.undecided_from_s(state))
         self._estimator.navigate(state)
+        if self._estimator.fits:
+            self._budget.charge_chief_burn()
         advance_legs(state, len(self.config.legs))
         self._change_chief()
         obeyed = self._telecommands.obey(state, measurement.telecommands)
@@ -101,13 +111,15 @@ class FlightApp:
             self._estimator.navigate(state)
         if state.estimate:
             review_navigation(self._flown, self._kernel, state, state.estimate)
+        self._review_formation()
         if self._approval:
             self._approval.review(state)
         under_way = self._arbiter.committed(state)
 
         # Keep the plan while the deputy is near it. Otherwise replan, or fall back on it.
         if state.estimate and state.may_thrust:
-            self._guide(state.estimate, under_way)
+            if turns.may_plan(self._flown, state):
+                self._guide(state.estimate, under_way)
         else:
             state.search = None
             state.proposal = state.proposed
@@ -119,7 +131,25 @@ class FlightApp:
             self._arbiter.decide(state)
         if (under_way and obeyed) or not state.may_thrust:
             self._look_ahead(obeyed)
-        state.next_cycle_s = self._arbiter.next_cycle_s(state)
+        state.next_cycle_s = self._next_cycle_s()
+
+    def _next_cycle_s(self) -> float | None:
+        state = self._state
+        due_s = turns.next_cycle_s(self._flown, state, self._arbiter.next_cycle_s(state))
+        if due_s is not None and state.suspected_burn and not state.navigation_lost:
+            return min(due_s, state.clock_s + chief_burns.CONFIRM_S)
+        return due_s
+
+    def _review_formation(self) -> None:
+        config, state = self._flown, self._state
+        if config.keeps_apart:
+            turns.begin(config, state)
+        if state.estimate and (config.keeps_apart or state.unreviewed_burns):
+            request = request_in_flight(config, state, state.estimate, len(state.schedule.slots))
+            neighbours.review(config, self._kernel, state, request)
+            if state.unreviewed_burns:
+                self._budget.charge_chief_burn()
+                following.review_next(config, self._kernel, state, request)
 
     @property
     def command(self) -> Command:
@@ -130,6 +160,13 @@ class FlightApp:
     def plan(self) -> FlightPlan:
         """The firings that it intends, in order, with those of a plan that awaits approval."""
         return flight_plan(self._flown, self._arbiter, self._forecast, self._state)
+
+    @property
+    def message(self) -> Broadcast | None:
+        """For its neighbours, as of the latest cycle. None until it has navigation."""
+        state = self._state
+        firings = self._arbiter.intended(state, decided=True) if state.may_thrust else ()
+        return broadcast(self._flown, state, firings)
 
     @property
     def plan_headline(self) -> PlanHeadline:

@@ -16,7 +16,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from flight import messages, state
-from flight.config import Earth, Leg, Model, Sky, pointing, schedule, settings
+from flight.config import Earth, Formation, KnownBurn, Leg, Model, Sky, pointing, schedule, settings
 from flight.errors import InputError
 from flight.flight_plan import Reason
 from flight.kernel import ChiefOrbit, Status
@@ -54,6 +54,8 @@ _TYPES: dict[str, Any] = {
         *(messages.Fix, messages.Approve, messages.Reject, messages.SetParameter),
         *(messages.NewLegs, messages.NewEphemeris),
         *(pointing.Pointing, pointing.PointingRule, pointing.IdleAttitude, Model),
+        *(Formation, KnownBurn, messages.ChiefBurn, messages.Broadcast, messages.Intent),
+        *(state.Neighbour, state.Turns, state.SuspectedBurn),
     )
 }
 

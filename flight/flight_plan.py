@@ -36,6 +36,7 @@ class Reason(StrEnum):
     COAST_SAFE = "coast_safe"
     PLAN_LAPSED = "plan_lapsed"
     ENVELOPE_EXCEEDED = "envelope_exceeded"
+    CHIEF_BURN_DETECTED = "chief_burn_detected"
 
 
 class PlanHeadline(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
-from flight.config import Leg
+from flight.config import KnownBurn, Leg
 from flight.orbit import Elements, chief_and_roe, deputy_from_roe, state_from_mean
 from flight.quaternions import Z_AXIS, about, product
 from flight.vectors import Vector
@@ -145,9 +145,40 @@ class NewEphemeris:
     states: tuple[Fix, ...]
 
 
+@dataclass(frozen=True)
+class ChiefBurn(KnownBurn):
+    """Announces one. It replaces any that it overlaps, and with no ΔV it only cancels those."""
+
+
 Telecommand = (Abort | Hold | Resume | NewTarget | NewWindow | NewEndTime) | (
-    Approve | Reject | SetParameter | NewLegs | NewEphemeris
+    Approve | Reject | SetParameter | NewLegs | NewEphemeris | ChiefBurn
 )
+
+
+class Intent(StrEnum):
+    """The link numbers them in this order."""
+
+    FLYING = "flying"
+    PLANNING = "planning"  # it has begun a transfer, and waits for its first turn
+    FAILED = "failed"  # it cannot give way: its thruster has failed, or may not fire
+    ENDED = "ended"  # it coasts for good, and sends no more
+
+
+@dataclass(frozen=True)
+class Broadcast:
+    """All that a deputy's neighbours know of it."""
+
+    sender: int  # its index in the formation
+    time_s: float
+    next_s: float  # when its next message is due
+    intent: Intent
+    roe_m: Vector  # about the chief
+    sigma_m: float  # 1σ of the position that those give
+    sigma_m_s: float  # and of its drift along the track
+    drag_m_s2: float = 0.0  # its own less the chief's, as is the next
+    radiation_m_s2: float = 0.0
+    until_s: float = math.inf  # its burns give its path until then
+    burns: tuple[KnownBurn, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -159,6 +190,7 @@ class Measurement:
     telecommands: tuple[Telecommand, ...] = ()
     chief: Fix | None = None
     deputy: Fix | None = None
+    messages: tuple[Broadcast, ...] = ()  # from the other deputies
 
 
 class EventKind(StrEnum):
@@ -211,6 +243,14 @@ class EventKind(StrEnum):
     PLAN_LAPSED = "plan_lapsed"
     PLAN_WITHDRAWN = "plan_withdrawn"
     ENVELOPE_EXCEEDED = "envelope_exceeded"
+    CHIEF_BURN_DETECTED = "chief_burn_detected"
+    FORMATION_WILL_OPEN = "formation_will_open"
+    MESSAGE_REJECTED = "message_rejected"
+    NEIGHBOUR_UNHEARD = "neighbour_unheard"
+    NEIGHBOUR_SILENT = "neighbour_silent"
+    NEIGHBOUR_HEARD = "neighbour_heard"
+    NEIGHBOUR_FAILED = "neighbour_failed"
+    NEIGHBOUR_OFF_PLAN = "neighbour_off_plan"
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flight.config import Guidance, Leg
+from flight.config import Guidance, KnownBurn, Leg
 from flight.config.legs import ALTITUDE_TOLERANCE_M
-from flight.config.schedule import Interval, Schedule
+from flight.config.schedule import ROUNDING_S, Interval, Schedule
 from flight.flight_plan import Reason
 from flight.kernel.calls import RELAXATIONS, Search
 from flight.kernel.filter import Estimate
@@ -19,6 +19,7 @@ from flight.kernel.plans import Records
 from flight.messages import (
     ALONG_TRACK,
     OFF,
+    Broadcast,
     Command,
     Event,
     EventKind,
@@ -118,6 +119,33 @@ class ApprovedPlan:
     commanded_rtn_m_s: Vector
 
 
+@dataclass(frozen=True)
+class Neighbour:
+    message: Broadcast  # its latest
+    silent: bool = False
+    strayed_s: float = NEVER_S  # when it was last off its published path
+    doubted_s: float = math.inf  # since when it has been silent, failed or off that path
+
+
+@dataclass(frozen=True)
+class Turns:
+    """In which the deputies plan a leg. None fires before their end."""
+
+    start_s: float
+    end_s: float
+    taken: int = 0  # by this deputy
+    taken_s: float = NEVER_S  # the start of its latest
+    warned: bool = False  # of a neighbour that it has never heard
+
+
+class SuspectedBurn(NamedTuple):
+    """Of the chief: it would explain the latest measurement, and the next must confirm it."""
+
+    time_s: float
+    delta_v_rtn_m_s: Vector
+    distance_m: float  # of that measurement from its prediction
+
+
 @dataclass
 class State:
     schedule: Schedule
@@ -163,6 +191,14 @@ class State:
     bias_margin_m: float = 0.0  # by which the sphere is enlarged
     alone: bool = False  # on a change of altitude: the estimate is about the deputy's own orbit
     reached_s: float = NEVER_S  # when that became the chief, until the navigation has followed
+
+    # The other satellites
+    chief_burns: tuple[KnownBurn, ...] = ()  # as announced, in order
+    unreviewed_burns: tuple[KnownBurn, ...] = ()  # whether it can follow them is yet to be said
+    suspected_burn: SuspectedBurn | None = None
+    messages: tuple[Broadcast, ...] = ()  # that wait for the next cycle
+    neighbours: tuple[Neighbour, ...] = ()
+    turns: Turns | None = None
 
     # Guidance
     burns: Records | None = None  # of the plan in force
@@ -238,6 +274,10 @@ class State:
         return bool(whole) and self.schedule.end_s - self.clock_s > 30 * self.schedule.period_s
 
     @property
+    def is_in_turns(self) -> bool:
+        return self.turns is not None and self.clock_s < self.turns.end_s - ROUNDING_S
+
+    @property
     def escaping(self) -> bool:
         return self.relaxation == "escape"
 
@@ -279,6 +319,7 @@ class State:
         self.target_m = legs[0].target_after(self.target_m)
         self.scheduled_s, self.out_of_reach = NEVER_S, False
         self.station_keeping_cycle = self.search = self.delta_v_account = self.approved = None
+        self.turns = None
         self.drop_burns()
 
     def drop_burns(self) -> None:

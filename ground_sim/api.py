@@ -10,69 +10,77 @@ if TYPE_CHECKING:
     from flight import FlightApp
     from ground_sim.campaign.monte_carlo import Campaign
     from ground_sim.results.common import Result
+    from ground_sim.results.formation import FormationResult
     from ground_sim.results.nominal_run import NominalRun
     from ground_sim.results.plan import PlanResult
     from ground_sim.results.run import RunResult
-    from ground_sim.scenario.load import Overrides
+    from ground_sim.scenario.formation import FormationScenario
+    from ground_sim.scenario.overrides import Overrides
     from ground_sim.scenario.schema import Scenario
     from ground_sim.simulation.ground import Operator
 
+    AnyScenario = Scenario | FormationScenario
 
-def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "Scenario":
+
+def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "AnyScenario":
     """Reads a scenario file or an example.
 
     Overrides are `{"section.key": value}`, or texts `"section.key=value"` as for `--set`.
     Bad input raises InputError, which names the file, the key, the value and the fix.
     """
-    from ground_sim.mission.mission import load_mission
+    from ground_sim.mission.formation import load_any_mission
 
-    return load_mission(source, overrides).scenario
+    return load_any_mission(source, overrides).scenario
 
 
-def plan(scenario: "Scenario") -> "PlanResult | NominalRun":
+def plan(scenario: "AnyScenario") -> "PlanResult | NominalRun | FormationResult":
     """Plans a scenario once, without errors or faults."""
-    from ground_sim.mission.mission import Mission
+    from ground_sim.mission.formation import mission_of
     from ground_sim.results.plan import plan_of
 
-    return plan_of(Mission.of(scenario))
+    return plan_of(mission_of(scenario))
 
 
 def simulate(
-    scenario: "Scenario",
+    scenario: "AnyScenario",
     seed: int = 0,
     *,
     case: int = 0,
     target: str | None = None,
     app: str | None = None,
     operator: "Operator | None" = None,
-) -> "RunResult":
+) -> "RunResult | FormationResult":
     """Flies a scenario in closed loop: the same flight as that case of a campaign of that seed.
 
     With a `target`, every plan is computed on that processor. With `app`, the whole app is.
     An `operator` is called with the telemetry of each cycle, and returns the telecommands to send.
     """
-    from ground_sim.mission.mission import Mission
+    from ground_sim.mission.formation import mission_of
     from ground_sim.mission.random_streams import Streams
-    from ground_sim.results.run import RunResult
+    from ground_sim.results.formation import result_of
     from ground_sim.simulation.placement import fly_on
 
-    mission, streams = Mission.of(scenario), Streams(seed, case)
-    return RunResult(fly_on(mission, streams, target, app, operator=operator))
+    mission, streams = mission_of(scenario), Streams(seed, case)
+    return result_of(mission, fly_on(mission.members, streams, target, app, operator=operator))
 
 
-def flight_app(scenario: "Scenario") -> "FlightApp":
+def flight_app(scenario: "AnyScenario", deputy: str | None = None) -> "FlightApp":
     """A new app, configured as `simulate` and `unithrust deploy` configure theirs.
 
-    Its first cycle is due at `app.command.next_cycle_s`, on the scenario's clock.
+    Its first cycle is due at `app.command.next_cycle_s`, on the scenario's clock. With
+    `[[deputies]]`, give the name of one.
     """
-    from flight import FlightApp
-    from ground_sim.mission.mission import Mission
+    from flight import FlightApp, InputError
+    from ground_sim.mission.formation import mission_of
 
-    mission = Mission.of(scenario)
-    return FlightApp(mission.config, mission.kernel)
+    members = {member.name: member for member in mission_of(scenario).members}
+    name = next(iter(members)) if deputy is None and len(members) == 1 else deputy
+    if name is None or name not in members:
+        raise InputError(f"deputy = {deputy!r}: use one of {', '.join(members)}")
+    return FlightApp(members[name].config, members[name].kernel)
 
 
-def save(result: "Result", folder: str | PathLike[str]) -> Path:
+def save(result: "Result | FormationResult", folder: str | PathLike[str]) -> Path:
     """Writes the summary, the tables and the report, and returns the folder that holds them.
 
     A manoeuvre without a plan replaces no earlier result: it goes into a subfolder.
@@ -83,7 +91,7 @@ def save(result: "Result", folder: str | PathLike[str]) -> Path:
 
 
 def run_campaign(
-    scenario: "Scenario",
+    scenario: "AnyScenario",
     runs: int,
     seed: int = 0,
     *,
@@ -97,10 +105,10 @@ def run_campaign(
 
     with open_pool(workers, scheduler) as pool:
         from ground_sim.campaign.monte_carlo import fly_campaign
-        from ground_sim.mission.mission import Mission
+        from ground_sim.mission.formation import mission_of
         from ground_sim.output.reports.campaign import write_campaign
 
-        mission = Mission.of(scenario)
+        mission = mission_of(scenario)
         if out is None:
             with tempfile.TemporaryDirectory() as scratch:
                 return fly_campaign(mission, runs, seed, Path(scratch), pool)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ground_sim.mission.mission import Mission
-from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.overrides import with_overrides
 from ground_sim.scenario.validate import validated
 
 ERRORS = {

@@ -49,6 +49,8 @@ class Arbiter:
         """What the coasts have grown by is for a step that has yet to come, not for this one."""
         ready_s, schedule = self.undecided_from_s(state), state.schedule
         coast_s = schedule.coast_s if ready_s > state.stepped_s else self._given_coast_s
+        if state.turns and state.is_in_turns:
+            ready_s, coast_s = max(ready_s, state.turns.end_s), schedule.coast_s
         next_s, free_s = ready_s + self._least_lead_s, max(ready_s + coast_s, state.rested_s)
         return Opportunity(schedule.first_from(next_s), next_s, free_s)
 
@@ -97,7 +99,7 @@ class Arbiter:
         if self._idles and state.firing.on and next_s > state.slot_end_s > state.clock_s:
             return self._idle_from_s(state, next_s)
         waiting = state.cleared_s < math.inf
-        cycles = state.leg.box_m or state.leg.spiral
+        cycles = state.leg.box_m or state.leg.spiral or state.turns
         if not (schedule.times_chosen or cycles or waiting or self._idles) or next_s <= 0:
             return next_s
         # Few firings would mean few measurements, so it also runs cycles between them.

@@ -8,6 +8,7 @@ import numpy as np
 from flight.commands.attitude import Turn, point, rolled, slew_within, turn_between
 from flight.config import Config
 from flight.config.pointing import BODIES, SUN
+from flight.formation.neighbours import others_of
 from flight.kernel.filter import Estimate
 from flight.kernel.layout import doubles_in, pointers
 from flight.kernel.libraries import navigation
@@ -28,7 +29,7 @@ class Pointer:
     """Each estimate is one from before the time in question."""
 
     def __init__(self, config: Config) -> None:
-        self._craft, self._pointing = config.spacecraft, config.pointing
+        self._config, self._craft, self._pointing = config, config.spacecraft, config.pointing
         self._model, self._c = config.model, navigation(config.model.any_orbit)
         self._record = config.pointing.record(config.spacecraft.thrust_axis)
         self._thruster = frame_along(config.spacecraft.thrust_axis)
@@ -41,9 +42,10 @@ class Pointer:
             return self._least_turn(attitude, firing)
         thruster = product(attitude, self._thruster)
         axes = np.array([*rotate(thruster, X_AXIS), *rotate(thruster, Y_AXIS)])
-        given = self._record, self._deputy(state, estimate)
+        counts, *others = others_of(self._config, state, estimate.time_s if estimate else 0.0)
+        given = self._record, self._deputy(state, estimate), np.array(counts, np.int32), *others
         fired = np.array([firing.start_s, firing.end_s, *firing.thrust_rtn_n])
-        if self._c.ut_point(*pointers(*given, fired, axes)):
+        if self._c.ut_point_among(*pointers(*given, fired, axes)):
             return None
         turned, y_axis = self._least_turn(attitude, firing).attitude, rotate(self._thruster, Y_AXIS)
         turned = rolled(turned, self._craft.thrust_axis, y_axis, tuple(axes[3:].tolist()))

@@ -2,6 +2,7 @@
 
 from flight.config.chosen_times import open_schedule
 from flight.config.earth import Earth
+from flight.config.formation import Formation, KnownBurn
 from flight.config.legs import Leg
 from flight.config.model import Model
 from flight.config.pointing import IdleAttitude, Pointing, PointingRule
@@ -12,8 +13,10 @@ from flight.config.sky import Sky
 __all__ = [
     "Config",
     "Earth",
+    "Formation",
     "Guidance",
     "IdleAttitude",
+    "KnownBurn",
     "Leg",
     "Model",
     "Operations",

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from flight.config.earth import Earth
+from flight.config.formation import Formation
 from flight.config.legs import LONGEST_MISSION_S, Leg
 from flight.config.model import Model, perigee_speed_ratio
 from flight.config.pointing import NEIGHBOURS, Pointing, check_axis
@@ -136,6 +137,7 @@ class Config:
     nominal_chief: Elements | None = None  # mean: by it, a first state in the wrong frame is known
     pointing: Pointing = field(default_factory=Pointing)
     model: Model = field(default_factory=Model)
+    formation: Formation = field(default_factory=Formation)
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule
@@ -153,6 +155,7 @@ class Config:
         check_axis("thrust_axis", craft.thrust_axis)
         self._check_ranges()
         self._check_legs()
+        self._check_formation()
         if not all(0 <= slot.start_s < slot.end_s <= schedule.end_s for slot in schedule.slots):
             raise InputError(f"every burn must lie between 0 and the end, {schedule.end_s:g} s")
         gaps_s = [after.start_s - before.end_s for before, after in pairwise(schedule.slots)]
@@ -182,6 +185,17 @@ class Config:
     def safety_s(self) -> float:
         """The time that a plan may take: what the longest slew leaves of a coast."""
         return self.schedule.coast_s - self.spacecraft.lead_s
+
+    @property
+    def chief_sphere_m(self) -> float:
+        """Its radius. Round a virtual chief, only the deputies have spheres."""
+        return 0.0 if self.formation.virtual_chief else self.guidance.keep_out_m
+
+    @cached_property
+    def keeps_apart(self) -> bool:
+        """Whether it has other deputies, and a sphere or a pointing rule that holds for them."""
+        ruled = any(rule.of == NEIGHBOURS for rule in self.pointing.rules)
+        return bool(self.formation.neighbours and (self.guidance.keep_out_m or ruled))
 
     @property
     def waiting_safety_s(self) -> float:
@@ -231,17 +245,29 @@ class Config:
         burns, planner = max(len(self.schedule.slots), 1), self.guidance.planner
         planners = PLANNERS if self.waiting_safety_s and planner != "fuel" else (planner,)
         spirals = any(leg.spiral for leg in self.legs)  # they fire at full thrust
-        constraints = self.guidance.keep_out_m > 0, self.spacecraft.min_thrust_n > 0 or spirals
+        ruled, apart = bool(self.pointing.rules), self.keeps_apart
         return Shape(
             burns,
             n_dir,
             planners,
-            *constraints,
-            self.schedule.times_chosen or self._has_free_elements or bool(self.pointing.rules),
-            self.guidance.passive_safety_s > 0 or self.waiting_safety_s > 0,
-            bool(self.pointing.rules),
-            self.model.any_orbit,
+            keep_out=self.guidance.keep_out_m > 0 or apart,
+            min_thrust=self.spacecraft.min_thrust_n > 0 or spirals,
+            chosen_times=self.schedule.times_chosen or self._has_free_elements or ruled or apart,
+            passive_safety=self.guidance.passive_safety_s > 0 or self.waiting_safety_s > 0 or apart,
+            pointing=ruled,
+            any_orbit=self.model.any_orbit,
+            neighbours=apart,
         )
+
+    def _check_formation(self) -> None:
+        if not self.keeps_apart:
+            return
+        if self.guidance.planner != "fuel":
+            raise InputError('deputies that keep apart need planner = "fuel"')
+        if self.operations.approval_s:
+            raise InputError("a deputy that must give way to others cannot wait for approval_s")
+        if not 1e3 <= self.schedule.period_s <= 1e7:
+            raise InputError("a formation needs the orbit's period_s in the schedule")
 
     def _check_legs(self) -> None:
         if not (self.legs or self.sky):
@@ -271,6 +297,9 @@ class Config:
             "a change of altitude leaves the chief, so each rule of it needs within_m, and no "
             "idle attitude can follow it": any(climbs)
             and (always or (pointing.idle and pointing.idle.of == NEIGHBOURS)),
+            "a change of altitude would leave the other deputies, which know only the chief": (
+                any(climbs) and self.keeps_apart
+            ),
             "after a change of altitude, there is no chief for a relative leg to keep clear of": (
                 climbs != sorted(climbs) and (self.guidance.keep_out_m or to_the_chief)
             ),

@@ -3,6 +3,7 @@
 import math
 
 from flight.config import Config
+from flight.config.formation import delta_v_within_m_s
 from flight.guidance.request import delta_v_m_s
 from flight.kernel import Kernel, Request
 from flight.kernel.filter import Estimate
@@ -31,6 +32,8 @@ class DeltaVMonitor:
         if state.leg.spiral:  # that is only its first cycle
             height_m = abs(request.target_m[0] - request.roe_m[0])
             planned_m_s += math.pi / state.schedule.period_s * height_m
+        if state.leg.box_m:  # and that leaves out the chief's later burns
+            planned_m_s += delta_v_within_m_s(state.chief_burns, state.clock_s, state.leg.end_s)
         rate_m_s2 = self._station_keeping_m_s2(state, request) if state.leg.box_m else 0.0
         state.delta_v_account = DeltaVAccount(
             state.clock_s, state.commanded_m_s, planned_m_s, rate_m_s2

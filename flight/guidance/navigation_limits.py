@@ -24,7 +24,7 @@ def navigation_error_m(state: State, estimate: Estimate) -> float:
 def review_navigation(config: Config, kernel: Kernel, state: State, estimate: Estimate) -> None:
     if state.accuracy_stated or state.promised_m:
         _review_tolerance(config, state, estimate)
-    if config.guidance.keep_out_m and (any(state.bias.at_the_end_m) or state.bias_margin_m):
+    if config.chief_sphere_m and (any(state.bias.at_the_end_m) or state.bias_margin_m):
         _review_sphere(config, kernel, state, estimate)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def request_for(config: Config, chief: Chief, roe_m: Vector, **changes: Any) -> 
         "mass_kg": craft.mass_kg,
         "planner": guidance.planner,
         "gamma_first_rad": guidance.gamma_first_rad,
-        "keep_out_m": guidance.keep_out_m,
+        "keep_out_m": config.chief_sphere_m,
         "keep_out_margin_m": guidance.keep_out_margin_m,
         "passive_s": guidance.passive_safety_s,
         "min_thrust_n": craft.min_thrust_n,
@@ -80,21 +80,44 @@ def request_in_flight(config: Config, state: State, estimate: Estimate, first_sl
         mass_kg=config.spacecraft.mass_kg / scale,
         drag_m_s2=drag_m_s2,
         radiation_m_s2=estimate.radiation_m_s2 if filtered else config.model.radiation_m_s2,
+        chief_burns=() if state.alone else tuple(burn.row for burn in state.chief_burns),
         **(_sphere(config, state, estimate, slots) if config.guidance.keep_out_m else {}),
     )
 
 
+class PathErrors(NamedTuple):
+    """1σ of the position now, and of what makes its error grow along the track."""
+
+    position_m: float
+    a_m: float
+    drag_m_s2: float
+
+
 def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> dict[str, float]:
-    """Its radius, enlarged for the chief's own error, and its covariance margin. That is the 3σ
-    position error from the filter's covariance and the execution error of one more burn: its size
-    now, and its linear and quadratic growth along the track."""
+    """Its radius, enlarged for the chief's own error, and its covariance margin of 3σ."""
+    position_m, a_m, drag_m_s2 = path_errors(config, state, estimate, slots)
+    n, growth_m_s = _mean_motion(estimate), SIGMAS * state.bias.growth_m_s
+    return {
+        "keep_out_m": config.guidance.keep_out_m + state.bias_margin_m,
+        "spread_m": min(SIGMAS * position_m, config.guidance.keep_out_m),
+        "spread_m_s": min(SIGMAS * 1.5 * n * a_m + growth_m_s, 1e3),
+        "spread_m_s2": min(SIGMAS * 1.5 * drag_m_s2, 1.0),
+    }
+
+
+def _mean_motion(estimate: Estimate) -> float:
+    return math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
+
+
+def path_errors(config: Config, state: State, estimate: Estimate, slots: Array) -> PathErrors:
+    """From the filter's covariance, and the execution error of one more burn in those slots."""
     a_m, along_m, ex_m, ey_m, ix_m, iy_m, scale, drag_m_s2, *radiation_m_s2 = estimate.sigmas
     if abs(estimate.roe_m[1]) > _LEARNING_M:
         prior = config.uncertainty
         a_m = min(a_m, _LEARNT_SHARE * prior.each_roe_m[0])
         scale = min(scale, _LEARNT_SHARE * prior.thrust_scale)
         drag_m_s2 = min(drag_m_s2, _LEARNT_SHARE * prior.drag_m_s2)
-    craft, n = config.spacecraft, math.tau / Elements(estimate.chief.a_m, 0, 0, 0, 0, 0).period_s
+    craft, n = config.spacecraft, _mean_motion(estimate)
     unlaid_s = math.inf if config.schedule.times_chosen else 0.0
     burn_s = min(float(slots[0, 1] - slots[0, 0]) if len(slots) else unlaid_s, 0.6 / n)
     share = min(norm((scale, config.uncertainty.pointing_rad)), _MOST_BURN_ERROR)
@@ -109,13 +132,7 @@ def _sphere(config: Config, state: State, estimate: Estimate, slots: Array) -> d
     e_m = norm((max(ex_m, ey_m), pushed_m)) if pushed_m else max(ex_m, ey_m)
     position_m = norm((along_m, a_m, burn_m, decay_m, e_m, max(ix_m, iy_m)))
     position_m *= 1 + estimate.eccentricity * estimate.any_orbit
-    growth_m_s = SIGMAS * state.bias.growth_m_s
-    return {
-        "keep_out_m": config.guidance.keep_out_m + state.bias_margin_m,
-        "spread_m": min(SIGMAS * position_m, config.guidance.keep_out_m),
-        "spread_m_s": min(SIGMAS * 1.5 * n * norm((a_m, burn_m)) + growth_m_s, 1e3),
-        "spread_m_s2": min(SIGMAS * 1.5 * drag_m_s2, 1.0),
-    }
+    return PathErrors(position_m, norm((a_m, burn_m)), drag_m_s2)
 
 
 def _next_burn_m(config: Config, state: State, n: float) -> float:
@@ -128,7 +145,7 @@ def _next_burn_m(config: Config, state: State, n: float) -> float:
 def coasted(kernel: Kernel, request: Request, time_s: float) -> Vector:
     """The relative elements after a coast to a time. It uses the transition matrices, which unlike
     `predict` accept a state that is out of range."""
-    if request.far or request.any_orbit:
+    if request.far or request.any_orbit or request.chief_burns:
         with suppress(InputError):
             return as_vector(kernel.predict(request, None, [time_s])[0][0])
     phi, psi = kernel.matrices(request.chief, request.chief.epoch_s, time_s)

@@ -7,6 +7,7 @@ import numpy as np
 
 from flight.config import Config
 from flight.config.schedule import Interval
+from flight.formation.neighbours import others_of
 from flight.guidance.request import SIGMAS
 from flight.kernel import Request, layout
 from flight.kernel.calls import (
@@ -90,6 +91,7 @@ class Calls:
         if len(windows):
             windows = windows[(windows[:, 1] > epoch_s) & (windows[:, 0] < request.end_s)]
         w, x, y, z = product(state.held_attitude, self._thruster)
+        others = others_of(self._config, state, epoch_s)
         values = (
             request.values(),
             chief_at(self._config.model, state, epoch_s) if self._needs_orbit else _ZEROS,
@@ -111,11 +113,13 @@ class Calls:
             (2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)),
             self._position_error_m(state),
             state.leg.spiral,
-            0,
+            state.turns is not None and state.is_in_turns and state.turns.taken > 1,
+            others.formation,
         )
         situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
         memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
-        return Call(self._settings_in(state), self._stations, situation, windows, fired, memory)
+        settings = self._settings_in(state)
+        return Call(settings, self._stations, situation, windows, fired, memory, *others[1:])
 
     def _settings_in(self, state: State) -> Records:
         """What the coasts have grown by counts as time to plan."""

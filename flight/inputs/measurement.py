@@ -22,10 +22,15 @@ def well_formed(measurement: Measurement) -> Measurement:
     return Measurement(
         number_or_nan(measurement.time_s),
         navigation,
-        tuple(given) if isinstance(given, tuple | list) else (given,) * bool(given),
+        _listed(given),
         None if measurement.chief is None else well_formed_fix(measurement.chief),
         None if measurement.deputy is None else well_formed_fix(measurement.deputy),
+        _listed(measurement.messages),
     )
+
+
+def _listed(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, tuple | list) else (given,) * bool(given)
 
 
 def well_formed_fix(fix: Any) -> Fix:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from flight.config import Config
+from flight.config.formation import MOST_CHIEF_BURNS, KnownBurn
 from flight.config.legs import LONGEST_TRANSFER_S
 from flight.config.parameters import TUNABLE, tuned
 from flight.config.schedule import Schedule
 from flight.errors import InputError
 from flight.flight_plan import Reason
 from flight.inputs import loads
+from flight.inputs.crosslink import well_formed_burn
 from flight.inputs.loads import require
 from flight.inputs.measurement import in_range
 from flight.inputs.step_rate import LONGEST_INTERVAL_S
@@ -19,6 +21,7 @@ from flight.kernel.calls import Answer, Search
 from flight.messages import (
     Abort,
     Approve,
+    ChiefBurn,
     EventKind,
     Hold,
     NewEndTime,
@@ -51,12 +54,29 @@ def as_numbers(telecommand: Telecommand) -> Telecommand:
             return NewWindow(*numbers_or_nan((start_s, end_s), 2))
         case NewEndTime(end_s):
             return NewEndTime(number_or_nan(end_s))
+        case ChiefBurn():
+            return ChiefBurn(**vars(well_formed_burn(telecommand)))
         case NewLegs(legs):
             return NewLegs(loads.well_formed_legs(legs))
         case SetParameter(name, value):
             known = (known for known in TUNABLE if isinstance(name, str) and name == known)
             return SetParameter(next(known, ""), number_or_nan(value))
     return telecommand
+
+
+def _announce(state: State, burn: KnownBurn) -> None:
+    """The navigation has already taken in what has begun, so that can no longer be changed."""
+    require(burn.is_valid, "its times or its delta_v_rtn_m_s are out of range")
+    require(burn.start_s >= state.clock_s, "it has already begun")
+    require(not state.alone, "the deputy has left its chief")
+    replaced = [old for old in state.chief_burns if old.share_within(burn.start_s, burn.end_s)]
+    require(all(old.start_s >= state.clock_s for old in replaced), "it overlaps one under way")
+    added = [burn] * any(burn.delta_v_rtn_m_s)
+    require(bool(added or replaced), "it has no delta-v, and no burn to cancel")
+    burns = [*(old for old in state.chief_burns if old not in replaced), *added]
+    require(len(burns) <= MOST_CHIEF_BURNS, f"{MOST_CHIEF_BURNS} are known already")
+    state.chief_burns = tuple(sorted(burns, key=lambda known: known.start_s))
+    state.unreviewed_burns = (*added, *(old for old in state.unreviewed_burns if old in burns))
 
 
 class Telecommands:
@@ -172,6 +192,8 @@ class Telecommands:
             case NewEphemeris(states):
                 state.ephemeris = loads.checked_ephemeris(self._config, state, states)
                 state.ephemeris_is_new = True
+            case ChiefBurn(start_s, end_s, delta_v_rtn_m_s):
+                _announce(state, KnownBurn(start_s, end_s, delta_v_rtn_m_s))
             case SetParameter(name, value):
                 self._set(state, name, value)
             case Approve(plan):

@@ -49,6 +49,14 @@ class Memory(NamedTuple):
     thrusts: Array
 
 
+class Others(NamedTuple):
+    """The other satellites."""
+
+    formation: tuple[int, int, int, int] = 0, 0, 0, 0  # as a `ut_formation`
+    neighbours: Records = np.zeros(0, layout.NEIGHBOUR)
+    known_burns: Array = np.zeros((0, 5))
+
+
 class Call(NamedTuple):
     settings: Records
     stations: Array
@@ -56,6 +64,13 @@ class Call(NamedTuple):
     windows: Array
     fired: Array
     memory: Memory
+    neighbours: Records = Others().neighbours
+    known_burns: Array = Others().known_burns
+
+    @property
+    def has_others(self) -> bool:
+        """Neighbours, or burns of the chief."""
+        return bool(len(self.neighbours) or len(self.known_burns))
 
     @property
     def has_rules(self) -> bool:

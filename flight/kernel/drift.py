@@ -61,7 +61,8 @@ class Reference:
         """The reference orbit as a deputy of the chief, in the linear model. Its elements are
         divided by `SCALED_DOWN`, which brings them within the kernel's range."""
         roe_m = as_vector(self._offset_m / SCALED_DOWN)
-        return self._given.changed(far=False, roe_m=roe_m, drag_m_s2=0.0, radiation_m_s2=0.0)
+        unforced = {"drag_m_s2": 0.0, "radiation_m_s2": 0.0, "chief_burns": ()}
+        return self._given.changed(far=False, roe_m=roe_m, **unforced)
 
     def restored(self, plan: Plan) -> Plan:
         burns = plan.burns.copy()

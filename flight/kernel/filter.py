@@ -185,6 +185,12 @@ class Comparison(NamedTuple):
     thrust_sigmas: float
 
 
+class ImpulseFit(NamedTuple):
+    time_s: float
+    delta_v_rtn_m_s: Vector
+    chi_square: float
+
+
 class Filter:
     """It holds only its settings. The estimates are the caller's."""
 
@@ -211,3 +217,12 @@ class Filter:
 
     def update(self, measured: Estimate, estimate: Estimate) -> Estimate:
         return estimate.changed_by(self._c.ut_filter_update, self._settings, measured.doubles)
+
+    def with_chief_burn(self, estimate: Estimate, burn: Vector, error_share: float) -> Estimate:
+        """`burn` holds the doubles of `ut_known_burn`."""
+        return estimate.changed_by(self._c.ut_filter_chief_burn, self._settings, burn, error_share)
+
+    def fit_impulse(self, measured: Estimate, estimate: Estimate, since_s: float) -> ImpulseFit:
+        inputs = self._settings, measured.doubles, estimate.doubles, since_s
+        time_s, *delta_v, chi_square = computed(self._c.ut_filter_fit_impulse, *inputs, count=5)
+        return ImpulseFit(time_s, tuple(delta_v), chi_square)

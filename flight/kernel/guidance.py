@@ -31,7 +31,7 @@ from flight.kernel.plans import (
     Timing,
 )
 from flight.kernel.shape import Shape
-from flight.vectors import Array, Vector
+from flight.vectors import Array, Vector, as_vector
 
 
 class Guide(ABC):
@@ -83,8 +83,8 @@ class Kernel:
         if isinstance(planner, Guide) and (answer := planner.guide(call)):
             return answer
         report, own, capacity = np.zeros(1, layout.REPORT), self._memory, self.shape.capacity
-        ruled = isinstance(planner, Kernel) and call.has_rules  # which only this one can be told
-        other = None if planner is self or ruled else planner
+        untold = isinstance(planner, Kernel) and (call.has_rules or call.has_others)
+        other = None if planner is self or untold else planner
         with self._lock, answering(self._library, other, capacity) if other else nullcontext():
             for theirs, ours in zip(call.memory, own, strict=True):
                 given = np.ascontiguousarray(theirs, ours.dtype)
@@ -92,8 +92,10 @@ class Kernel:
             own.thrusts[len(call.memory.thrusts) :] = 0.0
             own.plan["slot_count"] = min(len(call.memory.slots), capacity)
             own.plan["burn_count"] = min(len(call.memory.burns), capacity)
-            outputs = self._guidance, report, self._guide_workspace
-            self._library.ut_guide(*pointers(*call[:-1], *outputs))
+            inputs = *call[:5], call.neighbours, call.known_burns
+            self._library.ut_guide(
+                *pointers(*inputs, self._guidance, report, self._guide_workspace)
+            )
             slots, burns = own.plan.item()[:2]
             search, thrusts = NO_SEARCH, NO_THRUSTS
             if not report["finished"][0]:
@@ -123,6 +125,8 @@ class Kernel:
 
     def _records(self, request: Request) -> tuple[Records, Records]:
         request.require_of(self.shape)
+        if request.chief_burns:
+            raise InputError("only the guidance of a flight app plans for chief_burns")
         return request.plan_request(), request.thrust_slots()
 
     def choose(self, request: Request, timing: Timing) -> Choice:
@@ -139,7 +143,12 @@ class Kernel:
     ) -> LowerBound | None:
         """For any steering within the request's slots. None if none reaches the target. `rules`
         holds a `ut_pointing`, and the mean elements of the orbit that the request is about."""
-        bound, given = np.zeros(1, layout.BOUND), self._records(near(request))
+        request = near(request)
+        if request.chief_burns:
+            moved_m = self._forced(request, [request.end_s])[0][0]
+            aim_m = as_vector(np.subtract(request.target_m, moved_m))
+            request = request.changed(target_m=aim_m, chief_burns=())
+        bound, given = np.zeros(1, layout.BOUND), self._records(request)
         if rules is None:
             status = self._timing().ut_lower_bound(*pointers(*given, bound))
         elif self.shape.pointing:
@@ -187,7 +196,17 @@ class Kernel:
         inputs = pointers(record, np.ascontiguousarray(burns, layout.BURN))
         if self._library.ut_predict_path(*inputs, len(times), *pointers(times, samples)):
             raise InputError("cannot predict: the state or a time is out of range")
+        if request.chief_burns:
+            moved_m, shifted_m = self._forced(request, times)
+            return samples["roe_m"] + moved_m, samples["position_rtn_m"] + shifted_m
         return samples["roe_m"], samples["position_rtn_m"]
+
+    def _forced(self, request: Request, times_s: ArrayLike) -> tuple[Array, Array]:
+        """What the chief's burns alone do: as much as the deputy's opposite ones would."""
+        unforced = {"drag_m_s2": 0.0, "radiation_m_s2": 0.0, "chief_burns": ()}
+        at_rest = request.changed(roe_m=(0.0,) * 6, mass_kg=1.0, **unforced)
+        roe_m, positions_m = self.predict(at_rest, layout.burns_of(request.chief_burns), times_s)
+        return -roe_m, -positions_m
 
     def matrices(self, chief: Chief, start_s: float, end_s: float) -> tuple[Array, Array]:
         """Φ and Ψ of roe(end) = Φ roe(start) + Ψ accel_rtn."""

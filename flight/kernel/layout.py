@@ -1,7 +1,7 @@
 """The kernel's structs, constants and functions, as its headers declare them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ def _declarations(code: str, passed_as: str) -> str:
     return re.sub(r"(const )?(ut_\w+|double) \*", f"{passed_as} *", code)
 
 
-_GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h")
+_GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h") + _code("ut_formation.h")
 _GUIDE = _code("ut_pointing.h") + _code("ut_search.h") + _code("ut_guide.h")
 _MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE + _GUIDE, re.M))
 
@@ -117,8 +117,18 @@ SITUATION = struct("ut_situation")
 IN_FORCE = struct("ut_in_force")
 SEARCH = struct("ut_search")
 REPORT = struct("ut_report")
+NEIGHBOUR = struct("ut_neighbour")
+KNOWN_BURN = struct("ut_known_burn")
+FORMATION = struct("ut_formation")
 
 GUESS = np.dtype([("guess_rtn_n", "f8", 3)])
+
+
+def burns_of(rows: Sequence[Sequence[float]]) -> np.ndarray[Any, np.dtype[np.void]]:
+    """From a start, an end and three parts of the thrust in each row."""
+    values = np.zeros((len(rows), BURN.itemsize // 8))
+    values[:, :5] = np.reshape(rows, (-1, 5))
+    return values.view(BURN)[:, 0]
 
 
 def _request_before(field: str) -> np.dtype[Any]:

@@ -97,6 +97,7 @@ class Request:
     spread_m_s2: float = 0.0
     radiation_m_s2: float = 0.0  # these two are a `ut_radiation`
     sun_rad: float = 0.0
+    chief_burns: tuple[Vector, ...] = ()  # each a `ut_known_burn`: for predictions and the bound
 
     @property
     def any_orbit(self) -> bool:

@@ -32,6 +32,7 @@ class Shape:
     passive_safety: bool = False
     pointing: bool = False
     any_orbit: bool = False  # the model: no option, since the two differ in their last bits
+    neighbours: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.capacity <= MAX_BURNS:
@@ -46,6 +47,8 @@ class Shape:
             raise InputError("chosen switching times need the fuel planner")
         if self.pointing and not self.chosen_times:
             raise InputError("a kernel with pointing rules needs chosen switching times")
+        if self.neighbours and not (self.passive_safety and self.chosen_times):
+            raise InputError("a kernel with neighbours needs passive safety and chosen times")
 
     @classmethod
     def fitting(
@@ -73,17 +76,13 @@ class Shape:
         constrained: bool = False,
         pointing: bool = False,
         any_orbit: bool = False,
+        neighbours: bool = False,
     ) -> Self:
-        """The same, for a kernel that chooses its switching times."""
-        constrained |= pointing
-        options = (
-            constrained,
-            constrained,
-            True,
-            constrained,
-            pointing or (any_orbit and constrained),
-        )
-        return cls(_rung(CHOOSING_LADDER, burns), cls.n_dir, ("fuel",), *options, any_orbit)
+        """The same, for a kernel that chooses its switching times. One shape has every option."""
+        full = pointing or neighbours or (any_orbit and constrained)
+        constrained |= full
+        options = constrained, constrained, True, constrained, full, any_orbit, full
+        return cls(_rung(CHOOSING_LADDER, burns), cls.n_dir, ("fuel",), *options)
 
     def lack(self, needed: "Shape") -> str | None:
         """What a kernel of this shape would need, to do the work of the other."""
@@ -96,6 +95,7 @@ class Shape:
             "chosen switching times": needed.chosen_times and not self.chosen_times,
             "passive safety": needed.passive_safety and not self.passive_safety,
             "minimum thrust": needed.min_thrust and not self.min_thrust,
+            "neighbours": needed.neighbours and not self.neighbours,
             "pointing rules": needed.pointing and not self.pointing,
         }
         return next((feature for feature, lacking in lacks.items() if lacking), None)
@@ -109,7 +109,8 @@ class Shape:
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
         options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
-        options += ["pointing"] * self.pointing + ["anyorbit"] * self.any_orbit
+        options += ["pointing"] * self.pointing + ["neighbours"] * self.neighbours
+        options += ["anyorbit"] * self.any_orbit
         return "-".join([str(self.capacity), f"{self.n_dir}dir", *sorted(self.planners), *options])
 
     @property
@@ -131,6 +132,7 @@ class Shape:
             "UT_WITH_MIN_THRUST": self.min_thrust,
             "UT_WITH_CHOSEN_TIMES": self.chosen_times,
             "UT_WITH_POINTING": self.pointing,
+            "UT_WITH_NEIGHBOURS": self.neighbours,
             "UT_WITH_CONE_ROWS": self.pointing and self.keep_out,
             "UT_WITH_SEARCH": self.keep_out or self.min_thrust,
             "UT_WITH_MULTI_START": self.keep_out and fuel,

@@ -18,7 +18,8 @@ _ROUNDING_S = 1e-6
 
 def is_sound(kernel: Kernel, call: Call, answer: Answer) -> bool:
     """Whether its values are in range, its slots are in order and outside the windows, and a new
-    plan keeps the thrust limit, keeps out of the sphere and ends where it says."""
+    plan keeps the thrust limit, keeps out of the sphere and ends where it says. Only the target's
+    own check covers the spheres of neighbours, and of a chief that manoeuvres."""
     memory = answer.memory
     if not (
         _in_range(answer) and max(len(memory.slots), len(memory.burns)) <= kernel.shape.capacity
@@ -75,7 +76,7 @@ def _flies(kernel: Kernel, call: Call, answer: Answer, times_s: Array) -> bool:
     impulse_n_s = float((sizes_n * (times_s[:, 1] - times_s[:, 0])).sum())
     plan = replace(Plan.failed(Status.OK), burns=burns, final_roe_m=final_m)
     plan = replace(plan, delta_v_m_s=impulse_n_s / request.mass_kg)
-    unconstrained = request.far or not request.keep_out_m
+    unconstrained = request.far or not request.keep_out_m or bool(request.chief_burns)
     return unconstrained or kernel.check(request.changed(target_m=final_m), plan)
 
 
@@ -85,12 +86,15 @@ def _request_of(call: Call, answer: Answer, times_s: Array) -> Request:
         call.situation["request"], np.c_[times_s, np.ones(len(times_s))], None
     )
     plan: Records = answer.memory.plan
+    *_, chief_burns, virtual = call.situation["formation"][0].item()
     spiral = bool(call.situation["spiral"][0])
     along_m = max(abs(request.roe_m[1]), abs(request.target_m[1]))
     request = request.changed(
         planner="fuel",
         max_thrust_n=_MOST_THRUST[request.planner] * request.max_thrust_n,
         min_thrust_n=0.0,
+        keep_out_m=0.0 if virtual else request.keep_out_m,
+        chief_burns=tuple(map(tuple, call.known_burns[:chief_burns].tolist())),
         far=0 < float(call.settings["far_m"][0]) < along_m or (spiral and not request.keep_out_m),
     )
     if RELAXATIONS[plan["relaxation"][0]] == "escape":

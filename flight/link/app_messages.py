@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from flight.config.formation import MOST_KNOWN_BURNS
 from flight.errors import InputError
 from flight.kernel.plans import Records
 from flight.link import protocol
@@ -66,6 +67,7 @@ _ARGUMENTS = {
     "set_parameter": ("parameter",),
     "load_leg": ("leg_row", "leg"),
     "load_state": ("state_row", "state"),
+    "chief_burn": ("burn",),
 }
 TELECOMMANDS = {
     name: Message(
@@ -88,9 +90,13 @@ PAGES = {
     )
     for code, name in TABLES.items()
 }
+PUBLISH = Message("publish", 0x11F, True, ("token",))
+PUBLISHED = Message("published", 0x120, False, ("token", "broadcast"), "burn", MOST_KNOWN_BURNS)
+NEIGHBOUR = Message("neighbour", 0x121, True, ("token", "broadcast"), "burn", MOST_KNOWN_BURNS)
 MESSAGES = (
     *(IDENTIFY, IDENTITY, BEGIN, STEP, COMMAND, WORKING, READY, DENIAL, RECALL, REFUSAL),
     *(MEASUREMENT, REPORT, *TELECOMMANDS.values(), RECEIPT, READ, *PAGES.values()),
+    *(PUBLISH, PUBLISHED, NEIGHBOUR),
 )
 
 

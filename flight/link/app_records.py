@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flight.config.formation import MOST_DEPUTIES
 from flight.config.legs import LONGEST_MISSION_S
 from flight.config.parameters import TUNABLE
 from flight.flight_plan import PlanStatus, Reason
 from flight.inputs.loads import MOST_LEGS, MOST_STATES
-from flight.messages import FRAMES, EventKind
+from flight.messages import FRAMES, EventKind, Intent
 from flight.state import LATEST_S, NEVER_S, Mode
 
 Parts = tuple[tuple[str, str], ...]  # of an array: the name and the unit of each
@@ -55,6 +56,7 @@ FUNCTIONS = _numbered(
     (
         *("abort", "hold", "resume", "new_target", "new_window", "new_end_time"),
         *("approve", "reject", "set_parameter", "load_leg", "load_state", "clear_ephemeris"),
+        "chief_burn",
     ),
     1,
 )
@@ -174,8 +176,24 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         _count("rows", "Of the whole load", (1, MOST_STATES)),
     ),
     "state": _FIX,
+    "burn": (
+        *_SPAN,
+        _array("delta_v_rtn_m_s", "Of the whole burn, in RTN", _parts(_RTN, "m/s")),
+    ),
+    "broadcast": (
+        _count("sender", "Its index in the formation", (0, MOST_DEPUTIES - 1)),
+        _time("time_s", "For which its state is valid", _CLOCK),
+        _time("next_s", "When its next message is due; or NaN"),
+        _choice("intent", "What it is doing", Intent),
+        _array("roe_m", "Its mean elements about the chief", _parts(_ROE, "m")),
+        Field("sigma_m", "f8", "One standard deviation of its position", "m"),
+        Field("sigma_m_s", "f8", "The same of its drift along the track", "m/s"),
+        Field("drag_m_s2", "f8", "Its own less the chief's", "m/s^2"),
+        Field("radiation_m_s2", "f8", "Its own less the chief's", "m/s^2"),
+        _time("until_s", "Until when its burns give its path; NaN for good"),
+    ),
     "receipt": (
-        _count("count", "That of the telecommand"),
+        _count("count", "That of the telecommand, or the sender of the message"),
         _choice("outcome", "What became of it", ("queued", "staged", "repeat")),
     ),
     "selection": (

@@ -34,6 +34,7 @@ _WHOLE: dict[str, type] = {  # those that one packet holds
     "new_end_time": messages.NewEndTime,
     "approve": messages.Approve,
     "reject": messages.Reject,
+    "chief_burn": messages.ChiefBurn,
 }
 _NAMES = {kind: name for name, kind in _WHOLE.items()}
 

@@ -6,7 +6,6 @@ from flight.kernel import layout
 from flight.kernel.calls import NO_SEARCH, NO_THRUSTS, Answer, Call, Memory
 from flight.kernel.plans import Records
 from flight.link import protocol
-from flight.vectors import Array
 
 _FIRING_VALUES = protocol.FIRING.itemsize // 8
 _BURN_VALUES = layout.BURN.itemsize // 8
@@ -32,10 +31,12 @@ def pack_call(call: Call, capacity: int) -> bytes | None:
         slots[:, :2],
         firings[:, :_FIRING_VALUES],
         thrusts,
+        call.known_burns,
     )
     settings = call.settings.view(np.uint8)[: protocol.SETTINGS.itemsize].view(protocol.SETTINGS)
     data = protocol.GUIDE.pack(settings, call.situation, plan, search)
     data += b"".join(values.astype(">f8").tobytes() for values in lists)
+    data += protocol.GUIDE.pack(call.neighbours)
     data += protocol.GUIDE.pack(call.settings["pointing"]) if call.has_rules else b""
     return data if protocol.TOKEN.itemsize + len(data) <= protocol.MOST_DATA_BYTES else None
 
@@ -57,15 +58,10 @@ def unpack_answer(data: bytes, call: Call) -> Answer | None:
     values = np.frombuffer(data, ">f8", offset=_HEAD_BYTES).astype(np.float64)
     times_s, firings, thrusts = np.split(values, sizes.cumsum()[:2])
     slots = np.c_[times_s.reshape(-1, 2), np.ones(counts[0])]
-    burns = _burns(firings.reshape(-1, _FIRING_VALUES)) if new_plan else call.memory.burns
+    burns = layout.burns_of(firings.reshape(-1, _FIRING_VALUES).tolist())
+    burns = burns if new_plan else call.memory.burns
     return Answer(Memory(plan, search, slots, burns, thrusts.reshape(-1, 3)), report)
 
 
 def _thrust_count(search: Records) -> int:
     return int(search["starts"]["slot_count"][0])
-
-
-def _burns(firings: Array) -> Records:
-    rows = np.zeros((len(firings), _BURN_VALUES))
-    rows[:, :_FIRING_VALUES] = firings
-    return rows.view(layout.BURN)[:, 0]

@@ -9,7 +9,7 @@ SEQUENCES = 1 << 14
 _HEADER, _CRC = 6, 2
 _TELECOMMAND, _APID, _UNSEGMENTED = 0x1000, 0x7FF, 0xC000  # the other bits of a header are zero
 _SECONDARY_HEADER = 0x0800
-_OUR_APIDS = range(0x100, 0x120)
+_OUR_APIDS = range(0x100, 0x122)
 _LONGEST = _HEADER + 65536
 
 

@@ -14,6 +14,7 @@ DEFAULT_BAUD = 115200
 CHOOSES = 2  # a bit of with_fuel, in a kernel that also chooses switching times
 POINTS = 4  # another, in one with pointing rules
 ANY_ORBIT = 8  # a third, in one with that model
+NEIGHBOURS = 16  # a fourth, in one that keeps clear of other deputies
 PASSIVE = 2  # a bit of with_min_thrust, in a kernel with passive safety
 MOST_BURNS = 512  # a plan must fit one space packet
 
@@ -56,6 +57,8 @@ GUIDE_RECORDS: dict[str, np.dtype[Any]] = {
     "station": STATION,
     "firing": FIRING,
     "thrusts": THRUSTS,
+    "known_burn": layout.KNOWN_BURN,
+    "neighbour": layout.NEIGHBOUR,
     "pointing": layout.POINTING,
 }
 GUIDE_BYTES = sum(record.itemsize for record in GUIDE_RECORDS.values())

@@ -14,6 +14,7 @@ from flight.flight_plan import FlightPlan
 from flight.link import app_messages, app_protocol, app_tables
 from flight.link.app_messages import Message
 from flight.link.app_protocol import Health, Outcome, Step
+from flight.link.crosslink_packets import pack_message
 from flight.link.ports import Port
 from flight.link.questions import Asker, ClosedError, DeniedError, UnansweredError
 from flight.messages import Fix, Telecommand
@@ -82,6 +83,10 @@ class RemoteApp:
         self._cycles = outcome.cycles
         return outcome, health
 
+    def publish(self) -> bytes:
+        """The app's message to its neighbours: the data of its packet, without the token."""
+        return self._ask(app_messages.PUBLISH, b"", app_messages.PUBLISHED)[4:]
+
     @property
     def plan(self) -> FlightPlan:
         page, firings = self._read("plan")
@@ -110,6 +115,8 @@ class RemoteApp:
                 return page, values
 
     def _measure(self, step: Step) -> tuple[Outcome, Health]:
+        for message in step.measurement.messages:
+            self._ask(app_messages.NEIGHBOUR, pack_message(message), app_messages.RECEIPT)
         data = app_protocol.pack_measurement(step)
         reply = self._ask(app_messages.MEASUREMENT, data, app_messages.REPORT)
         return app_protocol.unpack_report(reply)

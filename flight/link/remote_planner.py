@@ -150,10 +150,12 @@ class RemotePlanner(Guide):
             return Choice(self._failed(Status.NO_ANSWER, "its slots failed the host's check"))
         return choice
 
-    def lack(self, needed: Shape) -> str | None:
+    def lack(self, needed: Shape, chief_burns: bool = False) -> str | None:
         """What the target would need, to fly an app that needs such a kernel."""
         drops = needed.keep_out and not all(map(self._keeps_margin, needed.planners))
-        untold = "`ut_guide`, which pointing rules need" * (needed.pointing and not self.guides)
+        guided = needed.pointing or needed.neighbours or chief_burns
+        untold = "`ut_guide`, which pointing rules and other satellites need"
+        untold *= guided and not self.guides
         return self.shape.lack(needed) or (_MARGIN if drops else untold or None)
 
     def _keeps_margin(self, planner: str) -> bool:
@@ -272,5 +274,6 @@ def _shape(identity: dict[str, int]) -> Shape:
     passive = bool(identity["with_min_thrust"] & protocol.PASSIVE)
     points = bool(identity["with_fuel"] & protocol.POINTS)
     any_orbit = bool(identity["with_fuel"] & protocol.ANY_ORBIT)
+    neighbours = bool(identity["with_fuel"] & protocol.NEIGHBOURS)
     sizes = identity["capacity"], identity["n_dir"]
-    return Shape(*sizes, planners, *options, chooses, passive, points, any_orbit)
+    return Shape(*sizes, planners, *options, chooses, passive, points, any_orbit, neighbours)

@@ -7,7 +7,7 @@ from flight.inputs.reception import HISTORY_S
 from flight.kernel import AnyOrbit
 from flight.kernel.filter import Comparison, Estimate, Filter
 from flight.messages import EventKind, Firing
-from flight.navigation import bias, chief, own_orbit, thruster_health
+from flight.navigation import bias, chief, chief_burns, own_orbit, thruster_health
 from flight.navigation.observation import Observation, observe
 from flight.orbit import elements_after
 from flight.state import NEVER_S, Bias, State
@@ -20,12 +20,14 @@ _DRAG_NOISE_FACTOR = 4.0  # over weeks, drag wanders so many times faster than w
 _CHIEF_GATE_M, _CHIEF_GATE_U_RAD, _CHIEF_GATE_I_RAD = 50e3, 0.05, 0.02
 _CHIEF_GATE_SHARE = 0.007  # of the semi-major axis, if that is more
 _WEATHER_SHARE, _NO_DRAG_M_S2 = 0.3, 1e-30  # the deputy's own drag walks by 1.5 % in an orbit
+_CHIEF_BURN_SIGMA = 0.03  # of an announced burn, on each axis
 _OLD_CHIEF = "its chief is not the orbit that was reached"
 
 
 class Estimator:
     def __init__(self, config: Config, alone: bool = False) -> None:
         self._alone = alone
+        self.fits = 0  # of a burn of the chief, in the latest call of `navigate`
         self._config, self._timeout_s = config, config.guidance.navigation_timeout_s
         self._averages = bool(
             config.schedule.times_chosen or config.legs or config.sky or config.pointing.asked
@@ -34,7 +36,7 @@ class Estimator:
 
     def navigate(self, state: State) -> None:
         """The filter takes a measurement in at its own time, unless it has already passed that."""
-        before_s = state.estimate.time_s if state.estimate else state.clock_s
+        before_s, self.fits = state.estimate.time_s if state.estimate else state.clock_s, 0
         if seen := observe(self._config, state):
             self._predict_to(state, max(seen.navigation.time_s, before_s))
             self._measure(state, seen, max(seen.navigation.time_s, before_s))
@@ -42,6 +44,7 @@ class Estimator:
         oldest_s = state.clock_s - self._config.guidance.navigation_age_s - HISTORY_S
         firings = *state.recent_firings, state.firing.between(before_s, state.clock_s)
         state.recent_firings = tuple(f for f in firings if f.on and f.end_s > oldest_s)
+        chief_burns.forget_past(state, oldest_s)
         thruster_health.reconsider(state, self._config.uncertainty.thrust_scale)
 
         lost = state.estimate is not None and state.clock_s - state.navigated_s > self._timeout_s
@@ -49,7 +52,17 @@ class Estimator:
             state.navigation_lost, state.disturbed = lost, True
             state.report(EventKind.NAVIGATION_LOST if lost else EventKind.NAVIGATION_REGAINED)
 
-    def predict(self, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
+    def predict(self, state: State, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
+        """Through the deputy's firing, and the burns of the chief that the state knows of."""
+        predicted = self._through(estimate, firing, time_s)
+        for burn in () if self._alone else state.chief_burns:
+            span_s = max(burn.start_s, estimate.time_s), min(burn.end_s, time_s)
+            if span_s[0] < span_s[1]:
+                part = *span_s, *burn.row[2:]
+                predicted = self._filter.with_chief_burn(predicted, part, _CHIEF_BURN_SIGMA)
+        return predicted
+
+    def _through(self, estimate: Estimate, firing: Firing, time_s: float) -> Estimate:
         doubles = firing.start_s, firing.end_s, *firing.thrust_rtn_n
         sigma = self._config.uncertainty
         if self._alone:
@@ -79,16 +92,16 @@ class Estimator:
             0,
         )
         state.bias, state.bias_margin_m, state.coast_unsafe = Bias(), 0.0, False
-        state.chief_fixes = state.ephemeris = ()
+        state.chief_fixes = state.ephemeris = state.chief_burns = ()
 
     def _nominal_drag(self, estimate: Estimate) -> tuple[float, float]:
         return own_orbit.drag_of(self._config, own_orbit.deputy_of(self._config, estimate))
 
     def _predict_to(self, state: State, time_s: float) -> None:
         if state.estimate:
-            state.estimate = self.predict(state.estimate, state.firing, time_s)
+            state.estimate = self.predict(state, state.estimate, state.firing, time_s)
         if outlier := state.outlier_estimate:
-            state.outlier_estimate = self.predict(outlier, state.firing, time_s)
+            state.outlier_estimate = self.predict(state, outlier, state.firing, time_s)
 
     def _filter_for(self, roe_sigmas_m: Vector, drag_m_s2: float = 0.0) -> Filter:
         config, sigma, model = self._config, self._config.uncertainty, self._config.model
@@ -127,8 +140,8 @@ class Estimator:
         measured = weighed.start(navigation.time_s, navigation.chief, navigation.roe_m)
         for firing in state.recent_firings:
             if firing.end_s > measured.time_s:
-                measured = self.predict(measured, firing, firing.end_s)
-        measured = self.predict(measured, Firing(time_s, time_s), time_s)
+                measured = self.predict(state, measured, firing, firing.end_s)
+        measured = self.predict(state, measured, Firing(time_s, time_s), time_s)
         bias.make_way_for(state, seen)
         if not self._accept(state, seen, measured, weighed):
             return
@@ -161,6 +174,7 @@ class Estimator:
             return True
         comparison = weighed.compare(measured, estimate)
         if _agrees(weighed, measured, estimate, comparison):
+            chief_burns.dismiss(state)
             judged = thruster_health.judge(state, estimate, comparison)
             state.estimate = self._filter_for_update(state, seen, weighed).update(measured, judged)
             return True
@@ -174,6 +188,10 @@ class Estimator:
         if state.reached_s != NEVER_S:
             state.report(EventKind.NAVIGATION_OUTLIER, _OLD_CHIEF, comparison.distance_m)
             return False
+        if not (self._alone or self._config.formation.virtual_chief):
+            self.fits += 1
+            if chief_burns.explains(state, weighed, measured, estimate, comparison):
+                return state.suspected_burn is None
         if state.outlier_count < OUTLIERS_FOR_A_JUMP:
             state.report(EventKind.NAVIGATION_OUTLIER, value=comparison.distance_m)
             return False

@@ -91,6 +91,7 @@ def _best_pair(
         for deputy in deputies
         for accuracy in [accuracy_at(config, states, deputy.time_s)]
         if not waits or _is_fresh(config, state, states, accuracy)
+        if not _crosses_a_burn(state, states, deputy.time_s)
     ]
 
     def cost_m(pair: tuple[Fix, tuple[Fix, ...], Accuracy]) -> float:
@@ -98,6 +99,15 @@ def _best_pair(
         return norm((*(stated_m or ()), *carried_m)) - _AGE_COST_M_S * deputy.time_s
 
     return min(pairs, key=cost_m, default=None)
+
+
+def _crosses_a_burn(state: State, states: tuple[Fix, ...], time_s: float) -> bool:
+    """Whether the chief thrusts between a time and its states on either side of that."""
+    if not state.chief_burns:
+        return False
+    before_s = max((fix.time_s for fix in states if fix.time_s <= time_s), default=time_s)
+    after_s = min((fix.time_s for fix in states if fix.time_s >= time_s), default=time_s)
+    return any(burn.share_within(before_s, after_s) for burn in state.chief_burns)
 
 
 def _is_fresh(config: Config, state: State, states: tuple[Fix, ...], accuracy: Accuracy) -> bool:

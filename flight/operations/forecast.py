@@ -36,7 +36,7 @@ class Forecast:
         arbiter.restrict(state)
         if arbiter.committed(state) and state.firing.between(state.clock_s, math.inf).on:
             arbiter.account(state, state.firing.end_s)
-            estimate = self._estimator.predict(estimate, state.firing, state.firing.end_s)
+            estimate = self._estimator.predict(state, estimate, state.firing, state.firing.end_s)
         return state, estimate
 
     def at(self, present: State, estimate: Estimate, time_s: float) -> tuple[State, Estimate]:
@@ -51,10 +51,10 @@ class Forecast:
             state.firing, time_s = firing, max(time_s, firing.end_s)
             self._arbiter.account(state, firing.end_s)
             attitude = self._arbiter.pointer.expected(state, predicted, attitude, firing)
-            predicted = self._estimator.predict(predicted, firing, firing.end_s)
+            predicted = self._estimator.predict(state, predicted, firing, firing.end_s)
         state.clock_s = state.slot_end_s = state.committed_s = time_s
         state.firing, state.slew = Firing(time_s, time_s), Slew(time_s, time_s, attitude)
-        state.estimate = self._estimator.predict(predicted, state.firing, time_s)
+        state.estimate = self._estimator.predict(state, predicted, state.firing, time_s)
         state.estimate, state.search = state.estimate.as_certain_as(estimate), None
         first = state.schedule.first_from(time_s + state.schedule.coast_s - ROUNDING_S)
         state.schedule = replace(state.schedule, slots=state.schedule.slots[first:])
@@ -76,7 +76,7 @@ class Forecast:
             yield attitude
             free_s = firing.end_s
             if self._config.pointing.rules and free_s > estimate.time_s:
-                estimate = self._estimator.predict(estimate, firing, free_s)
+                estimate = self._estimator.predict(state, estimate, firing, free_s)
 
     def miss_m(self, state: State, estimate: Estimate, firings: Sequence[Firing]) -> float:
         """At the end of the leg. It is NaN for a path that leaves the model's range."""

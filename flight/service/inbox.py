@@ -1,20 +1,23 @@
 """Telecommands that have come over the link, and wait for the next step.
 
 The rows of a load are staged in memory. Only the whole load enters the queue, which is stored with
-the checkpoint. So a kill leaves the old table, or else the whole load.
+the checkpoint. So a kill leaves the old table, or else the whole load. The neighbours' messages
+wait in memory too, since each is soon sent again.
 """
 
 import zlib
 from typing import Any
 
 from flight.config import Leg
+from flight.config.formation import MOST_DEPUTIES
 from flight.errors import InputError
 from flight.inputs.loads import MOST_LEGS, MOST_STATES
 from flight.link.app_tables import Row, unpack_telecommand
-from flight.messages import Abort, Hold, NewEphemeris, NewLegs, Telecommand
+from flight.messages import Abort, Broadcast, Hold, NewEphemeris, NewLegs, Telecommand
 
 QUEUED, STAGED, REPEAT = range(3)
 MOST_QUEUED = 16
+_MOST_MESSAGES = 8 * MOST_DEPUTIES
 
 
 class Inbox:
@@ -23,6 +26,12 @@ class Inbox:
         self.latest = latest  # the CRC-32 of the latest packet, if that was queued
         self._latest_row = -1  # or else if it was staged. A repeat is known by these
         self._staged: list[Row] = []
+        self.messages: tuple[Broadcast, ...] = ()
+
+    def hear(self, message: Broadcast) -> int:
+        """Returns its sender. The oldest gives way if there are too many."""
+        self.messages = (*self.messages, message)[-_MOST_MESSAGES:]
+        return message.sender
 
     def receive(self, data: bytes) -> tuple[int, int]:
         """Returns its count, and what became of it. One that is refused changes nothing."""

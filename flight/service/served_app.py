@@ -18,11 +18,12 @@ from flight.link.app_messages import Message, text
 from flight.link.app_protocol import Health, Injected, Outcome, Step
 from flight.link.app_records import TABLES
 from flight.link.app_tables import pack_page
+from flight.link.crosslink_packets import pack_message, unpack_message
 from flight.link.packets import Packet
 from flight.messages import Abort, Hold, Telecommand
 from flight.service import files
 from flight.service.deployment import Deployment
-from flight.service.inbox import QUEUED, Inbox
+from flight.service.inbox import QUEUED, STAGED, Inbox
 
 
 class ServedApp:
@@ -64,6 +65,14 @@ class ServedApp:
             if outcome == QUEUED:
                 self._store()
             return app_messages.RECEIPT, app_messages.RECEIPT.of((count, outcome))
+        if apid == app_messages.PUBLISH.apid:
+            app_messages.PUBLISH.rows(data)
+            if (message := self._app.message) is None:
+                raise InputError("it has no navigation yet, and so no message")
+            return app_messages.PUBLISHED, pack_message(message)
+        if apid == app_messages.NEIGHBOUR.apid:
+            sender = self._inbox.hear(unpack_message(data))
+            return app_messages.RECEIPT, app_messages.RECEIPT.of((sender, STAGED))
         if apid == app_messages.READ.apid:
             return self._read(*app_messages.READ.rows(data)[0])
         if apid == app_messages.RECALL.apid:
@@ -111,10 +120,11 @@ class ServedApp:
     def _fly(self, step: Step) -> bool:
         """Returns whether it has done more than to hold a measurement."""
         told, cycles = self._inbox.queue + step.measurement.telecommands, self._app.cycles
+        heard, self._inbox.messages = self._inbox.messages, ()
         try:
             if step.injected:
                 self._reboot(silent=bool(step.injected & Injected.SOLVER_FAILURE))
-            self._app.step(replace(step.measurement, telecommands=told))
+            self._app.step(replace(step.measurement, telecommands=told, messages=heard))
             if step.injected:
                 self._reboot(silent=False)
         except Exception:  # what caused it must not hold up every later step

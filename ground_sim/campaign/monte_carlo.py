@@ -22,14 +22,14 @@ from ground_sim.campaign.resume import (
     releases,
 )
 from ground_sim.campaign.store import Store, read_manifest
-from ground_sim.mission.mission import Mission
+from ground_sim.mission.formation import AnyMission, FormationMission, for_whom, mission_of
 from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import Verdict
 from ground_sim.results.hardware import Usage
 from ground_sim.results.header import header, inputs
 from ground_sim.results.wording import counted
+from ground_sim.scenario.formation import scenario_of
 from ground_sim.scenario.legs import Leg
-from ground_sim.scenario.validate import validated
 from ground_sim.truth.formation import ChiefArcs
 
 CONFIDENCE = 0.9
@@ -64,6 +64,10 @@ def _demand(leg: Leg) -> str:
     )
 
 
+def _deputies_of(mission: AnyMission) -> list[str]:
+    return [m.name for m in mission.members] if isinstance(mission, FormationMission) else []
+
+
 def success_lower_bound(successes: int, runs: int) -> float:
     """Clopper and Pearson's exact, one-sided bound."""
     return float(betaincinv(successes, runs - successes + 1, 1 - CONFIDENCE)) if successes else 0.0
@@ -71,7 +75,7 @@ def success_lower_bound(successes: int, runs: int) -> float:
 
 @dataclass(frozen=True)
 class Campaign:
-    mission: Mission
+    mission: AnyMission
     seed: int
     cases: pl.DataFrame  # one row for each
     folder: Path
@@ -82,7 +86,7 @@ class Campaign:
         manifest, table = read_manifest(folder), Store(folder).cases()
         if manifest["kind"] != "campaign" or table.is_empty():
             raise InputError(f"{folder} holds no runs of a Monte Carlo campaign")
-        return cls(Mission.of(validated(manifest["scenario"])), manifest["seed"], table, folder)
+        return cls(mission_of(scenario_of(manifest["scenario"])), manifest["seed"], table, folder)
 
     @property
     def runs(self) -> int:
@@ -102,7 +106,7 @@ class Campaign:
 
     @property
     def verdict(self) -> Verdict:
-        demand = " and ".join(dict.fromkeys(map(_demand, self.mission.world.named_legs.values())))
+        demand = " and ".join(dict.fromkeys(map(_demand, self.legs)))
         percent = int(1e4 * self.success_lower_bound) / 100  # rounded down: it is a lower bound
         return Verdict(
             self.status,
@@ -110,9 +114,35 @@ class Campaign:
             f"{demand}. The success rate is at least {percent:.2f} %, at "
             f"{100 * CONFIDENCE:.0f} % confidence.{other_releases(self.cases)}"
             + self._on_crashes()
-            + "".join(f" {sentence}" for sentence in self.mission.cautions)
+            + "".join(f" {sentence}" for sentence in self._cautions)
             + "".join(f" {words}, in {counted(n, 'run')}." for words, n in self.remarks.items()),
         )
+
+    @property
+    def legs(self) -> list[Leg]:
+        """Of every deputy."""
+        return [leg for member in self.mission.members for leg in member.world.named_legs.values()]
+
+    @property
+    def _cautions(self) -> list[str]:
+        each = for_whom({member.name: member.cautions for member in self.mission.members})
+        return [*dict.fromkeys([*each, *self.mission.cautions])]
+
+    @property
+    def deputies(self) -> list[dict[str, Any]]:
+        """Of a formation: each one's own figures."""
+        names = _deputies_of(self.mission)
+        return [
+            {
+                "name": name,
+                "failures": int((self.column(cases.deputy_column(name, "status")) != "ok").sum()),
+                **{
+                    k: self.quantiles(cases.deputy_column(name, k))
+                    for k in cases.OF_EACH_DEPUTY[1:]
+                },
+            }
+            for name in names
+        ]
 
     def _on_crashes(self) -> str:
         crashed = self.cases.filter(pl.col("status") == CRASHED).sort("case")
@@ -128,7 +158,7 @@ class Campaign:
         if "remarks" not in self.cases.columns:
             return {}
         counts = Counter(words for listed in self.cases["remarks"].drop_nulls() for words in listed)
-        if self.mission.world.faults:
+        if any(member.world.faults for member in self.mission.members):
             counts["No fault struck"] = int((self.cases["faults_struck"] == 0).sum())
         return dict(sorted((+counts).items()))
 
@@ -142,7 +172,7 @@ class Campaign:
 
     @property
     def only_station_keeping(self) -> bool:
-        return all(leg.box_m for leg in self.mission.legs)
+        return all(leg.box_m for leg in self.legs)
 
     @property
     def errors(self) -> pl.Series:
@@ -158,7 +188,7 @@ class Campaign:
 
     def column(self, name: str) -> pl.Series:
         """With nulls for the cases of a release that did not record it."""
-        one_transfer = len(self.mission.legs) == 1 and not self.only_station_keeping
+        one_transfer = len(self.legs) == 1 and not self.only_station_keeping
         if name == "arrival_error_m" and one_transfer:
             return self.cases["terminal_error_norm_m"]
         return self.cases.get_column(name, default=pl.Series([None] * self.runs, dtype=pl.Float64))
@@ -188,14 +218,15 @@ class Campaign:
             **{name: self.quantiles(name) for name in Usage._fields},
             **(
                 {"box_share": self.quantiles("box_share")}
-                if self.mission.config.has_station_keeping
+                if any(leg.box_m for leg in self.legs)
                 else {}
             ),
             **{
                 name: self.quantiles(name, min=0.0, p5=0.05, p50=0.5)
                 for name in ("least_slack_deg", "availability")
-                if self.mission.config.pointing.asked
+                if any(member.config.pointing.asked for member in self.mission.members)
             },
+            **({"deputies": self.deputies} if self.deputies else {}),
             "remarks": self.remarks,
             "worst_cases": worst.to_dicts(),
             **inputs(self.mission, self.seed),
@@ -203,7 +234,7 @@ class Campaign:
 
 
 def fly_campaign(
-    mission: Mission,
+    mission: AnyMission,
     runs: int,
     seed: int,
     folder: Path,
@@ -211,14 +242,20 @@ def fly_campaign(
     progress: Progress | None = None,
 ) -> Campaign:
     seed = Streams(seed).seed
-    kernel_for(mission.shape)  # built once here, if need be, and not by every worker
-    drawn = partial(cases.drawn, mission, seed)
-    faults = map(cases.fault_column, range(len(mission.world.faults)))
-    cycles = max(len(mission.config.schedule.slots), int(5 * mission.end_s / mission.period_s))
+    members, drawn = mission.members, partial(cases.drawn, mission, seed)
+    for member in members:
+        kernel_for(member.shape)  # built once here, if need be, and not by every worker
+    faults = [cases.fault_column(m, k) for m in members for k in range(len(m.world.faults))]
+    cycles = sum(max(len(m.config.schedule.slots), int(5 * m.end_s / m.period_s)) for m in members)
+    of_each = {
+        cases.deputy_column(name, figure): pl.String if figure == "status" else pl.Float64
+        for name in _deputies_of(mission)
+        for figure in cases.OF_EACH_DEPUTY
+    }
     job = Job(
         manifest_of("campaign", mission, seed),
         partial(cases.flown_case, mission, seed, ChiefArcs()),
-        _COLUMNS | dict.fromkeys([*drawn(0), *faults], pl.Float64),
+        _COLUMNS | of_each | dict.fromkeys([*drawn(0), *faults], pl.Float64),
         runs,
         batch=max(_SLOTS_A_SECOND // (cycles + 10), 1),
         known=drawn,

@@ -11,7 +11,7 @@ from flight import InputError
 from ground_sim.campaign.batches import CRASHED, Pool, Task, execute
 from ground_sim.campaign.store import Store
 from ground_sim.files.release import UNSTAMPED, release
-from ground_sim.mission.mission import Mission
+from ground_sim.mission.formation import AnyMission
 from ground_sim.results.header import inputs
 
 MOST_CASES = 1_000_000
@@ -28,7 +28,7 @@ class Job:
     known: Task  # the columns that need no run, so that a crashed case has them too
 
 
-def manifest_of(kind: str, mission: Mission, seed: int, **more: Any) -> dict[str, Any]:
+def manifest_of(kind: str, mission: AnyMission, seed: int, **more: Any) -> dict[str, Any]:
     """It holds the orbits as numbers, so a case can be flown again without the user's files."""
     return {"kind": kind, "seed": seed, **more, "scenario": inputs(mission, seed)["scenario"]}
 

@@ -24,8 +24,9 @@ from flight import InputError
 from ground_sim.campaign.batches import Row
 from ground_sim.files import writing
 from ground_sim.files.writing import CAMPAIGN_MANIFEST
+from ground_sim.scenario.formation import FormationScenario, scenario_of, table_of
 from ground_sim.scenario.schema import ELEMENT_KEYS
-from ground_sim.scenario.validate import shown, validated
+from ground_sim.scenario.validate import shown
 
 FORMAT_VERSION = 1
 CASES, PARTS = "cases.parquet", "parts"
@@ -45,7 +46,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         version = manifest["format_version"]
         if version == FORMAT_VERSION:
             # Through today's schema, so that a key added since then has its default.
-            scenario = validated(manifest["scenario"]).model_dump(exclude_none=True)
+            found = scenario_of(manifest["scenario"])
+            if isinstance(found, FormationScenario):
+                scenario = table_of(found.members)
+            else:
+                scenario = found.model_dump(exclude_none=True)
             return dict(manifest, scenario=scenario, kind=manifest["kind"], seed=manifest["seed"])
     except OSError as error:
         raise InputError(f"{folder} holds no campaign: {error.strerror}") from error

@@ -13,6 +13,7 @@ from ground_sim.cli.options import (
     Json,
     KeepOut,
     MinThrust,
+    Neighbours,
     Out,
     PassiveSafety,
     PointingRules,
@@ -31,6 +32,7 @@ def codegen(
     chosen_times: ChosenTimes = False,
     pointing: PointingRules = False,
     any_orbit: AnyOrbit = False,
+    neighbours: Neighbours = False,
     guidance_only: Annotated[
         bool, Option("--guidance-only", help="Only the planners: no elements, filter or ut_guide.")
     ] = False,
@@ -46,8 +48,9 @@ def codegen(
     from ground_sim.results.header import header
 
     names = tuple(dict.fromkeys(name.strip().lower() for name in planners.split(",")))
-    keep_out, chosen_times = keep_out or passive_safety, chosen_times or pointing
-    options = keep_out, min_thrust, chosen_times, passive_safety, pointing, any_orbit
+    passive_safety = passive_safety or neighbours
+    keep_out, chosen_times = keep_out or passive_safety, chosen_times or pointing or neighbours
+    options = keep_out, min_thrust, chosen_times, passive_safety, pointing, any_orbit, neighbours
     shape = Shape(capacity, n_dir, names, *options)
     folder = out or Path("results", f"bundle-{shape.name}")
     with writing.into(folder.parent):

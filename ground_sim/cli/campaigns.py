@@ -100,9 +100,11 @@ def sensitivity(
     from ground_sim.campaign import sensitivity as studies
     from ground_sim.campaign.store import default_folder
     from ground_sim.campaign.workers import open_pool
+    from ground_sim.mission.mission import load_mission
     from ground_sim.output.reports.sensitivity import facts, feasible_table, sensitivity_report
 
-    mission = load(source, sets)
+    mission = load_mission(source, sets or ())
+    terminal.warn(mission.warnings)
     burns_orbits = _numbers("--burns", burns) or studies.PAPER_BURNS_ORBITS
     coasts_s = _numbers("--coasts", coasts) or studies.PAPER_COASTS_S
     job = studies.study_job(mission, burns_orbits, coasts_s, starts, seed)

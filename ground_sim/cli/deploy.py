@@ -24,10 +24,13 @@ def deploy(
 
     mission, folder = load(source, sets), out or Path("results", "deployment")
     summary = write_deployment(mission, target, folder)
-    facts = [
-        ("Wheel", f"{folder / summary['wheel']}, {summary['wheel_bytes'] / 1e3:.0f} kB"),
-        ("Kernel", mission.shape.name),
-        ("Configuration", summary["configuration"][:8]),
-    ]
+    facts = []
+    for member, own in zip(mission.members, summary.get("deputies", [summary]), strict=True):
+        wheel = folder / own.get("name", "") / own["wheel"]
+        facts += [
+            ("Wheel", f"{wheel}, {own['wheel_bytes'] / 1e3:.0f} kB"),
+            ("Kernel", member.shape.name),
+            ("Configuration", own["configuration"][:8]),
+        ]
     verdict = summary["status"], summary["message"]
     terminal.finish(summary, json, lambda: terminal.opening(mission.scenario.name, *verdict, facts))

@@ -30,6 +30,10 @@ ChosenTimes = Annotated[
 PointingRules = Annotated[
     bool, Option("--pointing", help="Build pointing rules in, with chosen times.")
 ]
+Neighbours = Annotated[
+    bool,
+    Option("--neighbours", help="Build other deputies in, with passive safety and chosen times."),
+]
 MinThrust = Annotated[bool, Option("--min-thrust", help="Build the minimum thrust in.")]
 PassiveSafety = Annotated[
     bool, Option("--passive-safety", help="Build passive safety in, with the sphere.")

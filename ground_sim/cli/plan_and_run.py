@@ -10,14 +10,15 @@ from ground_sim.cli import terminal
 from ground_sim.cli.options import Json, Out, Sets, Source, Target
 
 if TYPE_CHECKING:
-    from ground_sim.mission.mission import Mission
+    from ground_sim.mission.formation import AnyMission
     from ground_sim.results.common import Result
+    from ground_sim.results.formation import FormationResult
 
 
-def load(source: str, sets: list[str] | None) -> "Mission":
-    from ground_sim.mission.mission import load_mission
+def load(source: str, sets: list[str] | None) -> "AnyMission":
+    from ground_sim.mission.formation import load_any_mission
 
-    mission = load_mission(source, sets or ())
+    mission = load_any_mission(source, sets or ())
     terminal.warn(mission.warnings)
     return mission
 
@@ -64,7 +65,7 @@ def run(
 ) -> None:
     """Fly the manoeuvre in closed loop, here or with a flight computer in the loop."""
     from ground_sim.mission.random_streams import Streams
-    from ground_sim.results.run import RunResult
+    from ground_sim.results.formation import result_of
     from ground_sim.scenario.load import stored_case
     from ground_sim.simulation.placement import fly_on
 
@@ -72,8 +73,8 @@ def run(
     default_seed, default_case = stored_case(source) if seed is None else (seed, 0)
     streams = Streams(default_seed, default_case if case is None else case)
     with terminal.flight_progress(mission.end_s) as progress:
-        record = fly_on(mission, streams, target, app, progress)
-    _present(RunResult(record), out, json)
+        records = fly_on(mission.members, streams, target, app, progress)
+    _present(result_of(mission, records), out, json)
 
 
 def replay(
@@ -90,13 +91,15 @@ def replay(
     )
 
 
-def _present(result: "Result", out: Path | None, json: bool) -> None:
+def _present(result: "Result | FormationResult", out: Path | None, json: bool) -> None:
     from ground_sim.files.writing import REPORT
-    from ground_sim.output.key_figures import facts
+    from ground_sim.output.key_figures import facts, formation_facts
+    from ground_sim.results.formation import FormationResult
 
     saved = [("Report", str(save(result, out) / REPORT))] if out else []
 
     def show() -> None:
-        terminal.opening(result.mission.scenario.name, *result.verdict, facts(result) + saved)
+        rows = formation_facts(result) if isinstance(result, FormationResult) else facts(result)
+        terminal.opening(result.mission.scenario.name, *result.verdict, rows + saved)
 
     terminal.finish(result.summary(), json, show)

@@ -10,6 +10,7 @@ import numpy as np
 from flight import (
     Config,
     Earth,
+    Formation,
     Guidance,
     InputError,
     Operations,
@@ -28,6 +29,7 @@ from ground_sim.astro.times import parse_epoch
 from ground_sim.mission import dispersions
 from ground_sim.mission.altitudes import drag_table, highest_m
 from ground_sim.mission.burn_schedule import build_schedule
+from ground_sim.mission.chief_burns import timed_burns
 from ground_sim.mission.legs import (
     duration_setting,
     has_spirals,
@@ -46,6 +48,7 @@ from ground_sim.mission.moon_windows import moon_windows, moon_windows_within
 from ground_sim.mission.no_thrust_windows import has_sky_windows, sky_for_the_app, utc_windows
 from ground_sim.mission.pointing import pointing_for_the_app, thrust_axis_of
 from ground_sim.mission.world import bodies, initial_roe_m, osculating_chief
+from ground_sim.scenario.crosslink import Crosslink
 from ground_sim.scenario.schema import Scenario
 
 # `docs/results.md` has the measurements behind the reserves of the fuel planner.
@@ -90,7 +93,8 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     # Under pointing rules, a replan may take quite another path than the first plan.
     outlasts_windows = has_legs or along_m > LINEAR_M or legs[-1].end_s > long_s
     spirals = has_spirals(world, period_s)
-    outlasts_windows |= bool(world.pointing) or spirals
+    outlasts_windows |= bool(world.pointing) or spirals or world.keeps_apart
+    outlasts_windows |= bool(world.chief.burns)
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
     for (name, keys), leg in zip(world.named_legs.items(), legs, strict=True):
         if world.legs:  # each must hold a burn, and not too many
@@ -117,6 +121,20 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
         nominal_chief=chief,
         pointing=pointing_for_the_app(world, chief),
         model=replace(model, drags=drag_table(world, chief)),
+        formation=formation(world, period_s),
+    )
+
+
+def formation(world: Scenario, period_s: float) -> Formation:
+    """By default a turn leaves time to plan, and for a message to arrive and be taken in."""
+    link, keys = world.crosslink or Crosslink(), world.operations
+    step_s = (keys.step_s or 0.0) + (keys.step_jitter_s or 0.0) if keys else 0.0
+    return Formation(
+        tuple(world.formation.names) if world.formation else (),
+        world.formation.own if world.formation else 0,
+        link.turn_s or min(max(Formation.turn_s, 2 * (link.delays_s[1] + step_s)), 1e4),
+        bool(world.chief.virtual),
+        tuple(timed.burn for timed in timed_burns(world, period_s) if timed.is_configured),
     )
 
 

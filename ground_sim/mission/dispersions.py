@@ -16,8 +16,9 @@ from ground_sim.scenario.validate import shown, validated
 _FLIGHT_KEYS = (
     *("deputy.max_slew_rate_deg_s", "deputy.min_thrust_mN", "deputy.min_firing_s"),
     *("deputy.warm_up_s", "deputy.max_firing_s", "deputy.max_duty", "deputy.settling_s"),
-    "deputy.max_slew_acceleration_deg_s2",
+    *("deputy.max_slew_acceleration_deg_s2", "deputy.propellant_kg", "chief.burns"),
 )
+_OF_ONE_DEPUTY = "deputy.", "errors.", "truth.thrust_scale", "truth.misalignment_deg"
 _FULL_MODEL_KEYS = (
     *(f"chief.{key}" for key in BODY_KEYS),
     *(f"deputy.{key}" for key in (*BODY_KEYS, "specific_impulse_s") if key != "mass_kg"),
@@ -76,10 +77,16 @@ def rms(scenario: Scenario, key: str) -> float:
 def draw(world: Scenario, streams: Streams) -> dict[str, float | list[float]]:
     """The true value of each dispersed key in one case."""
     values = _truth_values(world)
-    return {
-        key: (values[key] + _offset(dispersion, np.shape(values[key]), streams.named(key))).tolist()
-        for key, dispersion in world.dispersions.items()
-    }
+    drawn = {}
+    for key, dispersion in world.dispersions.items():
+        rng = (streams if is_of_one_deputy(key) else streams.shared).named(key)
+        drawn[key] = (values[key] + _offset(dispersion, np.shape(values[key]), rng)).tolist()
+    return drawn
+
+
+def is_of_one_deputy(key: str) -> bool:
+    """The deputies of a formation share the other draws."""
+    return key.startswith(_OF_ONE_DEPUTY)
 
 
 def applied(world: Scenario, draws: dict[str, float | list[float]]) -> Scenario:

@@ -19,7 +19,8 @@ from ground_sim.astro.earth_orientation import earth_orientation
 from ground_sim.astro.frames import gcrf_from, working_from_gcrf
 from ground_sim.astro.times import Epoch, parse_epoch, utc_text
 from ground_sim.mission import model_limits
-from ground_sim.mission.file_facts import check_manoeuvres, completed
+from ground_sim.mission.file_facts import completed
+from ground_sim.mission.file_manoeuvres import manoeuvres_of
 from ground_sim.mission.legs import latest_end_s
 from ground_sim.mission.model_choice import is_equatorial, with_model
 from ground_sim.mission.world import bodies, osculating_chief
@@ -28,10 +29,11 @@ from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, Coast
 from ground_sim.orbit_files.sgp4_fit import coasted_by_sgp4
 from ground_sim.orbit_files.velocity_check import check_velocities
+from ground_sim.scenario.satellites import ChiefBurn
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.scenario.validate import shown
 from ground_sim.truth.forces import Body
-from ground_sim.truth.satellite import FullModel, Satellite, steps
+from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2, FullModel, Satellite, steps
 
 OLD_DAYS = 3.0
 _WARNING_ERROR_M = 0.4  # of an interpolation's estimated error, which can be a few times too small
@@ -92,13 +94,14 @@ class _Resolver:
             if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
         model_limits.check_roe(key, roe_m, osculating, equatorial)
-        self._check_manoeuvres(mean_from_osculating(osculating).period_s)
+        if burns := self._burns_of_files(mean_from_osculating(osculating).period_s):
+            placed = placed.model_copy(update={"burns": [*(placed.burns or ()), *burns]})
         deputy = scenario.deputy.model_copy(update=_NO_SOURCE | {"roe_m": roe_m})
         warned = {  # they stay with the numbers, for whoever flies those again
             role: section.model_copy(update={"file_warnings": self._of_files[role] or None})
             for role, section in (("chief", placed), ("deputy", deputy))
         }
-        return with_model(world.model_copy(update=warned))
+        return with_model(_within_its_propellant(world.model_copy(update=warned)))
 
     def _check_epoch(self) -> None:
         scenario, timing = self._scenario, self._scenario.schedule
@@ -171,17 +174,31 @@ class _Resolver:
             )
         return state
 
-    def _check_manoeuvres(self, period_s: float) -> None:
-        end_s = latest_end_s(self._scenario, period_s)
+    def _burns_of_files(self, period_s: float) -> list[ChiefBurn]:
+        end_s, burns = latest_end_s(self._scenario, period_s), []
         for role, orbit in self._orbits.items():
             if role == "chief" and self._scenario.chief.virtual:
                 continue  # only its state at the epoch counts
             with self._about(role) as warnings:
                 section, coast = self._sections[role], self._coast(role)
-                warnings += check_manoeuvres(section, orbit, self._epoch, end_s, coast)
+                found, said = manoeuvres_of(section, orbit, self._epoch, end_s, coast)
+                burns += found
+                warnings += said
+        return burns
 
     def _coast(self, role: str) -> Coast:
         return partial(coasted, self._bodies[role], self._scenario.truth.gravity_degree)
+
+
+def _within_its_propellant(world: Scenario) -> Scenario:
+    """As a budget of ΔV, which takes no credit for the falling mass."""
+    deputy, guidance = world.deputy, world.guidance
+    if deputy.propellant_kg is None:
+        return world
+    exhaust_m_s = STANDARD_GRAVITY_M_S2 * deputy.specific_impulse_s
+    most_m_s = exhaust_m_s * deputy.propellant_kg / bodies(world)[1].mass_kg
+    budget = {"delta_v_budget_m_s": min(most_m_s, guidance.delta_v_budget_m_s or math.inf)}
+    return world.model_copy(update={"guidance": guidance.model_copy(update=budget)})
 
 
 def coasted(

@@ -17,10 +17,12 @@ from flight.guidance.request import request_for
 from flight.kernel import Kernel, Request, Shape
 from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
+from flight.vectors import Vector
 from ground_sim.mission import dispersions, model_limits
 from ground_sim.mission.altitudes import check_altitudes
 from ground_sim.mission.app_config import config_of, first_schedule
 from ground_sim.mission.box_checks import check_boxes
+from ground_sim.mission.chief_burns import on_following, timed_burns
 from ground_sim.mission.first_plan import FirstPlan, first_plan
 from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import has_spirals, latest_end_s, legs_of
@@ -31,7 +33,8 @@ from ground_sim.mission.processor import Rehearsal, with_budget
 from ground_sim.mission.sphere_checks import check_ends
 from ground_sim.mission.table_checks import table_warnings
 from ground_sim.mission.world import drags_m_s2, flown, initial_roe_m, osculating_chief
-from ground_sim.scenario.load import Overrides, read_scenario
+from ground_sim.scenario.load import read_scenario
+from ground_sim.scenario.overrides import Overrides
 from ground_sim.scenario.schema import Scenario
 from ground_sim.truth.trajectory import positions_at
 
@@ -76,6 +79,7 @@ class Mission:
         warnings += check_operations(world, config, latest_end_s(world, mean.period_s))
         warnings += check_boxes([*world.named_legs], mission.config, mission.request)
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
+        warnings += on_following(world, mission.config, mission.request)
         mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
         fixed_now = has_sky_windows(world) and not mission.config.sky
         mission = mission._under_the_sky() if fixed_now else mission
@@ -89,13 +93,33 @@ class Mission:
         return legs_of(self.world, self.period_s)
 
     @property
+    def members(self) -> tuple[Self]:
+        """One deputy is a formation of one."""
+        return (self,)
+
+    @property
+    def name(self) -> str:
+        return self.world.deputy.name or "the deputy"
+
+    @cached_property
+    def chief_burns(self) -> tuple[Vector, ...]:
+        """As a request has them."""
+        return tuple(timed.burn.row for timed in timed_burns(self.world, self.period_s))
+
+    @cached_property
+    def announced_burns(self) -> tuple[Vector, ...]:
+        """Those of them that the app is ever told of."""
+        timed = timed_burns(self.world, self.period_s)
+        return tuple(burn.row for _, burn, told_s in timed if told_s is not None)
+
+    @property
     def end_s(self) -> float:
         return self.config.itinerary[-1].end_s
 
     @property
     def needs_nominal_run(self) -> bool:
         """Whether only the app can plan it, since it works out its legs, its sky or its
-        attitudes as it goes, or waits for approval."""
+        attitudes as it goes, waits for approval, or follows other satellites."""
         config = self.config
         return bool(
             config.sky
@@ -104,6 +128,8 @@ class Mission:
             or config.itinerary[0].spiral
             or config.operations.approval_s
             or config.pointing.asked
+            or self.world.chief.burns
+            or self.world.formation
         )
 
     @cached_property
@@ -140,6 +166,7 @@ class Mission:
                 constrained=constrained,
                 pointing=needs.pointing,
                 any_orbit=needs.any_orbit,
+                neighbours=needs.neighbours,
             )
         return Shape.fitting(
             needs.capacity,
@@ -243,8 +270,10 @@ class Mission:
 
 
 def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Mission:
-    """Of a scenario file or an example, which every refusal names."""
+    """Of a scenario file or an example, which every refusal names. It has one deputy."""
     scenario = read_scenario(source, overrides)
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{source}: this works for one [deputy], and not for [[deputies]]")
     try:
         return Mission.of(scenario)
     except ValueError as error:

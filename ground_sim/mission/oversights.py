@@ -103,6 +103,9 @@ def _without_effect(world: Scenario) -> Iterator[str]:
         'guidance.radiation_sigma_m_s2 has no effect without guidance.model = "any-orbit"': (
             guidance.radiation_sigma_m_s2 is not None and guidance.model != "any-orbit"
         ),
+        "[crosslink] has no effect without a sphere or a pointing rule among several deputies": (
+            world.crosslink and not world.keeps_apart
+        ),
         "deputy.min_firing_s has no effect without min_thrust_mN": (
             deputy.min_firing_s != Deputy.model_fields["min_firing_s"].default
             and not deputy.min_thrust_mN

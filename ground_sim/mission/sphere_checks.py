@@ -1,15 +1,16 @@
 """Refuses a start or a target that is in the sphere, that drifts into it too soon, or that lies too
 deep inside the sphere's margin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
 from codegen import kernel_for
-from flight import Config, InputError
+from flight import Config, InputError, Leg
 from flight.guidance.request import request_for
 from flight.kernel import Request, Shape
-from flight.vectors import Vector
+from flight.vectors import Vector, less
 from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.legs import targets_m
 from ground_sim.scenario.schema import Scenario
@@ -42,14 +43,50 @@ def check_ends(world: Scenario, config: Config, start: Request) -> Iterator[str]
             yield f"The orbit of {key} {comes}, inside the {margin}, so the margin cannot hold."
 
 
+def check_pairs(deputies: Sequence[tuple[str, Config, Request]]) -> Iterator[str]:
+    """The same for each two deputies: at the start, and wherever their legs end together."""
+    for (name, config, start), (other, its_config, its_start) in combinations(deputies, 2):
+        radius_m, margin_m = config.guidance.keep_out_m, config.guidance.keep_out_margin_m
+        if not radius_m:
+            return
+        pair = start.changed(keep_out_m=radius_m, drag_m_s2=start.drag_m_s2 - its_start.drag_m_s2)
+        apart_m = less(start.roe_m, its_start.roe_m)
+        _clear_by_m(f"{name}'s start less {other}'s", config, pair, apart_m, 0.0, 0.0, other)
+        theirs = {leg.end_s: (leg, x_m) for leg, x_m in _aims(its_config, its_start)}
+        for leg, roe_m in _aims(config, start):
+            if leg.end_s in theirs:
+                its_leg, its_m = theirs[leg.end_s]
+                key, apart_m = f"{name}'s target less {other}'s", less(roe_m, its_m)
+                span_s = config.schedule.period_s * bool(leg.box_m and its_leg.box_m)
+                distance_m = _clear_by_m(key, config, pair, apart_m, leg.end_s, span_s, other)
+                if distance_m < radius_m + margin_m:
+                    yield (
+                        f"The targets of {name} and {other} come within {distance_m:.1f} m, so the "
+                        f"margin of {margin_m:.1f} m beyond the sphere cannot hold."
+                    )
+
+
+def _aims(config: Config, start: Request) -> Iterator[tuple[Leg, Vector]]:
+    """The legs whose end is known, with their targets."""
+    legs = config.itinerary
+    aims = zip(legs, targets_m(legs, start.roe_m), strict=True)
+    return ((leg, roe_m) for leg, roe_m in aims if not set(leg.free) - {5})
+
+
 def _setting(key: str, roe_m: Vector) -> str:
     return f"{key} = {shown([round(x, 1) for x in roe_m])}"
 
 
 def _clear_by_m(
-    key: str, config: Config, start: Request, roe_m: Vector, at_s: float, on_station_s: float
+    key: str,
+    config: Config,
+    start: Request,
+    roe_m: Vector,
+    at_s: float,
+    on_station_s: float,
+    other: str = "the chief",
 ) -> float:
-    """Its least distance from the chief, for as long as the sphere must hold."""
+    """Its least distance from that other satellite, for as long as the sphere must hold."""
     radius_m, setting = start.keep_out_m, _setting(key, roe_m)
     span_s = max(start.passive_s, on_station_s)
     after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
@@ -59,14 +96,14 @@ def _clear_by_m(
     distances_m = np.linalg.norm(kernel.predict(coasting, None, at_s + after_s)[1], axis=1)
     if (distance_m := distances_m[after_s <= on_station_s].min()) < radius_m:
         raise InputError(
-            f"{setting}: this is {distance_m:.1f} m from the chief, inside "
+            f"{setting}: this is {distance_m:.1f} m from {other}, inside "
             f"guidance.keep_out_radius_m = {radius_m:g}; move it out, or use a smaller sphere"
         )
     if distances_m.min() < radius_m:
         wait_s = after_s[distances_m.argmin()]
         orbits = wait_s / config.schedule.period_s
         raise InputError(
-            f"{setting}: this is not passively safe: left to coast, it passes the chief at "
+            f"{setting}: this is not passively safe: left to coast, it passes {other} at "
             f"{distances_m.min():.1f} m after {wait_s:.0f} s ({orbits:.2f} "
             f"orbits), inside the sphere of {radius_m:g} m; make δe and δi longer and parallel, "
             "move it along the track, or lower guidance.passive_safety_orbits"

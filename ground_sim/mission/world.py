@@ -16,6 +16,7 @@ from flight.orbit import (
 from flight.vectors import Vector, as_vector
 from ground_sim.astro.space_weather import FixedActivity
 from ground_sim.astro.times import parse_epoch
+from ground_sim.mission.chief_burns import timed_burns
 from ground_sim.mission.legs import has_spirals
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
 from ground_sim.truth.forces import Body, mean_drag_m_s2
@@ -70,9 +71,10 @@ def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     )
     deputy = osculating_from_mean(mean, equatorial)
     chief_body, deputy_body = bodies(world)
+    burns = [timed.burn.row for timed in timed_burns(world, mean_from_osculating(chief).period_s)]
     specific_impulse_s = world.deputy.specific_impulse_s if loses_mass(world) else None
     return (
-        Satellite(state_from_elements(chief), chief_body, full),
+        Satellite(state_from_elements(chief), chief_body, full, burns=burns),
         Satellite(state_from_elements(deputy), deputy_body, full, specific_impulse_s),
     )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flight.errors import InputError
+from flight.vectors import as_vector
 from ground_sim.astro.earth import RADIUS_M
 from ground_sim.astro.times import Epoch
 from ground_sim.orbit_files.coasting import (
@@ -15,6 +16,7 @@ from ground_sim.orbit_files.coasting import (
     Rows,
     Step,
     best_degree,
+    impulse_in,
     steps_of,
 )
 from ground_sim.orbit_files.ephemeris import Ephemeris
@@ -28,6 +30,7 @@ _TRIALS = 4  # pairs of steps, on which the gravity field is chosen
 _NOISE_TIMES = 12.0  # of the lower quartile, which a long burn leaves as it is
 _BAND = 1.2  # of radii: on an ellipse, the field's noise is far greater at the perigee
 _FEWEST_STEPS = 3  # to tell noise from thrust
+_PIECE_STEPS = 4
 _STEADY_M_S2, _STEADY_S = 5e-6, 5000.0
 _SMALL_FORCES_M_S2 = 1e-6  # radiation pressure, the Sun and the Moon
 _LASTING_TIMES = 4.0  # of the noise of one step: a wrong gravity field adds up to that
@@ -40,7 +43,8 @@ class Detected(NamedTuple):
 
 
 def detect(ephemeris: Ephemeris, epoch: Epoch, duration_s: float, coast: Coast) -> Detected:
-    """Those within so many seconds from an epoch."""
+    """Those within so many seconds from an epoch, with their ΔV. That includes those that it flags,
+    wherever its rows span them."""
     start_s = epoch - ephemeris.epoch
     end_s = start_s + duration_s
     runs = list(_runs(ephemeris, start_s, start_s - _CONTEXT_S, end_s + _CONTEXT_S))
@@ -59,24 +63,58 @@ def detect(ephemeris: Ephemeris, epoch: Epoch, duration_s: float, coast: Coast) 
         for band in {0, *bands}
     }
 
-    found = []
+    found: list[Step] = []
     for k, step in enumerate(steps):
         # A bad velocity in one row makes two changes, which cancel.
         with_neighbours = np.sum([s.change_rtn_m_s for s in steps[max(k - 1, 0) : k + 2]], axis=0)
         size_m_s = float(np.linalg.norm(step.change_rtn_m_s))
         lasting_m_s = min(size_m_s, float(np.linalg.norm(with_neighbours)))
         within = start_s + SAME_TIME_S < step.start_s + step.span_s and step.start_s < end_s
-        if within and lasting_m_s > max(LEAST_BURN_M_S, noises_m_s[bands[k]] * (step.span_s > 1.0)):
-            evidence = f"a change of velocity of {size_m_s:.3g} m/s"
-            evidence += f", in the {step.span_s:.0f} s that begin" * (step.span_s > 1.0)
-            found.append(Manoeuvre(ephemeris.epoch + step.start_s, step.span_s, evidence))
+        span_s = step.start_s + SAME_TIME_S, step.start_s + step.span_s - SAME_TIME_S
+        flagged = any(m.overlaps(ephemeris.epoch, *span_s) for m in ephemeris.manoeuvres)
+        least_m_s = max(LEAST_BURN_M_S, noises_m_s[bands[k]] * (step.span_s > 1.0))
+        if within and (flagged or lasting_m_s > least_m_s):
+            found.append(step)
+    manoeuvres = [
+        manoeuvre
+        for group in _adjoining(found)
+        for manoeuvre in _burns(group, ephemeris.epoch, coast, degree)
+    ]
     flight = [step for step in timed if start_s - step.span_s < step.start_s < end_s]
     if not found and (push := _push(flight, timed, runs[0], degree)):
-        span_s = sum(step.span_s for step in push)
-        mean_m_s2 = abs(sum(float(step.change_rtn_m_s[1]) for step in push)) / span_s
-        evidence = f"a steady thrust of {mean_m_s2:.2g} m/s², in the {span_s:.0f} s that begin"
-        found.append(Manoeuvre(ephemeris.epoch + push[0].start_s, span_s, evidence))
-    return Detected(found, max(LEAST_BURN_M_S, *noises_m_s.values()))
+        push_s = sum(step.span_s for step in push)
+        along_m_s = sum(float(step.change_rtn_m_s[1]) for step in push)
+        evidence = f"a steady thrust of {abs(along_m_s) / push_s:.2g} m/s², in the {push_s:.0f} s"
+        start = ephemeris.epoch + push[0].start_s
+        manoeuvres.append(Manoeuvre(start, push_s, f"{evidence} that begin", (0.0, along_m_s, 0.0)))
+    return Detected(manoeuvres, max(LEAST_BURN_M_S, *noises_m_s.values()))
+
+
+def _adjoining(steps: list[Step]) -> list[list[Step]]:
+    groups: list[list[Step]] = []
+    for step in steps:
+        if groups and step.start_s < groups[-1][-1].start_s + groups[-1][-1].span_s + SAME_TIME_S:
+            groups[-1].append(step)
+        else:
+            groups.append([step])
+    return groups
+
+
+def _burns(steps: list[Step], epoch: Epoch, coast: Coast, degree: int) -> Iterator[Manoeuvre]:
+    """One or two steps hold impulses. More hold a long burn, which is taken in pieces, since its
+    direction may turn."""
+    for first in range(0, len(steps), size := 1 if len(steps) <= 2 else _PIECE_STEPS):
+        piece = steps[first : first + size]
+        times_s, changes_m_s = zip(
+            *(impulse_in(s, epoch, coast, degree) for s in piece), strict=True
+        )
+        delta_v_m_s, span_s = np.sum(changes_m_s, axis=0), sum(step.span_s for step in piece)
+        evidence = f"a change of velocity of {np.linalg.norm(delta_v_m_s):.3g} m/s"
+        if size == 1:
+            yield Manoeuvre(epoch + times_s[0], 0.0, evidence, as_vector(delta_v_m_s))
+        else:
+            evidence += f", in the {span_s:.0f} s that begin"
+            yield Manoeuvre(epoch + piece[0].start_s, span_s, evidence, as_vector(delta_v_m_s))
 
 
 def _runs(ephemeris: Ephemeris, epoch_s: float, first_s: float, last_s: float) -> Iterator[Rows]:

@@ -217,7 +217,11 @@ def _manoeuvre(block: Block, given: dict[str, Entry]) -> Manoeuvre | None:
         return None
     duration_s = quantity(given["MAN_DURATION"]) if "MAN_DURATION" in given else 0.0
     evidence = "a manoeuvre" + f" of {math.hypot(*parts_m_s):.3g} m/s" * bool(parts_m_s)
-    return Manoeuvre(block.epoch(given["MAN_EPOCH_IGNITION"]), duration_s, evidence)
+    start, keys = block.epoch(given["MAN_EPOCH_IGNITION"]), [f"MAN_DV_{k}" for k in (1, 2, 3)]
+    if not given.keys() >= {*keys, "MAN_REF_FRAME"}:
+        return Manoeuvre(start, duration_s, evidence)
+    delta_v_m_s = tuple(quantity(given[key]) for key in keys)
+    return Manoeuvre(start, duration_s, evidence, delta_v_m_s, given["MAN_REF_FRAME"].value)
 
 
 def _against_keplerian(block: Block, state: Array) -> list[str]:

@@ -28,6 +28,7 @@ _OTHER_DEGREES = range(2, 51)
 _GOOD_ENOUGH_M_S = 2e-5
 _MOST_SHOOTING_RAD = 2.0
 _SHOOTING_STEPS = 12
+_IMPULSE_TIMES = 48
 _MOST_RADIUS_M = 6e7  # a wild row must not join rows that are months apart
 
 
@@ -86,6 +87,7 @@ class Step(NamedTuple):
     span_s: float
     change_rtn_m_s: Array  # that coasting does not explain
     radius_m: float
+    ends: tuple[Array, Array]  # the states at its start and its end
 
 
 def steps_of(runs: Sequence[Rows], coast: Coast, degree: int) -> Iterator[Step]:
@@ -101,7 +103,23 @@ def steps_of(runs: Sequence[Rows], coast: Coast, degree: int) -> Iterator[Step]:
         if abs(span_s) * rows.rate_rad_s <= MOST_SPAN_RAD:
             coasted = coast(rows.epoch + start_s, start, [span_s], degree)[-1]
             change_m_s = rtn_from_eci(end) @ (end - coasted)[3:]
-            yield Step(min(start_s, end_s), abs(span_s), change_m_s, math.hypot(*end[:3]))
+            radius_m = math.hypot(*end[:3])
+            yield Step(min(start_s, end_s), abs(span_s), change_m_s, radius_m, (start, end))
+
+
+def impulse_in(step: Step, epoch: Epoch, coast: Coast, degree: int) -> tuple[float, Array]:
+    """The time and the ΔV in RTN of the impulse that joins its two ends: where the orbit that
+    leaves the first comes nearest to that which arrives at the second."""
+    if step.span_s <= 1.0:
+        return step.start_s, step.change_rtn_m_s
+    since_s = np.linspace(0, step.span_s, _IMPULSE_TIMES + 1)
+    before = coast(epoch + step.start_s, step.ends[0], since_s[1:].tolist(), degree)
+    end = epoch + step.start_s + step.span_s
+    after = coast(end, step.ends[1], (-since_s[1:]).tolist(), degree)
+    before, after = np.vstack([step.ends[0], before]), np.vstack([after[::-1], step.ends[1]])
+    row = int(np.linalg.norm((after - before)[:, :3], axis=1).argmin())
+    change_m_s = rtn_from_eci(before[row]) @ (after - before)[row, 3:]
+    return step.start_s + float(since_s[row]), change_m_s
 
 
 def best_degree(trials: Sequence[Rows], coast: Coast, enough_m_s: float = _GOOD_ENOUGH_M_S) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS
 
 from flight.errors import InputError
-from flight.vectors import Array
+from flight.vectors import Array, Vector
 from ground_sim.astro.frames import gcrf_from
 from ground_sim.astro.times import Epoch, utc_text
 from ground_sim.orbit_files.identity import Identity
@@ -38,6 +38,8 @@ class Manoeuvre(NamedTuple):
     start: Epoch
     duration_s: float
     evidence: str
+    delta_v_m_s: Vector | None = None  # if that is known
+    frame: str = "RTN"
 
     def __str__(self) -> str:
         return f"{self.evidence} at {utc_text(self.start)[:19]} UTC"

@@ -38,9 +38,10 @@ def ccsds_files(result: Result) -> dict[str, str]:
     export = _Export(result)
     path = result.trajectory
     chiefs = [(part.times_s, part.chief) for part in path.split(result.record.truth.new_chiefs_s)]
+    switches_s = [time_s for burn in result.mission.chief_burns for time_s in burn[:2]]
     return {
         "plan.opm": export.opm(),
-        "chief.oem": export.oem("chief", [part for part in chiefs if len(part[0]) > 1], []),
+        "chief.oem": export.oem("chief", [part for part in chiefs if len(part[0]) > 1], switches_s),
         "deputy.oem": export.oem(
             "deputy", [(path.times_s, path.deputy)], _strong_switches_s(result)
         ),

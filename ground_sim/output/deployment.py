@@ -13,6 +13,7 @@ from flight.link.app_protocol import LATEST_VERSION
 from flight.service.deployment import CONFIGURATION
 from ground_sim.files import writing
 from ground_sim.files.release import release
+from ground_sim.mission.formation import AnyMission, FormationMission
 from ground_sim.mission.mission import Mission
 from ground_sim.results.header import header
 from ground_sim.simulation.deployment import board_for, configuration_of, wheel_for
@@ -20,8 +21,20 @@ from ground_sim.simulation.deployment import board_for, configuration_of, wheel_
 MANIFEST = "manifest.json"
 
 
-def write_deployment(mission: Mission, target: str, folder: Path) -> dict[str, Any]:
-    """Returns the summary. It replaces an earlier deployment's own files, and no others."""
+def write_deployment(mission: AnyMission, target: str, folder: Path) -> dict[str, Any]:
+    """Returns the summary. Each deputy of a formation gets a folder of its name."""
+    if not isinstance(mission, FormationMission):
+        return _write_one(mission, target, folder)
+    each = [{"name": m.name} | _write_one(m, target, folder / m.name) for m in mission.members]
+    message = (
+        f"Wrote a folder for each deputy in {folder}. Install its wheel on that deputy, and run "
+        "`python -m flight check`."
+    )
+    return header("deployment", "ok", message) | {"deputies": each}
+
+
+def _write_one(mission: Mission, target: str, folder: Path) -> dict[str, Any]:
+    """It replaces an earlier deployment's own files, and no others."""
     earlier = _earlier_files(folder)
     try:
         wheel = wheel_for(mission, board_for(target))

@@ -6,8 +6,10 @@ from pathlib import Path
 from flight import InputError
 from ground_sim.files import writing
 from ground_sim.output import ccsds_exports, tables
+from ground_sim.output.reports.formation import formation_report
 from ground_sim.output.reports.plan_or_run import flight_report
 from ground_sim.results.common import Result
+from ground_sim.results.formation import FormationResult
 from ground_sim.results.run import RunResult
 from ground_sim.simulation import replay
 
@@ -18,8 +20,10 @@ _CCSDS = ("plan.opm", "chief.oem", "deputy.oem")
 _OPTIONAL = ("cycles.csv", "attitude.csv", replay.RECORDING, *_CCSDS)
 
 
-def write_result(result: Result, folder: Path) -> Path:
+def write_result(result: Result | FormationResult, folder: Path) -> Path:
     writing.refuse_campaign_folder(folder)
+    if isinstance(result, FormationResult):
+        return _write_formation(result, folder)
     earlier = writing.earlier_summary(folder)
     planless = result.status in _NO_PLAN or (isinstance(result, RunResult) and not result.begun)
     if planless and earlier and earlier.get("status") not in _NO_PLAN:
@@ -44,6 +48,17 @@ def write_result(result: Result, folder: Path) -> Path:
         with writing.into(folder):
             for stale in set(_OPTIONAL) - {*contents, *users}:
                 (folder / stale).unlink(missing_ok=True)
+    return folder
+
+
+def _write_formation(result: FormationResult, folder: Path) -> Path:
+    """Each deputy's own results go into a folder of its name."""
+    earlier = writing.earlier_summary(folder)
+    if earlier.get("kind") in ("plan", "run") and "deputies" not in earlier:
+        raise InputError(f"{folder} holds the result of a single deputy; use another folder")
+    for name, run in result.deputies.items():
+        write_result(run, folder / name)
+    writing.write_report(folder, result.summary(), formation_report(result))
     return folder
 
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 
 from ground_sim.results.common import Result
+from ground_sim.results.formation import FormationResult
 from ground_sim.results.nominal_run import NominalRun
 from ground_sim.results.plan import PlanResult
-from ground_sim.results.pointing import BODY_NAMES, Attitudes, JudgedRule
+from ground_sim.results.pointing import Attitudes, JudgedRule
 from ground_sim.results.run import RunResult
 from ground_sim.results.timing import Timing
 from ground_sim.results.wording import counted
@@ -23,11 +24,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     planner += ", with chosen times" * result.schedule.times_chosen
     if isinstance(result, RunResult) and result.record.target:
         planner += f", on {result.record.target}"
-    span = f"{end_s / 3600:.1f} h" if end_s < 5 * DAY_S else f"{end_s / DAY_S:.1f} days"
-    rows = [
-        ("Planner", planner),
-        ("Duration", f"{end_s / mission.period_s:.4g} orbits, {span}"),
-    ]
+    rows = [("Planner", planner), ("Duration", _duration(end_s, mission.period_s))]
     if isinstance(result, RunResult) and not result.begun:
         return rows
 
@@ -88,6 +85,42 @@ def facts(result: Result) -> list[tuple[str, str]]:
     ]
 
 
+def formation_facts(result: FormationResult) -> list[tuple[str, str]]:
+    first, closest, runs = result.runs[0], result.pairs[0], result.runs
+    end_s, streams = max(run.schedule.end_s for run in runs), first.record.streams
+    rows = [
+        ("Duration", _duration(end_s, result.mission.period_s)),
+        ("ΔV", f"{result.delta_v_m_s:.4f} m/s in all"),
+        *((f"Deputy {name}", _of_a_deputy(run)) for name, run in result.deputies.items()),
+        (
+            "Closest approach",
+            f"{closest.distance_m:.1f} m, of {closest.first} and {closest.second}",
+        ),
+    ]
+    if (after_m := result.after_failure_m) is not None:
+        within = counted(first.passive_orbits, "orbit")
+        rows.append(("If a thrust fails", f"{after_m:.1f} m within {within}"))
+    if timings := [run.timing for run in runs if run.timing]:
+        rows.append(("Worst cycle", _worst_cycle(max(timings, key=lambda timing: timing.worst))))
+    if first.service:
+        rows.append(("Apps", "each command and message has this computer's bits"))
+    if result.kind == "run":
+        rows.append(("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)))
+    return rows
+
+
+def _of_a_deputy(run: RunResult) -> str:
+    leg, cost = run.legs[-1], f"{run.delta_v_m_s:.4f} m/s in {counted(len(run.burns), 'burn')}"
+    if leg.station_keeping:
+        return f"{cost}; it takes {100 * (leg.box_share or 0):.0f} % of its box"
+    return f"{cost}; it ends {run.terminal_error_norm_m:.2f} m from its target"
+
+
+def _duration(end_s: float, period_s: float) -> str:
+    span = f"{end_s / 3600:.1f} h" if end_s < 5 * DAY_S else f"{end_s / DAY_S:.1f} days"
+    return f"{end_s / period_s:.4g} orbits, {span}"
+
+
 def _on_attitudes(run: RunResult, attitudes: Attitudes) -> Iterator[tuple[str, str]]:
     if attitudes.rules:
         yield "Cost of the rules", cost_of_rules(run)
@@ -113,7 +146,7 @@ def _worst_angle(judged: JudgedRule) -> str:
     rule = judged.rule
     return (
         f"at {'least' if rule.keeps_out else 'most'} {judged.worst_angle_deg:.1f}° from "
-        f"{BODY_NAMES[rule.of]} in a firing, against {judged.limit_deg:g}°; its margins are "
+        f"{judged.body_name} in a firing, against {judged.limit_deg:g}°; its margins are "
         f"{math.degrees(rule.margin_rad):.2f}° for errors and up to "
         f"{judged.motion_margin_deg:.1f}° for motion"
     )

@@ -48,7 +48,7 @@ class Advisor:
         rules, contradicted = RuleAdvice(self.trials, begun=False), contradiction(self.mission)
         cause, remedies = contradicted, [*rules.remedies()]
         if not contradicted:
-            cause = f"{self._cause(plan)} {rules.blame}".strip()
+            cause = f"{self.cause(plan)} {rules.blame}".strip()
             remedies += [*self._shorter_burns(rules.to_blame)] or [*self._remedies(plan)]
         if not remedies:
             return f"{cause} None of the changes that were tried makes it succeed."
@@ -56,7 +56,7 @@ class Advisor:
         local = plan.status is Status.NO_CLEAR_PATH or self.mission.world.pointing
         return f"{cause} It {'succeeds with' if local else 'needs'} {' or '.join(remedies)}."
 
-    def _cause(self, plan: Plan) -> str:
+    def cause(self, plan: Plan) -> str:
         guidance, world = self.mission.config.guidance, self.mission.world
         if plan.reaches:
             return (
@@ -67,6 +67,7 @@ class Advisor:
             margin_m, origin = keep_out_margin(world)
             return (
                 "No plan was found that stays outside the keep-out sphere"
+                + " of every other satellite" * world.keeps_apart
                 + ", and is passively safe" * bool(guidance.passive_safety_s)
                 + "."
                 + f" Its margin is {margin_m:.1f} m ({origin})." * (not self.mission.cautions)

@@ -73,6 +73,17 @@ class AttitudeHistory:
         inertial_m = from_deputy_m(of, epoch, self.times_s, self._deputy, self._to_chief_m)
         return np.asarray(np.einsum("kij,kj->ki", self._to_rtn, inertial_m))
 
+    def to_neighbours_m(self) -> Array:
+        """One such array for a real chief, and one for each other deputy."""
+        record, own = self.record, self.record.mission.name
+        to_chief_m = self.to_body_m(NEIGHBOURS)
+        others_m = [
+            to_chief_m + np.einsum("kij,kj->ki", self._to_rtn, other.at(self.times_s))
+            for other in record.formation
+            if other.name != own and len(self.times_s)
+        ]
+        return np.array([to_chief_m] * (not (record.world.chief.virtual and others_m)) + others_m)
+
     def axis_rtn(self, axis: Vector) -> Array:
         return np.transpose(rotate(tuple(self.attitudes.T), unit(as_vector(axis))))
 

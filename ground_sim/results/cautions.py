@@ -11,7 +11,7 @@ from ground_sim.results.lower_bound import lower_bound_of, savings
 def on_safety(result: Result) -> Iterator[str]:
     yield from result.mission.cautions
     asked = result.mission.world.guidance
-    if asked.keep_out_radius_m and (margin_m := asked.keep_out_margin_m):
+    if result.mission.config.chief_sphere_m and (margin_m := asked.keep_out_margin_m):
         kept_m = result.min_separation_m - asked.keep_out_radius_m
         if 0 <= kept_m < margin_m / 2:
             yield (

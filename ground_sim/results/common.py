@@ -51,7 +51,8 @@ class Track(NamedTuple):
 def predicted(mission: Mission, solve: Solve, times_s: Array) -> Track:
     """A plan in the linear model. Without a plan, the deputy coasts."""
     burns = solve.plan.burns if solve.plan.flyable else None
-    return Track(times_s, *predict(mission.kernel, solve.request, burns, times_s))
+    request = solve.request.changed(chief_burns=mission.announced_burns)
+    return Track(times_s, *predict(mission.kernel, request, burns, times_s))
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,7 @@ class Result(ABC):
                 if any(time_s < flown.end_s for time_s in self.record.truth.new_chiefs_s):
                     drag_m_s2 = config.model.drag_m_s2(chief.a_m - ALTITUDE_DATUM_M)
                 request = request_for(config, orbit, flown.start_m, drag_m_s2=drag_m_s2, **ends)
+                request = request.changed(chief_burns=self.mission.chief_burns)
                 steered = with_continuous_steering(config, chief, request)
                 transfers[k] = (
                     steered,
@@ -215,7 +217,8 @@ class Result(ABC):
         return self._drifts([*(burn.start_s for burn in self.burns), self.schedule.end_s])
 
     def _drifts(self, times_s: list[float]) -> list[Drift]:
-        kernel, dynamics, period_s = self.mission.kernel, self.dynamics, self.mission.period_s
+        kernel, period_s = self.mission.kernel, self.mission.period_s
+        dynamics = self.dynamics.changed(chief_burns=self.mission.announced_burns)
         columns = [np.interp(times_s, self.track.times_s, part) for part in self.track.roe_m.T]
         return [
             Drift(time_s, *self._distances_m(time_s))
@@ -247,19 +250,19 @@ class Result(ABC):
     @cached_property
     def failures(self) -> list[Failure]:
         """The worst within each piece of each burn. They are worked out only for a sphere."""
-        return self.failure_paths.in_the_model() if self.mission.config.guidance.keep_out_m else []
+        return self.failure_paths.in_the_model() if self.mission.config.chief_sphere_m else []
 
     @cached_property
     def worst_failure(self) -> Failure | None:
         """On the truth, if this is a flight that was promised passive safety."""
-        if self.is_flown and self.mission.config.guidance.passive_safety_s:
+        if self.is_flown and self.mission.config.guidance.passive_safety_s and self.failures:
             return self.failure_paths.on_the_truth(self.failures)
         return min(self.failures, key=lambda failure: failure.distance_m, default=None)
 
     @property
     def drifts_in(self) -> bool:
         worst = self.worst_failure
-        return bool(worst and worst.distance_m < self.mission.config.guidance.keep_out_m)
+        return bool(worst and worst.distance_m < self.mission.config.chief_sphere_m)
 
     @property
     def _closest_failure(self) -> Failure | None:
@@ -280,7 +283,7 @@ class Result(ABC):
     @cached_property
     def near_miss(self) -> Failure | None:
         """The worst failure, if it comes near a real chief that has no sphere."""
-        if self.mission.config.guidance.keep_out_m or self.mission.world.chief.virtual:
+        if self.mission.config.chief_sphere_m or self.mission.world.chief.virtual:
             return None
         # A failure within a burn leaves a path no further than this from that of one before it.
         reach_s = (3 * self.passive_orbits + 1) * self.mission.period_s

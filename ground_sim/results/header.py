@@ -5,7 +5,9 @@ from typing import Any
 
 from ground_sim.files.release import release
 from ground_sim.mission.app_config import with_defaults
-from ground_sim.mission.mission import Mission
+from ground_sim.mission.formation import AnyMission, FormationMission
+from ground_sim.scenario.formation import table_of
+from ground_sim.scenario.satellites import Satellite
 
 FORMAT_VERSION = 1
 
@@ -21,9 +23,12 @@ def header(kind: str, status: str, message: str) -> dict[str, Any]:
     }
 
 
-def inputs(mission: Mission, seed: int | None) -> dict[str, Any]:
-    """The scenario holds both orbits as numbers, so it flies again without the user's files."""
-    sections = {"chief": mission.scenario.chief, "deputy": mission.scenario.deputy}
+def inputs(mission: AnyMission, seed: int | None) -> dict[str, Any]:
+    """The scenario holds every orbit as numbers, so it flies again without the user's files."""
+    members, several = mission.members, isinstance(mission, FormationMission)
+    sections: dict[str, Satellite] = {"chief": members[0].scenario.chief}
+    sections |= {m.name if several else "deputy": m.scenario.deputy for m in members}
+    worlds = [with_defaults(member.world) for member in members]
     return {
         "seed": seed,
         "warnings": list(mission.warnings),
@@ -32,5 +37,5 @@ def inputs(mission: Mission, seed: int | None) -> dict[str, Any]:
             for role, section in sections.items()
             if section.file
         },
-        "scenario": with_defaults(mission.world).model_dump(exclude_none=True),
+        "scenario": table_of(worlds) if several else worlds[0].model_dump(exclude_none=True),
     }

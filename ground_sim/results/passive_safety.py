@@ -66,6 +66,19 @@ def has_left(record: Record, time_s: float, roe_m: Array) -> bool:
     return bool(beyond or any(time_s >= new_s for new_s in record.truth.new_chiefs_s))
 
 
+def nearest_failures(
+    piece: Piece, horizon_s: float, times_s: Array, first_m: Array, last_m: Array
+) -> tuple[Array, Array]:
+    """At each time, the failure within a piece that is nearest, and its position. Those at the
+    piece's two ends are given."""
+    by_m, length_s = last_m - first_m, max(piece.end_s - piece.start_s, 1e-9)
+    nearest = -dots(first_m, by_m) / (dots(by_m, by_m) + 1e-30)
+    least = np.maximum((times_s - horizon_s - piece.start_s) / length_s, 0)
+    shares = np.minimum(np.maximum(nearest, least), 1)
+    stops_s = np.maximum(piece.start_s + shares * length_s, times_s - horizon_s)
+    return stops_s, first_m + shares[..., None] * by_m
+
+
 @dataclass(frozen=True)
 class FailurePaths:
     record: Record
@@ -77,7 +90,7 @@ class FailurePaths:
     def in_the_model(self, burns: Container[int] | None = None) -> list[Failure]:
         """The worst of each piece: of the start, of the last burn, and of those burns or all."""
         ends = -1, len(self.record.burns) - 1
-        pieces = (p for p in self._pieces() if burns is None or p.burn in burns or p.burn in ends)
+        pieces = (p for p in self.pieces() if burns is None or p.burn in burns or p.burn in ends)
         return [self._worst(piece, self._modelled) for piece in pieces]
 
     def on_the_truth(self, modelled: list[Failure]) -> Failure:
@@ -87,7 +100,7 @@ class FailurePaths:
         for failure in sorted(modelled, key=lambda failure: failure.distance_m)[:_MOST_FLOWN]:
             least_m = min((other.distance_m for other in flown), default=np.inf)
             surely_further = (1 - _MODEL_ERROR_SHARE) * failure.distance_m - 3 * error_m
-            radius_m = self.record.mission.config.guidance.keep_out_m
+            radius_m = self.record.mission.config.chief_sphere_m
             if len(flown) >= _FEWEST_FLOWN and (least_m < radius_m or surely_further > radius_m):
                 break
             flown.append(self._worst(failure.piece, self._true))
@@ -103,7 +116,7 @@ class FailurePaths:
         )
         return self._after(failure.piece, min(failure.stop_s, failure.piece.end_s), times_s)
 
-    def _pieces(self) -> Iterator[Piece]:
+    def pieces(self) -> Iterator[Piece]:
         burns = self.record.burns
         starts_s = [*(burn.start_s for burn in burns), self.end_s]
         yield Piece(0.0, 0.0, starts_s[0], -1)
@@ -120,31 +133,35 @@ class FailurePaths:
         count = 2 + int(_SAMPLES_AN_ORBIT * (until_s - start_s) / self.record.mission.period_s)
         ends_s = start_s + self.horizon_s + (end_s - start_s) * _SHARES_AT_THE_HORIZON
         times_s = np.union1d(np.linspace(end_s, until_s, count), ends_s[ends_s > end_s])
-        first_m, last_m = paths_m(piece, times_s)
-        by_m, length_s = last_m - first_m, max(end_s - start_s, 1e-9)
-        nearest = -dots(first_m, by_m) / (dots(by_m, by_m) + 1e-30)
-        least = np.maximum((times_s - self.horizon_s - start_s) / length_s, 0)
-        shares = np.minimum(np.maximum(nearest, least), 1)
-        points_m = first_m + shares[:, None] * by_m
+        stops_s, points_m = nearest_failures(
+            piece, self.horizon_s, times_s, *paths_m(piece, times_s)
+        )
         k = int(dots(points_m, points_m).argmin())
-        stop_s = max(start_s + shares[k] * length_s, times_s[k] - self.horizon_s)
-        return Failure(piece, float(stop_s), float(times_s[k]), closest_m(points_m))
+        return Failure(piece, float(stops_s[k]), float(times_s[k]), closest_m(points_m))
+
+    def request_at(self, time_s: float, row: int, roe_m: Vector) -> Request:
+        """For a path from a row of the trajectory. The chief makes the burns that it announces."""
+        mission, chief = (
+            self.record.mission,
+            mean_from_state(self.record.truth.trajectory.chief[row]),
+        )
+        return request_for(
+            mission.config,
+            mission.config.model.chief(time_s, chief),
+            roe_m,
+            target_m=roe_m,
+            end_s=time_s,
+            mass_kg=bodies(self.record.world)[1].mass_kg,
+            drag_m_s2=mission.drag_m_s2,
+            chief_burns=mission.announced_burns,
+        )
 
     def _begin(self, burn: int) -> Begin:
         if burn not in self._begins:
-            mission, path = self.record.mission, self.record.truth.trajectory
+            path = self.record.truth.trajectory
             time_s = self.record.burns[burn].start_s if burn >= 0 else 0.0
             row = int(path.times_s.searchsorted(time_s - 1e-6))
-            chief, roe_m = mean_from_state(path.chief[row]), as_vector(self.roe_at(time_s))
-            request = request_for(
-                mission.config,
-                mission.config.model.chief(time_s, chief),
-                roe_m,
-                target_m=roe_m,
-                end_s=time_s,
-                mass_kg=bodies(self.record.world)[1].mass_kg,
-                drag_m_s2=mission.drag_m_s2,
-            )
+            request = self.request_at(time_s, row, as_vector(self.roe_at(time_s)))
             thrust_n = self.record.burns[burn].thrust_rtn_n if burn >= 0 else (0.0, 0.0, 0.0)
             self._begins[burn] = Begin(time_s, row, request, thrust_n)
         return self._begins[burn]
@@ -154,6 +171,14 @@ class FailurePaths:
         burns["start_s"], burns["end_s"] = begin.time_s, stop_s
         burns["thrust_rtn_n"] = begin.thrust_rtn_n
         return predict(self.record.mission.kernel, begin.request, burns, times_s)[1]
+
+    def linear(self, piece: Piece, times_s: Array) -> list[Array]:
+        """The paths of the failures at a piece's two ends, with the track drawn straight."""
+        begin, kernel = self._begin(piece.burn), self.record.mission.kernel
+        off_s = self.record.burns[piece.burn].end_s if piece.burn >= 0 else 0.0
+        rows = ((begin.time_s, min(s, off_s), *begin.thrust_rtn_n) for s in piece[:2])
+        request = begin.request.changed(far=False)
+        return [kernel.predict(request, layout.burns_of([row]), times_s)[1] for row in rows]
 
     def _modelled(self, piece: Piece, times_s: Array) -> list[Array]:
         return [self._after(piece, stop_s, times_s) for stop_s in (piece.start_s, piece.end_s)]
@@ -165,7 +190,8 @@ class FailurePaths:
         nodes_s = steps(piece.end_s, float(times_s[-1]))
 
         def flown(states: Array, body: Body, stop_s: float) -> Array:
-            satellite = Satellite(states[begin.row], body, full_model(world))
+            burns = self.record.mission.announced_burns if states is path.chief else ()
+            satellite = Satellite(states[begin.row], body, full_model(world), burns=burns)
             satellite.time_s = begin.time_s
             for end_s in piece.start_s, piece.end_s:
                 if end_s > satellite.time_s:

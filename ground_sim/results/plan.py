@@ -11,16 +11,17 @@ import numpy as np
 from flight import Schedule
 from flight.kernel import Status
 from flight.vectors import Array, Vector, as_vector, less
-from ground_sim.mission.mission import Mission
+from ground_sim.mission.formation import AnyMission, FormationMission
 from ground_sim.results import cautions
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
 from ground_sim.results.common import Result, Track, Verdict, predicted
+from ground_sim.results.formation import FormationResult
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.nominal_run import NominalRun, succeeds_without_errors
 from ground_sim.results.trials import Trials
-from ground_sim.simulation.closed_loop import Progress, fly_nominal
+from ground_sim.simulation.closed_loop import Progress, fly_all_nominal, fly_nominal
 from ground_sim.simulation.open_loop import plan_once
 from ground_sim.simulation.record import PlanRecord, Solve
 
@@ -96,7 +97,7 @@ class PlanResult(Result):
 
     def _caveats(self) -> Iterator[str]:
         config = self.mission.config
-        if (flown_m := closest_flown_m(self.trajectory)) < config.guidance.keep_out_m:
+        if (flown_m := closest_flown_m(self.trajectory)) < config.chief_sphere_m:
             yield f"Without the closed loop it enters the sphere, and passes at {flown_m:.1f} m."
         most_n = max((math.hypot(*burn.thrust_rtn_n) for burn in self.burns), default=0.0)
         if (excess := most_n / config.spacecraft.max_thrust_n - 1) > 1e-4:
@@ -162,9 +163,13 @@ class PlanResult(Result):
         return np.union1d(np.linspace(0, end_s, count), switches_s)
 
 
-def plan_of(mission: Mission, progress: Progress = lambda _: None) -> PlanResult | NominalRun:
+def plan_of(
+    mission: AnyMission, progress: Progress = lambda _: None
+) -> PlanResult | NominalRun | FormationResult:
     """Whether a mission can be flown is for the app to say, so it is always flown without errors
     too. That flight is the plan where there is no open-loop one."""
+    if isinstance(mission, FormationMission):
+        return FormationResult.of(mission, fly_all_nominal(mission.members, progress), "plan")
     flown = NominalRun(fly_nominal(mission, progress))
     if mission.needs_nominal_run:
         return flown

@@ -28,9 +28,26 @@ class JudgedRule:
     def limit_deg(self) -> float:
         return round(math.degrees(self.rule.angle_rad), 9)
 
+    @property
+    def body_name(self) -> str:
+        among = self.rule.of == NEIGHBOURS and self.history.record.world.has_neighbours
+        return "a neighbour" if among else BODY_NAMES[self.rule.of]
+
     @cached_property
+    def _sighted(self) -> tuple[Array, Array]:
+        """At each time, the index of the body that comes nearest to breaking it, and the vector."""
+        rule, history = self.rule, self.history
+        if rule.of != NEIGHBOURS:
+            return np.zeros(len(history.times_s)), history.to_body_m(rule.of)
+        each_m = history.to_neighbours_m()
+        angles_deg = np.array([history.angles_deg(rule.axis, to_m) for to_m in each_m])
+        near = np.linalg.norm(each_m, axis=2) <= (rule.within_m or math.inf)
+        worst = np.where(near, angles_deg * (-1 if rule.keeps_out else 1), -np.inf).argmax(axis=0)
+        return worst, each_m[worst, np.arange(len(worst))]
+
+    @property
     def _to_body_m(self) -> Array:
-        return self.history.to_body_m(self.rule.of)
+        return self._sighted[1]
 
     @cached_property
     def angles_deg(self) -> Array:
@@ -72,6 +89,7 @@ class JudgedRule:
         directions = self._to_body_m[rows] / np.linalg.norm(self._to_body_m[rows], axis=1)[:, None]
         pieces = self.history.pieces[rows]
         steps = np.linalg.norm(np.diff(directions, axis=0), axis=1) * (np.diff(pieces) == 0)
+        steps *= np.diff(self._sighted[0][rows]) == 0
         return math.degrees(np.bincount(pieces[1:], steps).max(initial=0.0)) / 2
 
     def longest_broken_s(self, phase: str) -> float:
@@ -141,13 +159,13 @@ class Attitudes:
             yield (
                 f'It breaks the pointing rule "{judged.rule.name}" in a firing at '
                 f"{judged.worst_s:.0f} s: the axis is {judged.worst_angle_deg:.1f}° from "
-                f"{BODY_NAMES[judged.rule.of]}, and must be at {side} {judged.limit_deg:g}°."
+                f"{judged.body_name}, and must be at {side} {judged.limit_deg:g}°."
             )
         for judged in self.rules:
             if crossings := [*_crossings(judged)]:
                 yield (
                     f'Between firings, the axis of "{judged.rule.name}" comes within '
-                    f"{judged.limit_deg:g}° of {BODY_NAMES[judged.rule.of]}: for up to "
+                    f"{judged.limit_deg:g}° of {judged.body_name}: for up to "
                     f"{' and '.join(crossings)}."
                 )
         if (share := self.availability) is not None and share < _SELDOM:

@@ -78,7 +78,7 @@ class RunResult(Result):
     @property
     def delta_v_without_rules_m_s(self) -> float | None:
         """None unless both flights are ok, and obey the same telecommands."""
-        if not self.mission.world.pointing or self.status != "ok":
+        if not self.mission.world.pointing or self.status != "ok" or self._is_among_others:
             return None
         comparable = self.without_rules.status == "ok" and not self._refused_for_the_rules
         return self.without_rules.delta_v_m_s if comparable else None
@@ -87,6 +87,7 @@ class RunResult(Result):
     def _refused_for_the_rules(self) -> bool:
         refused = self.counters.get(kind := EventKind.TELECOMMAND_REFUSED, 0)
         ruled = bool(refused and self.mission.world.pointing and self.record.world.faults)
+        ruled = ruled and not self._is_among_others
         return ruled and self.without_rules.counters.get(kind, 0) < refused
 
     @property
@@ -119,7 +120,7 @@ class RunResult(Result):
         left_box = any(leg.left_box for leg in self.legs)
         starved = cut and (left_box or self._short_of_a_target)
         failures = {
-            "keep_out_violated": self.min_separation_m < guidance.keep_out_m,
+            "keep_out_violated": self.min_separation_m < self.mission.config.chief_sphere_m,
             "not_passively_safe": bool(guidance.passive_safety_s) and self.drifts_in,
             "forbidden_thrust": bool(self.forbidden_thrust_s),
             "pointing_broken": bool(self.attitudes and self.attitudes.broken),
@@ -141,12 +142,13 @@ class RunResult(Result):
     def verdict(self) -> Verdict:
         if self._refusal and self.status == _status_of(self._refusal.plan):
             return Verdict(self.status, self._why_not_flown(self._refusal.plan))
-        served = self.service.sentences if self.service else []
-        on_the_way = troubles.sentences(self.record, self._short_of_a_target)
-        if self.cut_short:
+        if self.cut_short and self.service:
+            served = self.service.sentences
+            on_the_way = troubles.sentences(self.record, self._short_of_a_target)
             used = f"It used {self.delta_v_m_s:.4f} m/s."
             return Verdict(self.status, " ".join([*served, used, *on_the_way]))
         guidance = self.mission.config.guidance
+        has_advice = self.status == "missed_target" and not self._is_among_others
         remarks = {
             "ok": leg_verdicts.on_the_tolerance(self.legs),
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
@@ -163,18 +165,31 @@ class RunResult(Result):
             leg_verdicts.outcome(self.legs, self.delta_v_m_s),
             remarks.get(self.status, ""),
             self._on_the_rules(),
-            more_time(self._trials, self.legs) if self.status == "missed_target" else "",
-            *served,
+            more_time(self._trials, self.legs) if has_advice else "",
+            *self.notes,
+        )
+        return Verdict(self.status, " ".join(filter(None, sentences)))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What an engineer would want to know, whatever the status."""
+        sentences = (
+            *(self.service.sentences if self.service else ()),
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
             *(self.attitudes.sentences() if self.attitudes else ()),
             *operations.sentences(self.record),
-            *on_the_way,
+            *troubles.sentences(self.record, self._short_of_a_target),
             "Without the pointing rules, fewer telecommands are refused."
             * self._refused_for_the_rules,
             *cautions.on_cost(self),
         )
-        return Verdict(self.status, " ".join(filter(None, sentences)))
+        return [*filter(None, sentences)]
+
+    @property
+    def _is_among_others(self) -> bool:
+        """Advice is tried by flying the deputy again, which needs all its neighbours."""
+        return self.mission.config.keeps_apart
 
     @property
     def _short_of_a_target(self) -> bool:
@@ -188,15 +203,17 @@ class RunResult(Result):
 
     def _why_not_flown(self, plan: Plan) -> str:
         said = *operations.sentences(self.record), *self.mission.cautions
-        reason = " ".join([Advisor(self._trials).why_not(plan), *said])
-        if self.min_separation_m < self.mission.config.guidance.keep_out_m:
+        advisor = Advisor(self._trials)
+        why = advisor.cause(plan) if self._is_among_others else advisor.why_not(plan)
+        reason = " ".join([why, *said])
+        if self.min_separation_m < self.mission.config.chief_sphere_m:
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
         return reason
 
     def _on_the_rules(self) -> str:
         """A later leg, or station keeping, finds out only in flight that it has no way."""
         rules = RuleAdvice(self._trials, begun=True)
-        if self.status not in _FALLS_SHORT or not rules.to_blame:
+        if self.status not in _FALLS_SHORT or self._is_among_others or not rules.to_blame:
             return ""
         remedies = " or ".join(rules.remedies())
         return rules.blame + f" It succeeds with {remedies}." * bool(remedies)
@@ -245,6 +262,12 @@ class RunResult(Result):
     @cached_property
     def min_separation_m(self) -> float:
         return closest_flown_m(self.trajectory)
+
+    @property
+    def closest_s(self) -> float:
+        """When it is nearest to the chief, to a step of the truth."""
+        times_s, _, positions_m = self.track
+        return float(times_s[np.linalg.norm(positions_m, axis=1).argmin()])
 
     @property
     def replans(self) -> int:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from flight import InputError
 from flight.kernel.shape import ANY_ORBIT_LADDER, CHOOSING_LADDER, CONSTRAINED_LADDER, LADDER
 from ground_sim.mission.mission import Mission
-from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.overrides import with_overrides
 from ground_sim.scenario.validate import validated
 from ground_sim.simulation.closed_loop import has_a_first_plan
 

@@ -10,6 +10,13 @@ from ground_sim.simulation.record import RunRecord
 
 REFUSED, OVERSPENT = "Telecommands refused", "Legs that spent several times their plan"
 WRONG_FRAME = "States refused since they look Earth-fixed but are called inertial, or the reverse"
+DETECTED = "Burns of the chief that it detected, unannounced"
+_UNHEARD = "Neighbours that it had not heard, and without which it would not fire"
+_OF_NEIGHBOURS = {
+    EventKind.NEIGHBOUR_SILENT: "silent",
+    EventKind.NEIGHBOUR_FAILED: "unable to give way",
+    EventKind.NEIGHBOUR_OFF_PLAN: "off its plan",
+}
 _COUNTED = {
     EventKind.TELECOMMAND_REFUSED: REFUSED,
     EventKind.OVERSPENT: OVERSPENT,
@@ -22,6 +29,11 @@ _COUNTED = {
     EventKind.PLAN_LAPSED: "Plans that lapsed without approval",
     EventKind.NAVIGATION_WRONG_FRAME: WRONG_FRAME,
     EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
+    EventKind.CHIEF_BURN_DETECTED: DETECTED,
+    EventKind.FORMATION_WILL_OPEN: "Warnings that it cannot follow a burn of the chief",
+    EventKind.MESSAGE_REJECTED: "Messages of neighbours that it rejected",
+    **{kind: f"Times that a neighbour was {words}" for kind, words in _OF_NEIGHBOURS.items()},
+    EventKind.NEIGHBOUR_UNHEARD: _UNHEARD,
 }
 
 
@@ -52,6 +64,19 @@ def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
             then = "its budget let it go on" if budgeted else "it stopped there"
             where = f" {place_of(names[leg])}" * (len(names) > 1)
             yield f"By {event.time_s:.0f} s it had spent {event.detail}{where}, and {then}."
+        elif event.kind is EventKind.CHIEF_BURN_DETECTED:
+            yield f"It detected a burn of the chief that was not announced: {event.detail}."
+        elif event.kind is EventKind.FORMATION_WILL_OPEN:
+            yield (
+                f"At {event.time_s:.0f} s it warned that it cannot follow {event.detail}, and that "
+                f"the formation would open by {event.value:.0f} m."
+            )
+    said = {(event.kind, event.detail) for event in record.events}
+    for kind, words in (*_OF_NEIGHBOURS.items(), (EventKind.NEIGHBOUR_UNHEARD, "")):
+        if others := ", ".join(sorted(name for told, name in said if told is kind)):
+            wider = f"It gave {others} a wider berth, for being {words}."
+            yield wider if words else f"It would not fire without having heard from {others}."
+    spelt_out = *_OF_NEIGHBOURS, EventKind.NEIGHBOUR_UNHEARD, EventKind.FORMATION_WILL_OPEN
     for words, count in counts(record, short_of_a_target).items():
-        if words not in (REFUSED, OVERSPENT):
+        if words not in (REFUSED, OVERSPENT, DETECTED, *map(_COUNTED.get, spelt_out)):
             yield f"{words}: {count}."

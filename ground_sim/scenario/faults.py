@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from flight.config.parameters import TUNABLE
-from ground_sim.scenario.fields import DAY_S, AnyCase, Positive, Six, Span, Time, one_of
+from ground_sim.scenario.fields import DAY_S, AnyCase, Positive, Six, Span, Text, Time, one_of
 from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
 from ground_sim.scenario.operations import Age
 
@@ -31,6 +31,7 @@ Kind = Literal[
     "step_gap",
     "ground_outage",
     "reject_plan",
+    "crosslink_outage",
 ]
 
 TELECOMMANDS = (
@@ -38,7 +39,8 @@ TELECOMMANDS = (
     *("set_parameter", "new_legs"),
 )
 _OF_ONE_SATELLITE = "navigation_outage", "navigation_delay", "wrong_frame"
-_SPANS = "step_gap", "ground_outage"
+_SPANS = "step_gap", "ground_outage", "crosslink_outage"
+SHARED_KINDS = "storm", "ground_outage"  # they strike all the deputies at the same time
 
 # The key that a kind needs, and that no other kind may have.
 _VALUE_KEYS = {
@@ -70,6 +72,7 @@ class Fault(Lasting):
     legs: Annotated[list[Leg], Field(min_length=1, max_length=100)] | None = None
     delay_s: Age | None = None
     satellite: Annotated[Literal["chief", "deputy"], AnyCase] | None = None
+    deputy: Text | None = None  # the name of one of [[deputies]]
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -87,6 +90,8 @@ class Fault(Lasting):
             raise ValueError(f'kind = "{self.kind}" needs one of {", ".join(DURATION_KEYS)}')
         if self.satellite and self.kind not in _OF_ONE_SATELLITE:
             raise ValueError(f'kind = "{self.kind}" does not take the key satellite')
+        if self.deputy is not None and self.kind == "storm":
+            raise ValueError("a storm strikes every deputy; remove the key deputy")
         if self.parameter is not None and self.parameter not in TUNABLE:
             raise ValueError(f"parameter is not tunable; use one of {', '.join(TUNABLE)}")
         return self

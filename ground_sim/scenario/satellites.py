@@ -5,8 +5,11 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from flight.config.formation import MOST_CHIEF_BURNS, SHORTEST_BURN_S
+from flight.config.legs import LONGEST_MISSION_S
 from ground_sim.astro.frames import frame_named
 from ground_sim.scenario.fields import (
+    DAY_S,
     Angle,
     Area,
     Axis,
@@ -18,9 +21,12 @@ from ground_sim.scenario.fields import (
     Six,
     Text,
     Three,
+    Time,
     needs,
     one_of,
 )
+
+_MOST_M_S = 1000.0
 
 
 class Satellite(Section):
@@ -44,6 +50,28 @@ class Satellite(Section):
         return self
 
 
+class ChiefBurn(Section):
+    at_s: Time | None = None
+    at_orbits: Time | None = None
+    at_days: Time | None = None
+    duration_s: float = Field(ge=SHORTEST_BURN_S, le=LONGEST_MISSION_S)
+    delta_v_rtn_m_s: Three
+    notice_s: Time | None = None  # None: always; 0: never
+
+    @model_validator(mode="after")
+    def _can_be_flown(self) -> Self:
+        one_of(self, "at_s", "at_orbits", "at_days")
+        if not 0 < math.hypot(*self.delta_v_rtn_m_s) <= min(_MOST_M_S, 50 * self.duration_s):
+            raise ValueError(
+                f"delta_v_rtn_m_s is in m/s: give more than zero, at most {_MOST_M_S:g}, and at "
+                "most 50 for each second of duration_s"
+            )
+        return self
+
+    def start_s(self, period_s: float) -> float:
+        return (self.at_s or 0.0) + (self.at_orbits or 0.0) * period_s + (self.at_days or 0) * DAY_S
+
+
 class Chief(Satellite):
     a_km: float | None = Field(
         default=None,
@@ -60,6 +88,7 @@ class Chief(Satellite):
     area_m2: Area | None = None
     drag_coefficient: Coefficient | None = None
     radiation_coefficient: Coefficient | None = None
+    burns: Annotated[list[ChiefBurn], Field(max_length=MOST_CHIEF_BURNS)] | None = None
     ignore_manoeuvres: bool | None = None
     virtual: bool | None = None
     equatorial: bool | None = None
@@ -71,6 +100,8 @@ class Chief(Satellite):
         needs(self, "a_km", "u_deg", "ex", "ey", "raan_deg", optional=True)
         if self.virtual and (self.area_m2 or self.radiation_area_m2):
             raise ValueError("a virtual chief feels gravity alone; remove its area")
+        if self.virtual and any(burn.notice_s == 0 for burn in self.burns or ()):
+            raise ValueError("a virtual chief is only a plan, so no burn of it can be unannounced")
         return self
 
 
@@ -83,6 +114,7 @@ class Deputy(Satellite):
     drag_coefficient: Coefficient = 2.2
     radiation_coefficient: Coefficient = 1.3
     specific_impulse_s: float = Field(default=1500.0, ge=10, le=1e5)
+    propellant_kg: float | None = Field(default=None, gt=0, le=1e6)
     min_thrust_mN: float = Field(default=0.0, ge=0)
     min_firing_s: float = Field(default=2.0, ge=0.01, le=1e4)
     warm_up_s: float | None = Field(default=None, ge=0, le=1e5)
@@ -97,6 +129,8 @@ class Deputy(Satellite):
         one_of(self, "roe_m", "file", "position_m")
         if self.mass_kg is None and self.file is None:
             raise ValueError("mass_kg is missing; add it")
+        if (self.propellant_kg or 0.0) >= (self.mass_kg or math.inf):
+            raise ValueError("propellant_kg is a part of mass_kg; make it less")
         if self.min_thrust_mN > self.max_thrust_mN:
             raise ValueError(
                 f"min_thrust_mN = {self.min_thrust_mN:g} exceeds max_thrust_mN = "

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from flight.config.pointing import MOST_RULES, NEIGHBOURS
 from flight.kernel.shape import MAX_N_DIR
+from ground_sim.scenario.crosslink import Crosslink, Membership
 from ground_sim.scenario.faults import Fault
 from ground_sim.scenario.fields import (
     Angle,
@@ -192,6 +193,19 @@ class Scenario(Section):
     truth: Truth = Truth()
     dispersions: Annotated[dict[str, Dispersion], BeforeValidator(_flattened)] = {}
     faults: Annotated[list[Fault], Field(max_length=100)] = []
+    crosslink: Crosslink | None = None
+    formation: Membership | None = None
+
+    @property
+    def has_neighbours(self) -> bool:
+        """Whether it is one of several deputies."""
+        return bool(self.formation and len(self.formation.names) > 1)
+
+    @property
+    def keeps_apart(self) -> bool:
+        """From those: by a sphere, or by a pointing rule."""
+        ruled = any(rule.of == NEIGHBOURS for rule in self.pointing or ())
+        return self.has_neighbours and bool(self.guidance.keep_out_radius_m or ruled)
 
     @property
     def named_legs(self) -> dict[str, Leg]:
@@ -247,7 +261,7 @@ class Scenario(Section):
             )
         if self.guidance.passive_safety_orbits and not self.guidance.keep_out_radius_m:
             raise ValueError("guidance.passive_safety_orbits needs keep_out_radius_m; add that")
-        if self.chief.virtual and self.guidance.keep_out_radius_m:
+        if self.chief.virtual and self.guidance.keep_out_radius_m and not self.has_neighbours:
             raise ValueError("chief.virtual leaves nothing to keep out of; remove the sphere")
         return self
 
@@ -257,10 +271,31 @@ class Scenario(Section):
         for k, rule in enumerate(self.pointing or ()):
             if names[k] in names[:k]:
                 raise ValueError(f'pointing[{k}].name = "{names[k]}" is taken; use another')
-            if rule.of == NEIGHBOURS and self.chief.virtual:
+            if rule.of == NEIGHBOURS and self.chief.virtual and not self.has_neighbours:
                 raise ValueError(
                     f"pointing[{k}]: chief.virtual leaves no neighbour; remove the rule"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _fits_its_formation(self) -> Self:
+        for k, fault in enumerate(self.faults):
+            if (
+                fault.deputy is not None or fault.kind == "crosslink_outage"
+            ) and not self.formation:
+                raise ValueError(f"faults[{k}] is for one of several deputies; add [[deputies]]")
+        if self.crosslink and not self.formation:
+            raise ValueError("[crosslink] joins several deputies; add [[deputies]], or remove it")
+        if self.keeps_apart and self.operations and self.operations.approval_s:
+            raise ValueError(
+                "operations.approval_s: a deputy that must give way to others cannot wait for the "
+                "ground; remove it"
+            )
+        if self.altitudes_m and (self.has_neighbours or (self.chief.virtual and self.chief.burns)):
+            raise ValueError(
+                f"{next(iter(self.altitudes_m))}.altitude_km leaves the chief, which the other "
+                "deputies and chief.burns keep to; change the formation's altitude by chief.burns"
+            )
         return self
 
     @model_validator(mode="after")
@@ -269,6 +304,7 @@ class Scenario(Section):
         lacks = {
             'be passively safe; use "fuel"': bool(self.guidance.passive_safety_orbits),
             'obey [[pointing]] rules; use "fuel"': bool(self.pointing),
+            'keep clear of other deputies; use "fuel"': self.keeps_apart,
             'keep a box; use "fuel"': any(leg.box_m for leg in legs),
             'leave elements free; use "fuel"': any(leg.free for leg in legs),
             'change the altitude; use "fuel"': bool(self.altitudes_m),

@@ -2,7 +2,7 @@
 
 import json
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from flight.errors import InputError
 from ground_sim.scenario.schema import Scenario
 
+_Model = TypeVar("_Model", bound=BaseModel)
 _WORDING = {
     "finite_number": "use a finite number",
     "float_type": "use a number, without quotes or units",
@@ -31,8 +32,13 @@ _WORDING = {
 
 
 def validated(table: dict[str, Any]) -> Scenario:
+    return checked(Scenario, table)
+
+
+def checked(model: type[_Model], table: dict[str, Any], place: str = "") -> _Model:
+    """`place` goes before the key of a fault."""
     try:
-        return Scenario.model_validate(table)
+        return model.model_validate(table)
     except ValidationError as error:
         # A misspelt key is also a missing one, and of the two it is the cause. A value of the
         # wrong type for one side of a union is no fault at all.
@@ -40,7 +46,7 @@ def validated(table: dict[str, Any]) -> Scenario:
             error.errors(),
             key=lambda e: (e["type"] != "extra_forbidden", e["type"].endswith("_type")),
         )
-        raise InputError(_describe(faults[0])) from error
+        raise InputError(place + _describe(model, faults[0])) from error
 
 
 def shown(value: Any) -> str:
@@ -48,8 +54,8 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def _describe(fault: ErrorDetails) -> str:
-    key, section, hint = _follow(fault["loc"], fault["type"] == "extra_forbidden")
+def _describe(model: type[BaseModel], fault: ErrorDetails) -> str:
+    key, section, hint = _follow(model, fault["loc"], fault["type"] == "extra_forbidden")
     if fault["type"] == "missing":
         return f"{key} is missing; add it"
     value = "" if isinstance(fault["input"], dict) else f" = {shown(fault['input'])}"
@@ -63,10 +69,11 @@ def _describe(fault: ErrorDetails) -> str:
     return f"{subject}{advice}" + (f"; {hint}" if hint else "")
 
 
-def _follow(location: tuple[int | str, ...], unknown: bool) -> tuple[str, type[BaseModel], str]:
+def _follow(
+    section: type[BaseModel], location: tuple[int | str, ...], unknown: bool
+) -> tuple[str, type[BaseModel], str]:
     """The dotted key, the section that holds it, and its hint. Drops the names of union members."""
     key, hint = "", ""
-    section: type[BaseModel] = Scenario
     for depth, part in enumerate(location):
         if isinstance(part, int):
             key += f"[{part}]"
@@ -89,8 +96,10 @@ def _nearest(key: str, section: type[BaseModel]) -> str:
         name
         for name, field in Scenario.model_fields.items()
         if (other := _section_in(field.annotation)) and key in other.model_fields
+        if name != "formation"
     ]
     if homes:
         return f"it belongs in [{homes[0]}]"
-    close = get_close_matches(key, section.model_fields, 1, cutoff=0.5)
-    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(section.model_fields)}"
+    keys = ["deputies" if name == "formation" else name for name in section.model_fields]
+    close = get_close_matches(key, keys, 1, cutoff=0.5)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(keys)}"

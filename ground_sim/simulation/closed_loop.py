@@ -1,8 +1,9 @@
 """The closed loop: measure, step, actuate, propagate. Single runs and campaigns both use it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from flight import Command, EventKind, FlightApp, Measurement
 from flight.config.schedule import ROUNDING_S
@@ -13,11 +14,12 @@ from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.mission.world import initial_roe_m, satellites
 from ground_sim.scenario.schema import Errors
+from ground_sim.simulation.crosslink import Radio
 from ground_sim.simulation.faults import Injector
 from ground_sim.simulation.flight_computer import FlightComputer, Relay
 from ground_sim.simulation.ground import Ground, Operator, Telemetry
 from ground_sim.simulation.itinerary import Itinerary
-from ground_sim.simulation.record import Cycle, RunRecord
+from ground_sim.simulation.record import Cycle, Offsets, RunRecord
 from ground_sim.simulation.scheduler import Scheduler
 from ground_sim.simulation.sensors import Sensors
 from ground_sim.simulation.spacecraft import TrueSpacecraft
@@ -26,6 +28,114 @@ from ground_sim.simulation.true_elements import true_navigation, truth_of
 from ground_sim.truth.formation import ChiefArcs, Formation
 
 Progress = Callable[[float], None]  # takes the share of the mission that has been flown
+
+
+class Placement(NamedTuple):
+    """Where one deputy's guidance and its app compute, and who operates it."""
+
+    planner: Planner
+    relay: Relay | None = None
+    operator: Operator | None = None
+    known: ChiefArcs | None = None
+
+
+class Flight:
+    """One deputy, with its own app and its own copy of the chief. Only messages join it to the
+    others, so each keeps its own time."""
+
+    def __init__(self, mission: Mission, streams: Streams, placement: Placement) -> None:
+        self._mission, self._streams = mission, streams
+        self._draws = dispersions.draw(mission.world, streams)
+        self._world = world = dispersions.applied(mission.world, self._draws)
+        self._faults = faults = Injector(world.faults, mission.period_s, streams)
+        formation = Formation(*satellites(world), placement.known)
+        thruster, model = Thruster(world, mission.world, streams, faults), mission.config.model
+        self._truth = TrueSpacecraft(formation, thruster, faults, initial_roe_m(world), model)
+        self._sensors, self._has_fixes = Sensors(world, streams, faults), world.fixes is not None
+        self._computer = FlightComputer(mission, placement.planner, faults, placement.relay)
+        self._ground = Ground(mission, streams, faults, placement.operator)
+        self._itinerary = Itinerary(mission)
+        self.radio = Radio(world.crosslink, streams, faults) if world.keeps_apart else None
+        self.time_s = self.due_s = min(mission.config.schedule.first_cycle_s, self._ground.next_s)
+        self._scheduler = Scheduler(world, self.time_s, streams, faults)
+        self._cycles: list[Cycle] = []
+        self._may_refuse = not world.keeps_apart  # until the first search has finished
+
+    def step(self, radios: Sequence[Radio]) -> bool:
+        """Returns whether there is another."""
+        time_s, truth, ground, computer = self.time_s, self._truth, self._ground, self._computer
+        due = time_s >= min(self.due_s - ROUNDING_S, ground.next_s)
+        if cycle := computer.step(self._arrivals(due), due, lambda: truth.at(time_s).roe_m):
+            self._cycles.append(self._itinerary.follow(cycle, computer.app, truth))
+            command = cycle.command
+            if cycle.message and self.radio:
+                self.radio.send(cycle.message, time_s, radios)
+            if command.next_cycle_s is None or (self._may_refuse and _infeasible_at_start(command)):
+                return False
+            self._may_refuse &= _is_searching(command)
+            truth.obey(command, time_s)
+            name = self._mission.name if self._world.formation else None
+            ground.hear(Telemetry(time_s, cycle.events, computer.app, name))
+            self.due_s = command.next_cycle_s
+        self.time_s = self._scheduler.next_step_s(min(self.due_s, ground.next_s))
+        return not computer.cut_short
+
+    def _arrivals(self, due: bool) -> Measurement:
+        time_s, truth, ground = self.time_s, self._truth, self._ground
+        if not self._scheduler.measures(time_s, due):
+            return Measurement(time_s, None)
+        told = ground.telecommands(time_s, truth.fly_to(time_s)) if time_s >= ground.next_s else ()
+        heard = self.radio.arrived(time_s) if self.radio else ()
+        if self._has_fixes:
+            fixes = self._sensors.fixes(truth.fly_to(time_s), time_s, due)
+            return Measurement(time_s, None, told, fixes.get("chief"), fixes.get("deputy"), heard)
+        return Measurement(
+            time_s, self._sensors.measure(truth.at(time_s), due), told, messages=heard
+        )
+
+    def record(self) -> RunRecord:
+        app, truth, itinerary = self._computer.telemetry(), self._truth, self._itinerary
+        truth.formation.coast(
+            app.schedule.end_s
+        )  # a manoeuvre that was not begun coasts to its end
+        ended = truth_of(truth.formation, truth.roe_m[1], self._mission.config.model)
+        flown = self._mission, self._world, tuple(truth.thruster.burns), ended
+        told = tuple(self._faults.incidents), tuple(self._cycles), app
+        legs = tuple(itinerary.legs), tuple(itinerary.handovers_m)
+        return RunRecord(*flown, self._streams, self._draws, *told, *legs)
+
+    def offsets_until(self, end_s: float) -> Offsets:
+        """Once its own mission has ended, it coasts."""
+        self._truth.formation.coast(end_s)
+        path = self._truth.formation.trajectory
+        return Offsets(self._mission.name, path.times_s, path.deputy - path.chief)
+
+
+def fly_together(
+    missions: Sequence[Mission],
+    streams: Streams,
+    placements: Sequence[Placement],
+    progress: Progress = lambda _: None,
+) -> list[RunRecord]:
+    """Steps whichever deputy is the earliest."""
+    flights = [
+        Flight(mission, replace(streams, deputy=mission.config.formation.own), placement)
+        for mission, placement in zip(missions, placements, strict=True)
+    ]
+    radios, end_s = [f.radio for f in flights if f.radio], max(m.end_s for m in missions)
+    flying, shown_s = list(flights), -math.inf
+    while flying:
+        flight = min(flying, key=lambda one: one.time_s) if flying[1:] else flying[0]
+        if not flight.step(radios):
+            flying.remove(flight)
+        elif flight.due_s > shown_s:
+            progress(min((shown_s := flight.due_s) / end_s, 1.0))
+    records = [flight.record() for flight in flights]
+    if not missions[0].world.formation:
+        return records
+    last_s = max(record.app.schedule.end_s for record in records)
+    offsets = tuple(flight.offsets_until(last_s) for flight in flights)
+    return [replace(record, formation=offsets) for record in records]
 
 
 def fly(
@@ -37,65 +147,32 @@ def fly(
     relay: Relay | None = None,
     operator: Operator | None = None,
 ) -> RunRecord:
-    draws = dispersions.draw(mission.world, streams)
-    world = dispersions.applied(mission.world, draws)
-    faults = Injector(world.faults, mission.period_s, streams)
-    formation = Formation(*satellites(world), known)
-    thruster = Thruster(world, mission.world, streams, faults)
-    truth = TrueSpacecraft(
-        formation, thruster, faults, initial_roe_m(world), model := mission.config.model
-    )
-    sensors, has_fixes = Sensors(world, streams, faults), world.fixes is not None
-    computer = FlightComputer(mission, planner, faults, relay)
-    ground, itinerary = Ground(mission, streams, faults, operator), Itinerary(mission)
-    time_s = due_s = min(mission.config.schedule.first_cycle_s, ground.next_s)
-    scheduler = Scheduler(world, time_s, streams, faults)
+    """One deputy alone."""
+    placement = Placement(planner, relay, operator, known)
+    return fly_together([mission], streams, [placement], progress)[0]
 
-    def arrivals(due: bool) -> Measurement:
-        if not scheduler.measures(time_s, due):
-            return Measurement(time_s, None)
-        told = ground.telecommands(time_s, truth.fly_to(time_s)) if time_s >= ground.next_s else ()
-        if has_fixes:
-            return Measurement(
-                time_s, None, told, **sensors.fixes(truth.fly_to(time_s), time_s, due)
-            )
-        return Measurement(time_s, sensors.measure(truth.at(time_s), due), told)
 
-    cycles: list[Cycle] = []
-    starting = True  # until the first search has finished
-    while not computer.cut_short:
-        due = time_s >= min(due_s - ROUNDING_S, ground.next_s)
-        if cycle := computer.step(arrivals(due), due, lambda: truth.at(time_s).roe_m):  # noqa: B023
-            cycles.append(itinerary.follow(cycle, computer.app, truth))
-            command = cycle.command
-            if command.next_cycle_s is None or (starting and _infeasible_at_start(command)):
-                break
-            starting &= _is_searching(command)
-            truth.obey(command, time_s)
-            ground.hear(Telemetry(time_s, cycle.events, computer.app))
-            due_s = command.next_cycle_s
-            progress(min(due_s / mission.end_s, 1.0))
-        time_s = scheduler.next_step_s(min(due_s, ground.next_s))
-
-    app = computer.telemetry()
-    formation.coast(app.schedule.end_s)  # a manoeuvre that was not begun coasts to its end
-    flown = mission, world, tuple(thruster.burns), truth_of(formation, truth.roe_m[1], model)
-    told = tuple(faults.incidents), tuple(cycles), app
-    legs = tuple(itinerary.legs), tuple(itinerary.handovers_m)
-    return RunRecord(*flown, streams, draws, *told, *legs)
+def fly_all_nominal(
+    missions: Sequence[Mission], progress: Progress = lambda _: None, relay: Relay | None = None
+) -> list[RunRecord]:
+    """The same apps, on the nominal truth: no errors, dispersions or faults, and no message is
+    lost. Each is stepped when it asks, with perfect navigation."""
+    placements = [Placement(mission.kernel, relay) for mission in missions]
+    flown = fly_together([*map(_ideal, missions)], Streams(0), placements, progress)
+    return [replace(one, mission=given) for one, given in zip(flown, missions, strict=True)]
 
 
 def fly_nominal(
     mission: Mission, progress: Progress = lambda _: None, relay: Relay | None = None
 ) -> RunRecord:
-    """The same app, on the nominal truth: no errors, dispersions or faults. It is stepped when it
-    asks, with perfect navigation."""
+    return fly_all_nominal([mission], progress, relay)[0]
+
+
+def _ideal(mission: Mission) -> Mission:
     truth = mission.world.truth.model_copy(update={"thrust_scale": 1.0, "misalignment_deg": [0, 0]})
     nominal = {"errors": Errors(), "dispersions": {}, "faults": [], "truth": truth}
-    nominal |= {"operations": None, "navigation": None}
-    ideal = replace(mission, world=mission.world.model_copy(update=nominal))
-    flown = fly(ideal, Streams(0), mission.kernel, None, progress, relay)
-    return replace(flown, mission=mission)
+    nominal |= {"operations": None, "navigation": None, "crosslink": None}
+    return replace(mission, world=mission.world.model_copy(update=nominal))
 
 
 def has_a_first_plan(mission: Mission, draws: dict[str, float | list[float]]) -> bool:

@@ -4,14 +4,12 @@ import math
 from dataclasses import dataclass
 from itertools import accumulate
 
-import numpy as np
-
 from flight import messages
 from flight.messages import Firing, Telecommand
 from flight.vectors import as_vector
 from ground_sim.mission.legs import legs_ending
 from ground_sim.mission.random_streams import Streams
-from ground_sim.scenario.faults import TELECOMMANDS, Fault
+from ground_sim.scenario.faults import SHARED_KINDS, TELECOMMANDS, Fault
 
 _LASTING = ("navigation_bias", "degraded_thruster", "storm", "navigation_delay", "wrong_frame")
 
@@ -28,7 +26,7 @@ class Incident:
 class Injector:
     def __init__(self, faults: list[Fault], period_s: float, streams: Streams) -> None:
         self._period_s = period_s
-        drawn = (self._draw(f, k, streams.named(f"fault {k}")) for k, f in enumerate(faults))
+        drawn = (self._draw(fault, index, streams) for index, fault in enumerate(faults))
         self.incidents = sorted(filter(None, drawn), key=lambda incident: incident.start_s)
 
     def strikes(
@@ -81,8 +79,9 @@ class Injector:
     def _unsent(self) -> list[Incident]:
         return [i for i in self.incidents if i.fault.kind in TELECOMMANDS and not i.spent]
 
-    def _draw(self, fault: Fault, index: int, rng: np.random.Generator) -> Incident | None:
-        chance, share = rng.random(2).tolist()
+    def _draw(self, fault: Fault, index: int, streams: Streams) -> Incident | None:
+        own = streams.shared if fault.kind in SHARED_KINDS else streams
+        chance, share = own.named(f"fault {index}").random(2).tolist()
         if chance >= fault.probability:
             return None
         first, last, unit_s = fault.between(self._period_s)

@@ -45,7 +45,7 @@ class FlightComputer(Guide, SilentPlanner):
         command = app.step(measurement)
         if app.cycles == cycles:
             brought = measurement.navigation or measurement.chief or measurement.deputy
-            self._idle_steps.append(measurement if brought else time_s)
+            self._idle_steps.append(measurement if brought or measurement.messages else time_s)
             self._idle_events += command.events
             return None
         guidance = tuple(self._calls), app.work, app.relaxation
@@ -54,6 +54,8 @@ class FlightComputer(Guide, SilentPlanner):
         cycle = Cycle(
             measurement, command, true_roe_m(), *guidance, app.leg, app.target_m, None, *idle
         )
+        if app.config.keeps_apart:
+            cycle = cycle._replace(message=app.message)
         flown = self._relay(cycle, app, rebooted, self._silent) if self._relay else cycle
         if before and not flown:
             self.cut_short = before.ending_at(time_s)

@@ -1,4 +1,5 @@
-"""The ground: it sends the scenario's telecommands, approves plans, and uplinks ephemerides."""
+"""The ground: it sends the scenario's telecommands, approves plans, announces the chief's burns,
+and uplinks ephemerides."""
 
 import math
 from bisect import insort
@@ -10,8 +11,9 @@ import numpy as np
 from flight import Event, EventKind, Fix, FlightPlan, InputError, Leg
 from flight.inputs.loads import MOST_STATES
 from flight.link.app_tables import pack_telecommand
-from flight.messages import Approve, NewEphemeris, Reject, Telecommand
+from flight.messages import Approve, ChiefBurn, NewEphemeris, Reject, Telecommand
 from flight.vectors import as_vector, number_or_nan
+from ground_sim.mission.chief_burns import timed_burns
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.scenario.fields import DAY_S
@@ -45,6 +47,7 @@ class Telemetry(NamedTuple):
     time_s: float
     events: tuple[Event, ...]
     app: OnBoard
+    deputy: str | None = None  # its name, where there are [[deputies]]
 
 
 Order = Telecommand | tuple[float, Telecommand]  # the second is sent at its time
@@ -59,11 +62,17 @@ class Ground:
     ) -> None:
         self._faults, self._operator, self._period_s = faults, operator, mission.period_s
         self._ephemeris = mission.world.navigation and mission.world.navigation.ephemeris
-        self._rng = streams.named("ephemeris") if self._ephemeris else None
+        self._rng = streams.shared.named("ephemeris") if self._ephemeris else None
         self._uplink_s = mission.config.schedule.first_cycle_s if self._ephemeris else math.inf
         self._equatorial = mission.config.model.equatorial
         self._proposed, self._decision_s = 0, math.inf
-        self._ordered: list[tuple[float, Telecommand]] = []  # in order of time
+        self._burns = [
+            t for t in timed_burns(mission.world, mission.period_s) if t.told_s is not None
+        ]
+        notices = (
+            (t.told_s or 0.0, ChiefBurn(**vars(t.burn))) for t in self._burns if not t.is_configured
+        )
+        self._ordered: list[tuple[float, Telecommand]] = sorted(notices, key=lambda one: one[0])
         self.next_s = self._next_s()  # when it next sends anything
 
     def hear(self, telemetry: Telemetry) -> None:
@@ -113,9 +122,10 @@ class Ground:
                 self._decision_s = math.inf
 
     def _predicted(self, keys: Ephemeris, now_s: float, truth: Formation) -> NewEphemeris:
-        """The chief's true coast, with a drawn error that drifts along the track as its δa says."""
+        """The chief's announced path, with a drawn error that drifts as its δa says."""
         assert self._rng
-        path = truth.coasting_to(now_s + _OVERLAP * keys.uplink_days * DAY_S + MOST_STEP_S)
+        known = [t.burn.row for t in self._burns if t.is_configured or (t.told_s or 0.0) <= now_s]
+        path = truth.coasting_to(now_s + _OVERLAP * keys.uplink_days * DAY_S + MOST_STEP_S, known)
         every = len(path.times_s) // (MOST_STATES - 1) + 1
         rows = [(now_s, truth.state_at("chief", now_s))]
         rows += [*zip(path.times_s.tolist(), path.chief, strict=True)][::every]

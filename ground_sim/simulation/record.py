@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from codegen.boards import Board
-from flight import Command, Event, Leg, Measurement, Schedule
+from flight import Broadcast, Command, Event, Leg, Measurement, Schedule
 from flight.kernel import Plan, Request
 from flight.kernel.calls import Answer
 from flight.kernel.plans import Records
@@ -13,12 +13,12 @@ from flight.link.app_protocol import Health
 from flight.messages import Slew
 from flight.quaternions import IDENTITY, product
 from flight.state import Mode
-from flight.vectors import Vector
+from flight.vectors import Array, Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.scenario.schema import Scenario
 from ground_sim.simulation.faults import Incident
-from ground_sim.truth.trajectory import Trajectory
+from ground_sim.truth.trajectory import Trajectory, positions_at
 
 
 class Burn(NamedTuple):
@@ -81,6 +81,7 @@ class Cycle(NamedTuple):
     health: Health | None = None  # of an app on another computer
     idle_steps: tuple[IdleStep, ...] = ()  # since the cycle before
     idle_events: tuple[Event, ...] = ()
+    message: Broadcast | None = None  # to its neighbours
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -121,6 +122,17 @@ class Truth(NamedTuple):
     final_mass_kg: float  # the deputy's
     delta_v_m_s: float
     new_chiefs_s: tuple[float, ...] = ()  # when a virtual one became the orbit that was reached
+
+
+class Offsets(NamedTuple):
+    """A deputy's true state less the chief's, until the whole formation's flight has ended."""
+
+    name: str
+    times_s: Array
+    states: Array
+
+    def at(self, times_s: Array) -> Array:
+        return positions_at(times_s, self.times_s, self.states)
 
 
 class AppAtEnd(NamedTuple):
@@ -171,6 +183,7 @@ class RunRecord(Record):
     target_failures: tuple[str, ...] = ()  # the cause, for each plan that it did not give
     served: Served | None = None
     board: Board | None = None  # of that target, if it is emulated
+    formation: tuple[Offsets, ...] = ()  # of all the deputies, where there are [[deputies]]
 
     @property
     def events(self) -> list[Event]:

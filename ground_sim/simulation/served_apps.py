@@ -19,6 +19,7 @@ from codegen.debian_python import python_command
 from flight import FlightApp, InputError, Measurement
 from flight.checkpoint import checksum
 from flight.link.app_protocol import Health, Injected, Outcome, Step, pack_command, pack_report
+from flight.link.crosslink_packets import pack_message, unpack_message
 from flight.link.ports import Port, process_port
 from flight.link.questions import UnansweredError
 from flight.link.remote_app import AppPatience, RemoteApp
@@ -51,10 +52,12 @@ class AppInTheLoop:
             for step in cycle.idle_steps:
                 self._send(measurement_of(step), Injected.NONE)
             there, health = self._send(cycle.measurement, injected)
+            published = self.remote.publish() if cycle.message else b""
         except UnansweredError as error:
             return self._failed(str(error))
         expected = Outcome(cycle.command, here.mode, here.leg, here.cycles, here.plan_headline)
-        if self._pack(there, health) != self._pack(expected, health):
+        message = pack_message(cycle.message) if cycle.message else b""
+        if (self._pack(there, health), published) != (self._pack(expected, health), message):
             return self._failed(
                 "its command is not that of the app here; deploy it from this release, and run "
                 "python -m flight check there"
@@ -62,7 +65,8 @@ class AppInTheLoop:
         if not health.stored:
             return self._failed("it cannot write its checkpoint")
         self._flown += 1
-        return cycle._replace(health=health)
+        forwarded = unpack_message(bytes(4) + published) if published else None
+        return cycle._replace(health=health, message=forwarded)
 
     def _send(self, measurement: Measurement, injected: Injected) -> tuple[Outcome, Health]:
         self._steps += 1
@@ -95,6 +99,7 @@ def served_at(where: str, mission: Mission, operated: bool = False) -> Iterator[
 
 def _needs_version_2(world: Scenario) -> bool:
     loads = any(fault.parameter or fault.legs for fault in world.faults)
+    loads |= world.keeps_apart or bool(world.chief.burns)
     return bool(world.operations or world.fixes or world.idle_attitude or loads)
 
 

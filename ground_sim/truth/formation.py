@@ -5,7 +5,9 @@ Both take the same steps, so the integrator's errors cancel in their relative mo
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from copy import copy
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,6 +30,7 @@ class ChiefArcs:
             chief.state.tobytes(),
             chief.body,
             chief.full,
+            chief.burns,
             chief.density_scale,
             chief.time_s,
             times_s,
@@ -75,10 +78,12 @@ class Formation:
         thrust_rtn_n = self._thrusts[arc] if is_deputy and time_s < then.time_s else None
         return np.asarray(then.path(steps(then.time_s, time_s), thrust_rtn_n)[-1])
 
-    def coasting_to(self, time_s: float) -> Trajectory:
-        """Forwards or backwards from the present, which is left out. Nothing moves."""
-        times_s = steps(self.time_s, time_s)
-        return Trajectory(np.array(times_s), self.chief.path(times_s), self.deputy.path(times_s))
+    def coasting_to(self, time_s: float, chief_burns: Sequence[Vector] = ()) -> Trajectory:
+        """Forwards or backwards from the present, which is left out, and with only those burns.
+        Nothing moves."""
+        times_s, chief = steps(self.time_s, time_s), copy(self.chief)
+        chief.burns = tuple(chief_burns)
+        return Trajectory(np.array(times_s), chief.path(times_s), self.deputy.path(times_s))
 
     def with_equal_bodies(self) -> "Formation":
         """From the present on, with a deputy that has the chief's body."""
@@ -110,7 +115,8 @@ class Formation:
 
     def _arc(self, end_s: float, thrust_rtn_n: Vector | None) -> None:
         if end_s > self.time_s + _SHORTEST_ARC_S:
-            times_s = steps(self.time_s, end_s)
+            edges_s = self.time_s, *self.chief.switches_between(self.time_s, end_s), end_s
+            times_s = [time_s for span_s in pairwise(edges_s) for time_s in steps(*span_s)]
             chief = self._known.fly(len(self._arcs) - 1, self.chief, times_s)
             self._arcs.append((times_s, chief, self.deputy.fly(times_s, thrust_rtn_n)))
             self._thrusts.append(thrust_rtn_n)

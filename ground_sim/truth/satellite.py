@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -22,6 +23,7 @@ from ground_sim.truth.forces import Body, full_forces, j2_forces
 MOST_STEP_S = 100.0  # RKF78 steps this long are good to a centimetre an orbit
 STANDARD_GRAVITY_M_S2 = 9.80665
 
+_SAME_S = 1e-6
 _ANY_EPOCH = parse_epoch("2026-01-01")  # the j2 model does not depend on the date
 _REENTRY_M = RADIUS_M + 100e3
 _SETTINGS = (
@@ -77,7 +79,11 @@ class Satellite:
         body: Body,
         full: FullModel | None,
         specific_impulse_s: float | None = None,
+        burns: Sequence[Vector] = (),
     ) -> None:
+        """It makes its `burns` unasked, as a chief does. Each is a start, an end, and an
+        acceleration in RTN."""
+        self.burns = tuple(burns)
         self._specific_impulse_s = full.specific_impulse_s if full else specific_impulse_s
         self.time_s, self.state, self.body = 0.0, state, body
         self.full = full
@@ -89,6 +95,27 @@ class Satellite:
 
         It propagates to each: interpolation would cost metres.
         """
+        first_s, last_s = sorted((self.time_s, times_s[-1]))
+        if not any(start_s < last_s and end_s > first_s for start_s, end_s, *_ in self.burns):
+            return self._path(times_s, thrust_rtn_n)
+        flying, rows = copy(self), []
+        for time_s in times_s:
+            for next_s in *self.switches_between(flying.time_s, time_s), time_s:
+                middle_s = (flying.time_s + next_s) / 2
+                accels = (burn[2:] for burn in self.burns if burn[0] < middle_s < burn[1])
+                thrust_n = tuple(self.body.mass_kg * part for part in next(accels, ()))
+                flying.time_s, flying.state = next_s, flying._path([next_s], thrust_n or None)[0]
+            rows.append(flying.state)
+        return np.array(rows)
+
+    def switches_between(self, start_s: float, end_s: float) -> list[float]:
+        """Of its own burns, in the order in which it passes them."""
+        first_s, last_s = sorted((start_s, end_s))
+        edges_s = {edge_s for burn in self.burns for edge_s in burn[:2]}
+        within_s = (s for s in edges_s if first_s + _SAME_S < s < last_s - _SAME_S)
+        return sorted(within_s, reverse=end_s < start_s)
+
+    def _path(self, times_s: Sequence[float], thrust_rtn_n: Vector | None) -> Array:
         full = self.full
         body = self._burnt(thrust_rtn_n, (times_s[-1] - self.time_s) / 2)
         if self.density_scale != 1:
@@ -123,7 +150,7 @@ class Satellite:
         return states
 
     def _burnt(self, thrust_rtn_n: Vector | None, span_s: float) -> Body:
-        if not (self._specific_impulse_s and thrust_rtn_n):
+        if self.burns or not (self._specific_impulse_s and thrust_rtn_n):
             return self.body
         exhaust_m_s = STANDARD_GRAVITY_M_S2 * self._specific_impulse_s
         mass_kg = self.body.mass_kg - math.hypot(*thrust_rtn_n) * float(span_s) / exhaust_m_s

@@ -9,7 +9,7 @@ import pytest
 from flight import FlightApp, InputError, Leg
 from ground_sim import plan, run_campaign, save, simulate
 from ground_sim.orbit_files import read_orbit
-from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.overrides import with_overrides
 from ground_sim.scenario.validate import validated
 from tests.climbs import least_m_s
 from tests.helpers import flown, need_board, samples

@@ -15,7 +15,7 @@ from flight.orbit import (
 )
 from ground_sim import plan, save, simulate
 from ground_sim.mission.mission import Mission
-from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.overrides import with_overrides
 from ground_sim.scenario.validate import validated
 from tests.helpers import assert_same_bits, flown, many, need_board, samples
 from tests.integrator import derivative

@@ -14,7 +14,7 @@ from flight.kernel.plans import Timing
 from ground_sim import load_scenario, plan, simulate
 from ground_sim.mission.mission import load_mission
 from ground_sim.results.hardware import broken_limits
-from ground_sim.scenario.load import with_overrides
+from ground_sim.scenario.overrides import with_overrides
 from ground_sim.scenario.validate import validated
 from tests.flight.faults import fault, of_kind, with_faults
 from tests.helpers import NO_ERRORS, flown, run_of, samples

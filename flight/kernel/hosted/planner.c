@@ -22,14 +22,21 @@ void ut_use_planner(plan_function plan, slots_function slots)
     other_slots = slots;
 }
 
+/* Than another planner is told: the pointing rules, or the other satellites. */
+static bool needs_more(const ut_slots *slots)
+{
+    return slots->rules != NULL || ut_neighbour_count(slots->others) > 0 ||
+           ut_chief_burns(slots->others).count > 0;
+}
+
 void ut_ask_for_plan(const ut_plan_request *request, const ut_slots *slots, ut_result *result,
                      ut_burn *burns, double *workspace, ut_budget *budget)
 {
     if (other_plan == NULL ||
         other_plan(request, slots->first, slots->guess_rtn_n, result, burns) == 0) {
         own_plan(request, slots, result, burns, workspace, budget);
-    } else if (slots->rules != NULL && result->status <= UT_INFEASIBLE) {
-        result->status = UT_CHECK_FAILED; /* it has not been told the pointing rules */
+    } else if (needs_more(slots) && result->status <= UT_INFEASIBLE) {
+        result->status = UT_CHECK_FAILED;
     }
 }
 

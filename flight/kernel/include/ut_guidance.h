@@ -33,6 +33,7 @@ extern "C" {
 #define UT_WITH_MIN_THRUST 0
 #define UT_WITH_CHOSEN_TIMES 0 /* whether ut_timing.h is there */
 #define UT_WITH_POINTING 0     /* whether the functions of ut_pointing.h are */
+#define UT_WITH_NEIGHBOURS 0   /* whether ut_guide keeps clear of other deputies */
 
 /* What follows from it. */
 #define UT_WITH_SEARCH 0      /* keep-out or minimum thrust */

@@ -25,7 +25,7 @@ extern "C" {
 /* What is set aside for ending a step. A budget that is no greater gets nothing done. */
 #define UT_CLOSING_WORK \
     ((UT_CAPACITY + 16) * (8000 + 17000 * UT_WITH_SEARCH + 12000 * UT_WITH_POINTING) * \
-     (1 + 3 * UT_ANY_ORBIT))
+     (1 + 3 * UT_ANY_ORBIT) * (1 + UT_WITH_NEIGHBOURS))
 
 typedef struct {
     double start_s, end_s;
@@ -83,7 +83,10 @@ typedef struct {
      * would leave it. Keep the deputy within 1 % of the chief's a: for a greater change, make the
      * deputy's own orbit the chief, and move the target to suit. */
     int32_t spiral;
-    int32_t unused; /* 0 */
+    /* 1 in the deputy's turn to improve a transfer: other ways round the obstacles are then tried
+     * too. Otherwise a replan among neighbours keeps to its sides, on which they count. */
+    int32_t has_turn;
+    ut_formation formation;
 } ut_situation;
 
 /* A few firings, and the coast that follows them. */
@@ -108,7 +111,8 @@ typedef struct {
 
 /* All that guidance remembers. The caller owns it, and may store it and take it up again. Zero it
  * before the first call; slots of the caller's own go in then. For a later leg, zero it again and
- * set has_plan and disturbed. For a new target, window or end, zero `search` and set disturbed. */
+ * set has_plan and disturbed. For a new target, window, end or burn of the chief, zero `search`
+ * and set disturbed. */
 typedef struct {
     ut_in_force plan;
     ut_search search;
@@ -134,7 +138,8 @@ enum ut_relaxation {
     UT_RELAXED_PARTIAL_TRANSFER = 12, /* as far as the delta-v that is left will go */
     UT_RELAXED_SHORTER_COAST = 13,    /* station keeping */
     UT_RELAXED_ALONG_TRACK_ONLY = 14, /* station keeping */
-    UT_RELAXED_ESCAPE = 15            /* to a passively safe coast, with no target */
+    UT_RELAXED_ESCAPE = 15,           /* to a passively safe coast, with no target */
+    UT_RELAXED_FOLLOWING = 16         /* station keeping: it only repeats a burn of the chief */
 };
 
 enum ut_event_kind {                  /* and its value */
@@ -183,8 +188,9 @@ typedef struct {
     ut_event events[UT_MOST_EVENTS];
 } ut_report;
 
-/* One cycle. Reads stations[station_count], the no-thrust windows[window_count], and
- * fired[fired_count], which are the last orbit's firings in order; each may be null if it is empty.
+/* One cycle. Reads stations[station_count], the no-thrust windows[window_count], the formation's
+ * neighbours and known_burns, and fired[fired_count], which are the last orbit's firings in order;
+ * each may be null if it is empty.
  * Updates *guidance and writes *report. workspace[UT_GUIDE_WORKSPACE_DOUBLES] is scratch.
  *
  * If the budget runs out, the best checked plan so far is in force, or else the last one. With
@@ -194,7 +200,8 @@ typedef struct {
  * Returns UT_OK, or UT_BAD_REQUEST with *guidance untouched. */
 int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
                  const ut_situation *situation, const ut_interval *windows,
-                 const ut_interval *fired, ut_guidance *guidance, ut_report *report,
+                 const ut_interval *fired, const ut_neighbour *neighbours,
+                 const ut_known_burn *known_burns, ut_guidance *guidance, ut_report *report,
                  double *workspace);
 
 #ifdef __cplusplus

@@ -10,7 +10,7 @@
 #ifndef UT_NAVIGATION_H
 #define UT_NAVIGATION_H
 
-#include "ut_guidance.h"
+#include "ut_formation.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -205,6 +205,21 @@ int32_t ut_filter_update(const ut_filter *filter, const ut_estimate *measured,
 /* Adds variance, from 0 to 1e7, to the share of unseen_thrust_m that was delivered: as an
  * accident of those burns, and as a lasting change of the thruster's scale. */
 int32_t ut_filter_doubt(double accident, double lasting, ut_estimate *estimate);
+
+/* After ut_filter_predict, adds the part of a chief's burn that lay on the way. It ends by the
+ * estimate's epoch. Its error on each axis is a share of it, from 0 to 1. */
+int32_t ut_filter_chief_burn(const ut_filter *filter, const ut_known_burn *burn, double error_share,
+                             ut_estimate *estimate);
+
+typedef struct {
+    double time_s, delta_v_rtn_m_s[3];
+    double chi_square; /* of what it leaves unexplained, with two degrees of freedom */
+} ut_impulse_fit;
+
+/* The impulse of the chief, from since_s on, that best explains a measurement. A burn leaves the
+ * position continuous, and a fault of the navigation seldom does. */
+int32_t ut_filter_fit_impulse(const ut_filter *filter, const ut_estimate *measured,
+                              const ut_estimate *estimate, double since_s, ut_impulse_fit *fit);
 
 #ifdef __cplusplus
 }

@@ -4,7 +4,8 @@
  * the rules to ut_guide, in its settings. A kernel has these functions only UT_WITH_POINTING.
  *
  * "Body" here is the thruster's frame: its +x axis lies along the thrust. An attitude is held in
- * the deputy's RTN frame throughout a firing, while the Sun, the Moon and the chief move there.
+ * the deputy's RTN frame throughout a firing, while the Sun, the Moon and the neighbours move
+ * there. The neighbours of a rule are the chief and the other deputies.
  */
 #ifndef UT_POINTING_H
 #define UT_POINTING_H
@@ -63,8 +64,16 @@ typedef struct {
 int32_t ut_point(const ut_pointing *pointing, const ut_deputy *deputy, const ut_firing *firing,
                  ut_attitude *attitude);
 
+/* The same in a formation. It takes UT_NEIGHBOUR_WORK more for each neighbour, and for the chief's
+ * burns. A view holds UT_MOST_RULES cones: if more neighbours are near, there is no attitude. */
+#define UT_NEIGHBOUR_WORK (300000 + 1200000 * UT_ANY_ORBIT)
+int32_t ut_point_among(const ut_pointing *pointing, const ut_deputy *deputy,
+                       const ut_formation *formation, const ut_neighbour *neighbours,
+                       const ut_known_burn *known_burns, const ut_firing *firing,
+                       ut_attitude *attitude);
+
 /* Writes direction_rtn[3], a unit vector to one of enum ut_reference_body from a coasting deputy.
- * It reads no rule. Returns UT_OK or UT_BAD_REQUEST. */
+ * The neighbour is the chief. It reads no rule. Returns UT_OK or UT_BAD_REQUEST. */
 int32_t ut_direction_to(const ut_pointing *pointing, const ut_deputy *deputy, int32_t of,
                         double time_s, double *direction_rtn);
 

@@ -12,7 +12,8 @@
 #ifndef BOARD_STACK_BYTES
 #define BOARD_STACK_BYTES                                                                          \
     ((UT_KEEP_OUT_ROWS ? 32768 : 5120) + UT_WITH_QP * 80 * UT_N_DIR +                              \
-     (UT_WITH_CHOSEN_TIMES + UT_WITH_PASSIVE_SAFETY) * 3072 + LINK_GUIDES * 8192)
+     (UT_WITH_CHOSEN_TIMES + UT_WITH_PASSIVE_SAFETY) * 3072 + LINK_GUIDES * 8192 +                  \
+     UT_WITH_NEIGHBOURS * 81920)
 #endif
 
 /* In the section .bss.stack, which the start-up code must not clear while it stands on it. */

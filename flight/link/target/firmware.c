@@ -75,7 +75,8 @@ static void welcome(uint16_t sequence, const link_token *token, bool with_layout
         .n_dir = UT_N_DIR,
         .with_qp = UT_WITH_QP,
         .with_fuel = UT_WITH_FUEL + LINK_CHOOSES * UT_WITH_CHOSEN_TIMES +
-                     LINK_POINTS * UT_WITH_POINTING + LINK_ANY_ORBIT * UT_ANY_ORBIT,
+                     LINK_POINTS * UT_WITH_POINTING + LINK_ANY_ORBIT * UT_ANY_ORBIT +
+                     LINK_NEIGHBOURS * UT_WITH_NEIGHBOURS,
         .keep_out_rows = UT_KEEP_OUT_ROWS,
         .with_min_thrust = UT_WITH_MIN_THRUST + LINK_PASSIVE * UT_WITH_PASSIVE_SAFETY,
         .tick_hz = board_tick_hz(),
@@ -187,7 +188,8 @@ static void guide(uint16_t sequence, const link_token *token)
     paint_stack();
     const uint32_t began = board_ticks();
     (void)ut_guide(&call.settings, call.stations, &call.situation, call.windows, call.fired,
-                   &call.guidance, &call.report, scratch.workspace); /* the report has the status */
+                   call.neighbours, call.known_burns, &call.guidance, &call.report,
+                   scratch.workspace); /* the report has the status */
     if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
         return;
     }

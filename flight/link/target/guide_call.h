@@ -14,6 +14,8 @@ typedef struct {
     ut_station stations[LINK_MOST_STATIONS];
     ut_situation situation;
     ut_interval windows[LINK_MOST_WINDOWS], fired[LINK_MOST_FIRED];
+    ut_known_burn known_burns[UT_MOST_KNOWN_BURNS * (LINK_MOST_NEIGHBOURS + 1u)];
+    ut_neighbour neighbours[LINK_MOST_NEIGHBOURS + 1u]; /* C has no empty array */
     ut_guidance guidance;
     ut_report report;
 } guide_call;
@@ -56,6 +58,8 @@ static bool guide_take_call(link_packet *packet, guide_call *call)
            GUIDE_TAKE(interval, own->plan.slot_count, own->slots) &&
            GUIDE_TAKE(firing, own->plan.burn_count, own->burns) &&
            GUIDE_TAKE(thrusts, own->search.starts.slot_count, own->thrusts) &&
+           GUIDE_TAKE(known_burn, call->situation.formation.burn_count, call->known_burns) &&
+           GUIDE_TAKE(neighbour, call->situation.formation.neighbour_count, call->neighbours) &&
            (packet->size == 0u ||
             link_take(packet, link_pointing_fields, &call->settings.pointing)) &&
            packet->size == 0u;

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ground_sim.campaign.cases import DRAW, ERROR_SAMPLES
+from ground_sim.campaign.cases import DRAW, ERROR_SAMPLES, deputy_column
 from ground_sim.campaign.monte_carlo import Campaign
 from ground_sim.campaign.store import Store
 from ground_sim.files.writing import CAMPAIGN_MANIFEST, write_report
@@ -15,6 +15,7 @@ from ground_sim.output.reports.chart import BLUE, ORANGE, RED, Chart, numbers, t
 from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.page import Page, Section, Table
 from ground_sim.results.common import Verdict
+from ground_sim.results.wording import counted
 
 _BINS = 40
 _DRIVERS = 12
@@ -56,10 +57,11 @@ def facts(campaign: Campaign) -> list[tuple[str, str]]:
         return " / ".join(f"{scale * x:{form}}" for x in values) + unit * bool(values)
 
     failed = campaign.cases.filter(pl.col("status") != "ok")["status"].value_counts().sort("status")
-    transfers = sum(not leg.box_m for leg in campaign.mission.legs)
+    first = campaign.mission.members[0]
+    transfers = sum(not leg.box_m for leg in campaign.legs)
     arrival = " m on arrival" + ", in a run's worst transfer" * (transfers > 1)
     rows = [
-        ("Planner", campaign.mission.config.guidance.planner),
+        ("Planner", first.config.guidance.planner),
         ("Runs", f"{campaign.runs}, from seed {campaign.seed}"),
         ("Failures", ", ".join(f"{n} {status}" for status, n in failed.rows()) or "0"),
         ("ΔV: median / 95 % / most", quantiles("delta_v_m_s", ".4f", " m/s")),
@@ -74,7 +76,10 @@ def facts(campaign: Campaign) -> list[tuple[str, str]]:
             quantiles("availability", ".1f", " %", 100, median=0.5, least=0.0),
         ),
     ]
-    if not campaign.mission.world.chief.virtual:
+    for own in campaign.deputies:
+        cost = quantiles(deputy_column(own["name"], "delta_v_m_s"), ".4f", " m/s")
+        rows.append((f"Deputy {own['name']}", f"{cost}; {counted(own['failures'], 'failure')}"))
+    if first.world.has_neighbours or not first.world.chief.virtual:
         rows += [
             ("Closest approach", quantiles("min_separation_m", ".1f", " m", least=0.0)),
             ("If thrust fails", quantiles("after_failure_m", ".1f", " m", least=0.0)),
@@ -118,13 +123,12 @@ def campaign_report(campaigns: Sequence[Campaign]) -> str:
 
 def _requirement(campaign: Campaign, column: str) -> float | None:
     """In the unit of that column's chart. Transfers with different tolerances have none."""
-    world = campaign.mission.world
-    tolerances_m = {leg.tolerance_m for leg in world.named_legs.values() if not leg.box_m}
-    promised = campaign.mission.config.guidance.passive_safety_s
+    guidance = campaign.mission.members[0].config.guidance
+    tolerances_m = {leg.tolerance_m for leg in campaign.legs if not leg.box_m}
     return {
         "arrival_error_m": tolerances_m.pop() if len(tolerances_m) == 1 else None,
         "box_share": 100.0,
-        "after_failure_m": campaign.mission.config.guidance.keep_out_m if promised else None,
+        "after_failure_m": guidance.keep_out_m if guidance.passive_safety_s else None,
     }.get(column)
 
 
@@ -209,7 +213,7 @@ def _drivers(labelled: _Labelled) -> Section | None:
             type="bar",
             orientation="h",
             x=values,
-            y=list(strengths),
+            y=[*map(text, strengths)],
             marker={"color": colour},
         )
     chart.axis("y", 0, autorange="reversed")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ground_sim.mission.mission import Mission
+from ground_sim.mission.formation import AnyMission
 from ground_sim.scenario.fields import DAY_S
 
 _LONG_ORBITS = 60
@@ -13,7 +13,7 @@ class Clock(NamedTuple):
     unit: str
 
     @classmethod
-    def of(cls, mission: Mission) -> "Clock":
+    def of(cls, mission: AnyMission) -> "Clock":
         long = mission.end_s > _LONG_ORBITS * mission.period_s
         return cls(DAY_S, "days") if long else cls(mission.period_s, "orbits")
 

@@ -59,7 +59,7 @@ def relative_orbit(result: Result) -> Section:
     if long:
         rows = track.times_s > track.times_s[-1] - _LAST_ORBITS * result.mission.period_s
         track = Track(*(values[rows] for values in track))
-    radius_m = result.mission.config.guidance.keep_out_m
+    radius_m = result.mission.config.chief_sphere_m
     titles = "Radial (m)", "Along track (m)", "Normal (m)"
     views = (1, 0), (1, 2), (2, 0)
     chart = Chart([(titles[x], titles[y]) for x, y in views], row_px=280)
@@ -99,7 +99,7 @@ def separation(result: Result) -> Section:
         chart.axis("y", panel, rangemode="tozero")
         if distances_m.max() > 300 * max(distances_m.min(), 10.0):
             chart.axis("y", panel, type="log")
-        if radius_m := result.mission.config.guidance.keep_out_m:
+        if radius_m := result.mission.config.chief_sphere_m:
             chart.line(panel, "Keep-out radius", times[[0, -1]], [radius_m] * 2, RED, "dash")
     note = (
         f"Right: the least separation over the next {result.passive_orbits:g} orbits, if the "

@@ -14,7 +14,7 @@ _VIEW_RADII = 4.0
 def failure_fan(result: Result) -> Section | None:
     if not (worst := result.worst_failure):
         return None
-    clock, radius_m = Clock.of(result.mission), result.mission.config.guidance.keep_out_m
+    clock, radius_m = Clock.of(result.mission), result.mission.config.chief_sphere_m
     nearest = sorted(result.failures, key=lambda failure: failure.distance_m)
     near = [f for f in nearest if f.distance_m < max(_VIEW_RADII * radius_m, 2 * worst.distance_m)]
     gap = np.full((1, 3), np.nan)

@@ -43,6 +43,12 @@ ut_arc ut_arc_of(const ut_obstacle *obstacle, ut_path *path, const ut_burn *burn
 /* The coast from the path's own time. */
 ut_arc ut_coast_arc(const ut_obstacle *obstacle, ut_path *path, double next_s);
 
+/* How long its obstacle is known, of the time for which its paths must be clear. */
+static inline double ut_known_until_s(const ut_arc *arc)
+{
+    return UT_WITH_NEIGHBOURS ? ut_min(arc->until_s, arc->obstacle->until_s) : arc->until_s;
+}
+
 /* Half the length of the segment, so long after the covariance margin starts to grow. The margin in
  * all directions already covers its own size of it. */
 static inline double ut_arc_spread_m(const ut_arc *arc, double age_s)

@@ -17,7 +17,7 @@ static bool clear_of(const ut_problem *problem, const ut_obstacle *obstacle, con
 {
     const ut_plan_request *request = problem->request;
     const double least_m = (1.0 + ut_scan_tolerance(obstacle)) * obstacle->radius_m;
-    ut_path path = ut_path_of(problem, obstacle->roe_m, burns);
+    ut_path path = ut_path_about(problem, obstacle, burns);
     int k = 0;
     ut_arc arc = ut_coast_arc(obstacle, &path, next_firing_s(request, burns, &k));
     bool clear = ut_least_range_m(&arc, least_m) >= least_m;
@@ -35,9 +35,9 @@ static bool clear_of(const ut_problem *problem, const ut_obstacle *obstacle, con
 
 bool ut_is_clear(const ut_problem *problem, const ut_burn *burns)
 {
-    const ut_obstacles obstacles = ut_obstacles_of(problem);
-    for (int i = 0; i < obstacles.count; i++) {
-        if (!clear_of(problem, &obstacles.at[i], burns)) {
+    for (int place = 0; place < ut_obstacle_places(problem); place++) {
+        ut_obstacle obstacle;
+        if (ut_obstacle_at(problem, place, &obstacle) && !clear_of(problem, &obstacle, burns)) {
             return false;
         }
     }

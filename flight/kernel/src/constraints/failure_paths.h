@@ -10,4 +10,8 @@ ut_approach ut_nearest_failure(const ut_arc *arc, double time_s, double least_sh
 /* The nearest of the points at which they reach their horizon. */
 ut_approach ut_nearest_at_horizon(const ut_arc *arc);
 
+/* From the nominal path at a time: the nearest of the places at which a loss of thrust could have
+ * left the other satellite. */
+ut_approach ut_nearest_others_failure(const ut_arc *arc, ut_approach nominal);
+
 #endif

@@ -27,7 +27,7 @@ ut_half_space ut_half_space_of(const ut_zone *zone, const ut_burn *burns, int sl
 static void across_the_path(const ut_zone *zone, const ut_burn *burns, const ut_approach *at,
                             double *normal)
 {
-    ut_path path = ut_path_of(zone->problem, zone->obstacle.roe_m, burns);
+    ut_path path = ut_path_about(zone->problem, &zone->obstacle, burns);
     double later_m[3];
     ut_charge_path(zone->problem, path.count + 2);
     ut_path_advance(&path, at->stop_s);

@@ -105,6 +105,9 @@ bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const
         return false;
     }
     problem->model = ut_model_of(request);
+    if (ut_others_of(problem) != NULL) {
+        problem->model.burns = ut_chief_burns(slots->others);
+    }
     return true;
 }
 

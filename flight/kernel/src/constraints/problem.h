@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "constraints/others.h"
 #include "model/path.h"
 #include "numerics/options.h"
 #include "numerics/work.h"
@@ -16,7 +17,8 @@ typedef struct {
     const double *first;
     const double *guess_rtn_n; /* null for none */
     int stride;
-    const ut_rules *rules; /* null for none */
+    const ut_rules *rules;   /* null for none */
+    const ut_others *others; /* null for none */
 } ut_slots;
 
 typedef struct {
@@ -36,12 +38,17 @@ bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const
 /* The guess may be null. */
 static inline ut_slots ut_slots_of(const ut_thrust_slot *slots, const double *guess_rtn_n)
 {
-    return (ut_slots){(const double *)slots, guess_rtn_n, 3, NULL};
+    return (ut_slots){(const double *)slots, guess_rtn_n, 3, NULL, NULL};
 }
 
 static inline const ut_rules *ut_rules_of(const ut_problem *problem)
 {
     return UT_WITH_POINTING ? problem->slots->rules : NULL;
+}
+
+static inline const ut_others *ut_others_of(const ut_problem *problem)
+{
+    return UT_GUIDED ? problem->slots->others : NULL;
 }
 
 static inline ut_thrust_slot ut_slot_at(const ut_problem *problem, int k)

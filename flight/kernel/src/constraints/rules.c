@@ -116,8 +116,11 @@ static void add_cones(const ut_rules *rules, int32_t of, const sighting *seen, d
         const ut_rule *rule = &rules->pointing->rules[k];
         const double half_rad = allowed_rad(rule) - (seen->spread_rad + care * PLANNING_RAD);
         const bool near = rule->within_m == 0.0 || seen->range_m <= rule->within_m;
-        if (rule->of == of && near && half_rad < UT_PI) {
-            /*@ assert 0 <= view->count < UT_MOST_RULES; */ /* Eva: each rule is added once. */
+        const bool applies = rule->of == of && near && half_rad < UT_PI;
+        if (applies && view->count >= UT_MOST_RULES) {
+            view->closed = true;
+        } else if (applies) {
+            /*@ assert 0 <= view->count; */ /* Eva: it only grows. */
             ut_cone *cone = &view->cones[view->count];
             ut_combine(side_of(rule), seen->direction, 0.0, seen->direction, cone->axis);
             cone->half = ut_phase_of(half_rad);
@@ -176,9 +179,38 @@ void ut_add_edge(const ut_effect *effect, const ut_edge *edge, double alpha, ut_
     ut_effect_add_curvature(effect, 0.0, alpha * edge->slide, edge->tangent, hessian);
 }
 
-/* From a path at the start of a span, with the state in the middle of it. */
+/* A neighbour's path about the chief. The chief's own has none. */
+typedef struct {
+    const ut_neighbour *neighbour;
+    double time_s, roe_m[6];
+} track;
+
+/* The neighbour is taken to feel the deputy's drag, and is sighted as a chief at its own phase. */
+static void sight(const ut_rules *rules, const ut_path *path, track *other, double *sightline_m)
+{
+    double apart_m[6];
+    if (other->neighbour == NULL) {
+        ut_sightline(rules, UT_NEIGHBOUR, path->time_s, path->roe_m, sightline_m);
+        return;
+    }
+    ut_move_neighbour(rules->others, other->neighbour, path->model, other->time_s, path->time_s,
+                      other->roe_m);
+    other->time_s = path->time_s;
+    ut_copy(path->roe_m, apart_m, 6);
+    if (rules->reference != NULL) {
+        ut_from_reference(rules->reference, path->time_s, apart_m);
+    }
+    for (int i = 0; i < 6; i++) {
+        apart_m[i] -= other->roe_m[i];
+    }
+    const double ahead_s = ut_along_track_m(other->roe_m) / (rules->chief.a_m * rules->model.n);
+    ut_charge(rules->work, UT_SIGHTLINE_WORK, 1.2);
+    ut_to_the_chief(&rules->model, &rules->chief, path->time_s + ahead_s, apart_m, sightline_m);
+}
+
+/* From a path at the start of a span, and the same path in the middle of it. */
 static sighting neighbour_along(const ut_rules *rules, ut_path path, double end_s,
-                                const double *middle_m, double error_m)
+                                const ut_path *middle, track other, double error_m)
 {
     const double start_s = path.time_s, span_s = end_s - start_s;
     const double scale = ut_time_scale(&rules->model, start_s + 0.5 * span_s, 0.5 * span_s);
@@ -187,12 +219,12 @@ static sighting neighbour_along(const ut_rules *rules, ut_path path, double end_
                                         1.0, MOST_HALF_STEPS);
     sighting seen = {.range_m = 1e30};
     double least_cos = 1.0, sightline_m[3];
-    ut_sightline(rules, UT_NEIGHBOUR, start_s + 0.5 * span_s, middle_m, seen.direction);
+    sight(rules, middle, &other, seen.direction);
     ut_normalise(seen.direction);
     ut_charge(rules->work, UT_EFFECT_WORK, 2.0 * (steps + 1.0));
     for (int k = 0; k <= steps; k++) {
         ut_path_advance(&path, ut_min(start_s + span_s * k / steps, end_s));
-        ut_sightline(rules, UT_NEIGHBOUR, path.time_s, path.roe_m, sightline_m);
+        sight(rules, &path, &other, sightline_m);
         const double range_m = ut_norm3(sightline_m) + 1e-9;
         least_cos = ut_min(least_cos, ut_dot3(seen.direction, sightline_m) / range_m);
         seen.range_m = ut_min(seen.range_m, range_m);
@@ -211,9 +243,21 @@ void ut_view_along(const ut_rules *rules, ut_path *path, double end_s, double ca
     ut_path_advance(path, start.time_s + half_s);
     ut_charge(rules->work, UT_EFFECT_WORK, 4.0);
     view_about(rules, path->time_s, path->roe_m, half_s, care, view);
-    if (has_rule_of(rules->pointing, UT_NEIGHBOUR)) {
+    if (!has_rule_of(rules->pointing, UT_NEIGHBOUR)) {
+        return;
+    }
+    for (int j = ut_chief_is_real(rules->others) ? -1 : 0;
+         j < ut_neighbour_count(rules->others) && !(j > 0 && ut_out_of_work(rules->work)); j++) {
+        track other = {.neighbour = NULL};
+        double error_m = rules->error_m;
+        if (j >= 0) {
+            other.neighbour = ut_neighbour_at(rules->others, j);
+            other.time_s = other.neighbour->epoch_s;
+            ut_copy(other.neighbour->roe_m, other.roe_m, 6);
+            error_m += ut_max(other.neighbour->margin_m, other.neighbour->spread_m);
+        }
         const sighting seen =
-            neighbour_along(rules, start, end_s, path->roe_m, (1.0 + care) * rules->error_m);
+            neighbour_along(rules, start, end_s, path, other, (1.0 + care) * error_m);
         add_cones(rules, UT_NEIGHBOUR, &seen, care, view);
     }
 }

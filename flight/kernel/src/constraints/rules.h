@@ -20,6 +20,7 @@ struct ut_rules {
     ut_attitude attitude;          /* as the body is held now */
     ut_directions *directions;     /* UT_CAPACITY of them, as scratch for the solvers */
     ut_work *work;
+    const ut_others *others; /* null for none */
 };
 
 /* Of a problem that has some. */
@@ -33,7 +34,7 @@ static inline const ut_rules *ut_given_rules(const ut_problem *problem)
 /* Takes the model from the chief. False if a value is out of its range. */
 bool ut_rules_begin(ut_rules *rules, double epoch_s, double equatorial);
 
-/* Writes the vector to one of enum ut_reference_body: of unit length, or to a neighbour in metres.
+/* Writes the vector to one of enum ut_reference_body: of unit length, or to the chief in metres.
  * roe_m[6] are those of a path. */
 void ut_sightline(const ut_rules *rules, int32_t of, double time_s, const double *roe_m,
                   double *sightline);

@@ -30,6 +30,10 @@ ut_approach ut_arc_at(const ut_arc *arc, double time_s, double least_share)
         ut_charge(work, UT_NOMINAL_WORK, 1.0);
         ut_charge(work, UT_EFFECT_WORK, ut_forced(arc->nominal.model) + arc->thrusts);
     }
+    if (ut_may_fail(arc->obstacle)) {
+        return UT_IF(UT_WITH_NEIGHBOURS, ut_nearest_others_failure(arc, nominal_at(arc, time_s)),
+                     nominal_at(arc, time_s));
+    }
     return UT_IF(UT_WITH_PASSIVE_SAFETY,
                  ut_is_passive(arc->obstacle) ? ut_nearest_failure(arc, time_s, least_share)
                                               : nominal_at(arc, time_s),
@@ -46,7 +50,7 @@ static void keep_nearer(ut_approach *best, ut_approach other)
 /* Without thrust there is one path, whose horizon is the arc's end. */
 static void try_horizon(const ut_arc *arc, ut_approach *best)
 {
-    if (ut_is_passive(arc->obstacle) && arc->thrusts) {
+    if (ut_is_passive(arc->obstacle) && arc->thrusts && ut_known_until_s(arc) == arc->until_s) {
         ut_charge(arc->obstacle->work, UT_FAILURE_WORK, 3.0);
         ut_charge(arc->obstacle->work, UT_FORCING_WORK, 4.0 * ut_forced(arc->nominal.model));
         keep_nearer(best, UT_IF(UT_WITH_PASSIVE_SAFETY, ut_nearest_at_horizon(arc), *best));
@@ -127,12 +131,27 @@ void ut_add_minimum(ut_minima *minima, const ut_approach *minimum)
     }
 }
 
+/* With the other satellite's burns: those on the way, and those that it may have failed to give. */
+static ut_motion_bounds bounds_of(const ut_arc *arc)
+{
+    const ut_model *model = arc->nominal.model;
+    const ut_motion_bounds bounds =
+        ut_motion_bounds_of(model, &arc->coasts, arc->until_s - arc->start_s);
+    if (!ut_any_burns(&model->burns)) {
+        return bounds;
+    }
+    const double from_s = arc->start_s - arc->obstacle->others_horizon_s;
+    return ut_bounds_after(model, bounds,
+                           ut_known_delta_v_m_s(&model->burns, from_s, arc->until_s));
+}
+
 void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
 {
     const ut_obstacle *obstacle = arc->obstacle;
     const ut_model *model = arc->nominal.model;
     const double n = model->n, span_s = arc->until_s - arc->start_s;
-    const ut_motion_bounds bounds = ut_motion_bounds_of(model, &arc->coasts, span_s);
+    const ut_motion_bounds bounds = bounds_of(arc);
+    const double until_s = ut_known_until_s(arc);
     const double step_m = resolution.step_rad * bounds.speed_m_rad;
     const double speed_m_s = n * bounds.speed_m_rad / ut_least_time_scale(model);
     const double spread_m = ut_arc_spread_m(arc, span_s);
@@ -144,10 +163,10 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
     const ut_approach none = {.time_s = -FAR_M, .range_m = FAR_M};
     sample middle = {none, false, false};
     double time_s = arc->new_from_s, step_s = resolution.step_rad / n;
-    bool ended = bounds.across_m >= minima->within_m;
+    bool ended = bounds.across_m >= minima->within_m || (UT_WITH_NEIGHBOURS && until_s < time_s);
     /* Bounded: each turn advances by a step, or is one of the last two. */
     while (!ended && !ut_out_of_work(obstacle->work)) {
-        ended = !(middle.at.time_s < arc->until_s); /* not by the range, which may be NaN */
+        ended = !(middle.at.time_s < until_s); /* not by the range, which may be NaN */
         const ut_approach ahead = ended ? none : ut_arc_at(arc, time_s, 0.0);
         const double middle_m = middle.at.range_m;
         middle.rises_from = middle_m <= ahead.range_m;
@@ -166,7 +185,7 @@ void ut_scan(const ut_arc *arc, ut_resolution resolution, ut_minima *minima)
         const double clear_s = ut_max(by_speed_s, by_drift_s);
         const double last_s = time_s < cut_off_s(arc) ? cut_off_s(arc) : arc->until_s;
         step_s = ut_step_s(model, time_s, resolution.step_rad);
-        ended = ended || (clear_s > step_s && time_s + clear_s > arc->until_s);
+        ended = ended || (clear_s > step_s && time_s + clear_s > until_s);
         time_s = ut_min(time_s + ut_max(clear_s, step_s), last_s);
         middle = (sample){ahead, ahead.range_m < middle_m, false};
     }

@@ -36,7 +36,7 @@ static inline int ut_minima_count(const ut_minima *minima)
  * failure paths are interpolated. */
 static inline double ut_scan_tolerance(const ut_obstacle *obstacle)
 {
-    return ut_is_passive(obstacle) ? 1e-3 : 0.0;
+    return ut_is_passive(obstacle) || ut_may_fail(obstacle) ? 1e-3 : 0.0;
 }
 
 /* At a time, the nearest of the arc's paths that have thrust for at least a share of it. */

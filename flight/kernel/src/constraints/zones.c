@@ -12,7 +12,7 @@ static ut_margin left_by(const ut_problem *problem, const ut_obstacle *obstacle,
                          const double *roe_m, double start_s, double end_s, double spread_from_s)
 {
     ut_path path =
-        ut_path_from(&problem->model, start_s, roe_m, problem->request->mass_kg, NULL, 0);
+        ut_path_from(&obstacle->model, start_s, roe_m, problem->request->mass_kg, NULL, 0);
     ut_arc arc = ut_coast_arc(obstacle, &path, end_s);
     arc.spread_from_s = spread_from_s;
     const double within_m = 1.01 * obstacle->radius_m + obstacle->margin_m;
@@ -24,29 +24,41 @@ static ut_margin left_by(const ut_problem *problem, const ut_obstacle *obstacle,
     return left;
 }
 
-ut_zones ut_zones_of(const ut_problem *problem)
+static void find_ends(ut_zone *zone)
 {
+    const ut_problem *problem = zone->problem;
     const ut_plan_request *request = problem->request;
-    const ut_obstacles obstacles = ut_obstacles_of(problem);
-    ut_zones zones = {.count = request->slot_count > 0 ? obstacles.count : 0};
-    for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
-        zones.at[i] = (ut_zone){problem, obstacles.at[i], {FAR_M, 1.0}, {FAR_M, 1.0}};
+    const ut_obstacle *obstacle = &zone->obstacle;
+    const double epoch_s = request->chief.epoch_s, end_s = request->end_s;
+    zone->start = left_by(problem, obstacle, obstacle->roe_m, epoch_s,
+                          ut_slot_at(problem, 0).start_s, epoch_s);
+    if (request->free == 0) {
+        /*@ assert request->slot_count > 0; */ /* Eva: a problem without slots has no zones. */
+        const ut_thrust_slot last = ut_slot_at(problem, request->slot_count - 1);
+        double roe_m[6]; /* from which the deputy coasts to the target */
+        ut_copy(obstacle->target_m, roe_m, 6);
+        ut_coast(&obstacle->model, end_s, last.end_s, roe_m);
+        zone->end = left_by(problem, obstacle, roe_m, last.end_s, end_s, last.start_s);
     }
-    for (int i = 0; i < zones.count; i++) {
-        const ut_obstacle *obstacle = &obstacles.at[i];
-        const double epoch_s = request->chief.epoch_s, end_s = request->end_s;
-        zones.at[i].start = left_by(problem, obstacle, obstacle->roe_m, epoch_s,
-                                    ut_slot_at(problem, 0).start_s, epoch_s);
-        if (request->free == 0) {
-            /*@ assert request->slot_count > 0; */ /* Eva: a problem without slots has no zones. */
-            const ut_thrust_slot last = ut_slot_at(problem, request->slot_count - 1);
-            double roe_m[6]; /* from which the deputy coasts to the target */
-            ut_copy(obstacle->target_m, roe_m, 6);
-            ut_coast(&problem->model, end_s, last.end_s, roe_m);
-            zones.at[i].end = left_by(problem, obstacle, roe_m, last.end_s, end_s, last.start_s);
+}
+
+void ut_find_zones(const ut_problem *problem, ut_zones *zones)
+{
+    ut_zone zone = {.problem = problem, .start = {FAR_M, 1.0}, .end = {FAR_M, 1.0}};
+    (void)ut_obstacle_at(problem, 0, &zone.obstacle);
+    ut_charge(problem->work, UT_ENTRY_WORK, 8.0 * (UT_MOST_OBSTACLES - 1));
+    for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
+        zones->at[i] = zone;
+    }
+    zones->count = 0;
+    for (int place = 0; problem->request->slot_count > 0 && place < ut_obstacle_places(problem) &&
+                        (place == 0 || !ut_out_of_work(problem->work));
+         place++) {
+        /*@ assert zones->count < UT_MOST_OBSTACLES; */ /* Eva: it is at most the place. */
+        if (ut_obstacle_at(problem, place, &zones->at[zones->count].obstacle)) {
+            find_ends(&zones->at[zones->count++]);
         }
     }
-    return zones;
 }
 
 bool ut_unsafe_from_the_start(const ut_zone *zone)
@@ -116,7 +128,7 @@ double ut_zone_extent_m(const ut_zone *zone)
 
 ut_arcs ut_arcs_of(const ut_zone *zone, const ut_burn *burns, ut_resolution resolution)
 {
-    const ut_path path = ut_path_of(zone->problem, zone->obstacle.roe_m, burns);
+    const ut_path path = ut_path_about(zone->problem, &zone->obstacle, burns);
     const ut_arc none = {.obstacle = &zone->obstacle, .nominal = path};
     return (ut_arcs){zone, path, resolution.arc_rad, 0, -1, 0, none, {0.0, 0.0}};
 }
@@ -194,7 +206,7 @@ void ut_whole_slot(ut_arcs *arcs, int slot)
 bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns)
 {
     bool kept = true;
-    for (int i = 0; i < zones->count; i++) {
+    for (int i = 0; kept && i < zones->count; i++) {
         ut_arcs arcs = ut_arcs_of(&zones->at[i], burns, UT_FINE);
         while (kept && ut_next_arc(&arcs)) {
             const double least_m = ut_accepted_range_m(arcs.zone, arcs.slot, arcs.arc.start_s);
@@ -203,4 +215,19 @@ bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns)
         kept = kept && !ut_out_of_work(zones->at[i].problem->work);
     }
     return kept;
+}
+
+const ut_zone *ut_deepest_zone(const ut_zones *zones, const ut_burn *burns)
+{
+    const ut_zone *deepest = &zones->at[0];
+    double least_m = 2.0 * deepest->obstacle.radius_m;
+    for (int i = 0; UT_WITH_NEIGHBOURS && zones->count > 1 && i < zones->count; i++) {
+        ut_arcs arcs = ut_arcs_of(&zones->at[i], burns, UT_COARSE);
+        while (!ut_may_fail(&zones->at[i].obstacle) && ut_next_arc(&arcs)) {
+            const double range_m = ut_least_range_m(&arcs.arc, least_m);
+            deepest = range_m < least_m ? &zones->at[i] : deepest;
+            least_m = range_m;
+        }
+    }
+    return deepest;
 }

@@ -31,7 +31,7 @@ typedef struct {
 } ut_arcs;
 
 /* One for each obstacle. A problem without slots has none. */
-ut_zones ut_zones_of(const ut_problem *problem);
+void ut_find_zones(const ut_problem *problem, ut_zones *zones);
 
 /* Whether a coast that must be passively safe enters the obstacle before the first slot. */
 bool ut_unsafe_from_the_start(const ut_zone *zone);
@@ -58,5 +58,8 @@ void ut_whole_slot(ut_arcs *arcs, int slot);
 
 /* Whether every arc of the burns keeps the range that is accepted at its start, in every zone. */
 bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns);
+
+/* That to whose satellite the burns come nearest. */
+const ut_zone *ut_deepest_zone(const ut_zones *zones, const ut_burn *burns);
 
 #endif

@@ -19,6 +19,7 @@ typedef enum {
     UT_OF_THE_BEST,   /* the slots of the best plan so far */
     UT_SOONEST,       /* the fewest orbits that hold a station-keeping cycle's firings */
     UT_HALF_ORBIT_ON, /* the same, later. The firings that turn the eccentricity vector then swap */
+    UT_AFRESH,        /* a grid or the given slots, planned on without a guess */
 } ut_source;
 
 /* One way to look for a plan. */
@@ -49,6 +50,7 @@ typedef struct {
     ut_report *report;
     ut_budget budget;
     ut_rules *rules; /* of pointing, or null */
+    ut_others others;
 
     ut_plan_request request; /* the situation's, with the sphere that this cycle keeps to */
     bool far;                /* whether plans are made about the orbit of a long drift */
@@ -62,6 +64,7 @@ typedef struct {
     bool has_best; /* an earlier call's best plan is known only by its rank */
     bool overdue;  /* a replan was wanted, but the plan in force is from an earlier estimate */
     bool coasts;   /* nothing will fire, so the coast is to be watched */
+    bool conflicts; /* the plan in force comes too near to a neighbour's */
     double *guess_rtn_n, *workspace;
 } ut_cycle;
 
@@ -81,6 +84,17 @@ static inline bool ut_spirals(const ut_cycle *cycle)
 static inline bool ut_has_rules(const ut_cycle *cycle)
 {
     return UT_WITH_POINTING && cycle->rules != NULL;
+}
+
+static inline bool ut_has_neighbours(const ut_cycle *cycle)
+{
+    return ut_neighbour_count(&cycle->others) > 0;
+}
+
+/* On a long drift the chief is out of reach, but a neighbour may be drifting alongside. */
+static inline bool ut_has_obstacles(const ut_cycle *cycle)
+{
+    return !cycle->far || ut_has_neighbours(cycle);
 }
 
 static inline ut_attitude ut_held_attitude(const ut_situation *now)

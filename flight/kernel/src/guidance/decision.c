@@ -73,7 +73,7 @@ bool ut_decide_escape(ut_cycle *cycle)
 static bool needs_keeping_cycle(ut_cycle *cycle)
 {
     const ut_plan_request *request = &cycle->request;
-    const bool held = ut_box_is_held(cycle);
+    const bool held = !cycle->conflicts && ut_box_is_held(cycle);
     cycle->guidance->plan.disturbed = 0;
     const double least_m_s = 2.0 * request->max_thrust_n / request->mass_kg; /* of two seconds */
     return !held && cycle->now->free_s + cycle->coast_s < request->end_s &&
@@ -128,7 +128,8 @@ static bool slots_are_due(const ut_cycle *cycle)
         return ut_has_sky(cycle) ? plan->scheduled == 0 || aged
                                  : plan->scheduled == 0 && cycle->in_force.count == 0;
     }
-    if (plan->has_plan == 0 || plan->scheduled == 0 || aged) {
+    const bool stranded = cycle->conflicts && cycle->in_force.count == 0;
+    if (plan->has_plan == 0 || plan->scheduled == 0 || aged || stranded) {
         return true;
     }
     if (cycle->now->long_to_go == 0) {
@@ -195,7 +196,7 @@ static bool needs_replan(ut_cycle *cycle)
         last_coast(cycle);
         return false;
     }
-    if (plan->has_plan == 0 || plan->disturbed != 0) {
+    if (plan->has_plan == 0 || plan->disturbed != 0 || cycle->conflicts) {
         return true;
     }
     const double due_s = ut_now_s(cycle) + cycle->coast_s + UT_ROUNDING_S;
@@ -246,14 +247,16 @@ static bool is_worth_flying(const ut_cycle *cycle, const ut_rank *best, bool fin
     }
     const bool as_good = plan->out_of_reach != 0 || best->result.miss_m <= cycle->now->tolerance_m;
     /* MC/DC: the seeded inputs cut off no undisturbed replan while its best plan misses. */
-    return (best->reaches != 0 && (finished || as_good)) || plan->disturbed != 0;
+    return (best->reaches != 0 && (finished || as_good)) || plan->disturbed != 0 ||
+           cycle->conflicts;
 }
 
-/* Passive safety needs the grid, so for that it is no fallback. */
+/* Passive safety and neighbours need the grid, so for them it is no fallback. */
 static void tell_of_new_slots(ut_cycle *cycle)
 {
     const int32_t source = cycle->best.rank.source;
-    const bool fallback = source == (int32_t)UT_GRID && cycle->request.passive_s == 0.0;
+    const bool fallback = source == (int32_t)UT_GRID && cycle->request.passive_s == 0.0 &&
+                          !ut_has_neighbours(cycle);
     if (source != (int32_t)UT_IN_FORCE) {
         tell(cycle, fallback ? UT_EVENT_GRID_FALLBACK : UT_EVENT_TIMES_CHOSEN,
              cycle->in_force.count);

@@ -20,7 +20,7 @@ bool ut_coast_is_unsafe(ut_cycle *cycle)
     ut_plan_request idle = cycle->now->request;
     const bool any_time = lays_its_own_slots(cycle) || cycle->in_force.count == 0;
     idle.end_s = ut_min(any_time ? cycle->now->free_s : cycle->in_force.at[0].start_s, idle.end_s);
-    return !ut_keeps_out(cycle, idle, NULL);
+    return !ut_keeps_out(cycle, idle, NULL, 0);
 }
 
 static void lay_slots(ut_cycle *cycle)

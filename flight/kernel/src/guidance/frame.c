@@ -27,9 +27,10 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request)
             frame.request.target_m[i] = about->scale[i] * (request->target_m[i] - end_m);
         }
         ut_take_reference(&frame.reference, &frame.request);
-        frame.request.keep_out_m = 0.0;
+        frame.request.keep_out_m = ut_has_obstacles(cycle) ? request->keep_out_m : 0.0;
     }
     frame.model = ut_model_of(&frame.request);
+    frame.model.burns = ut_chief_burns(&cycle->others);
     return frame;
 }
 
@@ -39,6 +40,14 @@ const ut_rules *ut_rules_in(const ut_cycle *cycle, const ut_frame *frame)
         cycle->rules->reference = frame != NULL ? &frame->reference : NULL;
     }
     return cycle->rules;
+}
+
+ut_slots ut_slots_in(const ut_cycle *cycle, const ut_frame *frame, const ut_thrust_slot *slots)
+{
+    ut_slots given = ut_slots_of(slots, NULL);
+    given.rules = ut_rules_in(cycle, frame);
+    given.others = &cycle->others;
+    return given;
 }
 
 ut_path ut_path_in(const ut_frame *frame, const ut_burn *burns, int count)
@@ -63,16 +72,26 @@ void ut_coasted(ut_cycle *cycle, const ut_plan_request *request, double time_s, 
     ut_predict_to(&frame, &path, time_s, roe_m);
 }
 
-bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burn)
+bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burns, int count)
 {
     static const ut_burn none = {.start_s = 0.0};
-    const ut_burn *flown = burn != NULL ? burn : &none;
-    const ut_thrust_slot slot = {flown->start_s, flown->end_s, 1.0};
-    const ut_slots slots = ut_slots_of(&slot, NULL);
+    ut_slots slots = ut_slots_of(cycle->in_force.at, NULL);
     ut_problem problem;
-    request.slot_count = burn != NULL;
+    slots.others = &cycle->others;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 4.0);
+    if (!ut_has_obstacles(cycle)) {
+        return true;
+    }
+    if (cycle->far) {
+        ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0);
+        request = ut_frame_of(cycle, &request).request;
+    }
+    request.slot_count = 0; /* the check reads no slot */
     /* MC/DC: ut_guide has refused a state that is out of range. It is far from the sphere. */
-    return cycle->far || !ut_problem_begin(&problem, &request, &slots, &cycle->budget.work) ||
-           UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, flown), true);
+    if (!ut_problem_begin(&problem, &request, &slots, &cycle->budget.work)) {
+        return true;
+    }
+    request.slot_count = count;
+    (void)burns, (void)none;
+    return UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, count > 0 ? burns : &none), true);
 }

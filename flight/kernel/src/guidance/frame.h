@@ -1,5 +1,5 @@
 /* The orbit about which a request is planned: the chief's, or on a long drift the reference orbit
- * of ut_navigation.h. The sphere is then out of reach, and is left out. */
+ * of ut_navigation.h. The chief's sphere is then out of reach, and is left out. */
 #ifndef UT_FRAME_H
 #define UT_FRAME_H
 
@@ -24,6 +24,9 @@ ut_frame ut_frame_of(const ut_cycle *cycle, const ut_plan_request *request);
  * hold until the next call. */
 const ut_rules *ut_rules_in(const ut_cycle *cycle, const ut_frame *frame);
 
+/* With those rules, and the other satellites. */
+ut_slots ut_slots_in(const ut_cycle *cycle, const ut_frame *frame, const ut_thrust_slot *slots);
+
 /* From the request's state, through burns[count]. */
 ut_path ut_path_in(const ut_frame *frame, const ut_burn *burns, int count);
 
@@ -33,8 +36,8 @@ void ut_predict_to(const ut_frame *frame, ut_path *path, double time_s, double *
 /* Writes where a coast from the request's state is at a time. */
 void ut_coasted(ut_cycle *cycle, const ut_plan_request *request, double time_s, double *roe_m);
 
-/* Whether the request's path keeps out of the sphere, with one burn or with none (a null pointer).
- * False if the work runs out. */
-bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burn);
+/* Whether the request's path keeps out of every sphere, with burns[count]. False if the work runs
+ * out. */
+bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burns, int count);
 
 #endif

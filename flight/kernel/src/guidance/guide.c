@@ -40,11 +40,11 @@ static bool situation_valid(const ut_situation *now)
     const ut_plan_request *request = &now->request;
     const uint32_t ours = (uint32_t)request->slot_count | (uint32_t)request->max_iterations |
                           (uint32_t)request->run_to_cap | (uint32_t)request->has_guess;
-    const uint32_t flags =
-        (uint32_t)now->keep_plan | (uint32_t)now->long_to_go | (uint32_t)now->safety_only;
+    const uint32_t flags = (uint32_t)now->keep_plan | (uint32_t)now->long_to_go |
+                           (uint32_t)now->safety_only | (uint32_t)now->has_turn;
     const bool spiral_valid =
         now->spiral == 0 || UT_IF(UT_WITH_SPIRALS, ut_spiral_valid(now), false);
-    return (ours | (uint32_t)now->unused) == 0u && flags <= 1u && spiral_valid &&
+    return ours == 0u && flags <= 1u && spiral_valid &&
            request->miss_weight == 0.0 &&
            ut_chief_valid(request) && box_valid(now->box_m) && now->tolerance_m >= 0.0 &&
            now->delta_v_m_s >= -1e10 && now->next_s >= request->chief.epoch_s &&
@@ -62,7 +62,7 @@ static bool request_valid(ut_cycle *cycle)
     ut_problem problem;
     const bool needs_fuel =
         ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_has_rules(cycle) ||
-        ut_spirals(cycle);
+        ut_spirals(cycle) || ut_has_neighbours(cycle);
     return ut_problem_begin(&problem, &frame.request, &none, &cycle->budget.work) &&
            (ut_is_fuel(&frame.request) || !needs_fuel);
 }
@@ -74,7 +74,8 @@ static bool take_rules(ut_cycle *cycle, double *workspace, ut_rules *rules)
     double *cones = &workspace[UT_WORKSPACE_DOUBLES + 51 * UT_CAPACITY];
     *rules = (ut_rules){.pointing = &cycle->settings->pointing, .chief = now->chief,
                         .error_m = now->position_error_m, .attitude = ut_held_attitude(now),
-                        .directions = (ut_directions *)cones, .work = &cycle->budget.work};
+                        .directions = (ut_directions *)cones, .work = &cycle->budget.work,
+                        .others = &cycle->others};
     if (rules->pointing->rules[0].of == UT_NO_RULE) {
         return true;
     }
@@ -145,6 +146,7 @@ static void fly(ut_cycle *cycle)
         return;
     }
     cycle->request.passive_s = plan->coast_unsafe != 0 ? 0.0 : cycle->request.passive_s;
+    cycle->conflicts = ut_has_neighbours(cycle) && plan->has_plan != 0 && ut_plan_conflicts(cycle);
     if (cycle->now->mode == UT_STAND_BY) {
         cycle->overdue = true;
     } else if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {
@@ -190,7 +192,8 @@ static void guide(ut_cycle *cycle)
 
 int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
                  const ut_situation *situation, const ut_interval *windows,
-                 const ut_interval *fired, ut_guidance *guidance, ut_report *report,
+                 const ut_interval *fired, const ut_neighbour *neighbours,
+                 const ut_known_burn *known_burns, ut_guidance *guidance, ut_report *report,
                  double *workspace)
 {
     ut_cycle cycle = {
@@ -202,6 +205,8 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
         .guidance = guidance,
         .report = report,
         .budget = {{0.0, 0.0}, &guidance->search, guidance->thrusts},
+        .others = {situation->formation, neighbours, known_burns, situation->request.roe_m,
+                   &cycle.budget.work, is_far(settings, situation)},
         .request = situation->request,
         .far = is_far(settings, situation),
         .in_force = {guidance->slots, 0},
@@ -211,6 +216,7 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
     if (!(settings_valid(settings) && situation_valid(situation) &&
           is_count(guidance->plan.slot_count, UT_CAPACITY) &&
           is_count(guidance->plan.burn_count, UT_CAPACITY) &&
+          ut_others_valid(&cycle.others, ut_now_s(&cycle)) &&
           take_rules(&cycle, workspace, &rules) && request_valid(&cycle))) {
         return UT_BAD_REQUEST;
     }
@@ -222,6 +228,6 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
         share_out(workspace, &cycle);
         guide(&cycle);
     }
-    report->work = cycle.budget.work.used;
+    report->work = situation->work > UT_CLOSING_WORK ? cycle.budget.work.used : 0.0;
     return UT_OK;
 }

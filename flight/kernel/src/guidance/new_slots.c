@@ -112,8 +112,7 @@ int32_t ut_lay_chosen_slots(ut_cycle *cycle, ut_reserves reserves, const ut_timi
     frame.request.slot_count = intervals->count;
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 8.0 + 0.5 * intervals->count);
     if (!ut_cut_off(cycle)) {
-        ut_slots given = ut_slots_of(intervals->at, NULL);
-        given.rules = ut_rules_in(cycle, &frame);
+        const ut_slots given = ut_slots_in(cycle, &frame, intervals->at);
         ut_ask_for_slots(&frame.request, &given, timing, &choice, trial->slots.at, trial->burns,
                          cycle->workspace, &cycle->budget);
     }

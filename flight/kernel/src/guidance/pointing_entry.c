@@ -23,17 +23,30 @@ static ut_path coast_to(const ut_deputy *deputy, const ut_model *model, double t
 int32_t ut_point(const ut_pointing *pointing, const ut_deputy *deputy, const ut_firing *firing,
                  ut_attitude *attitude)
 {
+    static const ut_formation alone = {0, 0, 0, 0};
+    return ut_point_among(pointing, deputy, &alone, NULL, NULL, firing, attitude);
+}
+
+int32_t ut_point_among(const ut_pointing *pointing, const ut_deputy *deputy,
+                       const ut_formation *formation, const ut_neighbour *neighbours,
+                       const ut_known_burn *known_burns, const ut_firing *firing,
+                       ut_attitude *attitude)
+{
     const double *f = firing->thrust_rtn_n;
     const ut_burn burn = {firing->start_s, firing->end_s, {f[0], f[1], f[2]}, {0.0}, 0.0};
     ut_work work = {0.0, UT_NO_LIMIT};
-    ut_rules rules = {.pointing = pointing, .work = &work};
+    const ut_others others = {*formation, neighbours, known_burns, deputy->navigation.roe_m,
+                              &work,      false};
+    ut_rules rules = {.pointing = pointing, .work = &work, .others = &others};
     ut_attitude turned = *attitude;
     ut_view view;
     double direction[3];
     if (!(ut_within(ut_norm3(f), 1e-30, 1e7) && ut_within(burn.end_s - burn.start_s, 0.0, 1e8) &&
-          ut_is_unit(turned.x) && ut_is_unit(turned.y) && begin(deputy, burn.start_s, &rules))) {
+          ut_is_unit(turned.x) && ut_is_unit(turned.y) && begin(deputy, burn.start_s, &rules) &&
+          ut_others_valid(&others, deputy->navigation.time_s))) {
         return UT_BAD_REQUEST;
     }
+    rules.model.burns = ut_chief_burns(&others);
     ut_path path = coast_to(deputy, &rules.model, burn.start_s);
     path.burns = &burn;
     path.count = 1;

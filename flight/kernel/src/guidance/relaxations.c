@@ -16,11 +16,12 @@ typedef enum {
     ALWAYS,
     IF_IN_FORCE,     /* there are slots in force that may stay */
     IF_DUE,          /* new slots are due */
+    IF_IN_TURN,      /* to improve on a plan that the neighbours have since planned round */
     IF_GRID_DEAR,    /* even without the sphere, beside chosen slots that are not passively safe */
     IF_SHORT,        /* it misses, and the reserve in question is kept */
     IF_SHORT_AND_DUE,
     IF_GRID_SHORT,   /* new slots are due, and no passively safe plan is within the tolerance */
-    IF_NEWLY_MISSED, /* a passively safe replan misses the tolerance */
+    IF_NEWLY_MISSED, /* a replan that is passively safe, or among neighbours, misses */
     IF_ON_OFF,       /* the minimum impulse bit is large */
     IF_TOO_HARD,     /* the hard terminal constraint has left no plan */
     IF_TOO_UNSURE,   /* there is no first plan, and the filter has yet to learn */
@@ -28,6 +29,7 @@ typedef enum {
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
+    IF_CHIEF_BURNS,
     IF_WASTEFUL, /* a spiral's plan costs more than its slots were priced at */
     IF_NO_PLAN,
     IF_BEATABLE /* there is none that costs nothing */
@@ -42,6 +44,7 @@ static const struct {
     {UT_TRANSFER, IF_IN_FORCE, {UT_RELAXED_NOTHING, UT_IN_FORCE, 1.0}},
     {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_CHOSEN, 1.0}},
     {UT_TRANSFER, IF_DUE, {UT_RELAXED_NOTHING, UT_GRID, 1.0}},
+    {UT_TRANSFER, IF_IN_TURN, {UT_RELAXED_NOTHING, UT_AFRESH, 1.0}},
     {UT_TRANSFER, IF_GRID_DEAR, {UT_RELAXED_NOTHING, UT_DETOUR, 1.0}},
     {UT_TRANSFER, IF_SHORT, {UT_RELAXED_LESS_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
     {UT_TRANSFER, IF_SHORT, {UT_RELAXED_NO_TERMINAL_RESERVE, UT_OF_THE_BEST, 1.0}},
@@ -64,7 +67,8 @@ static const struct {
     {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.5}},
     {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.0}},
 
-    {UT_STATION_KEEPING, ALWAYS, {UT_RELAXED_NOTHING, UT_SOONEST, 1.0}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 1.0}},
+    {UT_STATION_KEEPING, IF_NO_PLAN, {UT_RELAXED_NOTHING, UT_SOONEST, 1.0}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_NOTHING, UT_HALF_ORBIT_ON, 1.0}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.7}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_HALF_ORBIT_ON, 0.7}},
@@ -151,6 +155,8 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan || search->slots_due == 0;
     case IF_DUE:
         return is_due(cycle);
+    case IF_IN_TURN:
+        return replan && cycle->now->has_turn != 0 && ut_has_neighbours(cycle);
     case IF_GRID_DEAR:
         return search->unsafe_m_s > 0.0 && best->source == (int32_t)UT_GRID &&
                best->result.lower_bound_m_s > DEAR * search->unsafe_m_s;
@@ -159,11 +165,11 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
     case IF_SHORT_AND_DUE:
         return is_short(cycle, relaxation) && is_due(cycle);
     case IF_GRID_SHORT:
-        return search->slots_due != 0 && request->passive_s > 0.0 && !cycle->far &&
+        return search->slots_due != 0 && request->passive_s > 0.0 && ut_has_obstacles(cycle) &&
                plan->out_of_reach == 0 && !arrives(search, cycle->now->tolerance_m);
     case IF_NEWLY_MISSED:
-        return replan && request->passive_s > 0.0 && flyable && plan->out_of_reach == 0 &&
-               best->result.miss_m > cycle->now->tolerance_m;
+        return replan && (request->passive_s > 0.0 || ut_has_neighbours(cycle)) && flyable &&
+               plan->out_of_reach == 0 && best->result.miss_m > cycle->now->tolerance_m;
     case IF_ON_OFF:
         return replan && fuel && flyable && ut_has_large_impulse_bit(request);
     case IF_TOO_HARD:
@@ -178,6 +184,8 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan && flyable && best->affordable == 0;
     case IF_LEAVING_BOX:
         return !flyable || best->shortfall > 0.0;
+    case IF_CHIEF_BURNS:
+        return cycle->others.formation.chief_burn_count > 0;
     case IF_WASTEFUL:
         return flyable && best->affordable == 0 && best->shortfall == 0.0;
     case IF_NO_PLAN:

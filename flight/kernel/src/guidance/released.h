@@ -10,7 +10,8 @@ ut_plan_request ut_released_request(const ut_request *request);
 static inline ut_slots ut_released_slots(const ut_slot *slots)
 {
     const double *first = (const double *)slots;
-    return (ut_slots){first, UT_WITH_KEEP_OUT ? &first[3] : NULL, UT_WITH_KEEP_OUT ? 6 : 3, NULL};
+    return (ut_slots){first, UT_WITH_KEEP_OUT ? &first[3] : NULL, UT_WITH_KEEP_OUT ? 6 : 3, NULL,
+                      NULL};
 }
 
 #endif

@@ -1,8 +1,10 @@
 #include "guidance/safeguards.h"
 
 #include "guidance/frame.h"
+#include "guidance/solve.h"
 
 #define WATCHED_ORBITS 30.0 /* of a leg that has many left */
+#define CONFLICT_ORBITS 3.0
 
 bool ut_coast_enters(ut_cycle *cycle)
 {
@@ -10,7 +12,7 @@ bool ut_coast_enters(ut_cycle *cycle)
     idle.end_s = cycle->now->long_to_go != 0 ? ut_now_s(cycle) + WATCHED_ORBITS * ut_period_s(cycle)
                                              : idle.end_s + idle.passive_s;
     idle.passive_s = 0.0;
-    return idle.keep_out_m > 0.0 && !ut_keeps_out(cycle, idle, NULL);
+    return idle.keep_out_m > 0.0 && !ut_keeps_out(cycle, idle, NULL, 0);
 }
 
 void ut_watch_coast(ut_cycle *cycle)
@@ -18,6 +20,19 @@ void ut_watch_coast(ut_cycle *cycle)
     if (ut_coast_enters(cycle)) {
         ut_tell(cycle, UT_EVENT_KEEP_OUT_THREATENED, UT_COASTING, 0.0);
     }
+}
+
+bool ut_plan_conflicts(ut_cycle *cycle)
+{
+    ut_plan_request ahead = cycle->request;
+    ut_guess due = ut_burns_to_come(cycle);
+    ahead.end_s = ut_min(ahead.end_s, ut_now_s(cycle) + CONFLICT_ORBITS * ut_period_s(cycle));
+    ahead.keep_out_m += 0.5 * ahead.keep_out_margin_m;
+    /* Eva: so many burns are left. */
+    while (due.count > 0 && due.burns[due.count - 1].end_s > ahead.end_s) {
+        due.count--;
+    }
+    return cycle->request.keep_out_m > 0.0 && !ut_keeps_out(cycle, ahead, due.burns, due.count);
 }
 
 /* That which this cycle may command: with chosen times, even past an idle slot. Or null. */
@@ -40,7 +55,7 @@ static bool is_safe(ut_cycle *cycle, const ut_burn *burn, double mass_kg)
     ut_plan_request alone = cycle->now->request;
     alone.end_s = burn->end_s;
     alone.mass_kg = mass_kg;
-    return ut_keeps_out(cycle, alone, burn);
+    return ut_keeps_out(cycle, alone, burn, 1);
 }
 
 static void tell_limited(ut_cycle *cycle, double lost_s)

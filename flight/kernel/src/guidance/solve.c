@@ -1,6 +1,5 @@
 #include "guidance/solve.h"
 
-#include "constraints/clearance.h"
 #include "guidance/frame.h"
 #include "guidance/planner.h"
 
@@ -62,9 +61,8 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     if (ut_cut_off(cycle)) {
         return;
     }
-    ut_slots slots = ut_slots_of(candidate->slots.at,
-                                 frame.request.has_guess != 0 ? cycle->guess_rtn_n : NULL);
-    slots.rules = ut_rules_in(cycle, &frame);
+    ut_slots slots = ut_slots_in(cycle, &frame, candidate->slots.at);
+    slots.guess_rtn_n = frame.request.has_guess != 0 ? cycle->guess_rtn_n : NULL;
     ut_ask_for_plan(&frame.request, &slots, result, candidate->burns, cycle->workspace,
                     &cycle->budget);
     cycle->report->solves++; /* Eva: the table bounds the solves, and each has a cap. */
@@ -82,19 +80,15 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
 static bool is_safe_with_margin(ut_cycle *cycle, const ut_candidate *plan, double radius_m)
 {
     ut_plan_request request = plan->request;
-    const ut_slots slots = ut_slots_of(plan->slots.at, NULL);
-    ut_problem problem;
     request.keep_out_m = radius_m + request.keep_out_margin_m;
-    /* MC/DC: the request is one that has just been planned. */
-    return ut_problem_begin(&problem, &request, &slots, &cycle->budget.work) &&
-           UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, plan->burns), true);
+    return ut_keeps_out(cycle, request, plan->burns, ut_planned_slots(plan));
 }
 
 bool ut_solve_on_chosen_slots(ut_cycle *cycle, ut_guess guess)
 {
     ut_candidate *trial = &cycle->trial;
     const double radius_m = trial->request.keep_out_m;
-    if (trial->request.passive_s > 0.0 && !cycle->far) {
+    if (trial->request.passive_s > 0.0 && ut_has_obstacles(cycle)) {
         trial->request.keep_out_m = 0.0;
         ut_solve_candidate(cycle, trial, trial->slots.count, UT_NO_GUESS);
         if (!(ut_flyable(&trial->rank) && is_safe_with_margin(cycle, trial, radius_m))) {

@@ -153,8 +153,7 @@ static double lay_slots(ut_cycle *cycle, double price_per_s, bool corrects)
     const uint32_t height = (uint32_t)1u << (uint32_t)UT_HEIGHT;
     frame.request.slot_count = open->count;
     frame.request.free = (int32_t)((uint32_t)frame.request.free | height);
-    ut_slots given = ut_slots_of(open->at, NULL);
-    given.rules = ut_rules_in(cycle, &frame);
+    const ut_slots given = ut_slots_in(cycle, &frame, open->at);
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0 + 0.5 * open->count);
     const double most_m =
         ut_find_priced_slots(&frame.request, &given, &timing, (ut_price_of){UT_HEIGHT, price_per_s},

@@ -1,5 +1,6 @@
 #include "guidance/station_keeping.h"
 
+#include "guidance/following.h"
 #include "guidance/frame.h"
 #include "guidance/new_slots.h"
 #include "guidance/solve.h"
@@ -18,6 +19,8 @@
 #define MISS_WEIGHT 0.05
 #define SAMPLES_AN_ORBIT 4.0
 #define MOST_WINDOWS 16u
+#define FOLLOWING_SPANS 1.5 /* of the firing that follows the chief: its first window */
+#define FOLLOWING_COST 1.5  /* times the delta-v of the chief: a wider window would cost less */
 
 static ut_box box_of(const ut_cycle *cycle)
 {
@@ -96,7 +99,7 @@ static bool coasts_clear(ut_cycle *cycle, double until_s)
     ut_plan_request idle = cycle->request;
     idle.end_s = until_s;
     idle.keep_out_m += 0.5 * idle.keep_out_margin_m;
-    return cycle->request.keep_out_m == 0.0 || ut_keeps_out(cycle, idle, NULL);
+    return cycle->request.keep_out_m == 0.0 || ut_keeps_out(cycle, idle, NULL, 0);
 }
 
 /* Writes how far a coast from a state ends from the box's centre. */
@@ -126,6 +129,24 @@ static bool is_hurried(ut_cycle *cycle, const ut_box *box)
     return UT_ANY_ORBIT && longest_coast_s(cycle, box) < SHORTEST_ORBITS * box->period_s;
 }
 
+/* Whether a burn of the chief can still be followed from within the box. */
+static bool has_room(ut_cycle *cycle, const ut_box *box, const ut_following *next, ut_guess due)
+{
+    const ut_box smaller = ut_box_before(box, next);
+    ut_plan_request request = cycle->request;
+    double shares[6] = {0.0};
+    request.end_s = next->firing.start_s;
+    const ut_frame frame = ut_frame_of(cycle, &request);
+    ut_path path = ut_path_in(&frame, due.burns, due.count);
+    bool within = true;
+    ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 10.0 + due.count);
+    widen(&smaller, &frame, &path, request.end_s, shares);
+    for (int i = 0; i < 6; i++) {
+        within = within && shares[i] <= UT_BOX_TRIGGER + UT_BOX_SLACK;
+    }
+    return within || cycle->now->free_s + 0.5 * LEAD_ORBITS * box->period_s > next->due_s;
+}
+
 bool ut_box_is_held(ut_cycle *cycle)
 {
     const ut_in_force *plan = &cycle->guidance->plan;
@@ -138,8 +159,16 @@ bool ut_box_is_held(ut_cycle *cycle)
     }
     /* Eva: so many burns are left. */
     const double last_s = due.count > 0 ? due.burns[due.count - 1].end_s : now_s;
-    const bool hurried = is_hurried(cycle, &box), firing = hurried && due.count > 0;
-    const double until_s = firing ? last_s : ut_max(ahead_s + 0.3 * box.period_s, last_s);
+    const bool following = plan->relaxation == UT_RELAXED_FOLLOWING && plan->disturbed == 0 &&
+                           now_s < plan->keeping.end_s;
+    const bool hurried = is_hurried(cycle, &box), firing = following || (hurried && due.count > 0);
+    const ut_following next = ut_next_following(cycle, usable_accel_m_s2(cycle));
+    const double seen_s = ahead_s + 0.3 * box.period_s;
+    if (!following &&
+        (now_s >= next.due_s || (seen_s >= next.due_s && !has_room(cycle, &box, &next, due)))) {
+        return false;
+    }
+    const double until_s = firing ? last_s : ut_max(ut_min(seen_s, next.firing.start_s), last_s);
     const bool foreseen = firing || (plan->keeping.lead_s > 0.0 && ahead_s < plan->keeping.end_s);
     const double trigger = hurried && !firing ? HURRIED_TRIGGER : UT_BOX_TRIGGER;
     find_shares(cycle, &box, due, until_s, shares);
@@ -152,7 +181,8 @@ bool ut_box_is_held(ut_cycle *cycle)
 }
 
 /* Writes the trial's request. False if a longer coast has had the same one. */
-static bool aim(ut_cycle *cycle, const ut_box *box, const ut_attempt *attempt)
+static bool aim(ut_cycle *cycle, const ut_box *box, const ut_following *next,
+                const ut_attempt *attempt)
 {
     ut_plan_request *request = &cycle->trial.request;
     const double now_s = ut_now_s(cycle);
@@ -165,10 +195,13 @@ static bool aim(ut_cycle *cycle, const ut_box *box, const ut_attempt *attempt)
     const double shortest_s = (hurried ? LEAD_ORBITS : SHORTEST_ORBITS) * box->period_s;
     request->end_s = ut_max(now_s + ut_max(span_s, shortest_s),
                             cycle->now->free_s + (hurried ? LEAD_ORBITS : 2.5) * box->period_s);
+    const bool cut = now_s < next->due_s && request->end_s > next->due_s;
+    const ut_box aimed = cut ? ut_box_before(box, next) : *box;
+    request->end_s = cut ? next->firing.start_s : request->end_s;
     coast_from(cycle, box->centre_m, 0.0, request->end_s, drift_m);
     coast_from(cycle, request->roe_m, request->drag_m_s2, request->end_s, coasted_m);
     const uint32_t free =
-        ut_aim_in_box(box, request->end_s - now_s, drift_m, coasted_m, request->target_m);
+        ut_aim_in_box(&aimed, request->end_s - now_s, drift_m, coasted_m, request->target_m);
     request->free = (int32_t)(along_only ? ut_all_but_along_track() : free);
     ut_soften(request);
     if (along_only) {
@@ -228,33 +261,62 @@ static void plan_within(ut_cycle *cycle, ut_interval window)
     }
 }
 
-/* The plan whose firings fit in the fewest orbits: 1.25, 2.25, 4.25 and so on. Returns their span.
- */
-static double plan_soonest(ut_cycle *cycle, double free_s)
+/* If the trial misses, or costs more than it may. The search then moves on to the next window. */
+static bool needs_wider_window(ut_cycle *cycle, double most_m_s)
 {
     ut_search *search = &cycle->guidance->search;
     const ut_result *result = &cycle->trial.rank.result;
-    const double last_s = ut_min(cycle->trial.request.end_s, cycle->request.end_s);
+    const uint32_t window = (uint32_t)search->window % MOST_WINDOWS;
     double least_m = cycle->now->box_m[0];
     for (int i = 1; i < 6; i++) {
         least_m = ut_min(least_m, cycle->now->box_m[i]);
     }
+    const bool serves = ut_flyable(&cycle->trial.rank) &&
+                        result->miss_m <= UT_BOX_SLACK * least_m && result->delta_v_m_s <= most_m_s;
+    /* MC/DC: no coast lasts for so many windows. Their limit bounds the loops. */
+    if (serves || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
+        window == MOST_WINDOWS - 1u) {
+        return false;
+    }
+    search->window = (int32_t)window + 1;
+    search->choice = (ut_choice_progress){.stage = 0};
+    return true;
+}
+
+/* The plan whose firings fit in the fewest orbits: 1.25, 2.25, 4.25 and so on. Returns their span.
+ */
+static double plan_soonest(ut_cycle *cycle, double free_s, double last_s)
+{
+    const ut_search *search = &cycle->guidance->search;
     for (;;) { /* bounded: by MOST_WINDOWS */
         const uint32_t window = (uint32_t)search->window % MOST_WINDOWS;
         const double orbits = (double)((uint32_t)1u << window) + LEAD_ORBITS - 1.0;
         const double end_s = ut_min(free_s + orbits * ut_period_s(cycle), last_s);
         plan_within(cycle, (ut_interval){free_s, end_s});
         const double available_m_s = usable_accel_m_s2(cycle) * (end_s - free_s);
-        const bool serves = ut_flyable(&cycle->trial.rank) &&
-                            result->miss_m <= UT_BOX_SLACK * least_m &&
-                            result->delta_v_m_s <= MOST_FIRING_SHARE * available_m_s;
-        /* MC/DC: no coast lasts for so many windows. Their limit bounds the loop. */
-        if (serves || end_s >= last_s || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
-            window == MOST_WINDOWS - 1u) {
+        if (end_s >= last_s || !needs_wider_window(cycle, MOST_FIRING_SHARE * available_m_s)) {
             return end_s - free_s;
         }
-        search->window = (int32_t)window + 1;
-        search->choice = (ut_choice_progress){.stage = 0};
+    }
+}
+
+/* The plan that undoes a burn of the chief, within the narrowest window round it that serves. */
+static void plan_following(ut_cycle *cycle, const ut_following *next)
+{
+    const double middle_s = 0.5 * (next->firing.start_s + next->firing.end_s);
+    const double least_s = FOLLOWING_SPANS * (next->firing.end_s - middle_s) + cycle->coast_s;
+    const double early_s = ut_max(cycle->now->free_s - middle_s + least_s, 0.0);
+    const double bit_m_s = ut_impulse_bit_of(&cycle->request);
+    for (;;) { /* bounded: by MOST_WINDOWS */
+        const uint32_t window = (uint32_t)cycle->guidance->search.window % MOST_WINDOWS;
+        const double half_s = (double)((uint32_t)1u << window) * least_s;
+        const double end_s = ut_min(middle_s + half_s + early_s, cycle->request.end_s);
+        ut_aim_to_follow(cycle, next, end_s);
+        plan_within(cycle, (ut_interval){ut_max(middle_s - half_s, cycle->now->free_s), end_s});
+        if (end_s >= cycle->request.end_s ||
+            !needs_wider_window(cycle, FOLLOWING_COST * next->delta_v_m_s + bit_m_s)) {
+            return;
+        }
     }
 }
 
@@ -265,11 +327,21 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     const double delay_s = attempt->source == UT_HALF_ORBIT_ON ? 0.5 * box.period_s : 0.0;
     const double free_s = cycle->now->free_s + delay_s;
     double unavoidable[6], excess = 0.0;
-    if (free_s + cycle->coast_s >= cycle->request.end_s || !aim(cycle, &box, attempt)) {
+    const ut_following next = ut_next_following(cycle, usable_accel_m_s2(cycle));
+    const bool is_due = ut_now_s(cycle) >= next.due_s;
+    const bool follows = attempt->relaxation == UT_RELAXED_FOLLOWING;
+    const double last_s = is_due ? cycle->request.end_s : ut_min(cycle->request.end_s, next.due_s);
+    double firings_s = LEAD_ORBITS * box.period_s;
+    if (free_s + cycle->coast_s >= last_s ||
+        !(follows ? is_due : aim(cycle, &box, &next, attempt))) {
         return false;
     }
-    trial->keeping = (ut_keeping_cycle){.end_s = trial->request.end_s};
-    trial->keeping.lead_s = plan_soonest(cycle, free_s);
+    if (follows) {
+        plan_following(cycle, &next);
+    } else {
+        firings_s = plan_soonest(cycle, free_s, ut_min(trial->request.end_s, last_s));
+    }
+    trial->keeping = (ut_keeping_cycle){.end_s = trial->request.end_s, .lead_s = firings_s};
     if (!ut_flyable(&trial->rank)) {
         return true;
     }
@@ -283,6 +355,6 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
         excess = ut_max(excess, trial->keeping.shares[i] - allowed);
     }
     trial->rank.reaches = trial->rank.affordable = 1;
-    trial->rank.cost = trial->rank.shortfall = excess / NOTICED_SHARE;
+    trial->rank.cost = trial->rank.shortfall = follows ? 0.0 : excess / NOTICED_SHARE;
     return !ut_cut_off(cycle);
 }

@@ -73,9 +73,11 @@ static ut_plan_request request_of(ut_cycle *cycle, const ut_attempt *attempt)
 }
 
 /* For the side on which to pass the sphere. */
-static ut_guess guess_of(const ut_cycle *cycle, int32_t relaxation)
+static ut_guess guess_of(const ut_cycle *cycle, const ut_attempt *attempt)
 {
-    if (relaxation == UT_RELAXED_COLD_START || relaxation == UT_RELAXED_RETREAT) {
+    const int32_t relaxation = attempt->relaxation;
+    if (relaxation == UT_RELAXED_COLD_START || relaxation == UT_RELAXED_RETREAT ||
+        attempt->source == UT_AFRESH) {
         return UT_NO_GUESS;
     }
     const bool follows_on =
@@ -111,6 +113,9 @@ static ut_source source_of(const ut_cycle *cycle, ut_source asked)
 {
     const ut_search *search = &cycle->guidance->search;
     const bool flyable = cycle->has_best && ut_flyable(&cycle->best.rank);
+    if (asked == UT_AFRESH) {
+        return ut_times_chosen(cycle) ? UT_GRID : UT_IN_FORCE;
+    }
     if (asked != UT_OF_THE_BEST || flyable) {
         return asked;
     }
@@ -243,7 +248,7 @@ bool ut_try_transfer(ut_cycle *cycle, const ut_attempt *attempt)
 {
     ut_candidate *trial = &cycle->trial;
     const ut_source source = source_of(cycle, attempt->source);
-    const ut_guess guess = guess_of(cycle, attempt->relaxation);
+    const ut_guess guess = guess_of(cycle, attempt);
     trial->request = request_of(cycle, attempt);
     trial->rank.result.status = lay_slots(cycle, source, reserves_of(cycle, attempt->relaxation));
     if (trial->rank.result.status != UT_OK) {

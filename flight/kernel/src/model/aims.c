@@ -9,8 +9,6 @@ static uint32_t bit(int element) { return (uint32_t)1u << (uint32_t)element; }
 
 static double length_of(double x, double y) { return sqrt(x * x + y * y); }
 
-double ut_along_track_m(const double *roe_m) { return roe_m[UT_DL]; }
-
 uint32_t ut_all_but_along_track(void) { return 63u & ~bit(UT_DL); }
 
 bool ut_reference_of(const ut_plan_request *request, ut_reference *reference)

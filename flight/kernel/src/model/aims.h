@@ -20,7 +20,7 @@ typedef struct {
     const ut_plan_request *request; /* for the chief's ellipse, and the radiation pressure */
 } ut_box;
 
-double ut_along_track_m(const double *roe_m);
+static inline double ut_along_track_m(const double *roe_m) { return roe_m[UT_DL]; }
 
 /* The mask of free elements that steers only the place along the track. */
 uint32_t ut_all_but_along_track(void);

@@ -17,12 +17,25 @@ typedef struct {
     double drift_m_s;   /* on the mean speed along the track */
 } ut_motion_bounds;
 
-/* Their positions at another time, from the first-th on. */
+/* Their positions at another time, from the first-th on. This and the next leave out the model's
+ * burns. */
 void ut_coast_positions(const ut_model *model, const ut_coasts *coasts, double time_s, int first,
                         double position_m[3][3]);
 
 /* For times within span_s of theirs. */
 ut_motion_bounds ut_motion_bounds_of(const ut_model *model, const ut_coasts *coasts, double span_s);
+
+/* With room for what a delta-v in any direction can do. On a circle it moves da and de by at most
+ * 2 / n times itself, and di by half of that. */
+static inline ut_motion_bounds ut_bounds_after(const ut_model *model, ut_motion_bounds bounds,
+                                               double delta_v_m_s)
+{
+    const double most_m_s = delta_v_m_s / ut_least_time_scale(model);
+    bounds.speed_m_rad += 8.0 * most_m_s / model->n;
+    bounds.across_m -= 4.5 * most_m_s / model->n;
+    bounds.drift_m_s += 3.1 * most_m_s;
+    return bounds;
+}
 
 /* Of the ellipse that de and di draw across the track, from their lengths and their dot product. */
 static inline double ut_minor_axis_m(double e_m, double i_m, double dot_m2)

@@ -11,7 +11,7 @@
  * effect.h the following, inline for speed:
  *
  *     ut_model      the chief's orbit and the known forcing; others read only its mean motion `n`
- *                   and its `epoch_s`
+ *                   and its `epoch_s`, and give it the `burns` of the satellite that it is about
  *     ut_model_of   that of a request, whose chief ut_chief_valid has accepted
  *     ut_forced     how many effects' work the known forcing adds to a coast
  *     ut_time_scale the share of 1 / n in which gravity bends the motion by a radian: the least
@@ -59,6 +59,22 @@ ut_effect ut_effect_of(const ut_model *model, double start_s, double end_s, doub
 /* Adds that change to roe_m, for an acceleration of scale * x. */
 void ut_add_thrust(const ut_model *model, double start_s, double end_s, double seen_s, double scale,
                    const double *x, double *roe_m);
+
+/* Adds to roe_m what so many times another satellite's burns between two times have done by the
+ * second. */
+void ut_add_known_burns(const ut_model *model, const ut_known_burns *burns, double start_s,
+                        double end_s, double scale, double *roe_m);
+
+double ut_known_delta_v_m_s(const ut_known_burns *burns, double start_s, double end_s);
+
+/* The part of a coast that the model's own burns give. */
+static inline void ut_force_by_burns(const ut_model *model, double start_s, double end_s,
+                                     double *roe_m)
+{
+    if (ut_any_burns(&model->burns)) {
+        ut_add_known_burns(model, &model->burns, start_s, end_s, -1.0, roe_m);
+    }
+}
 
 void ut_position_of(const ut_model *model, double time_s, const double *roe_m,
                     double *position_m);

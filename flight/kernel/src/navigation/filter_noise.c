@@ -1,5 +1,8 @@
 #include "navigation/filter_noise.h"
 
+#define FLOOR_M 1.0
+#define FLOOR_SHARE 2e-3
+
 /* Standard deviations. Walks are per root of an orbit. */
 #define RIPPLE_M 0.03
 #define THRUST_MODEL_SHARE 1e-3
@@ -49,4 +52,56 @@ double ut_thrust_error_share(const ut_filter *filter, const ut_estimate *estimat
     const double shares[3] = {filter->pointing_rad, THRUST_MODEL_SHARE,
                               ut_effect_error_share(estimate)};
     return ut_norm3(shares);
+}
+
+void ut_add_thrust_error(const ut_effect *effect, double sigma_n, ut_estimate *estimate)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        double error_n[3] = {0.0}, error_m[6] = {0.0};
+        error_n[axis] = sigma_n;
+        ut_effect_add(effect, error_n, 1.0, error_m);
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j < 6; j++) {
+                estimate->covariance[i][j] += error_m[i] * error_m[j];
+            }
+        }
+    }
+}
+
+bool ut_innovation(const ut_filter *filter, const ut_estimate *measured,
+                   const ut_estimate *estimate, double *difference_m)
+{
+    for (int i = 0; i < 6; i++) {
+        difference_m[i] = measured->state[i] - estimate->state[i];
+    }
+    return ut_filter_valid(filter) && ut_estimate_valid(filter, measured) &&
+           ut_estimate_valid(filter, estimate) &&
+           measured->chief.epoch_s == estimate->chief.epoch_s;
+}
+
+double ut_comparison_floor_m(const ut_filter *filter, const ut_estimate *estimate)
+{
+    return FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate);
+}
+
+void ut_factor_innovation(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
+                          ut_symmetric *factors)
+{
+    double variances_m2[6];
+    ut_measurement_variances(filter, estimate, variances_m2);
+    for (int i = 0; i < 6; i++) {
+        for (int j = 0; j <= i; j++) {
+            factors->at[UT_AT(i, j)] = estimate->covariance[i][j];
+        }
+        factors->at[UT_AT(i, i)] += variances_m2[i] + floor_m * floor_m;
+    }
+    ut_factor(factors, 6);
+}
+
+void ut_weigh(const ut_symmetric *factors, const double *x, double *weighted)
+{
+    for (int i = 0; i < 6; i++) {
+        weighted[i] = x[i];
+    }
+    ut_solve(factors, 6, weighted);
 }

@@ -57,20 +57,6 @@ static void propagate_covariance(const matrix *transition,
     }
 }
 
-static void add_thrust_error(const ut_effect *effect, double sigma_n, ut_estimate *estimate)
-{
-    for (int axis = 0; axis < 3; axis++) {
-        double error_n[3] = {0.0}, error_m[6] = {0.0};
-        error_n[axis] = sigma_n;
-        ut_effect_add(effect, error_n, 1.0, error_m);
-        for (int i = 0; i < 6; i++) {
-            for (int j = 0; j < 6; j++) {
-                estimate->covariance[i][j] += error_m[i] * error_m[j];
-            }
-        }
-    }
-}
-
 int32_t ut_filter_predict(const ut_filter *filter, const ut_firing *firing, double time_s,
                           ut_estimate *estimate)
 {
@@ -97,7 +83,7 @@ int32_t ut_filter_predict(const ut_filter *filter, const ut_firing *firing, doub
 
     apply(&transition, estimate->state);
     propagate_covariance(&transition, estimate->covariance);
-    add_thrust_error(&effect, ut_thrust_error_share(filter, estimate) * thrust_n, estimate);
+    ut_add_thrust_error(&effect, ut_thrust_error_share(filter, estimate) * thrust_n, estimate);
     for (int i = 0; i < UT_STATES; i++) {
         estimate->covariance[i][i] += walks[i];
     }

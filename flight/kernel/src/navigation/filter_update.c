@@ -4,10 +4,6 @@
 #include "numerics/angle.h"
 #include "numerics/symmetric.h"
 
-/* Added to the standard deviation of a comparison, so that model error is never taken for a fault.
- */
-#define FLOOR_M 1.0
-#define FLOOR_SHARE 2e-3
 #define LEAST_INFORMATION 1e-9
 
 int32_t ut_filter_start(const ut_filter *filter, const ut_navigation *navigation,
@@ -35,47 +31,12 @@ int32_t ut_filter_start(const ut_filter *filter, const ut_navigation *navigation
     return UT_OK;
 }
 
-/* Writes the measurement less its prediction. False if the two cannot be compared. */
-static bool innovation(const ut_filter *filter, const ut_estimate *measured,
-                       const ut_estimate *estimate, double *difference_m)
-{
-    for (int i = 0; i < 6; i++) {
-        difference_m[i] = measured->state[i] - estimate->state[i];
-    }
-    return ut_filter_valid(filter) && ut_estimate_valid(filter, measured) &&
-           ut_estimate_valid(filter, estimate) &&
-           measured->chief.epoch_s == estimate->chief.epoch_s;
-}
-
-/* The factors of the innovation's covariance. */
-static void factor_innovation(const ut_filter *filter, const ut_estimate *estimate, double floor_m,
-                              ut_symmetric *factors)
-{
-    double variances_m2[6];
-    ut_measurement_variances(filter, estimate, variances_m2);
-    for (int i = 0; i < 6; i++) {
-        for (int j = 0; j <= i; j++) {
-            factors->at[UT_AT(i, j)] = estimate->covariance[i][j];
-        }
-        factors->at[UT_AT(i, i)] += variances_m2[i] + floor_m * floor_m;
-    }
-    ut_factor(factors, 6);
-}
-
-static void weigh(const ut_symmetric *factors, const double *x, double *weighted)
-{
-    for (int i = 0; i < 6; i++) {
-        weighted[i] = x[i];
-    }
-    ut_solve(factors, 6, weighted);
-}
-
 int32_t ut_filter_compare(const ut_filter *filter, const ut_estimate *measured,
                           const ut_estimate *estimate, ut_comparison *comparison)
 {
     double difference_m[6], weighted[6];
     ut_symmetric factors = {{0.0}};
-    if (!innovation(filter, measured, estimate, difference_m)) {
+    if (!ut_innovation(filter, measured, estimate, difference_m)) {
         return UT_BAD_REQUEST;
     }
     comparison->chief_a_m = measured->chief.a_m - estimate->chief.a_m;
@@ -84,13 +45,12 @@ int32_t ut_filter_compare(const ut_filter *filter, const ut_estimate *measured,
     comparison->chief_i_rad = measured->chief.i_rad - estimate->chief.i_rad;
     comparison->distance_m = sqrt(ut_dot(difference_m, difference_m, 6));
 
-    const double floor_m = FLOOR_M + FLOOR_SHARE * ut_model_size_m(filter, estimate);
-    factor_innovation(filter, estimate, floor_m, &factors);
-    weigh(&factors, difference_m, weighted);
+    ut_factor_innovation(filter, estimate, ut_comparison_floor_m(filter, estimate), &factors);
+    ut_weigh(&factors, difference_m, weighted);
     comparison->chi_square = ut_dot(difference_m, weighted, 6);
 
-    factor_innovation(filter, estimate, 0.0, &factors);
-    weigh(&factors, estimate->unseen_thrust_m, weighted);
+    ut_factor_innovation(filter, estimate, 0.0, &factors);
+    ut_weigh(&factors, estimate->unseen_thrust_m, weighted);
     const double information = ut_dot(estimate->unseen_thrust_m, weighted, 6);
     const bool visible = information >= LEAST_INFORMATION;
     comparison->thrust_error = visible ? ut_dot(difference_m, weighted, 6) / information : 0.0;
@@ -103,12 +63,12 @@ int32_t ut_filter_update(const ut_filter *filter, const ut_estimate *measured,
 {
     double difference_m[6], gain[UT_STATES][6], cross[UT_STATES][6];
     ut_symmetric factors = {{0.0}};
-    if (!innovation(filter, measured, estimate, difference_m)) {
+    if (!ut_innovation(filter, measured, estimate, difference_m)) {
         return UT_BAD_REQUEST;
     }
-    factor_innovation(filter, estimate, 0.0, &factors);
+    ut_factor_innovation(filter, estimate, 0.0, &factors);
     for (int i = 0; i < UT_STATES; i++) {
-        weigh(&factors, estimate->covariance[i], gain[i]);
+        ut_weigh(&factors, estimate->covariance[i], gain[i]);
         for (int j = 0; j < 6; j++) {
             cross[i][j] = estimate->covariance[i][j];
         }

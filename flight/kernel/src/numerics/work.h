@@ -42,18 +42,19 @@ typedef struct {
 } ut_work;
 
 #define UT_NO_LIMIT 1e30
-#define UT_COUNTS_WORK 1 /* 0 in a bundle without ut_guide, since nothing else sets a limit */
+/* 0 in a bundle without ut_guide: nothing else sets a limit, or tells of other satellites. */
+#define UT_GUIDED 1
 
 static inline void ut_charge(ut_work *work, ut_price price, double count)
 {
-    if (UT_COUNTS_WORK) {
+    if (UT_GUIDED) {
         work->used += (double)price * count;
     }
 }
 
 static inline bool ut_out_of_work(const ut_work *work)
 {
-    return UT_COUNTS_WORK && work->used >= work->limit;
+    return UT_GUIDED && work->used >= work->limit;
 }
 
 /* Charges for a step that cannot be interrupted. If the rest does not cover it, the work ends. */

@@ -112,8 +112,12 @@ bool ut_convexify(const ut_iterate *iterate, const ut_zones *zones, bool has_gue
         descend(iterate, zones, first, best);
     }
     const bool blocked = ut_rows(iterate->convex) > 6;
+    /* Neighbours count on a replan to pass them on the same side. */
+    const bool bound =
+        has_guess && best->keeps_margins && ut_neighbour_count(ut_others_of(iterate->problem)) > 0;
     /* MC/DC: a restart solves what was solved before, so it fails only at the cap. */
-    if (blocked && !settled && best->cost > DETOUR * free_cost && restart(iterate)) {
+    if (blocked && !settled && !bound && best->cost > DETOUR * free_cost &&
+        restart(iterate)) {
         descend(iterate, zones, has_guess ? UT_SIDE_OF_PLAN : UT_SIDE_OF_GUESS, best);
     }
     return blocked;

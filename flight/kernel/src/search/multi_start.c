@@ -118,6 +118,11 @@ static void try_starts(ut_refinement *refinement, const ut_result *free_plan, ut
     const ut_subproblem *convex = refinement->barrier.convex;
     const double good_cost =
         GOOD_PLAN * free_cost(refinement->iterate->problem->request, free_plan);
+    if (UT_WITH_NEIGHBOURS && refinement->zones->count > 1) {
+        load(refinement, FREE_PLAN, 1.0);
+        ut_write_plan(refinement->iterate, UT_MEAN_THRUST);
+        refinement->first = ut_deepest_zone(refinement->zones, refinement->iterate->burns);
+    }
     for (; (uint32_t)at->start < UT_STARTS && best->cost > good_cost && !ut_at_cap(convex);
          at->start++) {
         ut_start start = {0};
@@ -129,7 +134,7 @@ static void try_starts(ut_refinement *refinement, const ut_result *free_plan, ut
             const int before = convex->iterations; /* Eva: both are within a few of the cap. */
             load(refinement, FREE_PLAN, 0.9);
             const bool promising =
-                ut_start_of(&refinement->zones->at[0], at->start, &start) &&
+                ut_start_of(refinement->first, at->start, &start) &&
                 ut_solve_start(refinement, &start, free_plan->delta_v_m_s, best->cost);
             if (cut_off(refinement) ? convex->iterations - before > WORTH_KEEPING : promising) {
                 save(convex, START);

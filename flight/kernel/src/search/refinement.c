@@ -48,6 +48,8 @@
 #define LEAST_SCALE_M_S 1e-3
 #define NEVER_M 1e100
 
+static const double unshifted_m[6] = {0.0};
+
 ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
 {
     const ut_problem *problem = iterate->problem;
@@ -62,6 +64,7 @@ ut_refinement ut_refinement_of(const ut_iterate *iterate, const ut_zones *zones)
     return (ut_refinement){
         .iterate = iterate,
         .zones = zones,
+        .first = &zones->at[0],
         .barrier = {.convex = iterate->convex, .free = (uint32_t)request->free},
     };
 }
@@ -93,7 +96,7 @@ void ut_open_slots(ut_refinement *refinement, double scale, double share)
 /* Of the obstacle that the starts go round. It is the scale of every length here. */
 static double radius_m(const ut_refinement *refinement)
 {
-    return refinement->zones->at[0].obstacle.radius_m;
+    return refinement->first->obstacle.radius_m;
 }
 
 static double delta_v_m_s(const ut_subproblem *convex)
@@ -152,18 +155,20 @@ static void solve(ut_barrier_problem *barrier, double share)
     ut_interior_point_solve(barrier, first_mu, share, scale_m_s);
 }
 
-/* About the path that starts as the first zone has it. Returns by how much that enters a margin. */
-static double write_rows(ut_refinement *refinement, const ut_zones *zones,
+/* About the path whose start is shifted so. Returns by how much that enters a margin. */
+static double write_rows(ut_refinement *refinement, const double *shift_m,
                          ut_resolution resolution, bool narrows)
 {
     const ut_iterate *iterate = refinement->iterate;
-    const double violation_m =
-        ut_relinearise_slots(iterate, zones, resolution, refinement->crossing);
-    (void)narrows;
+    const double violation_m = ut_relinearise_slots(iterate, refinement->zones, shift_m, resolution,
+                                                    refinement->crossing);
+    double roe_m[6];
+    for (int i = 0; i < 6; i++) {
+        roe_m[i] = iterate->problem->request->roe_m[i] + shift_m[i];
+    }
+    (void)narrows, (void)roe_m;
     refinement->obeys = !ut_has_cones(iterate->convex) ||
-                        UT_IF(UT_WITH_POINTING,
-                              ut_add_cone_rows(iterate, zones->at[0].obstacle.roe_m, narrows),
-                              true);
+                        UT_IF(UT_WITH_POINTING, ut_add_cone_rows(iterate, roe_m, narrows), true);
     return violation_m;
 }
 
@@ -174,7 +179,7 @@ static double relinearise(ut_refinement *refinement, double before_m)
     ut_subproblem *convex = refinement->barrier.convex;
     for (int shortenings = 0;; shortenings++) { /* bounded: by MOST_SHORTENINGS */
         write_plan(refinement, UT_MEAN_THRUST);
-        const double violation_m = write_rows(refinement, refinement->zones, UT_COARSE, false);
+        const double violation_m = write_rows(refinement, unshifted_m, UT_COARSE, false);
         const bool shallow = violation_m < ut_max(DEEP_VIOLATION * radius_m(refinement), before_m);
         const bool taken = shallow || shortenings == MOST_SHORTENINGS || ut_at_cap(convex);
         convex->iterations += SCAN_ITERATIONS; /* Eva: these loops are bounded. */
@@ -196,12 +201,12 @@ static double relinearise(ut_refinement *refinement, double before_m)
  * stays. Such a crossing must be cleared radially or normally. True when it turns to that. */
 static bool turn_to_crossing(ut_refinement *refinement, double violation_m, double before_m)
 {
-    if (refinement->crossing || !ut_is_passive(&refinement->zones->at[0].obstacle) ||
+    if (refinement->crossing || !ut_is_passive(&refinement->first->obstacle) ||
         violation_m <= ut_max(CROSSING_VIOLATION * radius_m(refinement), STAYS * before_m)) {
         return false;
     }
     refinement->crossing = true;
-    (void)write_rows(refinement, refinement->zones, UT_COARSE, false);
+    (void)write_rows(refinement, unshifted_m, UT_COARSE, false);
     return true;
 }
 
@@ -211,7 +216,7 @@ static bool improve(ut_refinement *refinement, int iterations, double rival_cost
 {
     ut_barrier_problem *barrier = &refinement->barrier;
     ut_subproblem *convex = barrier->convex;
-    const ut_obstacle *obstacle = &refinement->zones->at[0].obstacle;
+    const ut_obstacle *obstacle = &refinement->first->obstacle;
     const double deep_m = DEEP_VIOLATION * obstacle->radius_m + obstacle->margin_m;
     double cost = cost_of(barrier), violation_m = NEVER_M, least_m = NEVER_M;
     const bool demanded = convex->softness == 0.0;
@@ -260,7 +265,7 @@ static void close_changeovers(const ut_refinement *refinement, const ut_start *s
 bool ut_solve_start(ut_refinement *refinement, const ut_start *start, double free_m_s,
                     double rival_cost)
 {
-    const ut_zone *zone = &refinement->zones->at[0];
+    const ut_zone *zone = refinement->first;
     ut_subproblem *convex = refinement->barrier.convex;
     const double size_m = radius_m(refinement);
     /* A start only chooses the way round, and is judged as a way to the target. */
@@ -268,7 +273,7 @@ bool ut_solve_start(ut_refinement *refinement, const ut_start *start, double fre
     refinement->crossing = false;
     close_changeovers(refinement, start);
     write_plan(refinement, UT_MEAN_THRUST);
-    ut_linearise_start(refinement->iterate, zone, start);
+    ut_linearise_start(refinement->iterate, refinement->zones, zone, start);
     const int cap = convex->max_iterations;
     /* Eva: the iterations are within a few of their cap. */
     convex->max_iterations =
@@ -363,18 +368,15 @@ static void linearise_about_last_path(ut_refinement *refinement)
     const ut_problem *problem = refinement->iterate->problem;
     const double epoch_s = problem->request->chief.epoch_s, end_s = problem->request->end_s;
     const double *residual_m = refinement->barrier.residual_m;
-    ut_zones last = *refinement->zones;
     double shift_m[6], forced_m[6] = {0.0};
     write_plan(refinement, UT_FIRING);
     ut_copy(residual_m, shift_m, 6);
     ut_coast(&problem->model, end_s, epoch_s, shift_m);
     ut_coast(&problem->model, end_s, epoch_s, forced_m);
-    for (int j = 0; j < UT_MOST_OBSTACLES; j++) {
-        for (int i = 0; i < 6; i++) {
-            last.at[j].obstacle.roe_m[i] += shift_m[i] - forced_m[i];
-        }
+    for (int i = 0; i < 6; i++) {
+        shift_m[i] -= forced_m[i];
     }
-    (void)write_rows(refinement, &last, UT_FINE, false);
+    (void)write_rows(refinement, shift_m, UT_FINE, false);
     keep_near_rows(refinement->barrier.convex, radius_m(refinement), residual_m);
 }
 
@@ -404,7 +406,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
     const ut_iterate *iterate = refinement->iterate;
     ut_barrier_problem *barrier = &refinement->barrier;
     ut_subproblem *convex = barrier->convex;
-    const bool passive = ut_is_passive(&refinement->zones->at[0].obstacle);
+    const bool passive = ut_is_passive(&refinement->first->obstacle);
     barrier->miss_weight = miss_weight;
     for (int i = 0; i < 6; i++) {
         barrier->residual_m[i] = 0.0;
@@ -425,7 +427,7 @@ void ut_finish(ut_refinement *refinement, int iterations, double miss_weight, ut
         const bool last = passive && steady && ut_obeys_rules(iterate->problem, iterate->burns) &&
                           ut_keeps_margins(refinement->zones, iterate->burns);
         const double violation_m =
-            last ? 0.0 : write_rows(refinement, refinement->zones, UT_FINE, true);
+            last ? 0.0 : write_rows(refinement, unshifted_m, UT_FINE, true);
         const bool kept = violation_m <= 0.0;
         ut_consider(iterate, kept, best);
         if (last || (kept && steady && refinement->obeys) ||

@@ -10,6 +10,7 @@
 typedef struct {
     const ut_iterate *iterate;
     const ut_zones *zones;
+    const ut_zone *first; /* that which the starts go round */
     ut_barrier_problem barrier;
     bool converged; /* in the latest ut_finish, so that only its last steps were left */
     bool crossing;  /* the failures of a firing are taken to cross the obstacle's place */

@@ -18,8 +18,9 @@ static bool has_guess(const ut_problem *problem)
 int32_t ut_search_plan(const ut_iterate *iterate, int32_t status)
 {
     const ut_plan_request *request = iterate->problem->request;
-    const ut_zones zones =
-        UT_IF(UT_WITH_KEEP_OUT, ut_zones_of(iterate->problem), (ut_zones){.count = 0});
+    ut_zones zones;
+    zones.count = 0;
+    UT_IF(UT_WITH_KEEP_OUT, ut_find_zones(iterate->problem, &zones), (void)0);
     const bool demanded = iterate->convex->softness == 0.0, guessed = has_guess(iterate->problem);
     const bool multi_start = ut_is_fuel(request) && zones.count > 0;
     ut_incumbent best = {*iterate->result, UT_NO_PLAN_COST, false, false};

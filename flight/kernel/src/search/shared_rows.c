@@ -20,7 +20,6 @@ static void enlist(shortlist *list, const ut_row_point *point)
     const double same_s =
         ut_step_s(&list->zones->at[point->zone].problem->model, point->time_s, SAME_RAD);
     int worst = 6;
-    /* MC/DC: the list of obstacles has one at most, so every row is of the same zone. */
     for (int j = 6; j < list->rows; j++) {
         const ut_row_point *listed = &list->points[j];
         if (listed->zone == point->zone && fabs(listed->time_s - point->time_s) < same_s) {
@@ -111,7 +110,7 @@ static void face_guess(const ut_zone *zone, const ut_approach *at, double *norma
     double roe_m[6], position_m[3];
     ut_charge(problem->work, UT_EFFECT_WORK, request->slot_count + 2.0);
     ut_copy(zone->obstacle.roe_m, roe_m, 6);
-    ut_coast(&problem->model, request->chief.epoch_s, at->time_s, roe_m);
+    ut_coast(&zone->obstacle.model, request->chief.epoch_s, at->time_s, roe_m);
     for (int k = 0; k < request->slot_count && ut_slot_at(problem, k).start_s < at->stop_s; k++) {
         const ut_thrust_slot slot = ut_slot_at(problem, k);
         ut_add_thrust(&problem->model, slot.start_s, ut_min(slot.end_s, at->stop_s), at->time_s,

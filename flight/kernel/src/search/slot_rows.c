@@ -10,30 +10,64 @@
 #define BINDING_SHARE 0.15 /* of the radius */
 #define FAR_M 1e9
 #define EDGE_S 1e-3
-#define MOST_POINTS 8 /* for one slot and one obstacle */
+#define MOST_POINTS 8  /* for one slot */
+#define SEEN_RADII 3.0 /* beyond its zone: a further neighbour gets no rows */
 
-typedef char slots_have_rows_for_all
-    [UT_SLOT_ROWS >= MOST_POINTS * UT_MOST_OBSTACLES + UT_CONE_ROWS ? 1 : -1];
+typedef char slots_have_rows_for_all[UT_SLOT_ROWS >= MOST_POINTS + UT_CONE_ROWS ? 1 : -1];
 
-/* Appends a half-space to the rows of the arcs' slot, whose state is carried to the plan's end. */
+/* Of each zone, as they go through the slots together. */
+typedef struct {
+    ut_arcs arcs;
+    ut_minima minima;
+} scan;
+
+static void begin_scans(const ut_iterate *iterate, const ut_zones *zones, ut_resolution resolution,
+                        scan *scans)
+{
+    ut_charge(iterate->problem->work, UT_ENTRY_WORK, 12.0 * (UT_MOST_OBSTACLES - 1));
+    for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
+        scans[i].arcs = ut_arcs_of(&zones->at[i], iterate->burns, resolution);
+        scans[i].minima = ut_minima_within(0.0);
+    }
+}
+
+/* The next free row of a slot, or else that which holds by the most. Null if none holds by more. */
+static ut_slot_row *row_for(ut_stage *stage, double value_m)
+{
+    const int count = ut_row_count(stage);
+    ut_slot_row *slackest = NULL;
+    if (!UT_WITH_NEIGHBOURS || count < MOST_POINTS) {
+        /* Eva: one obstacle gives a slot no more than MOST_POINTS. */
+        /*@ assert count < MOST_POINTS; */
+        stage->row_count += 1.0;
+        return &stage->rows[count];
+    }
+    for (int r = 0; r < MOST_POINTS; r++) {
+        if (stage->rows[r].value_m > (slackest != NULL ? slackest->value_m : value_m)) {
+            slackest = &stage->rows[r];
+        }
+    }
+    return slackest;
+}
+
+/* Adds a half-space to the rows of the arcs' slot, whose state is carried to the plan's end. */
 static void add_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,
                     const double *normal)
 {
     /*@ assert 0 <= arcs->slot < UT_CAPACITY; */ /* Eva: it is that of an arc. */
     const ut_problem *problem = iterate->problem;
     const ut_half_space half = ut_half_space_of(arcs->zone, iterate->burns, arcs->slot, at, normal);
+    ut_slot_row *row = row_for(&ut_stages(iterate->convex)[arcs->slot], half.value_m);
+    if (UT_WITH_NEIGHBOURS && row == NULL) {
+        return;
+    }
     const ut_effect own = ut_effect_of(&problem->model, ut_slot_at(problem, arcs->slot).start_s,
                                        half.stop_s, half.time_s, ut_accel_m_s2(problem));
-    ut_stage *stage = &ut_stages(iterate->convex)[arcs->slot];
-    /* Eva: no caller gives a slot more than UT_SLOT_ROWS. */
-    /*@ assert 0 <= stage->row_count < 8; */
-    ut_slot_row *row = &stage->rows[ut_row_count(stage)];
     ut_coast_adjoint(&problem->model, problem->request->end_s, half.time_s, half.gradient,
                      row->gradient);
     ut_effect_transposed(&own, half.gradient, &row->gradient[6]);
     row->time_s = half.time_s;
     row->value_m = half.value_m;
-    stage->row_count += 1.0;
 }
 
 /* Round the track, one orbit's phases stand for all. Along it, both ends of the horizon count. */
@@ -86,18 +120,21 @@ static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_passage 
     }
 }
 
-void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut_start *start)
+void ut_linearise_start(const ut_iterate *iterate, const ut_zones *zones, const ut_zone *first,
+                        const ut_start *start)
 {
-    ut_arcs arcs = ut_arcs_of(zone, iterate->burns, UT_COARSE);
-    ut_minima minima = ut_minima_within(0.0);
-    for (int k = 0; k < iterate->convex->count && !ut_out_of_work(zone->problem->work); k++) {
+    scan scans[UT_MOST_OBSTACLES];
+    ut_arcs held = ut_arcs_of(first, iterate->burns, UT_COARSE);
+    begin_scans(iterate, zones, UT_COARSE, scans);
+    for (int k = 0; k < iterate->convex->count && !ut_out_of_work(first->problem->work); k++) {
         ut_stages(iterate->convex)[k].row_count = 0.0;
-        const ut_passage *passage = ut_passage_at(start, ut_slot_at(zone->problem, k).end_s);
-        if (passage->hold == UT_PUSHED) {
-            push_off(iterate, &arcs, passage, &minima);
-        } else if (passage->hold != UT_UNHELD) {
-            ut_whole_slot(&arcs, k);
-            hold_to_side(iterate, &arcs, passage);
+        const ut_passage *passage = ut_passage_at(start, ut_slot_at(first->problem, k).end_s);
+        for (int i = 0; passage->hold == UT_PUSHED && i < zones->count; i++) {
+            push_off(iterate, &scans[i].arcs, passage, &scans[i].minima);
+        }
+        if (passage->hold != UT_PUSHED && passage->hold != UT_UNHELD) {
+            ut_whole_slot(&held, k);
+            hold_to_side(iterate, &held, passage);
         }
     }
 }
@@ -106,8 +143,25 @@ void ut_linearise_start(const ut_iterate *iterate, const ut_zone *zone, const ut
 typedef struct {
     ut_approach at[MOST_POINTS];
     int count;
-    ut_minima minima;
 } row_points;
+
+/* Those of a slot's old rows that bind. */
+typedef struct {
+    double at_s[UT_SLOT_ROWS];
+    int count;
+} binding_times;
+
+static binding_times binding_times_of(const ut_stage *stage, double radius_m)
+{
+    binding_times times = {.count = 0};
+    for (int r = 0; r < ut_row_count(stage); r++) {
+        if (stage->rows[r].value_m < BINDING_SHARE * radius_m) {
+            /*@ assert times.count < UT_SLOT_ROWS; */ /* Eva: it is at most r. */
+            times.at_s[times.count++] = stage->rows[r].time_s;
+        }
+    }
+    return times;
+}
 
 static bool is_new(const row_points *points, const ut_arc *arc, double time_s)
 {
@@ -124,28 +178,25 @@ static bool is_new(const row_points *points, const ut_arc *arc, double time_s)
  * beside the minima come the horizon, where a change of drift tells most; the times of the old rows
  * that bind; and, near the obstacle, times on both sides of the minima. `arc` is the slot's last.
  */
-static void choose_points(const ut_arc *arc, const ut_minima *minima, const ut_stage *stage,
+static void choose_points(const ut_arc *arc, const ut_minima *minima, const binding_times *old,
                           row_points *points)
 {
-    const double radius_m = arc->obstacle->radius_m;
+    const double until_s = ut_known_until_s(arc);
     const int count = ut_minima_count(minima);
-    const bool near = count > 0 && minima->at[0].range_m < NEAR_RADII * radius_m;
+    const bool near = minima->at[0].range_m < NEAR_RADII * arc->obstacle->radius_m;
     for (int j = 0; j < UT_MINIMA; j++) {
         points->at[j] = minima->at[j];
     }
     points->count = count;
-    if (minima->at[0].stop_s < arc->end_s || is_new(points, arc, arc->until_s)) {
-        points->at[points->count++] = ut_arc_at(arc, arc->until_s, 1.0);
+    if (minima->at[0].stop_s < arc->end_s || is_new(points, arc, until_s)) {
+        points->at[points->count++] = ut_arc_at(arc, ut_max(until_s, arc->start_s), 1.0);
     }
-    for (int r = 0; r < ut_row_count(stage) && points->count < MOST_POINTS; r++) {
-        const ut_slot_row *old = &stage->rows[r];
-        if (old->value_m < BINDING_SHARE * radius_m &&
-            ut_within(old->time_s, arc->start_s, arc->until_s) &&
-            is_new(points, arc, old->time_s)) {
-            points->at[points->count++] = ut_arc_at(arc, old->time_s, 0.0);
+    for (int r = 0; r < old->count && points->count < MOST_POINTS; r++) {
+        /*@ assert r < UT_SLOT_ROWS; */ /* Eva: so many have been kept at most. */
+        if (ut_within(old->at_s[r], arc->start_s, until_s) && is_new(points, arc, old->at_s[r])) {
+            points->at[points->count++] = ut_arc_at(arc, old->at_s[r], 0.0);
         }
     }
-    /* MC/DC: a scan finds no minimum only if the plan is beyond FAR_M. */
     for (int j = 0; near && j < 2 * count && points->count < MOST_POINTS; j++) {
         /* Eva: j is below twice the count, and no count passes its array's size. */
         const double least_s = minima->at[j < count ? j : j - count].time_s;
@@ -154,21 +205,6 @@ static void choose_points(const ut_arc *arc, const ut_minima *minima, const ut_s
         points->at[points->count++] =
             ut_arc_at(arc, ut_clamp(time_s, arc->start_s, arc->until_s), 1.0);
     }
-}
-
-/* Of the next slot. Returns by how much its worst minimum is nearer than the accepted range. */
-static double scan_for_points(ut_arcs *arcs, ut_resolution resolution, const ut_stage *stage,
-                              row_points *points)
-{
-    double violation_m = -FAR_M;
-    ut_scan_slot(arcs, resolution, FAR_M, &points->minima);
-    for (int j = 0; j < ut_minima_count(&points->minima); j++) {
-        const ut_approach *at = &points->minima.at[j];
-        const double accepted_m = ut_accepted_range_m(arcs->zone, arcs->slot, at->time_s);
-        violation_m = ut_max(violation_m, accepted_m - at->range_m);
-    }
-    choose_points(&arcs->arc, &points->minima, stage, points);
-    return violation_m;
 }
 
 static void add_outward_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,
@@ -183,30 +219,54 @@ static void add_outward_row(const ut_iterate *iterate, const ut_arcs *arcs, cons
     add_row(iterate, arcs, at, normal);
 }
 
-double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones,
+/* Scans the next slot, and adds its rows for one zone. Returns by how much its worst minimum is
+ * nearer than the accepted range. */
+static double add_rows_of(const ut_iterate *iterate, scan *next, ut_resolution resolution,
+                          const binding_times *old, bool crossing)
+{
+    ut_arcs *arcs = &next->arcs;
+    const bool crowded = ut_neighbour_count(ut_others_of(iterate->problem)) > 0;
+    const double seen_m = ut_zone_extent_m(arcs->zone) + SEEN_RADII * arcs->zone->obstacle.radius_m;
+    double violation_m = -FAR_M;
+    ut_scan_slot(arcs, resolution, crowded ? seen_m : FAR_M, &next->minima);
+    if (next->minima.count == 0 || ut_out_of_work(iterate->problem->work)) {
+        return violation_m;
+    }
+    for (int j = 0; j < ut_minima_count(&next->minima); j++) {
+        const ut_approach *at = &next->minima.at[j];
+        const double accepted_m = ut_accepted_range_m(arcs->zone, arcs->slot, at->time_s);
+        violation_m = ut_max(violation_m, accepted_m - at->range_m);
+    }
+    row_points points = {.count = 0};
+    choose_points(&arcs->arc, &next->minima, old, &points);
+    /*@ assert points.count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
+    for (int j = 0; j < points.count; j++) {
+        add_outward_row(iterate, arcs, &points.at[j], crossing);
+    }
+    return violation_m;
+}
+
+double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones, const double *shift_m,
                             ut_resolution resolution, bool crossing)
 {
-    ut_arcs arcs[UT_MOST_OBSTACLES];
-    row_points points[UT_MOST_OBSTACLES] = {{.count = 0}};
+    scan scans[UT_MOST_OBSTACLES];
     double violation_m = -FAR_M;
-    for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
-        arcs[i] = ut_arcs_of(&zones->at[i], iterate->burns, resolution);
+    begin_scans(iterate, zones, resolution, scans);
+    for (int i = 0; i < zones->count; i++) {
+        for (int j = 0; j < 6; j++) {
+            scans[i].arcs.path.roe_m[j] += shift_m[j];
+        }
     }
     for (int k = 0; k < iterate->convex->count; k++) {
         ut_stage *stage = &ut_stages(iterate->convex)[k];
+        const binding_times old = binding_times_of(stage, zones->at[0].obstacle.radius_m);
+        stage->row_count = 0.0;
         for (int i = 0; i < zones->count; i++) {
             violation_m =
-                ut_max(violation_m, scan_for_points(&arcs[i], resolution, stage, &points[i]));
+                ut_max(violation_m, add_rows_of(iterate, &scans[i], resolution, &old, crossing));
         }
         if (ut_out_of_work(iterate->problem->work)) {
             return FAR_M;
-        }
-        stage->row_count = 0.0;
-        for (int i = 0; i < zones->count; i++) {
-            /*@ assert points[i].count <= MOST_POINTS; */ /* Eva: choose_points stops there. */
-            for (int j = 0; j < points[i].count; j++) {
-                add_outward_row(iterate, &arcs[i], &points[i].at[j], crossing);
-            }
         }
     }
     return violation_m;

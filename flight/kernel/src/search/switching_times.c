@@ -53,6 +53,7 @@ static double planned_cost(search *s)
 {
     ut_slots slots = ut_slots_of(s->layout.slots, NULL);
     slots.rules = ut_rules_of(s->steering.problem);
+    slots.others = ut_others_of(s->steering.problem);
     for (int trims = 0; trims < MOST_TRIMS; trims++) {
         s->request.slot_count = s->layout.count;
         s->plans++; /* Eva: a step makes only a few. */

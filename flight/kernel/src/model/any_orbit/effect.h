@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "model/known_burns.h"
 #include "model/roe.h"
 
 #define UT_MOST_ECCENTRICITY_SQUARED 0.81
@@ -24,6 +25,7 @@ typedef struct {
     double sense, dl_per_iy, e_per_iy, iy_scale;
     double drag_m_s2, perigee_share; /* that share of the drag acts at the perigee */
     ut_radiation radiation;
+    ut_known_burns burns;
 } ut_model;
 
 /* Where the axes of the caller's eccentricity and inclination vectors stand at a time. */

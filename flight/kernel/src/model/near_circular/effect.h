@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 
+#include "model/known_burns.h"
 #include "model/roe.h"
 
 #define UT_MOST_ECCENTRICITY_SQUARED 0.01 /* of an orbit that it takes as circular */
@@ -18,6 +19,7 @@ typedef struct {
     double per_u_rate, per_e_sweep_rate; /* one over u_rate, and over u_rate - e_rate */
     double dl_per_da, dl_per_ix, iy_per_da, iy_per_ix;
     double drag_m_s2; /* the known forcing */
+    ut_known_burns burns;
 } ut_model;
 
 /* The known forcing is a constant acceleration along the track. */

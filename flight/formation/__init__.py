@@ -1,0 +1,1 @@
+"""What the app knows of the other satellites, and what it tells them."""
