@@ -159,7 +159,7 @@ class Intent(StrEnum):
     """The link numbers them in this order."""
 
     FLYING = "flying"
-    PLANNING = "planning"  # it has begun a transfer, and waits for its first turn
+    PLANNING = "planning"  # it has begun a transfer, and has yet to make its first plan
     FAILED = "failed"  # it cannot give way: its thruster has failed, or may not fire
     ENDED = "ended"  # it coasts for good, and sends no more
 

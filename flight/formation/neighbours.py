@@ -17,6 +17,7 @@ from flight.vectors import Vector, as_vector, distance, norm
 
 SIGMAS = 3.0
 _MISSED_MESSAGES = 3.0  # in a row: the neighbour is then silent
+_LEAST_INTERVAL_ORBITS = 0.12  # a message that came soon says nothing of those after it
 _FULL_BERTH_ORBITS = 1.0
 _FULL_BERTH_RADII = 0.5  # in all directions
 _MOST_SPREAD_RADII = 10.0  # along the track
@@ -85,7 +86,7 @@ def chief_burns_from(state: State, oldest_s: float, time_s: float) -> tuple[Know
 
 def _judged(config: Config, state: State, other: Neighbour) -> Neighbour:
     message, period_s = other.message, state.schedule.period_s
-    interval_s = max(message.next_s - message.time_s, config.formation.turn_s)
+    interval_s = max(message.next_s - message.time_s, _LEAST_INTERVAL_ORBITS * period_s)
     overdue_s = message.time_s + (1 + _MISSED_MESSAGES) * interval_s
     silent = message.intent is not Intent.ENDED and state.clock_s > overdue_s
     if silent and not other.silent:

@@ -25,6 +25,9 @@ def begin(config: Config, state: State) -> None:
         first = math.ceil(max(state.clock_s - ROUNDING_S, 0.0) / formation.turn_s)
         start_s, waits = first * formation.turn_s, not state.leg.box_m
         state.turns = Turns(start_s, start_s + formation.turns_s if waits else state.clock_s)
+        schedule = state.schedule
+        later = schedule.slots[schedule.first_from(state.turns.end_s + schedule.coast_s) :]
+        state.schedule = replace(schedule, slots=later) if waits else schedule
 
 
 def may_plan(config: Config, state: State) -> bool:
@@ -34,7 +37,7 @@ def may_plan(config: Config, state: State) -> bool:
     if not state.is_in_turns:
         return _has_heard_all(config, state, turns)
     own_s = _own_turn_s(config, state.clock_s)
-    if own_s >= turns.start_s and own_s > turns.taken_s:
+    if own_s >= turns.start_s and own_s > turns.taken_s and not (turns.taken and state.search):
         state.turns = replace(turns, taken=turns.taken + 1, taken_s=own_s)
         state.disturbed, state.search, state.delta_v_account = True, None, None
         return True

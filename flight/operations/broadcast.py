@@ -39,7 +39,7 @@ def broadcast(config: Config, state: State, firings: Iterable[Firing]) -> Broadc
         config.formation.own,
         estimate.time_s,
         max(next_cycle_s, estimate.time_s),
-        _intent(state, estimate),
+        _intent(state, estimate, bool(burns)),
         tuple(request.roe_m),
         norm((errors.position_m, *state.bias.now_m)),
         3 * math.pi * errors.a_m / period_s + state.bias.growth_m_s,
@@ -56,13 +56,14 @@ def _burn(firing: Firing, per_kg: float) -> KnownBurn:
     return KnownBurn(firing.start_s, firing.end_s, delta_v_m_s)
 
 
-def _intent(state: State, estimate: Estimate) -> Intent:
+def _intent(state: State, estimate: Estimate, has_plan: bool) -> Intent:
     if state.next_cycle_s is None:
         return Intent.ENDED
     weak = thruster_health.is_weak(estimate) and estimate.raw_thrust_scale < _FAILED_SCALE
     if weak or not state.may_thrust:
         return Intent.FAILED
-    waiting = state.turns is not None and state.is_in_turns and not state.turns.taken
+    taken = state.turns.taken if state.turns and state.is_in_turns else math.inf
+    waiting = taken == 0 or (taken == 1 and state.search and not has_plan)
     return Intent.PLANNING if waiting else Intent.FLYING
 
 

@@ -218,7 +218,8 @@ static double cost_of(const ut_cycle *cycle, const ut_candidate *plan)
 }
 
 /* False for a first plan that misses by too much, if it has been let off its target or has not had
- * all its time: that proves nothing. */
+ * all its time: that proves nothing. But among neighbours it goes as far as they let it, which
+ * makes room for them in turn. */
 static bool rank_trial(ut_cycle *cycle)
 {
     ut_rank *rank = &cycle->trial.rank;
@@ -240,7 +241,7 @@ static bool rank_trial(ut_cycle *cycle)
     rank->shortfall = result->miss_m / (0.5 * UT_NEAR_MISS_M);
     rank->cost = cost_of(cycle, &cycle->trial);
     return within || !first ||
-           (rank->relaxation != UT_RELAXED_SOFT_TARGET &&
+           ((rank->relaxation != UT_RELAXED_SOFT_TARGET || ut_has_neighbours(cycle)) &&
             rank->relaxation != UT_RELAXED_EARLY_ARRIVAL);
 }
 
