@@ -37,6 +37,7 @@ class Reason(StrEnum):
     PLAN_LAPSED = "plan_lapsed"
     ENVELOPE_EXCEEDED = "envelope_exceeded"
     CHIEF_BURN_DETECTED = "chief_burn_detected"
+    CONFLICT = "conflict"
 
 
 class PlanHeadline(NamedTuple):

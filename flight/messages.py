@@ -245,6 +245,7 @@ class EventKind(StrEnum):
     ENVELOPE_EXCEEDED = "envelope_exceeded"
     CHIEF_BURN_DETECTED = "chief_burn_detected"
     FORMATION_WILL_OPEN = "formation_will_open"
+    CONFLICT = "conflict"
     MESSAGE_REJECTED = "message_rejected"
     NEIGHBOUR_UNHEARD = "neighbour_unheard"
     NEIGHBOUR_SILENT = "neighbour_silent"

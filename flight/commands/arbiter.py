@@ -98,6 +98,8 @@ class Arbiter:
         next_s = next((s for s in due_s if s > state.clock_s + ROUNDING_S), schedule.end_s)
         if self._idles and state.firing.on and next_s > state.slot_end_s > state.clock_s:
             return self._idle_from_s(state, next_s)
+        if state.relaxation == "following" and state.firing.on and state.slot_end_s > state.clock_s:
+            next_s = min(next_s, state.slot_end_s)  # the chief may still be thrusting
         waiting = state.cleared_s < math.inf
         cycles = state.leg.box_m or state.leg.spiral or state.turns
         if not (schedule.times_chosen or cycles or waiting or self._idles) or next_s <= 0:

@@ -115,7 +115,7 @@ def _row(config: Config, state: State, other: Neighbour, first_burn: int) -> tup
         *(message.time_s, message.roe_m, message.drag_m_s2),
         message.radiation_m_s2 * config.model.any_orbit,
         max(message.until_s, watched_s),
-        min(message.sigma_m + berth_m, 1e6),
+        min(SIGMAS * message.sigma_m + berth_m, 1e6),
         min(spread_m, _MOST_SPREAD_RADII * radius_m or SIGMAS * message.sigma_m, 1e6),
         min(SIGMAS * message.sigma_m_s, 1e3),
         *(first_burn, len(message.burns)),

@@ -26,7 +26,7 @@ OVER_BUDGET = "over_budget"
 _WARNINGS = Kind.KEEP_OUT_THREATENED, Kind.OUT_OF_REACH, Kind.BACK_IN_REACH
 _WITHOUT_VALUE = {
     *(Kind.REPLAN_FAILED, Kind.NO_FIRST_PLAN, Kind.KEEP_OUT_THREATENED),
-    *(Kind.COAST_UNSAFE, Kind.COAST_SAFE, Kind.SEARCH_UNFINISHED),
+    *(Kind.COAST_UNSAFE, Kind.COAST_SAFE, Kind.SEARCH_UNFINISHED, Kind.CONFLICT),
 }
 _COUNTS = Kind.RESERVE_RELEASED, Kind.TIMES_CHOSEN, Kind.GRID_FALLBACK
 _BEYOND_RESERVES = RELAXATIONS[RELAXATIONS.index("no_reserve") + 1 : RELAXATIONS.index("following")]
@@ -114,6 +114,8 @@ class Replanner:
                 state.report(Kind.RELAXED, state.relaxation)
             if kind is Kind.REPLANNED and not state.delta_v_account:
                 self._delta_v_monitor.begin(state, request)
+            if kind is Kind.CONFLICT and not state.overspent:  # to give way is no overspending
+                state.delta_v_account = None
             if kind in (Kind.REPLANNED, Kind.LEAVING):
                 outcome = Outcome.REPLANNED
         return outcome

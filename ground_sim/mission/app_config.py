@@ -67,6 +67,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 _FIXED_SKY_ORBITS, _FIXED_SKY_S = 100, 5e6  # longest use of fixed windows: chosen, given times
 _DRIFT_CORRECTION_ORBITS = 0.5  # braking is not linear, and its errors come last
 _ROUND_S = 360.0
+_PASSIVE_TIMES = 3.0  # by which a passively safe search is longer
 _FULL_MODEL_SHARE = 1e-3
 _DRAG_SIGMA_SHARE = 0.5  # of the greater of the two satellites' drags
 
@@ -132,11 +133,12 @@ def formation(world: Scenario, period_s: float) -> Formation:
     link, keys = world.crosslink or Crosslink(), world.operations
     step_s = (keys.step_s or 0.0) + (keys.step_jitter_s or 0.0) if keys else 0.0
     names = tuple(world.formation.names) if world.formation else ()
-    least_s = _ROUND_S / len(names) if names else 0.0
+    least_s = max(Formation.turn_s, _ROUND_S / len(names) if names else 0.0)
+    least_s *= _PASSIVE_TIMES if names and world.guidance.passive_safety_orbits else 1.0
     return Formation(
         names,
         world.formation.own if world.formation else 0,
-        link.turn_s or min(max(Formation.turn_s, least_s, 2 * (link.delays_s[1] + step_s)), 1e4),
+        link.turn_s or min(max(least_s, 2 * (link.delays_s[1] + step_s)), 1e4),
         bool(world.chief.virtual),
         tuple(timed.burn for timed in timed_burns(world, period_s) if timed.is_configured),
     )

@@ -159,7 +159,8 @@ enum ut_event_kind {                  /* and its value */
     UT_EVENT_BOX_THREATENED = 13,   /* the greatest excursion, as a share of the box */
     UT_EVENT_FIRING_LIMITED = 14,   /* the seconds that passive safety took from the next burn */
     UT_EVENT_BUDGET_REACHED = 15,   /* the delta-v that is left does not cover the whole plan */
-    UT_EVENT_SEARCH_UNFINISHED = 16 /* call again soon */
+    UT_EVENT_SEARCH_UNFINISHED = 16, /* call again soon */
+    UT_EVENT_CONFLICT = 17           /* the plan in force comes too near to another satellite */
 };
 
 /* An event's cause is an enum ut_status, or one of these. */

@@ -27,8 +27,8 @@ typedef struct {
     int32_t relaxation;
     ut_source source;
     /* A share of the keep-out margin, of the transfer that the delta-v would pay for, of the time
-     * that is left, of the longest coast, or of a spiral's slots; or an escape's number of
-     * slots. */
+     * that is left, of the longest coast, or of a spiral's slots; an escape's number of slots; or
+     * the width of the window in which the chief is followed. */
     double amount;
 } ut_attempt;
 

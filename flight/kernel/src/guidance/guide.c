@@ -147,6 +147,9 @@ static void fly(ut_cycle *cycle)
     }
     cycle->request.passive_s = plan->coast_unsafe != 0 ? 0.0 : cycle->request.passive_s;
     cycle->conflicts = ut_has_neighbours(cycle) && plan->has_plan != 0 && ut_plan_conflicts(cycle);
+    if (cycle->conflicts && cycle->guidance->search.task == (int32_t)UT_NO_TASK) {
+        ut_tell(cycle, UT_EVENT_CONFLICT, UT_NO_CAUSE, 0.0);
+    }
     if (cycle->now->mode == UT_STAND_BY) {
         cycle->overdue = true;
     } else if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {

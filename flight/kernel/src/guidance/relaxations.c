@@ -29,7 +29,7 @@ typedef enum {
     IF_BLOCKED,      /* no replan keeps the margin */
     IF_UNAFFORDABLE,
     IF_LEAVING_BOX,
-    IF_CHIEF_BURNS,
+    IF_CHIEF_BURNS, /* and no plan follows it within the box */
     IF_WASTEFUL, /* a spiral's plan costs more than its slots were priced at */
     IF_NO_PLAN,
     IF_BEATABLE /* there is none that costs nothing */
@@ -67,7 +67,11 @@ static const struct {
     {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.5}},
     {UT_TRANSFER, IF_UNAFFORDABLE, {UT_RELAXED_PARTIAL_TRANSFER, UT_OF_THE_BEST, 0.0}},
 
-    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 1.0}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 1.2}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 1.7}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 2.5}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 5.0}},
+    {UT_STATION_KEEPING, IF_CHIEF_BURNS, {UT_RELAXED_FOLLOWING, UT_SOONEST, 12.0}},
     {UT_STATION_KEEPING, IF_NO_PLAN, {UT_RELAXED_NOTHING, UT_SOONEST, 1.0}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_NOTHING, UT_HALF_ORBIT_ON, 1.0}},
     {UT_STATION_KEEPING, IF_LEAVING_BOX, {UT_RELAXED_SHORTER_COAST, UT_SOONEST, 0.7}},
@@ -185,7 +189,7 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
     case IF_LEAVING_BOX:
         return !flyable || best->shortfall > 0.0;
     case IF_CHIEF_BURNS:
-        return cycle->others.formation.chief_burn_count > 0;
+        return cycle->others.formation.chief_burn_count > 0 && (!flyable || best->shortfall > 0.0);
     case IF_WASTEFUL:
         return flyable && best->affordable == 0 && best->shortfall == 0.0;
     case IF_NO_PLAN:

@@ -19,8 +19,6 @@
 #define MISS_WEIGHT 0.05
 #define SAMPLES_AN_ORBIT 4.0
 #define MOST_WINDOWS 16u
-#define FOLLOWING_SPANS 1.5 /* of the firing that follows the chief: its first window */
-#define FOLLOWING_COST 1.5  /* times the delta-v of the chief: a wider window would cost less */
 
 static ut_box box_of(const ut_cycle *cycle)
 {
@@ -69,6 +67,15 @@ static void find_shares(ut_cycle *cycle, const ut_box *box, ut_guess plan, doubl
     }
     for (int k = 0; covered && k < plan.count; k++) { /* Eva: a plan without burns has no count. */
         widen(box, &frame, &ends, ut_clamp(plan.burns[k].end_s, now_s, request.end_s), shares);
+    }
+    for (int k = 0; k < 2 * frame.model.burns.count && !ut_cut_off(cycle); k++) {
+        const ut_known_burn *burn = ut_known_burn_at(&frame.model.burns, k / 2);
+        const double time_s = k % 2 != 0 ? burn->end_s : burn->start_s;
+        if (ut_within(time_s, now_s, request.end_s)) {
+            ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 3.0 + plan.count);
+            ends = ut_path_in(&frame, plan.burns, plan.count);
+            widen(box, &frame, &ends, time_s, shares);
+        }
     }
 }
 
@@ -159,10 +166,10 @@ bool ut_box_is_held(ut_cycle *cycle)
     }
     /* Eva: so many burns are left. */
     const double last_s = due.count > 0 ? due.burns[due.count - 1].end_s : now_s;
-    const bool following = plan->relaxation == UT_RELAXED_FOLLOWING && plan->disturbed == 0 &&
-                           now_s < plan->keeping.end_s;
-    const bool hurried = is_hurried(cycle, &box), firing = following || (hurried && due.count > 0);
     const ut_following next = ut_next_following(cycle, usable_accel_m_s2(cycle));
+    const bool following = plan->relaxation == UT_RELAXED_FOLLOWING && plan->disturbed == 0 &&
+                           now_s < plan->keeping.end_s && (due.count > 0 || !next.endless);
+    const bool hurried = is_hurried(cycle, &box), firing = following || (hurried && due.count > 0);
     const double seen_s = ahead_s + 0.3 * box.period_s;
     if (!following &&
         (now_s >= next.due_s || (seen_s >= next.due_s && !has_room(cycle, &box, &next, due)))) {
@@ -261,87 +268,86 @@ static void plan_within(ut_cycle *cycle, ut_interval window)
     }
 }
 
-/* If the trial misses, or costs more than it may. The search then moves on to the next window. */
-static bool needs_wider_window(ut_cycle *cycle, double most_m_s)
-{
-    ut_search *search = &cycle->guidance->search;
-    const ut_result *result = &cycle->trial.rank.result;
-    const uint32_t window = (uint32_t)search->window % MOST_WINDOWS;
-    double least_m = cycle->now->box_m[0];
-    for (int i = 1; i < 6; i++) {
-        least_m = ut_min(least_m, cycle->now->box_m[i]);
-    }
-    const bool serves = ut_flyable(&cycle->trial.rank) &&
-                        result->miss_m <= UT_BOX_SLACK * least_m && result->delta_v_m_s <= most_m_s;
-    /* MC/DC: no coast lasts for so many windows. Their limit bounds the loops. */
-    if (serves || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
-        window == MOST_WINDOWS - 1u) {
-        return false;
-    }
-    search->window = (int32_t)window + 1;
-    search->choice = (ut_choice_progress){.stage = 0};
-    return true;
-}
-
 /* The plan whose firings fit in the fewest orbits: 1.25, 2.25, 4.25 and so on. Returns their span.
  */
 static double plan_soonest(ut_cycle *cycle, double free_s, double last_s)
 {
-    const ut_search *search = &cycle->guidance->search;
+    ut_search *search = &cycle->guidance->search;
+    const ut_result *result = &cycle->trial.rank.result;
+    double least_m = cycle->now->box_m[0];
+    for (int i = 1; i < 6; i++) {
+        least_m = ut_min(least_m, cycle->now->box_m[i]);
+    }
     for (;;) { /* bounded: by MOST_WINDOWS */
         const uint32_t window = (uint32_t)search->window % MOST_WINDOWS;
         const double orbits = (double)((uint32_t)1u << window) + LEAD_ORBITS - 1.0;
         const double end_s = ut_min(free_s + orbits * ut_period_s(cycle), last_s);
         plan_within(cycle, (ut_interval){free_s, end_s});
         const double available_m_s = usable_accel_m_s2(cycle) * (end_s - free_s);
-        if (end_s >= last_s || !needs_wider_window(cycle, MOST_FIRING_SHARE * available_m_s)) {
+        const bool serves = ut_flyable(&cycle->trial.rank) &&
+                            result->miss_m <= UT_BOX_SLACK * least_m &&
+                            result->delta_v_m_s <= MOST_FIRING_SHARE * available_m_s;
+        /* MC/DC: no coast lasts for so many windows. Their limit bounds the loop. */
+        if (serves || end_s >= last_s || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
+            window == MOST_WINDOWS - 1u) {
             return end_s - free_s;
         }
+        search->window = (int32_t)window + 1;
+        search->choice = (ut_choice_progress){.stage = 0};
     }
 }
 
-/* The plan that undoes a burn of the chief, within the narrowest window round it that serves. */
-static void plan_following(ut_cycle *cycle, const ut_following *next)
+/* In a window round the chief's burn. It is ranked by how far it strays, then and just after. */
+static bool try_following(ut_cycle *cycle, const ut_box *box, const ut_following *next,
+                          double width)
 {
-    const double middle_s = 0.5 * (next->firing.start_s + next->firing.end_s);
-    const double least_s = FOLLOWING_SPANS * (next->firing.end_s - middle_s) + cycle->coast_s;
-    const double early_s = ut_max(cycle->now->free_s - middle_s + least_s, 0.0);
-    const double bit_m_s = ut_impulse_bit_of(&cycle->request);
-    for (;;) { /* bounded: by MOST_WINDOWS */
-        const uint32_t window = (uint32_t)cycle->guidance->search.window % MOST_WINDOWS;
-        const double half_s = (double)((uint32_t)1u << window) * least_s;
-        const double end_s = ut_min(middle_s + half_s + early_s, cycle->request.end_s);
-        ut_aim_to_follow(cycle, next, end_s);
-        plan_within(cycle, (ut_interval){ut_max(middle_s - half_s, cycle->now->free_s), end_s});
-        if (end_s >= cycle->request.end_s ||
-            !needs_wider_window(cycle, FOLLOWING_COST * next->delta_v_m_s + bit_m_s)) {
-            return;
-        }
+    ut_candidate *trial = &cycle->trial;
+    const ut_interval window = ut_following_window(cycle, next, width);
+    double shares[6], worst = 0.0;
+    ut_aim_to_follow(cycle, next, window.end_s);
+    plan_within(cycle, window);
+    trial->keeping = (ut_keeping_cycle){window.end_s, LEAD_ORBITS * box->period_s, {0.0}};
+    if (!ut_flyable(&trial->rank)) {
+        return true;
     }
+    ut_drop_idle_slots(trial);
+    const ut_guess plan = {trial->burns, ut_planned_slots(trial)};
+    find_shares(cycle, box, plan, window.end_s, trial->keeping.shares);
+    const double after_s = next->endless ? 0.0 : 0.5 * box->period_s;
+    find_shares(cycle, box, plan, window.end_s + after_s, shares);
+    for (int i = 0; i < 6; i++) {
+        worst = ut_max(worst, ut_max(shares[i], trial->keeping.shares[i]));
+    }
+    trial->rank.reaches = trial->rank.affordable = 1;
+    trial->rank.cost = worst;
+    trial->rank.shortfall = ut_max(worst - UT_BOX_TRIGGER - UT_BOX_SLACK, 0.0);
+    return !ut_cut_off(cycle);
 }
 
 bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
 {
     ut_candidate *trial = &cycle->trial;
+    const ut_search *search = &cycle->guidance->search;
     const ut_box box = box_of(cycle);
+    const ut_following next = ut_next_following(cycle, usable_accel_m_s2(cycle));
+    const bool follows = ut_now_s(cycle) >= next.due_s;
     const double delay_s = attempt->source == UT_HALF_ORBIT_ON ? 0.5 * box.period_s : 0.0;
     const double free_s = cycle->now->free_s + delay_s;
+    const double last_s = follows ? cycle->request.end_s : ut_min(cycle->request.end_s, next.due_s);
     double unavoidable[6], excess = 0.0;
-    const ut_following next = ut_next_following(cycle, usable_accel_m_s2(cycle));
-    const bool is_due = ut_now_s(cycle) >= next.due_s;
-    const bool follows = attempt->relaxation == UT_RELAXED_FOLLOWING;
-    const double last_s = is_due ? cycle->request.end_s : ut_min(cycle->request.end_s, next.due_s);
-    double firings_s = LEAD_ORBITS * box.period_s;
-    if (free_s + cycle->coast_s >= last_s ||
-        !(follows ? is_due : aim(cycle, &box, &next, attempt))) {
+    if (free_s + cycle->coast_s >= last_s) {
         return false;
     }
-    if (follows) {
-        plan_following(cycle, &next);
-    } else {
-        firings_s = plan_soonest(cycle, free_s, ut_min(trial->request.end_s, last_s));
+    if (attempt->relaxation == UT_RELAXED_FOLLOWING) {
+        return follows && try_following(cycle, &box, &next, attempt->amount);
     }
-    trial->keeping = (ut_keeping_cycle){.end_s = trial->request.end_s, .lead_s = firings_s};
+    const bool followed =
+        search->best.relaxation == UT_RELAXED_FOLLOWING && ut_flyable(&search->best);
+    if (followed || !aim(cycle, &box, &next, attempt)) {
+        return false;
+    }
+    trial->keeping = (ut_keeping_cycle){.end_s = trial->request.end_s};
+    trial->keeping.lead_s = plan_soonest(cycle, free_s, ut_min(trial->request.end_s, last_s));
     if (!ut_flyable(&trial->rank)) {
         return true;
     }
@@ -355,6 +361,6 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
         excess = ut_max(excess, trial->keeping.shares[i] - allowed);
     }
     trial->rank.reaches = trial->rank.affordable = 1;
-    trial->rank.cost = trial->rank.shortfall = follows ? 0.0 : excess / NOTICED_SHARE;
+    trial->rank.cost = trial->rank.shortfall = excess / NOTICED_SHARE;
     return !ut_cut_off(cycle);
 }
