@@ -52,6 +52,29 @@ static ut_budget any_budget(void)
     return budget;
 }
 
+static ut_neighbour neighbours[UT_MOST_NEIGHBOURS];
+static ut_known_burn known_burns[(UT_MOST_NEIGHBOURS + 1) * UT_MOST_KNOWN_BURNS];
+
+/* None, or any whose counts ut_others_valid accepts. */
+static const ut_others *any_others(ut_budget *budget)
+{
+    static ut_others others;
+    ANY(neighbours), ANY(known_burns), ANY(others.formation);
+    others.formation.neighbour_count = Frama_C_interval(0, UT_MOST_NEIGHBOURS * UT_WITH_NEIGHBOURS);
+    others.formation.chief_burn_count = Frama_C_interval(0, UT_MOST_KNOWN_BURNS);
+    /*@ loop unroll UT_MOST_NEIGHBOURS; */
+    for (int j = 0; j < UT_MOST_NEIGHBOURS; j++) {
+        neighbours[j].first_burn = Frama_C_interval(0, UT_MOST_NEIGHBOURS * UT_MOST_KNOWN_BURNS);
+        neighbours[j].burn_count = Frama_C_interval(0, UT_MOST_KNOWN_BURNS);
+    }
+    others.neighbours = neighbours;
+    others.burns = known_burns;
+    others.roe_m = request.roe_m;
+    others.work = &budget->work;
+    others.far = Frama_C_interval(0, 1);
+    return Frama_C_nondet_ptr(NULL, &others);
+}
+
 #if UT_WITH_POINTING
 #include "rules.h"
 
@@ -69,6 +92,7 @@ static const ut_rules *any_rules(ut_budget *budget)
     rules.reference = Frama_C_nondet_ptr(NULL, &reference);
     rules.directions = directions;
     rules.work = &budget->work;
+    rules.others = any_others(budget);
     return Frama_C_nondet_ptr(NULL, &rules);
 }
 
@@ -76,11 +100,15 @@ static void point(void)
 {
     static ut_deputy deputy;
     static ut_firing firing;
+    static ut_formation formation;
     ut_attitude attitude;
     ut_bound bound;
     double direction[3];
     ANY(pointing), ANY(deputy), ANY(firing), ANY(attitude);
     (void)ut_point(&pointing, &deputy, &firing, &attitude);
+    ANY(formation), ANY(neighbours), ANY(known_burns), ANY(attitude);
+    (void)ut_point_among(&pointing, &deputy, &formation, neighbours, known_burns, &firing,
+                         &attitude);
     const int32_t of = Frama_C_interval(INT32_MIN, INT32_MAX);
     (void)ut_direction_to(&pointing, &deputy, of, firing.end_s, direction);
     (void)ut_lower_bound_with_rules(&request, slots, &pointing, &deputy.navigation.chief, &bound);
@@ -125,6 +153,7 @@ static void choose(void)
     ut_slots given = ut_slots_of(slots, NULL);
     ut_budget budget = any_budget();
     given.rules = any_rules(&budget);
+    given.others = any_others(&budget);
     (void)ut_find_slots(&request, &given, &timing, &choice, chosen, burns, workspace, &budget);
 #if UT_WITH_SPIRALS
     const ut_price_of price = {Frama_C_interval(0, 5), request.end_s};
@@ -148,6 +177,7 @@ static void guide(int32_t least_count, int32_t most_count)
     ut_slots given = ut_slots_of(slots, Frama_C_nondet_ptr(NULL, guess_rtn_n));
     ut_budget budget = any_budget();
     given.rules = any_rules(&budget);
+    given.others = any_others(&budget);
     (void)ut_find_plan(&request, &given, &result, burns, workspace, &budget);
     (void)ut_plan_burns(&request, slots, guess_rtn_n, &result, burns, workspace);
     (void)ut_plan(&released, released_slots, &result, burns, workspace);
@@ -190,6 +220,8 @@ static struct {
     ut_firing firing;
     ut_estimate estimate, measured;
     ut_comparison comparison;
+    ut_known_burn burn;
+    ut_impulse_fit fit;
 } n;
 
 #define TRY(call) (ANY(n), (void)(call))
@@ -226,6 +258,8 @@ static void navigate(void)
     TRY(ut_filter_compare(&n.filter, &n.measured, &n.estimate, &n.comparison));
     TRY(ut_filter_update(&n.filter, &n.measured, &n.estimate));
     TRY(ut_filter_doubt(n.number[0], n.number[1], &n.estimate));
+    TRY(ut_filter_chief_burn(&n.filter, &n.burn, n.number[0], &n.estimate));
+    TRY(ut_filter_fit_impulse(&n.filter, &n.measured, &n.estimate, n.number[0], &n.fit));
 }
 #else
 static void navigate(void) {}

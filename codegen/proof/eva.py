@@ -7,7 +7,9 @@ from codegen.compiler import BuildError
 from codegen.proof.findings import Finding, Report, analysed, our_sources, unargued
 from codegen.sources import INCLUDE_DIRS, ONLY_FOR_SPIRALS, ONLY_FOR_THE_GUIDE
 
-_BESIDE_THE_GUIDE = "angle sine dynamics perifocal gauss forcing path problem terminal hardware"
+_BESIDE_THE_GUIDE = (
+    "angle sine dynamics known_burns perifocal gauss forcing path problem others terminal hardware"
+)
 _CALLERS_OF_PLAN = "src/entry.c", "src/released.c", "src/switching_times.c"
 _OPTIONS = (
     *("-machdep", "gcc_x86_32"),  # the sizes of the 32-bit boards

@@ -12,6 +12,7 @@ from codegen.compiler import Compiler, host_command
 from codegen.firmware import write_link
 from codegen.random_problems import random_fly_by, random_orbit, random_request
 from codegen.sources import add_guide, add_navigation, write_sources
+from flight.kernel import layout
 from flight.kernel.plans import Timing
 from flight.link import protocol
 from flight.link.guide_packets import pack_call
@@ -200,13 +201,18 @@ def link_stream(rng, requests, variants):
     return b"".join(chunks)
 
 
-def guide_streams(rng, chains, shape=SHAPE):
+def guide_streams(rng, chains, shape=SHAPE, others=False):
     """For the harness and for the link. Each call comes as it is, and with one value made odd."""
     kernel, raw, framed = kernel_for(shape), [], []
-    for call, _ in (link for _ in range(chains) for link in guide_calls.chain(rng, kernel)):
+    each = (guide_calls.chain(rng, kernel, others=others) for _ in range(chains))
+    for call, _ in (link for chain in each for link in chain):
         raw += guide_calls.records(call, SHAPE.capacity)
         odd = guide_calls.records(call, SHAPE.capacity)
         record = odd[rng.integers(3)]
+        if others:  # one of the formation's own values
+            burns = odd[-1].view(layout.KNOWN_BURN)[:, 0]
+            choices = [odd[1]["formation"], *(part[-1:] for part in (odd[-2], burns) if len(part))]
+            record = choices[rng.integers(len(choices))]
         name, kind, place = _any_field(rng, record.dtype)
         values = [-1, 2, 17, 2**31 - 1] if kind.kind == "i" else ODD
         if name in _LIST_COUNTS:  # the harness reads no list for a count that is out of range
@@ -299,8 +305,9 @@ def fuzz(harness, seed, count, shape=SHAPE):
     feed(harness, "pointing", pointing_stream(of_rules, 6 * count, any_orbit))
     on_the_link = link_stream(rng, [] if any_orbit else requests, 2)  # the same parser
     raw, framed = guide_streams(rng, count // 2, shape)
-    feed(harness, "guide", raw)
-    return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed)
+    among, sent = guide_streams(np.random.default_rng([seed, 2]), count // 6, shape, others=True)
+    feed(harness, "guide", raw + among)
+    return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed + sent)
 
 
 def guided(mode, folder):
@@ -309,7 +316,7 @@ def guided(mode, folder):
     for number in range(60):
         one = [good_request(rng)]
         streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
-        framed, (raw, calls) = link_stream(rng, one, 1), guide_streams(rng, 1)
+        framed, (raw, calls) = link_stream(rng, one, 1), guide_streams(rng, 1, others=number % 2)
         samples = [(*streams, framed, raw, framed, pointing_stream(rng, 1))[MODES.index(mode)]]
         if mode == "link-alone":
             whole = filter(None, Deframer().feed(framed + calls))

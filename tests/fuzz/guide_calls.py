@@ -133,6 +133,37 @@ def first_call(rng, capacity, pointing=False, any_orbit=False):
     return Call(settings, stations, now, windows, np.zeros((0, 2)), Memory(*empty, NO_THRUSTS))
 
 
+def _known_burns(rng, request, size_m_s):
+    """In order, and some of them long."""
+    starts_s = np.sort(rng.uniform(0, request.end_s, rng.choice([0, 1, 1, 3])))
+    room_s = np.diff(np.r_[starts_s, np.inf])
+    lengths_s = np.minimum(rng.choice([30.0, 600.0, 9000.0], len(starts_s)), 0.9 * room_s)
+    delta_v_m_s = rng.normal(0, size_m_s, (len(starts_s), 3))
+    return np.c_[starts_s, starts_s + lengths_s, delta_v_m_s / lengths_s[:, None]]
+
+
+def with_others(rng, call):
+    """A chief that burns, and neighbours near the start, the target and the way between."""
+    now = call.situation.copy()
+    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
+    radius_m, count = request.keep_out_m or 100.0, rng.choice([0, 1, 1, 2, 3, 9])
+    count *= request.planner == "fuel" or rng.random() < 0.1
+    burns = [_known_burns(rng, request, rng.choice([0.003, 0.03]))]
+    neighbours = np.zeros(count, layout.NEIGHBOUR)
+    for other in neighbours:
+        share, own = rng.choice([0.0, 0.5, 1.0, rng.random()]), _known_burns(rng, request, 0.01)
+        roe_m = (1 - share) * np.array(request.roe_m) + share * np.array(request.target_m)
+        other["roe_m"] = roe_m + radius_m * rng.normal(0, [0.02, 3, 1, 1, 1, 1])
+        other["until_s"] = _maybe(rng, 0.3, rng.uniform(0, request.end_s), np.inf)
+        other["margin_m"], other["spread_m"] = rng.choice([0.0, 3.0, 50.0], 2)
+        other["first_burn"], other["burn_count"] = sum(map(len, burns)), len(own)
+        burns.append(own)
+    now["formation"] = count, sum(map(len, burns)), len(burns[0]), rng.random() < 0.4
+    now["request"]["keep_out_m"] = _maybe(rng, 0.85, radius_m, request.keep_out_m)
+    now["has_turn"] = rng.random() < 0.3
+    return call._replace(situation=now, neighbours=neighbours, known_burns=np.vstack(burns))
+
+
 def _later(rng, kernel, call, answer):
     """Some time on, somewhat off the plan, and in another mood."""
     now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
@@ -173,12 +204,13 @@ def _later(rng, kernel, call, answer):
     return call._replace(situation=now, fired=fired.reshape(-1, 2), memory=memory)
 
 
-def chain(rng, kernel, length=6):
+def chain(rng, kernel, length=6, others=False):
     """Calls with random budgets, and the kernel's answer to each."""
     call, closing = (
         first_call(rng, kernel.shape.capacity, kernel.shape.pointing, kernel.shape.any_orbit),
         layout.constant("UT_CLOSING_WORK", kernel.shape.macros),
     )
+    call = with_others(rng, call) if others else call
     for _ in range(length):
         call.situation["work"] = _maybe(rng, 0.5, closing + 10 ** rng.uniform(4, 8), 5e8)
         yield call, (answer := kernel.guide(call))
@@ -196,4 +228,5 @@ def records(call, capacity):
     guidance["burns"][0, : len(memory.burns)] = memory.burns
     guidance["thrusts"]["x"][0, : len(memory.thrusts)] = memory.thrusts
     parts = call.settings, call.situation, guidance, call.stations, call.windows, call.fired
-    return [np.array(part) for part in parts]
+    counts = np.array([len(call.neighbours), len(call.known_burns)], np.uint8)
+    return [np.array(part) for part in (*parts, counts, call.neighbours, call.known_burns)]

@@ -288,6 +288,12 @@ static void navigate(const navigation_input *in)
     measured.ellipse.equatorial = in->stretch == 0.0 ? 1.0 : measured.ellipse.equatorial;
 #endif
     (void)ut_filter_compare(&in->filter, &measured, &estimate, &comparison);
+    ut_impulse_fit fit;
+    const ut_firing *part = &in->firing;
+    const double *f = part->thrust_rtn_n;
+    const ut_known_burn burn = {part->start_s, part->end_s, {f[0], f[1], f[2]}};
+    (void)ut_filter_fit_impulse(&in->filter, &measured, &estimate, part->start_s, &fit);
+    (void)ut_filter_chief_burn(&in->filter, &burn, in->lasting, &estimate);
     (void)ut_filter_update(&in->filter, &measured, &estimate);
     for (int i = 0; i < UT_STATES; i++) {
         assert(isfinite(estimate.state[i]) && isfinite(estimate.covariance[i][i]));
@@ -333,6 +339,35 @@ static void *read_list(int32_t count, size_t entry_bytes)
     return list;
 }
 
+/* The two arrays of a formation, with room for any count that is in range. */
+typedef struct {
+    ut_neighbour neighbours[UT_MOST_NEIGHBOURS];
+    ut_known_burn burns[(UT_MOST_NEIGHBOURS + 1) * UT_MOST_KNOWN_BURNS];
+} others;
+
+static others *read_others(void)
+{
+    others *all = calloc(1, sizeof *all);
+    uint8_t counts[2] = {0, 0};
+    (void)!fread(counts, 1, 2, input);
+    (void)!fread(all->neighbours, sizeof(ut_neighbour), counts[0] % UT_MOST_NEIGHBOURS, input);
+    (void)!fread(all->burns, sizeof(ut_known_burn), counts[1], input);
+    return all;
+}
+
+/* From the state of a call, with the attitude that it holds. */
+static void point_among(const ut_settings *settings, const ut_situation *now, const others *all)
+{
+    const ut_plan_request *request = &now->request;
+    const double *x = now->thrust_axis, *y = now->y_axis, epoch_s = request->chief.epoch_s;
+    const ut_firing firing = {epoch_s + 100.0, epoch_s + 400.0, {0.0, 1e-3, 0.0}};
+    ut_attitude attitude = {{x[0], x[1], x[2]}, {y[0], y[1], y[2]}};
+    ut_deputy deputy = {{epoch_s, now->chief, {0.0}}, 3.0, 20.0, request->ellipse.equatorial};
+    memcpy(deputy.navigation.roe_m, request->roe_m, sizeof request->roe_m);
+    (void)ut_point_among(&settings->pointing, &deputy, &now->formation, all->neighbours, all->burns,
+                         &firing, &attitude);
+}
+
 /* Each call is repeated while its search is unfinished. No list is longer than 64. */
 static void guide(ut_settings *settings)
 {
@@ -349,15 +384,17 @@ static void guide(ut_settings *settings)
     ut_station *stations = read_list(settings->station_count, sizeof *stations);
     ut_interval *windows = read_list(now.window_count, sizeof *windows);
     ut_interval *fired = read_list(now.fired_count, sizeof *fired);
+    others *all = read_others();
+    point_among(settings, &now, all);
     now.work = now.work > 5e8 ? 5e8 : now.work;
     for (int call = 0; call < (now.work < 4e6 ? 120 : 12) && !report.finished; call++) {
-        const int32_t status =
-            ut_guide(settings, stations, &now, windows, fired, guidance, &report, workspace);
+        const int32_t status = ut_guide(settings, stations, &now, windows, fired, all->neighbours,
+                                        all->burns, guidance, &report, workspace);
         assert(status != UT_OK || report.work <= now.work);
         assert(status != UT_OK || guidance->plan.slot_count <= UT_CAPACITY);
         assert(status != UT_OK || guidance->plan.burn_count <= UT_CAPACITY);
     }
-    free(stations), free(windows), free(fired), free(workspace), free(guidance);
+    free(stations), free(windows), free(fired), free(all), free(workspace), free(guidance);
 }
 
 static void run(const char *mode)

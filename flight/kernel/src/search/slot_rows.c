@@ -25,6 +25,7 @@ static void begin_scans(const ut_iterate *iterate, const ut_zones *zones, ut_res
                         scan *scans)
 {
     ut_charge(iterate->problem->work, UT_ENTRY_WORK, 12.0 * (UT_MOST_OBSTACLES - 1));
+    /*@ loop unroll 47; */
     for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
         scans[i].arcs = ut_arcs_of(&zones->at[i], iterate->burns, resolution);
         scans[i].minima = ut_minima_within(0.0);
