@@ -204,7 +204,7 @@ static void sight(const ut_rules *rules, const ut_path *path, track *other, doub
         apart_m[i] -= other->roe_m[i];
     }
     const double ahead_s = ut_along_track_m(other->roe_m) / (rules->chief.a_m * rules->model.n);
-    ut_charge(rules->work, UT_SIGHTLINE_WORK, 1.2);
+    ut_charge(rules->work, UT_SIGHTLINE_WORK, 1.8);
     ut_to_the_chief(&rules->model, &rules->chief, path->time_s + ahead_s, apart_m, sightline_m);
 }
 

@@ -46,7 +46,7 @@ void ut_find_zones(const ut_problem *problem, ut_zones *zones)
 {
     ut_zone zone = {.problem = problem, .start = {FAR_M, 1.0}, .end = {FAR_M, 1.0}};
     (void)ut_obstacle_at(problem, 0, &zone.obstacle);
-    ut_charge(problem->work, UT_ENTRY_WORK, 8.0 * (UT_MOST_OBSTACLES - 1));
+    ut_charge(problem->work, UT_ENTRY_WORK, 20.0 * (UT_MOST_OBSTACLES - 1));
     /*@ loop unroll 47; */
     for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
         zones->at[i] = zone;

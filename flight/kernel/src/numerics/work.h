@@ -17,7 +17,7 @@ typedef enum {
     UT_EFFECT_WORK = UT_OR(500, 2600),      /* a slot's effect, or a coast */
     UT_ALGEBRA_WORK = 3500,                 /* the six equations of a dual iteration */
     UT_RESPONSE_WORK = UT_OR(130, 170),     /* a slot's response to its primer vector, for fuel */
-    UT_SIDE_WORK = 100,                     /* the same for qp, for each side of the polygon */
+    UT_SIDE_WORK = UT_OR(108, 118),         /* the same for qp, for each side of the polygon */
     UT_CURVATURE_WORK = UT_OR(400, 650),    /* a slot's part of the dual's Hessian */
     UT_PRODUCT_WORK = 22,                   /* a slot's part of a shared row, or of two rows */
     UT_PIVOT_WORK = 5,                      /* each cube of the rows, in the active-set method */

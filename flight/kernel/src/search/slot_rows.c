@@ -24,7 +24,7 @@ typedef struct {
 static void begin_scans(const ut_iterate *iterate, const ut_zones *zones, ut_resolution resolution,
                         scan *scans)
 {
-    ut_charge(iterate->problem->work, UT_ENTRY_WORK, 12.0 * (UT_MOST_OBSTACLES - 1));
+    ut_charge(iterate->problem->work, UT_ENTRY_WORK, 24.0 * (UT_MOST_OBSTACLES - 1));
     /*@ loop unroll 47; */
     for (int i = 0; i < UT_MOST_OBSTACLES; i++) {
         scans[i].arcs = ut_arcs_of(&zones->at[i], iterate->burns, resolution);
