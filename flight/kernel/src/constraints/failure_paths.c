@@ -65,8 +65,8 @@ static void coast_positions(const ut_arc *arc, double time_s, int first, double 
         ut_force_by_burns(model, arc->coasts.time_s, time_s, forced_m);
         ut_charge(arc->obstacle->work, UT_EFFECT_WORK, 1.0);
         ut_position_of(model, time_s, forced_m, moved_m);
-        for (int j = first; j < 3; j++) {
-            ut_combine(1.0, p[j], 1.0, moved_m, p[j]); /* Eva: those from the first are written. */
+        for (int j = 3 * first; j < 9; j++) {
+            p[j / 3][j % 3] += moved_m[j % 3]; /* Eva: those from the first are written. */
         }
     }
 }
@@ -136,7 +136,7 @@ ut_approach ut_nearest_others_failure(const ut_arc *arc, ut_approach nominal)
     double position_m[3] = {nominal.offset_m[UT_R], nominal.along_m, nominal.offset_m[UT_N]};
     ut_approach best = nominal;
     for (int left = model->burns.count; left > 0; left--) {
-        ut_known_burn piece = *ut_known_burn_at(&model->burns, left - 1);
+        ut_known_burn piece = ut_known_burn_at(&model->burns, left - 1);
         const double start_s = ut_max(piece.start_s, first_s);
         piece.end_s = ut_min(piece.end_s, nominal.time_s);
         /* Bounded: each turn goes back by a step, and is charged for. */

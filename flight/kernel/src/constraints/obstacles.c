@@ -88,7 +88,8 @@ bool ut_obstacle_at(const ut_problem *problem, int place, ut_obstacle *obstacle)
     write_chief(problem, obstacle);
     if (!UT_WITH_NEIGHBOURS || place == 0) {
         const ut_others *others = ut_others_of(problem);
-        const bool out_of_reach = ut_neighbour_count(others) > 0 && others->far;
+        const bool out_of_reach = UT_WITH_NEIGHBOURS && others != NULL && others->far &&
+                                  ut_neighbour_count(others) > 0;
         return obstacle->radius_m > 0.0 && ut_chief_is_real(others) && !out_of_reach;
     }
     return obstacle->radius_m > 0.0 &&

@@ -1,5 +1,6 @@
 #include "constraints/others.h"
 
+#define MOST_NEIGHBOURS (UT_WITH_NEIGHBOURS ? UT_MOST_NEIGHBOURS : 0)
 #define MOST_BURNS ((UT_MOST_NEIGHBOURS + 1) * UT_MOST_KNOWN_BURNS)
 
 static bool burns_valid(const ut_others *others, int32_t first, int32_t count, double earliest_s)
@@ -24,7 +25,7 @@ static bool neighbour_valid(const ut_others *others, const ut_neighbour *other, 
     ut_charge(others->work, UT_ENTRY_WORK, 5.0);
     return ut_bounded(other->epoch_s - epoch_s, 1e8) &&
            ut_dot(other->roe_m, other->roe_m, 6) <= 6e18 && ut_bounded(other->drag_m_s2, 1e-2) &&
-           ut_bounded(other->radiation_m_s2, 1e-2 * UT_ANY_ORBIT) && other->until_s >= -1e10 &&
+           ut_bounded(other->radiation_m_s2, UT_OR(0.0, 1e-2)) && other->until_s >= -1e10 &&
            ut_within(other->margin_m, 0.0, 1e6) && ut_within(other->spread_m, 0.0, 1e6) &&
            ut_within(other->spread_m_s, 0.0, 1e3) &&
            burns_valid(others, other->first_burn, other->burn_count, other->epoch_s);
@@ -33,7 +34,7 @@ static bool neighbour_valid(const ut_others *others, const ut_neighbour *other, 
 bool ut_others_valid(const ut_others *others, double epoch_s)
 {
     const ut_formation *formation = &others->formation;
-    bool valid = (uint32_t)formation->neighbour_count <= UT_MOST_NEIGHBOURS * UT_WITH_NEIGHBOURS &&
+    bool valid = (uint32_t)formation->neighbour_count <= MOST_NEIGHBOURS &&
                  (uint32_t)formation->burn_count <= MOST_BURNS &&
                  (uint32_t)formation->virtual_chief <= 1u &&
                  burns_valid(others, 0, formation->chief_burn_count, -1e10);

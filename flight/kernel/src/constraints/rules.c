@@ -120,7 +120,7 @@ static void add_cones(const ut_rules *rules, int32_t of, const sighting *seen, d
         if (applies && view->count >= UT_MOST_RULES) {
             view->closed = true;
         } else if (applies) {
-            /*@ assert 0 <= view->count; */ /* Eva: it only grows. */
+            /*@ assert 0 <= view->count < UT_MOST_RULES; */ /* Eva: it only grows. */
             ut_cone *cone = &view->cones[view->count];
             ut_combine(side_of(rule), seen->direction, 0.0, seen->direction, cone->axis);
             cone->half = ut_phase_of(half_rad);

@@ -56,10 +56,12 @@ void ut_find_zones(const ut_problem *problem, ut_zones *zones)
                         (place == 0 || !ut_out_of_work(problem->work));
          place++) {
         /*@ assert zones->count < UT_MOST_OBSTACLES; */ /* Eva: it is at most the place. */
-        if (ut_obstacle_at(problem, place, &zones->at[zones->count].obstacle)) {
-            find_ends(&zones->at[zones->count++]);
+        if (ut_obstacle_at(problem, place, &zone.obstacle)) {
+            find_ends(&zone);
+            zones->at[zones->count++] = zone;
         }
     }
+    /*@ assert zones->count <= UT_MOST_OBSTACLES; */
 }
 
 bool ut_unsafe_from_the_start(const ut_zone *zone)

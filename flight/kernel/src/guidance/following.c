@@ -33,9 +33,9 @@ ut_following ut_next_following(ut_cycle *cycle, double accel_m_s2)
 {
     const ut_known_burns burns = ut_chief_burns(&cycle->others);
     for (int k = 0; k < burns.count; k++) {
-        const ut_known_burn *burn = ut_known_burn_at(&burns, k);
-        if (burn->end_s > ut_now_s(cycle) && burn->start_s < cycle->request.end_s) {
-            return following_of(cycle, burn, accel_m_s2);
+        const ut_known_burn burn = ut_known_burn_at(&burns, k);
+        if (burn.end_s > ut_now_s(cycle) && burn.start_s < cycle->request.end_s) {
+            return following_of(cycle, &burn, accel_m_s2);
         }
     }
     return (ut_following){.firing = {NEVER_S, NEVER_S}, .due_s = NEVER_S};

@@ -69,8 +69,8 @@ static void find_shares(ut_cycle *cycle, const ut_box *box, ut_guess plan, doubl
         widen(box, &frame, &ends, ut_clamp(plan.burns[k].end_s, now_s, request.end_s), shares);
     }
     for (int k = 0; k < 2 * frame.model.burns.count && !ut_cut_off(cycle); k++) {
-        const ut_known_burn *burn = ut_known_burn_at(&frame.model.burns, k / 2);
-        const double time_s = k % 2 != 0 ? burn->end_s : burn->start_s;
+        const ut_known_burn burn = ut_known_burn_at(&frame.model.burns, k / 2);
+        const double time_s = k % 2 != 0 ? burn.end_s : burn.start_s;
         if (ut_within(time_s, now_s, request.end_s)) {
             ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 3.0 + plan.count);
             ends = ut_path_in(&frame, plan.burns, plan.count);

@@ -18,12 +18,17 @@ static inline bool ut_any_burns(const ut_known_burns *burns)
     return UT_GUIDED && burns->count > 0;
 }
 
-static inline const ut_known_burn *ut_known_burn_at(const ut_known_burns *burns, int k)
+static inline void ut_charge_for_burns(const ut_known_burns *burns, ut_price price, double count)
 {
-    /* Eva: a list has as many burns as its count, and a count of work unless that is zero. */
-    /*@ assert \valid_read(&burns->at[k]) && \valid(burns->work); */
-    ut_charge(burns->work, UT_ENTRY_WORK, 1.0);
-    return &burns->at[k];
+    ut_work *work = burns->work;
+    /*@ assert \valid(work); */ /* Eva: only an empty list has none. */
+    ut_charge(work, price, count);
+}
+
+static inline ut_known_burn ut_known_burn_at(const ut_known_burns *burns, int k)
+{
+    ut_charge_for_burns(burns, UT_ENTRY_WORK, 1.0);
+    return burns->at[k]; /* Eva: a list has as many burns as its count. */
 }
 
 #endif

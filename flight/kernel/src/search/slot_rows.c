@@ -32,6 +32,17 @@ static void begin_scans(const ut_iterate *iterate, const ut_zones *zones, ut_res
     }
 }
 
+/* A scan goes on in the first place, where Eva can tell its fields apart. Call it in pairs. */
+static void swap_with_first(scan *scans, int i, ut_work *work)
+{
+    if (UT_WITH_NEIGHBOURS && i > 0) {
+        const scan first = scans[0];
+        ut_charge(work, UT_ENTRY_WORK, 30.0);
+        scans[0] = scans[i];
+        scans[i] = first;
+    }
+}
+
 /* The next free row of a slot, or else that which holds by the most. Null if none holds by more. */
 static ut_slot_row *row_for(ut_stage *stage, double value_m)
 {
@@ -131,7 +142,9 @@ void ut_linearise_start(const ut_iterate *iterate, const ut_zones *zones, const 
         ut_stages(iterate->convex)[k].row_count = 0.0;
         const ut_passage *passage = ut_passage_at(start, ut_slot_at(first->problem, k).end_s);
         for (int i = 0; passage->hold == UT_PUSHED && i < zones->count; i++) {
-            push_off(iterate, &scans[i].arcs, passage, &scans[i].minima);
+            swap_with_first(scans, i, first->problem->work);
+            push_off(iterate, &scans[0].arcs, passage, &scans[0].minima);
+            swap_with_first(scans, i, first->problem->work);
         }
         if (passage->hold != UT_PUSHED && passage->hold != UT_UNHELD) {
             ut_whole_slot(&held, k);
@@ -263,8 +276,10 @@ double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones, co
         const binding_times old = binding_times_of(stage, zones->at[0].obstacle.radius_m);
         stage->row_count = 0.0;
         for (int i = 0; i < zones->count; i++) {
+            swap_with_first(scans, i, iterate->problem->work);
             violation_m =
-                ut_max(violation_m, add_rows_of(iterate, &scans[i], resolution, &old, crossing));
+                ut_max(violation_m, add_rows_of(iterate, &scans[0], resolution, &old, crossing));
+            swap_with_first(scans, i, iterate->problem->work);
         }
         if (ut_out_of_work(iterate->problem->work)) {
             return FAR_M;
