@@ -115,13 +115,31 @@ def with_a_loss_of_thrust(seed):
     return table | {"faults": [loss]}
 
 
+def line_of(count, **sections):
+    """Deputies 600 m apart along the track, which reverse their order."""
+    places_m = [[0, 600 * k - 300 * (count - 1), 0, 0, 0, 0] for k in range(count)]
+    return {
+        "chief": {"virtual": True, "a_km": 6928.0, "i_deg": 97.5},
+        "deputy": {"mass_kg": 24.0, "max_thrust_mN": 1.0, "max_slew_rate_deg_s": 2.0},
+        "deputies": [
+            {"name": chr(ord("A") + k), "roe_m": start_m, "target": {"roe_m": [*places_m[~k]]}}
+            for k, start_m in enumerate(places_m)
+        ],
+        "schedule": {"duration_orbits": 8},
+        "guidance": {"keep_out_radius_m": 100},
+        "errors": {"roe_sigma_m": 1.0, "pointing_arcsec": 25.0},
+    } | sections
+
+
 def flown(table, seed=0, **options):
     return simulate(scenario_of(table), seed, **options)
 
 
 def positions_m(state, burns, times_s):
     """Each burn is a start, an end and an acceleration in RTN."""
-    edges_s = sorted({0.0, times_s[-1], *(s for burn in burns for s in burn[:2] if s < times_s[-1])})
+    edges_s = sorted(
+        {0.0, times_s[-1], *(s for burn in burns for s in burn[:2] if s < times_s[-1])}
+    )
     found_m = np.empty((len(times_s), 3))
     for start_s, end_s in pairwise(edges_s):
         middle_s = (start_s + end_s) / 2
@@ -135,8 +153,9 @@ def positions_m(state, burns, times_s):
     return found_m
 
 
-def closest_by_scipy_m(result):
-    """Of any two satellites, every two seconds."""
+def closest_by_scipy_m(result, chief_until_s=np.inf):
+    """Of any two satellites, every two seconds. A chief never gives way, so a deputy without thrust
+    is safe from it only for a time."""
     runs = result.runs
     times_s = np.arange(0, max(run.schedule.end_s for run in runs), 2.0)
     paths_m = []
@@ -147,4 +166,5 @@ def closest_by_scipy_m(result):
     if not runs[0].mission.world.chief.virtual:
         burns = [(*row[:2], row[2:]) for row in runs[0].mission.chief_burns]
         paths_m.append(positions_m(runs[0].trajectory.chief[0], burns, times_s))
+        paths_m[-1][times_s > chief_until_s] = np.inf
     return min(np.linalg.norm(a - b, axis=1).min() for a, b in combinations(paths_m, 2))

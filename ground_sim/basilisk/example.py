@@ -175,6 +175,7 @@ def _refuse_what_is_not_modelled(mission: Mission) -> None:
         "operations": world.operations,
         "navigation": world.navigation,
         "altitude_km": world.altitudes_m,
+        "chief.burns": world.chief.burns,
     }
     if keys := [key for key, present in given.items() if present]:
         raise InputError(

@@ -244,5 +244,6 @@ def test_an_ephemeris_through_a_perigee_shows_its_burns_and_no_others(tmp_path):
     folder, later = save(run, tmp_path), {"epoch": "2026-04-10T00:10:07Z"}
     coasting = Mission.of(transfer({"file": str(folder / "chief.oem")}, *HIGH[:2], 1.5, **later))
     assert coasting.mean_chief.a_m == pytest.approx(run.mission.mean_chief.a_m, abs=50)
-    with pytest.raises(InputError, match="the chief manoeuvres"):
-        Mission.of(transfer({"file": str(folder / "deputy.oem")}, *HIGH[:2], 1.5, **later))
+    assert not coasting.world.chief.burns
+    burning = Mission.of(transfer({"file": str(folder / "deputy.oem")}, *HIGH[:2], 1.5, **later))
+    assert burning.world.chief.burns

@@ -35,9 +35,10 @@ def with_work(mission, work):
 
 
 @settings(max_examples=samples(25, 1000), deadline=None, derandomize=True)
-@given(st.integers(0, 2**32 - 1))
-def test_no_call_spends_more_than_its_budget(seed):
-    for call, answer in guide_calls.chain(np.random.default_rng(seed), kernel_for(SHAPE), 3):
+@given(st.integers(0, 2**32 - 1), st.booleans())
+def test_no_call_spends_more_than_its_budget(seed, others):
+    rng = np.random.default_rng(seed)
+    for call, answer in guide_calls.chain(rng, kernel_for(SHAPE), 3, others=others):
         assert answer.work <= call.situation["work"][0]
 
 
@@ -103,7 +104,11 @@ def test_no_random_call_takes_more_instructions_than_its_work(shape):
     """The search for the worst: any request, constraint, mode and budget."""
     need_board("cortex-m7")
     rng, kernel = np.random.default_rng(0), kernel_for(shape)
-    made = [link for _ in range(samples(4, 60)) for link in guide_calls.chain(rng, kernel, 4)]
+    made = [
+        link
+        for k in range(samples(4, 60))
+        for link in guide_calls.chain(rng, kernel, 4, others=k % 2 == 1)
+    ]
     there = counted(shape, [call for call, _ in made])
     shares = [count / answer.work for answer, count in there if answer.work]
     print(
@@ -129,16 +134,17 @@ def test_navigation_and_prediction_take_no_more_than_their_fixed_work(tmp_path, 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("any_orbit", [False, True])
-def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path, any_orbit):
-    write_sources(
-        shape := Shape(32, planners=("fuel",), any_orbit=any_orbit), bundle := tmp_path / "bundle"
-    )
+@pytest.mark.parametrize("others", [False, True])
+def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path, any_orbit, others):
+    shape = Shape(32, planners=("fuel",), keep_out=others, any_orbit=any_orbit, neighbours=others)
+    write_sources(shape, bundle := tmp_path / "bundle")
     add_navigation(bundle)
     add_attitudes(bundle)
     shutil.copy(Path(__file__).with_name("most_pointing.c"), bundle / "example.c")
     ticks, failed = (int(word, 16) for word in example_bits(bundle, "cortex-m7", tmp_path / "m7"))
     print(f"{40 * ticks:,} instructions")
-    assert not failed and 0 < 40 * ticks <= layout.constant("UT_POINT_WORK", shape.macros)
+    own, more = (layout.constant(f"UT_{x}_WORK", shape.macros) for x in ("POINT", "NEIGHBOUR"))
+    assert not failed and 0 < 40 * ticks <= own + 3 * more * others
 
 
 @pytest.mark.slow

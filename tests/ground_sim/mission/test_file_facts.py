@@ -1,10 +1,11 @@
+import numpy as np
 import pytest
 
 import ground_sim
 from ground_sim import InputError
 from ground_sim.mission.mission import load_mission
 from ground_sim.scenario.examples import example_text
-from tests.ground_sim.orbit_files.samples import STATE, as_chief, opm, written
+from tests.ground_sim.orbit_files.samples import COAST, NOON, STATE, as_chief, opm, written
 
 BODY = {
     "MASS": 12,
@@ -47,7 +48,23 @@ def test_the_deputys_mass_may_come_from_its_file_alone(tmp_path):
             mission(**keys)
 
 
-def test_a_chief_that_manoeuvres_in_the_flight_is_refused_unless_told(tmp_path):
+@pytest.mark.parametrize("frame", ["RTN", "TNW", "EME2000"])
+def test_the_chief_flies_the_manoeuvre_of_its_file(tmp_path, frame):
+    """Along the velocity, which each frame says in its own way."""
+    middle = COAST(NOON, STATE, [7230.0])[0]
+    along = {"RTN": [0, 1, 0], "TNW": [1, 0, 0]}.get(frame, middle[3:] / np.linalg.norm(middle[3:]))
+    keys = {"MAN_EPOCH_IGNITION": "2026-03-18T14:00:00", "MAN_DURATION": 60, "MAN_REF_FRAME": frame}
+    keys |= {f"MAN_DV_{k + 1}": 1e-5 * part for k, part in enumerate(along)}
+    mission = as_chief(written(tmp_path, opm(**keys)), ("guidance.planner", "fuel"))
+    (flown,) = mission.world.chief.burns
+    assert (flown.at_s, flown.duration_s) == pytest.approx((7200, 60))
+    assert flown.delta_v_rtn_m_s == pytest.approx([0, 0.01, 0], abs=1e-4)
+    assert "which the chief flies" in mission.warnings[0]
+    run = ground_sim.simulate(mission.scenario)
+    assert run.status == "ok" and not run.counters.get("chief_burn_detected")
+
+
+def test_a_manoeuvre_without_its_direction_is_refused_unless_told(tmp_path):
     path = written(tmp_path, burn("18T14:00"))
     with pytest.raises(
         InputError, match=r"0\.5 m/s at 2026-03-18T14:00:00.* chief.ignore_manoeuvres"
@@ -59,7 +76,7 @@ def test_a_chief_that_manoeuvres_in_the_flight_is_refused_unless_told(tmp_path):
 
     late = written(tmp_path, burn("19T02:00"))
     assert "after the end" in as_chief(late).warnings[0]
-    with pytest.raises(InputError, match="during the flight"):
+    with pytest.raises(InputError, match="but not its ΔV and frame"):
         as_chief(late, ("faults", [{"kind": "new_end_time", "at_s": 9, "end_orbits": 12}]))
 
 

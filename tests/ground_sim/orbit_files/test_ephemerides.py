@@ -60,24 +60,25 @@ def burning(times_s, on_s, off_s, accel_m_s2):
 
 
 @pytest.mark.parametrize(
-    ("burn", "cause"),
+    "burn",
     [
-        ((3010, 3030, 0.025), r"0\.49\d m/s, in the 240 s that begin at 2026-03-18T12:48"),
-        ((2900, 3800, 3.5e-5), "change of velocity .* 2026-03-18T12:48"),
-        ((0, 9000, 2e-5), r"a steady thrust of 2e-05"),
-        ((0, 9000, 3e-6), r"a steady thrust of (2.9|3)e-06"),
-        ((0, 9000, -2e-5), r"a steady thrust of 2e-05"),
-        (
-            (2400, 4800, 7e-6),
-            r"a steady thrust of (6.8|7)e-06 .* 2400 s that begin at 2026-03-18T12:40",
-        ),
+        (3010, 3030, 0.025),
+        (2900, 3800, 3.5e-5),
+        (0, 9000, 2e-5),
+        (0, 9000, 3e-6),
+        (0, 9000, -2e-5),
+        (2400, 4800, 7e-6),
     ],
 )
-def test_a_burn_within_a_segment_is_found(tmp_path, burn, cause):
+def test_a_burn_within_a_segment_is_found_and_flown(tmp_path, burn):
     times_s = 240.0 * np.arange(31)
     path = written(tmp_path, oem(times_s, burning(times_s, *burn)))
-    with pytest.raises(InputError, match=f"{cause}.* chief.ignore_manoeuvres"):
-        as_chief(path)
+    found = as_chief(path).world.chief.burns
+    on_s, off_s = burn[0], min(burn[1], times_s[-1])
+    along_m_s = np.array([one.delta_v_rtn_m_s[1] for one in found])
+    middles_s = [one.at_s + one.duration_s / 2 for one in found]
+    assert along_m_s.sum() == pytest.approx(burn[2] * (off_s - on_s), rel=0.06)
+    assert np.average(middles_s, weights=along_m_s) == pytest.approx((on_s + off_s) / 2, rel=0.02)
     assert "ignored" in as_chief(path, ("chief.ignore_manoeuvres", True)).warnings[0]
 
 
@@ -116,8 +117,8 @@ def test_a_jump_between_segments_is_a_manoeuvre(tmp_path):
 
     assert not as_chief(with_jump(0.0)).warnings
     assert not as_chief(with_jump(0.5), ("epoch", "2026-03-18T12:20")).warnings
-    with pytest.raises(InputError, match=r"0\.01 m/s at 2026-03-18T12:20:00"):
-        as_chief(with_jump(0.01))
+    (found,) = as_chief(with_jump(0.01)).world.chief.burns
+    assert (found.at_s, np.linalg.norm(found.delta_v_rtn_m_s)) == pytest.approx((1200, 0.01), 1e-3)
 
 
 def test_a_real_coast_shows_no_manoeuvre(public_data, tmp_path):

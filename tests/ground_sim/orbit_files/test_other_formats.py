@@ -241,8 +241,11 @@ def test_the_limit_of_size_holds_after_unpacking(tmp_path):
 
 
 def test_a_flagged_manoeuvre_is_the_chiefs(tmp_path):
-    with pytest.raises(InputError, match=r"manoeuvre flag, .* 2026-03-18T12:10:00"):
-        as_chief(written(tmp_path, sp3(flagged=6)), ("chief.object", "L99"))
+    """Its rows give its size, which here is next to nothing."""
+    (found,) = as_chief(
+        written(tmp_path, sp3(flagged=6)), ("chief.object", "L99")
+    ).world.chief.burns
+    assert 600 <= found.at_s <= 720 and np.linalg.norm(found.delta_v_rtn_m_s) < 1e-3
 
 
 def test_public_ephemerides(public_data):

@@ -47,7 +47,7 @@ static inline bool ut_is_passive(const ut_obstacle *obstacle)
     return UT_WITH_PASSIVE_SAFETY && obstacle->horizon_s > 0.0;
 }
 
-/* Whether it stands for all the places at which a loss of its own thrust could leave a neighbour. */
+/* Whether it stands for all the places at which a loss of thrust could leave a neighbour. */
 static inline bool ut_may_fail(const ut_obstacle *obstacle)
 {
     return UT_WITH_NEIGHBOURS && obstacle->others_horizon_s > 0.0;

@@ -48,8 +48,9 @@ static inline const ut_neighbour *ut_neighbour_at(const ut_others *others, int i
 static inline ut_known_burns ut_burns_of(const ut_others *others, const ut_neighbour *neighbour)
 {
     /* Eva: its burns lie within the array, as has been checked. */
-    return (ut_known_burns){neighbour->burn_count > 0 ? &others->burns[neighbour->first_burn] : NULL,
-                            neighbour->burn_count, others->work};
+    const int count = neighbour->burn_count;
+    return (ut_known_burns){count > 0 ? &others->burns[neighbour->first_burn] : NULL, count,
+                            others->work};
 }
 
 /* Moves a neighbour's roe_m[6] about the chief from one time to another, through its burns. */

@@ -222,15 +222,16 @@ bool ut_keeps_margins(const ut_zones *zones, const ut_burn *burns)
 
 const ut_zone *ut_deepest_zone(const ut_zones *zones, const ut_burn *burns)
 {
-    const ut_zone *deepest = &zones->at[0];
-    double least_m = 2.0 * deepest->obstacle.radius_m;
+    int deepest = 0;
+    double least_m = 2.0 * zones->at[0].obstacle.radius_m;
     for (int i = 0; UT_WITH_NEIGHBOURS && zones->count > 1 && i < zones->count; i++) {
         ut_arcs arcs = ut_arcs_of(&zones->at[i], burns, UT_COARSE);
         while (!ut_may_fail(&zones->at[i].obstacle) && ut_next_arc(&arcs)) {
             const double range_m = ut_least_range_m(&arcs.arc, least_m);
-            deepest = range_m < least_m ? &zones->at[i] : deepest;
+            deepest = range_m < least_m ? i : deepest;
             least_m = range_m;
         }
     }
-    return deepest;
+    /*@ assert deepest < UT_MOST_OBSTACLES; */ /* Eva: it is below the count. */
+    return &zones->at[deepest];
 }
