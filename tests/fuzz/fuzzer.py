@@ -307,6 +307,7 @@ def fuzz(harness, seed, count, shape=SHAPE):
     raw, framed = guide_streams(rng, count // 2, shape)
     among, sent = guide_streams(np.random.default_rng([seed, 2]), count // 6, shape, others=True)
     feed(harness, "guide", raw + among)
+    sent += bytes(70_000) + b"\xc0"  # longer than any frame
     return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed + sent)
 
 

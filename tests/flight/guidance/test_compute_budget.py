@@ -136,7 +136,7 @@ def test_navigation_and_prediction_take_no_more_than_their_fixed_work(tmp_path, 
 @pytest.mark.parametrize("any_orbit", [False, True])
 @pytest.mark.parametrize("others", [False, True])
 def test_an_attitude_takes_fewer_instructions_than_its_header_states(tmp_path, any_orbit, others):
-    shape = Shape(32, planners=("fuel",), keep_out=others, any_orbit=any_orbit, neighbours=others)
+    shape = Shape.choosing(32, any_orbit=any_orbit, neighbours=others)
     write_sources(shape, bundle := tmp_path / "bundle")
     add_navigation(bundle)
     add_attitudes(bundle)

@@ -18,7 +18,7 @@ typedef struct {
 /* False if a value is out of its range, or needs an option that this kernel lacks. */
 bool ut_others_valid(const ut_others *others, double epoch_s);
 
-/* In these three, `others` may be null: the deputy is then alone with a chief that coasts. */
+/* In these two, `others` may be null: the deputy is then alone with a chief that coasts. */
 static inline int ut_neighbour_count(const ut_others *others)
 {
     const int count = UT_WITH_NEIGHBOURS && others != NULL ? others->formation.neighbour_count : 0;
@@ -33,9 +33,7 @@ static inline bool ut_chief_is_real(const ut_others *others)
 
 static inline ut_known_burns ut_chief_burns(const ut_others *others)
 {
-    return others != NULL
-               ? (ut_known_burns){others->burns, others->formation.chief_burn_count, others->work}
-               : (ut_known_burns){NULL, 0, NULL};
+    return (ut_known_burns){others->burns, others->formation.chief_burn_count, others->work};
 }
 
 static inline const ut_neighbour *ut_neighbour_at(const ut_others *others, int index)

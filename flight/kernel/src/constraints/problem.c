@@ -105,8 +105,9 @@ bool ut_problem_begin(ut_problem *problem, const ut_plan_request *request, const
         return false;
     }
     problem->model = ut_model_of(request);
-    if (ut_others_of(problem) != NULL) {
-        problem->model.burns = ut_chief_burns(slots->others);
+    const ut_others *others = ut_others_of(problem);
+    if (UT_GUIDED && others != NULL) {
+        problem->model.burns = ut_chief_burns(others);
     }
     return true;
 }

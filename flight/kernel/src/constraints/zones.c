@@ -224,7 +224,7 @@ const ut_zone *ut_deepest_zone(const ut_zones *zones, const ut_burn *burns)
 {
     int deepest = 0;
     double least_m = 2.0 * zones->at[0].obstacle.radius_m;
-    for (int i = 0; UT_WITH_NEIGHBOURS && zones->count > 1 && i < zones->count; i++) {
+    for (int i = 0; UT_WITH_NEIGHBOURS && i < zones->count; i++) {
         ut_arcs arcs = ut_arcs_of(&zones->at[i], burns, UT_COARSE);
         while (!ut_may_fail(&zones->at[i].obstacle) && ut_next_arc(&arcs)) {
             const double range_m = ut_least_range_m(&arcs.arc, least_m);

@@ -34,6 +34,7 @@ ut_following ut_next_following(ut_cycle *cycle, double accel_m_s2)
     const ut_known_burns burns = ut_chief_burns(&cycle->others);
     for (int k = 0; k < burns.count; k++) {
         const ut_known_burn burn = ut_known_burn_at(&burns, k);
+        /* MC/DC: the seeded calls have no burn after the end of their leg. */
         if (burn.end_s > ut_now_s(cycle) && burn.start_s < cycle->request.end_s) {
             return following_of(cycle, &burn, accel_m_s2);
         }

@@ -92,6 +92,8 @@ bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burns
         return true;
     }
     request.slot_count = count;
-    (void)burns, (void)none;
-    return UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, count > 0 ? burns : &none), true);
+    burns = count > 0 ? burns : &none;
+    /*@ assert \valid_read(burns); */ /* Eva: only a list without burns is null. */
+    (void)burns;
+    return UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, burns), true);
 }

@@ -188,7 +188,7 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
         return replan && flyable && best->affordable == 0;
     case IF_LEAVING_BOX:
         return !flyable || best->shortfall > 0.0;
-    case IF_CHIEF_BURNS:
+    case IF_CHIEF_BURNS: /* MC/DC: only whole flights follow a burn within the box. */
         return cycle->others.formation.chief_burn_count > 0 && (!flyable || best->shortfall > 0.0);
     case IF_WASTEFUL:
         return flyable && best->affordable == 0 && best->shortfall == 0.0;

@@ -51,6 +51,7 @@ void ut_line_search(ut_subproblem *convex, const double *direction)
         ut_dual_evaluate(convex);
         const trial now = {step, point->value, ut_dot(point->residual, direction, rows)};
         const bool gained = now.value >= value + 0.14 * step * slope;
+        /* MC/DC: the direction ascends, so only rounding leaves a slope that is not positive. */
         const bool overshot = slope > 0.0 && now.slope < -0.02 * slope && !gained;
         const bool short_of_it = slope > 0.0 && now.slope > 0.65 * slope;
         if (tried == 0) {
