@@ -196,6 +196,7 @@ class State:
     chief_burns: tuple[KnownBurn, ...] = ()  # as announced, in order
     unreviewed_burns: tuple[KnownBurn, ...] = ()  # whether it can follow them is yet to be said
     suspected_burn: SuspectedBurn | None = None
+    detected_s: float = NEVER_S  # when it last confirmed one
     messages: tuple[Broadcast, ...] = ()  # that wait for the next cycle
     neighbours: tuple[Neighbour, ...] = ()
     turns: Turns | None = None

@@ -1,16 +1,30 @@
 """J2 and thrust by SciPy: written apart from the product, with its own constants."""
 
+import math
+
 import numpy as np
 from scipy.integrate import solve_ivp
 
 
+def _cross(a, b):
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
 def derivative(_time_s, state, accel_rtn):
-    position, velocity = state[:3], state[3:]
-    r = np.linalg.norm(position)
-    oblate = 1.5 * 1.08262668e-3 * (6378137.0 / r) ** 2 * ([1, 1, 3] - 5 * (position[2] / r) ** 2)
-    normal = np.cross(position, velocity) / np.linalg.norm(np.cross(position, velocity))
-    thrust = accel_rtn @ np.array([position / r, np.cross(normal, position / r), normal])
-    return np.r_[velocity, -3.986004418e14 / r**3 * position * (1 + oblate) + thrust]
+    """In plain numbers, which is ten times as fast as in arrays."""
+    x, y, z, *velocity = state.tolist()
+    r = math.hypot(x, y, z)
+    radial, normal = (x / r, y / r, z / r), _cross((x, y, z), velocity)
+    normal = [part / math.hypot(*normal) for part in normal]
+    j2, gravity = 1.5 * 1.08262668e-3 * (6378137.0 / r) ** 2, -3.986004418e14 / r**2
+    f_r, f_t, f_n = map(float, accel_rtn)
+    accel = [
+        (gravity * (1 + j2 * (k - 5 * (z / r) ** 2)) + f_r) * of_r + f_t * of_t + f_n * of_n
+        for k, of_r, of_t, of_n in zip(
+            (1, 1, 3), radial, _cross(normal, radial), normal, strict=True
+        )
+    ]
+    return np.array(velocity + accel)
 
 
 def coasted(state, times_s):

@@ -13,6 +13,7 @@ from flight.vectors import norm
 CONFIRM_S = 60.0  # a cycle follows so soon after the suspicion
 _FITS = 14.0  # chi-square with two degrees of freedom; a true burn passes it 1e-3 of the time
 _LEAST_GAIN = 30.0  # of the chi-square
+_EXCUSED_M_S, _EXCUSED_EVERY_S = 0.3, 86400.0
 
 
 def explains(
@@ -28,7 +29,8 @@ def explains(
         scale = estimate.raw_thrust_scale, estimate.thrust_scale_sigma
         state.estimate = measured.knowing(scale, (estimate.drag_m_s2, estimate.sigmas[7]))
         state.disturbed, state.chief_count = True, 0
-        state.suspected_burn = state.search = state.delta_v_account = None
+        state.suspected_burn = state.search = None
+        _excuse(state, norm(delta_v_m_s))
         parts = ", ".join(f"{part:.4f}" for part in delta_v_m_s)
         detail = f"at {time_s:.0f} s, of [{parts}] m/s in RTN"
         state.report(EventKind.CHIEF_BURN_DETECTED, detail, norm(delta_v_m_s))
@@ -37,6 +39,14 @@ def explains(
     if fits:
         state.suspected_burn = SuspectedBurn(*fit[:2], comparison.distance_m)
     return fits
+
+
+def _excuse(state: State, delta_v_m_s: float) -> None:
+    """To recover from a burn is no overspending. But a bias that jumps to and fro can look like
+    burns, so large or frequent ones are not excused."""
+    if delta_v_m_s <= _EXCUSED_M_S and state.clock_s >= state.detected_s + _EXCUSED_EVERY_S:
+        state.delta_v_account = None
+    state.detected_s = state.clock_s
 
 
 def dismiss(state: State) -> None:

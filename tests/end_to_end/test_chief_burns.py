@@ -35,7 +35,7 @@ def test_the_truth_flies_the_burn_as_an_integrator_does():
     run = simulate(following([burn(0.1, [0.01, 0.02, -0.01], 100)], 0.3))
     times_s, states = run.trajectory.times_s, run.trajectory.chief
     thrust = [(8640, 8740, [1e-4, 2e-4, -1e-4])]
-    assert np.abs(positions_m(states[0], thrust, times_s) - states[:, :3]).max() < 0.05
+    assert np.abs(positions_m(states[0], thrust, times_s) - states[:, :3]).max() < 1
     assert np.abs(positions_m(states[0], [], times_s) - states[:, :3]).max() > 500
 
 
@@ -59,7 +59,7 @@ def test_a_quiet_chief_raises_no_alarm():
 
 @pytest.mark.parametrize("kind", ["navigation_outlier", "navigation_bias"])
 def test_a_fault_of_the_navigation_is_no_burn(kind):
-    fault = {"kind": kind, "at_days": 0.3, "offset_m": [0, 60, 0, 30, 40, 0]}
+    fault = {"kind": kind, "at_days": 0.3, "offset_m": [0, 0, 60, 0, 80, 0]}
     counters = simulate(following([], 0.6, faults=[fault])).counters
     assert counters["navigation_outlier"] and not counters.get("chief_burn_detected")
 

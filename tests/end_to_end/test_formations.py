@@ -99,6 +99,7 @@ def test_two_that_drift_apart_for_weeks_keep_their_sphere():
     assert result.status == "ok" and result.min_separation_m > 300
 
 
+@pytest.mark.slow
 def test_the_verdict_names_the_deputy_at_fault():
     dead = {"kind": "degraded_thruster", "scale": 0, "at_s": 0, "deputy": "B"}
     result = flown(line_of(2, faults=[dead]))
@@ -146,7 +147,8 @@ def test_passive_safety_holds_for_either_of_a_pair():
     assert "not passively safe" in free.verdict.message and safe.status == "ok"
 
 
-def test_a_plan_is_the_flight_without_errors(tmp_path):
+@pytest.mark.slow
+def test_a_plan_is_the_flight_without_errors():
     summary = plan(load_scenario("swap", PLAIN)).summary()
     assert (summary["kind"], summary["status"]) == ("plan", "ok")
     assert summary["delta_v_m_s"] == pytest.approx(
@@ -155,6 +157,7 @@ def test_a_plan_is_the_flight_without_errors(tmp_path):
     assert len(summary["pairs"]) == 6
 
 
+@pytest.mark.slow
 def test_each_deputy_has_its_files_and_the_summary_flies_again(tmp_path):
     two = "--set", "deputies=[{name='A <b>', roe_m=[0,0,0,0,0,0]}]"
     assert "names a folder" in cli("run", "swap", *two, status=2).stderr

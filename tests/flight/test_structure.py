@@ -74,6 +74,7 @@ def test_only_the_model_knows_what_the_elements_mean():
     effect = code_of(KERNEL_DIR / "src/model/near_circular/effect.h")
     members = re.findall(r"(\w+)[,;]", " ".join(re.findall(r"struct \{(.*?)\}", effect, re.S)))
     private = set(members) - {"n", "e", "u", "epoch_s", "u_rad", "drag_m_s2", "time_s", "step_s"}
+    private.remove("burns")  # of the satellite that it is about: others set them
     assert {"u_rate", "dl_per_da", "ex_t"} <= private
     meaning = re.compile(rf"\bUT_(DA|DL|EX|EY|IX|IY)\b|(\.|->)({'|'.join(private)})\b")
     knowing = {path.parent.name for path in C_FILES if meaning.search(code_of(path))}

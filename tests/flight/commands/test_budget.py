@@ -16,7 +16,7 @@ from tests.helpers import flown
 )
 def test_the_budget_is_never_exceeded(sets):
     budget_m_s = 1.05 * plan(load_scenario(CASE, sets)).delta_v_m_s
-    setback = fault("navigation_bias", 1, offset_m=[0, 0, 0, 0, -100, 0])
+    setback = fault("navigation_bias", 1.15, offset_m=[0, 0, 0, 0, -100, 0])  # past the node
     run = with_faults(setback, sets=[f"guidance.delta_v_budget_m_s={budget_m_s}", *sets])
     assert 0.9 * budget_m_s < run.delta_v_m_s <= budget_m_s
     assert run.status == "over_budget"

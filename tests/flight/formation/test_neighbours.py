@@ -21,7 +21,8 @@ AT_REST = Broadcast(1, 0.0, 600.0, Intent.FLYING, (0.0, 2000.0, 0.0, 0.0, 0.0, 0
 
 def stepped(app, time_s, *messages):
     """The deputy stays at its start."""
-    navigation = Navigation(time_s, MISSION.mean_chief.at(time_s), MISSION.request.roe_m)
+    chief = MISSION.mean_chief._replace(u_rad=MISSION.request.chief.at(time_s).u_rad)
+    navigation = Navigation(time_s, chief, MISSION.request.roe_m)
     command = app.step(Measurement(time_s, navigation, messages=messages))
     return {event.kind for event in command.events}
 

@@ -91,7 +91,7 @@ def assert_same_or_refused(shape, planner, raised_a_flag):
 
 
 def test_every_combination_of_the_options_is_listed():
-    assert len(set(SHAPES)) == 40 and full_shape(CAPACITY) in SHAPES
+    assert len(set(SHAPES)) == 48 and full_shape(CAPACITY) in SHAPES
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 import pytest
 
+from ground_sim.mission.formation import load_any_mission
 from ground_sim.mission.mission import load_mission
 from ground_sim.scenario.examples import example_names
 
@@ -33,4 +34,4 @@ def test_a_likely_oversight_gives_a_warning(sets, words):
 
 
 def test_no_example_gives_a_warning():
-    assert not [name for name in example_names() if load_mission(name).warnings]
+    assert not [name for name in example_names() if load_any_mission(name).warnings]

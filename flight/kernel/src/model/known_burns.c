@@ -1,3 +1,4 @@
+/* What the burns of another satellite do to a relative orbit, in either model. */
 #include "model/model.h"
 
 void ut_add_known_burns(const ut_model *model, const ut_known_burns *burns, double start_s,

@@ -44,8 +44,8 @@ static inline double ut_step_s(const ut_model *model, double time_s, double step
     return step_rad / model->n * ut_time_scale(model, time_s, 0.0);
 }
 
-/* Advances roe_m without thrust, under the known forcing. */
-void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m);
+/* The model's own part of ut_coast. */
+void ut_coast_without_burns(const ut_model *model, double start_s, double end_s, double *roe_m);
 
 /* by_start = Phi(end_s, start_s)' by_end: the gradient of one function by the state at two times.
  */
@@ -74,6 +74,13 @@ static inline void ut_force_by_burns(const ut_model *model, double start_s, doub
     if (ut_any_burns(&model->burns)) {
         ut_add_known_burns(model, &model->burns, start_s, end_s, -1.0, roe_m);
     }
+}
+
+/* Advances roe_m without thrust, under the known forcing. */
+static inline void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m)
+{
+    ut_coast_without_burns(model, start_s, end_s, roe_m);
+    ut_force_by_burns(model, start_s, end_s, roe_m);
 }
 
 void ut_position_of(const ut_model *model, double time_s, const double *roe_m,

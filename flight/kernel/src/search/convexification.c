@@ -68,6 +68,7 @@ static void descend(const ut_iterate *iterate, const ut_zones *zones, ut_side si
 static bool restart(const ut_iterate *iterate)
 {
     iterate->convex->fuel = (ut_fuel_state){.ramp = 0.0};
+    iterate->convex->first_reserved = 0;
     ut_transcribe(iterate->problem, iterate->convex);
     iterate->result->rounds++; /* Eva: a plan restarts at most twice. */
     if (ut_solve_first(iterate->convex) > UT_INFEASIBLE) {
@@ -97,7 +98,7 @@ static bool descend_from_firing_set(const ut_iterate *iterate, const ut_zones *z
         descend(iterate, zones, side, best);
     }
     convex->max_iterations = most_iterations;
-    const double spare_m_s = (convex->fuel.first_reserved < convex->count ? 3.0 : 1.0) * bit_m_s;
+    const double spare_m_s = (convex->first_reserved < convex->count ? 3.0 : 1.0) * bit_m_s;
     /* MC/DC: a restart solves what was solved before, so it fails only at the cap. */
     return best->cost <= UT_NEAR_FREE * free_m_s + spare_m_s || !restart(iterate);
 }

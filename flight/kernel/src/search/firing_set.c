@@ -77,7 +77,7 @@ static int least_wanted(const ut_subproblem *convex, const moves *made, double c
     int worst = -1;
     for (int k = 0; k < convex->count; k++) {
         const ut_column *column = &convex->columns[k];
-        const bool stays = k >= convex->fuel.first_reserved &&
+        const bool stays = k >= convex->first_reserved &&
                            ut_column_delta_v(column) >= convex->fuel.impulse_bit_m_s;
         if (ut_is_open(&column->set) && !stays && !moved(made, k) &&
             primer_length(convex, k) < ceiling) {
@@ -147,7 +147,7 @@ static bool reserve_late_firings(const ut_problem *problem, ut_subproblem *conve
     }
     close_weak(convex, first, convex->count, bit_m_s);
     open_until(problem, convex, first, reserved, RESERVED_PRIMER);
-    convex->fuel.first_reserved = first;
+    convex->first_reserved = first;
     convex->fuel.reserved_m_s =
         ut_clamp(RESERVED_SHARE * convex->fuel.delta_v, 1.25 * bit_m_s, RESERVED_TIMES * bit_m_s);
     return solved_cost(problem, convex) < UT_NO_PLAN_COST;
@@ -182,10 +182,10 @@ bool ut_choose_firing_set(const ut_problem *problem, ut_subproblem *convex)
 {
     const double given = convex->softness, bit_m_s = ut_large_impulse_bit_m_s(problem);
     convex->softness = given > 0.0 ? given : 1.0;
-    convex->fuel.first_reserved = convex->count;
+    convex->first_reserved = convex->count;
     bool solved = reserve_late_firings(problem, convex, bit_m_s);
     if (solved) {
-        close_weak(convex, 0, convex->fuel.first_reserved, bit_m_s);
+        close_weak(convex, 0, convex->first_reserved, bit_m_s);
         open_until(problem, convex, 0, FEWEST_FIRINGS, 0.0);
         convex->fuel.impulse_bit_m_s = bit_m_s;
         convex->fuel.reserved_m_s = ut_max(convex->fuel.reserved_m_s, bit_m_s);

@@ -34,12 +34,3 @@ void ut_solve_closest(ut_subproblem *convex)
         convex->softness = ut_max(0.5 * enough, 0.1 * convex->softness);
     }
 }
-
-int32_t ut_solve_first(ut_subproblem *convex)
-{
-    const int32_t status = ut_solve_convex(convex, false);
-    if (status == UT_INFEASIBLE) {
-        ut_solve_closest(convex);
-    }
-    return status;
-}

@@ -14,6 +14,13 @@ void ut_solve_closest(ut_subproblem *convex);
 
 /* Solves a fresh problem, and says whether the target is in reach. If not, it goes on to the
  * closest reachable state. */
-int32_t ut_solve_first(ut_subproblem *convex);
+static inline int32_t ut_solve_first(ut_subproblem *convex)
+{
+    const int32_t status = ut_solve_convex(convex, false);
+    if (status == UT_INFEASIBLE) {
+        ut_solve_closest(convex);
+    }
+    return status;
+}
 
 #endif

@@ -42,16 +42,18 @@ typedef struct {
     /* Impulses that are paid for whether they are used or not: by an open slot, and by one from
      * first_reserved on. delta_v, worth and saturated count only what is more. */
     double impulse_bit_m_s, reserved_m_s;
-    int first_reserved;
 } ut_fuel_state;
 
 typedef struct {
     ut_column *columns; /* the start of the workspace */
+    ut_directions *directions; /* of each slot under pointing rules, or else null */
     ut_work *work;
     int count;
     int rows;
     int32_t planner;
     int iterations, osqp_iterations, max_iterations;
+    int earlier_iterations; /* of solves that have had a cap of their own */
+    int first_reserved;     /* for `fuel` */
     bool run_to_cap;
     double goal[UT_ROWS];
     double softness;  /* 0 forbids a miss */
@@ -60,8 +62,6 @@ typedef struct {
     ut_dual_point point;
     double damping;
     ut_fuel_state fuel;
-    ut_directions *directions; /* of each slot under pointing rules, or else null */
-    int earlier_iterations;    /* of solves that have had a cap of their own */
 #if UT_WITH_QP
     ut_polytope polytope;
 #endif
@@ -105,7 +105,7 @@ static inline double ut_prepaid_level(const ut_subproblem *convex, int k)
     const ut_fuel_state *fuel = &convex->fuel;
     const ut_column *column = &convex->columns[k];
     const double prepaid_m_s =
-        k >= fuel->first_reserved ? fuel->reserved_m_s : fuel->impulse_bit_m_s;
+        k >= convex->first_reserved ? fuel->reserved_m_s : fuel->impulse_bit_m_s;
     return UT_WITH_FIRING_SETS ? ut_min(prepaid_m_s / column->weight, column->set.limit) : 0.0;
 }
 

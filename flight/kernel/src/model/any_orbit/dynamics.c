@@ -132,7 +132,7 @@ void ut_add_thrust(const ut_model *model, double start_s, double end_s, double s
     ut_effect_add(&effect, x, 1.0, roe_m);
 }
 
-void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m)
+void ut_coast_without_burns(const ut_model *model, double start_s, double end_s, double *roe_m)
 {
     if (start_s == end_s) {
         return;
@@ -143,7 +143,6 @@ void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m
     ut_add_drift(model, roe_m, end_s - start_s, roe_m);
     ut_add_forced(model, end_s, 1.0, roe_m);
     ut_from_perifocal(model, &after, roe_m);
-    ut_force_by_burns(model, start_s, end_s, roe_m);
 }
 
 void ut_coast_adjoint(const ut_model *model, double start_s, double end_s, const double *by_end,

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "model/known_burns.h"
+#include "model/burn_list.h"
 #include "model/roe.h"
 
 #define UT_MOST_ECCENTRICITY_SQUARED 0.81

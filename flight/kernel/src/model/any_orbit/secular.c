@@ -150,7 +150,7 @@ ut_model ut_far_model(const ut_estimate *estimate, double span_s, double *drift_
     double coasted_m[6];
     if (coast_exactly(&linear, estimate->state, span_s, &own, drift_m)) {
         ut_copy(estimate->state, coasted_m, 6);
-        ut_coast(&linear, linear.epoch_s, linear.epoch_s + span_s, coasted_m);
+        ut_coast_without_burns(&linear, linear.epoch_s, linear.epoch_s + span_s, coasted_m);
         for (int i = 0; i < 6; i++) {
             drift_m[i] -= coasted_m[i] - estimate->state[i];
         }

@@ -86,7 +86,7 @@ void ut_add_thrust(const ut_model *model, double start_s, double end_s, double s
     ut_effect_add(&effect, x, 1.0, roe_m);
 }
 
-void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m)
+void ut_coast_without_burns(const ut_model *model, double start_s, double end_s, double *roe_m)
 {
     const double span_s = end_s - start_s;
     const ut_phase turn = ut_phase_of(model->e_rate * span_s);
@@ -99,7 +99,6 @@ void ut_coast(const ut_model *model, double start_s, double end_s, double *roe_m
         static const double along_track[3] = {0.0, 1.0, 0.0};
         ut_add_thrust(model, start_s, end_s, end_s, model->drag_m_s2, along_track, roe_m);
     }
-    ut_force_by_burns(model, start_s, end_s, roe_m);
 }
 
 static void position_map(const ut_model *model, double time_s, double map[3][6])

@@ -1,7 +1,7 @@
 /* The burns of the satellite that a relative orbit is about. They are known forcing: each moves the
  * orbit as the opposite burn of the deputy would. */
-#ifndef UT_KNOWN_BURNS_H
-#define UT_KNOWN_BURNS_H
+#ifndef UT_BURN_LIST_H
+#define UT_BURN_LIST_H
 
 #include "numerics/work.h"
 #include "ut_formation.h"
