@@ -233,14 +233,14 @@ static void answer(link_packet *packet)
 
 LINK_SMALL void firmware_main(void)
 {
-    static const link_token unknown = {0};
     for (int byte = board_read(); byte >= 0; byte = board_read()) {
         link_packet packet;
         const link_event event = link_receive((uint8_t)byte, scratch.frame, &packet);
-        if (event == LINK_RECEIVED) {
+        if (event == LINK_DAMAGED) { /* an empty packet is refused */
+            packet = (link_packet){0, 0, NULL, 0};
+        }
+        if (event != LINK_WAITING) {
             answer(&packet);
-        } else if (event == LINK_DAMAGED) {
-            refuse(0, &unknown);
         }
     }
 }

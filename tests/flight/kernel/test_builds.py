@@ -68,7 +68,7 @@ def bits(plan):
 @cache
 def answers():
     """By a shipped kernel, whose capacity is another."""
-    shape = replace(full_shape(64), chosen_times=False, pointing=False)
+    shape = replace(full_shape(64), chosen_times=False, pointing=False, neighbours=False)
     rng, kernel = np.random.default_rng(21), kernel_for(shape)
     requests = [varied_request(rng) for _ in range(samples(60, 500))]
     return [(request, bits(kernel.plan(request))) for request in requests]
