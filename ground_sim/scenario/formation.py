@@ -22,6 +22,7 @@ OWN_SECTIONS = (
     *("target", "legs", "schedule", "guidance", "pointing", "idle_attitude", "processor"),
     *("operations", "navigation", "errors", "dispersions"),
 )
+_NEVER_OWN = "chief.", "truth.", "crosslink.", "epoch "
 _FOR_EVERY_PAIR = "keep_out_radius_m", "passive_safety_orbits"
 _SLOT_KEYS = "slots_m", "spare_propellant"
 _NAME = re.compile(r"[^\W_](?:[\w .-]{0,38}[^\W_])?")
@@ -78,6 +79,8 @@ def table_of(members: Sequence[Scenario]) -> Table:
 
 def named(index: int, name: str, error: Exception | str) -> str:
     """A sentence about one deputy's scenario, as the file has its keys."""
+    if str(error).startswith(_NEVER_OWN):
+        return str(error)
     words, count = re.subn(r"^deputy\b(?=[.:])", f"deputies[{index}]", str(error))
     return f"{name}: {words}" if count else f"{name} (deputies[{index}]): {words}"
 

@@ -75,6 +75,7 @@ def with_second(**keys):
     [
         (line_of(25), "25 .*deputies.*at most 24"),
         (line_of(2, deputies=[]), "list of tables"),
+        (line_of(2, crosslink={"loss": 10}), "^crosslink.loss"),
         (with_second(name="a"), r"deputies\[1\].name .* is taken"),
         (with_second(name="../B"), "names a folder"),
         (with_second(mass_kg=-1), r"B: deputies\[1\].mass_kg"),
