@@ -178,6 +178,7 @@ class State:
     navigation_lost: bool = False
     outlier_estimate: Estimate | None = None  # what the latest outliers agree on
     outlier_count: int = 0
+    rejected_count: int = 0  # since the last accepted navigation, whether they agree or not
     suspect_clock_s: float = math.inf
     last_burn_anomalous: bool = False
     judged_firing_s: float = NEVER_S  # the start of the latest that was judged

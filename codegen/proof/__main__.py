@@ -15,7 +15,7 @@ from flight.kernel import Shape
 from flight.kernel.shape import PLANNERS, SHIPPED
 
 # Navigation is the same C for each shape of a model. So is `ut_guide`, but for sizes and two calls.
-_WHOLE = Shape(32), *(Shape.choosing(128, pointing=True, any_orbit=b) for b in (False, True))
+_WHOLE = Shape(32), *(Shape.choosing(128, neighbours=True, any_orbit=b) for b in (False, True))
 _IN_THE_MANUAL = (
     *(Shape(capacity, planners=(name,)) for capacity in (32, 128) for name in PLANNERS),
     *(Shape(128, planners=(name,), keep_out=True, min_thrust=True) for name in PLANNERS),

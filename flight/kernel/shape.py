@@ -78,10 +78,11 @@ class Shape:
         any_orbit: bool = False,
         neighbours: bool = False,
     ) -> Self:
-        """The same, for a kernel that chooses its switching times. One shape has every option."""
+        """The same, for a kernel that chooses its switching times. Room for neighbours costs work
+        and stack even if there are none, so a deputy that flies alone gets none."""
         full = pointing or neighbours or (any_orbit and constrained)
         constrained |= full
-        options = constrained, constrained, True, constrained, full, any_orbit, full
+        options = constrained, constrained, True, constrained, full, any_orbit, neighbours
         return cls(_rung(CHOOSING_LADDER, burns), cls.n_dir, ("fuel",), *options)
 
     def lack(self, needed: "Shape") -> str | None:
@@ -183,5 +184,10 @@ SHIPPED = (
         Shape.choosing(capacity, constrained=both, any_orbit=True)
         for capacity in CHOOSING_LADDER
         for both in (False, True)
+    ),
+    *(
+        Shape.choosing(capacity, neighbours=True, any_orbit=any_orbit)
+        for capacity in CHOOSING_LADDER
+        for any_orbit in (False, True)
     ),
 )

@@ -36,9 +36,15 @@ def explains(
         state.report(EventKind.CHIEF_BURN_DETECTED, detail, norm(delta_v_m_s))
         return True
     dismiss(state)
-    if fits:
+    if fits and _is_new(state):
         state.suspected_burn = SuspectedBurn(*fit[:2], comparison.distance_m)
-    return fits
+    return state.suspected_burn is not None
+
+
+def _is_new(state: State) -> bool:
+    """The longer the fit may look back, the more biases it can explain. So it gets one chance: at
+    the first measurement of a jump, which may follow one wild one."""
+    return state.outlier_count == 1 and state.rejected_count <= 2
 
 
 def _excuse(state: State, delta_v_m_s: float) -> None:

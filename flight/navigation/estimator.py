@@ -152,7 +152,8 @@ class Estimator:
                 self._config.model, state, navigation.chief, navigation.time_s
             )
             state.estimate = state.estimate.about(mean.a_m, mean.i_rad)
-        state.navigated_s, state.outlier_estimate, state.outlier_count = navigation.time_s, None, 0
+        state.navigated_s, state.outlier_estimate = navigation.time_s, None
+        state.outlier_count = state.rejected_count = 0
         state.fresh_chief_s = navigation.time_s if seen.fresh else state.fresh_chief_s
         state.accuracy_stated, state.reached_s = seen.stated, NEVER_S
         bias.update(state, seen)
@@ -184,7 +185,7 @@ class Estimator:
             state.outlier_count += 1
         else:
             state.outlier_count = 1
-        state.outlier_estimate = measured
+        state.outlier_estimate, state.rejected_count = measured, state.rejected_count + 1
         if state.reached_s != NEVER_S:
             state.report(EventKind.NAVIGATION_OUTLIER, _OLD_CHIEF, comparison.distance_m)
             return False

@@ -64,6 +64,19 @@ def test_a_fault_of_the_navigation_is_no_burn(kind):
     assert counters["navigation_outlier"] and not counters.get("chief_burn_detected")
 
 
+@pytest.mark.parametrize("seed", [1, 3, 10, 36])
+def test_a_bias_that_lasts_does_not_become_a_burn(seed):
+    """With these seeds, an impulse fits its third or fourth measurement."""
+    counters = simulate(load_scenario("navigation-faults"), seed).counters
+    assert counters["navigation_outlier"] >= 3 and not counters.get("chief_burn_detected")
+
+
+def test_a_burn_is_detected_beside_a_wild_measurement():
+    wild = {"kind": "navigation_outlier", "at_days": 0.3, "offset_m": [200, -5000, 0, 300, 0, 0]}
+    run = simulate(following([burn(0.3, [0, 0.01, 0.01], notice_s=0)], 0.6, faults=[wild]))
+    assert run.counters["navigation_outlier"] == run.counters["chief_burn_detected"] == 1
+
+
 def test_the_deputy_recovers_from_a_burn_that_took_it_out_of_its_box():
     run = simulate(following([burn(0.3, [0, 0.03, 0], notice_s=0)], 2))
     assert run.status == "left_box" and run.min_separation_m > 150

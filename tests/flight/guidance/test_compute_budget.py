@@ -27,7 +27,7 @@ from tests.flight.faults import fault
 from tests.fuzz import guide_calls
 from tests.helpers import FUEL, need_board, run_of, samples
 
-SHAPE = Shape.choosing(128, pointing=True)
+SHAPE = Shape.choosing(128, neighbours=True)
 
 
 def with_work(mission, work):
@@ -97,7 +97,7 @@ def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name,
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "shape",
-    [SHAPE, Shape.choosing(128, pointing=True, any_orbit=True)],
+    [SHAPE, Shape.choosing(128, neighbours=True, any_orbit=True)],
     ids=["near-circular", "any-orbit"],
 )
 def test_no_random_call_takes_more_instructions_than_its_work(shape):
