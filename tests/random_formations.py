@@ -153,18 +153,22 @@ def positions_m(state, burns, times_s):
     return found_m
 
 
-def closest_by_scipy_m(result, chief_until_s=np.inf):
-    """Of any two satellites, every two seconds. A chief never gives way, so a deputy without thrust
-    is safe from it only for a time."""
+def closest_by_scipy_m(result, adrift=None, safe_until_s=np.inf):
+    """Of any two satellites, every two seconds. A chief never gives way, so the deputy that is
+    adrift is safe from it only for a time."""
     runs = result.runs
     times_s = np.arange(0, max(run.schedule.end_s for run in runs), 2.0)
-    paths_m = []
-    for run in runs:
+    paths_m = {}
+    for name, run in result.deputies.items():
         mass_kg = run.record.truth.final_mass_kg
         burns = [(*burn[:2], np.divide(burn.thrust_rtn_n, mass_kg)) for burn in run.burns]
-        paths_m.append(positions_m(run.trajectory.deputy[0], burns, times_s))
+        paths_m[name] = positions_m(run.trajectory.deputy[0], burns, times_s)
     if not runs[0].mission.world.chief.virtual:
         burns = [(*row[:2], row[2:]) for row in runs[0].mission.chief_burns]
-        paths_m.append(positions_m(runs[0].trajectory.chief[0], burns, times_s))
-        paths_m[-1][times_s > chief_until_s] = np.inf
-    return min(np.linalg.norm(a - b, axis=1).min() for a, b in combinations(paths_m, 2))
+        paths_m["chief"] = positions_m(runs[0].trajectory.chief[0], burns, times_s)
+
+    def closest_m(a, b):
+        until_s = safe_until_s if (a, b) == (adrift, "chief") else np.inf
+        return np.linalg.norm(paths_m[a] - paths_m[b], axis=1)[times_s <= until_s].min()
+
+    return min(closest_m(*pair) for pair in combinations(paths_m, 2))

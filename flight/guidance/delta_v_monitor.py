@@ -14,6 +14,7 @@ from flight.vectors import norm
 OVERSPEND_FACTOR = 3.0
 SLACK_M_S = 0.1  # corrections may take this much more, however small the plan
 _SLACK_IMPULSE_BITS = 10  # and so many of the minimum impulse bit
+_SLACK_RADII = 10.0  # among neighbours, also a change of the orbit by so many radii of the sphere
 _NOISE_S = 86400.0  # station keeping may undo one standard deviation of navigation in this time
 
 
@@ -23,6 +24,9 @@ class DeltaVMonitor:
         craft = config.spacecraft
         impulse_bit_m_s = craft.min_thrust_n * craft.min_firing_s / craft.mass_kg
         self._slack_m_s = SLACK_M_S + _SLACK_IMPULSE_BITS * impulse_bit_m_s
+        if config.keeps_apart:
+            rate_rad_s = math.tau / config.schedule.period_s
+            self._slack_m_s += _SLACK_RADII * config.guidance.keep_out_m * rate_rad_s
 
     def begin(self, state: State, request: Request) -> None:
         """Opens the account from a plan that has just been made."""

@@ -58,15 +58,23 @@ def test_random_formations_arrive_and_no_pair_enters_its_sphere():
 
 @pytest.mark.slow
 def test_no_loss_of_one_deputys_thrust_brings_a_pair_together():
+    statuses = Counter()
     for seed in range(samples(2, 200)):
         table = with_a_loss_of_thrust(seed)
         result = flown(table, seed)
-        lost_s = table["faults"][0]["at_orbits"] * result.mission.period_s
-        chief_until_s = (
-            lost_s + table["guidance"]["passive_safety_orbits"] * result.mission.period_s
-        )
-        radius_m = table["guidance"]["keep_out_radius_m"]
-        assert closest_by_scipy_m(result, chief_until_s) > radius_m, seed
+        (loss,), guidance = table["faults"], table["guidance"]
+        until_s = (loss["at_orbits"] + guidance["passive_safety_orbits"]) * result.mission.period_s
+        closest_m = closest_by_scipy_m(result, loss["deputy"], until_s)
+        assert closest_m > guidance["keep_out_radius_m"], seed
+        statuses[result.status] += 1
+    print(statuses)
+
+
+@pytest.mark.slow
+def test_to_give_way_is_no_overspending():
+    """Here, a deputy whose first plan costs 3 mm/s must spend 0.4 m/s to pass a neighbour."""
+    result = flown(with_a_loss_of_thrust(186) | {"faults": []}, 186)
+    assert result.status == "ok" and result.deputies["D1"].delta_v_m_s > 0.3
 
 
 @pytest.mark.slow
