@@ -95,19 +95,17 @@ def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "shape",
-    [SHAPE, Shape.choosing(128, neighbours=True, any_orbit=True)],
-    ids=["near-circular", "any-orbit"],
-)
-def test_no_random_call_takes_more_instructions_than_its_work(shape):
+@pytest.mark.parametrize("any_orbit", [False, True], ids=["near-circular", "any-orbit"])
+@pytest.mark.parametrize("neighbours", [False, True], ids=["alone", "neighbours"])
+def test_no_random_call_takes_more_instructions_than_its_work(any_orbit, neighbours):
     """The search for the worst: any request, constraint, mode and budget."""
     need_board("cortex-m7")
+    shape = Shape.choosing(128, pointing=True, any_orbit=any_orbit, neighbours=neighbours)
     rng, kernel = np.random.default_rng(0), kernel_for(shape)
     made = [
         link
         for k in range(samples(4, 60))
-        for link in guide_calls.chain(rng, kernel, 4, others=k % 2 == 1)
+        for link in guide_calls.chain(rng, kernel, 4, others=neighbours and k % 2 == 1)
     ]
     there = counted(shape, [call for call, _ in made])
     shares = [count / answer.work for answer, count in there if answer.work]
