@@ -72,7 +72,7 @@ def test_no_loss_of_one_deputys_thrust_brings_a_pair_together():
 
 @pytest.mark.slow
 def test_to_give_way_is_no_overspending():
-    """Here, a deputy whose first plan costs 3 mm/s must spend 0.4 m/s to pass a neighbour."""
+    """Here, a deputy whose first plan costs 7 mm/s must spend 0.4 m/s to pass a neighbour."""
     result = flown(with_a_loss_of_thrust(186) | {"faults": []}, 186)
     assert result.status == "ok" and result.deputies["D1"].delta_v_m_s > 0.3
 
