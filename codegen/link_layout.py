@@ -12,7 +12,7 @@ import numpy as np
 
 from flight.config.formation import MOST_DEPUTIES, MOST_KNOWN_BURNS
 from flight.kernel import Shape
-from flight.kernel.layout import PASSIVE_REQUEST
+from flight.kernel.layout import PASSIVE_REQUEST, constant
 from flight.link import app_messages, app_records
 from flight.link.protocol import (
     ANY_ORBIT,
@@ -60,6 +60,7 @@ def c_header(shape: Shape, guides: bool) -> str:
         f"#define LINK_ANY_ORBIT {ANY_ORBIT}",
         f"#define LINK_NEIGHBOURS {NEIGHBOURS}",
         f"#define LINK_MOST_NEIGHBOURS {_most_neighbours(shape)}u",
+        f"#define LINK_MOST_CONJUNCTIONS {_most_conjunctions(shape)}u",
         f"#define LINK_PASSIVE {PASSIVE}",
         f"#define LINK_GUIDE_BYTES {GUIDE_BYTES * guides}u",
         *(f"#define LINK_{message.name.upper()} {message.apid:#x}" for message in MESSAGES),
@@ -76,6 +77,10 @@ def _most_neighbours(shape: Shape) -> int:
     return (MOST_DEPUTIES - 1) * shape.neighbours
 
 
+def _most_conjunctions(shape: Shape) -> int:
+    return constant("UT_MOST_CONJUNCTIONS") * shape.avoids
+
+
 def _longest(shape: Shape, guides: bool) -> int:
     """Of the packets that a target may be sent."""
     sizes = {name: dtype.itemsize for name, dtype in RECORDS.items()}
@@ -87,6 +92,7 @@ def _longest(shape: Shape, guides: bool) -> int:
         data += shape.capacity * (sizes["firing"] + sizes["thrusts"]) + sizes["pointing"]
         data += (_most_neighbours(shape) + 1) * MOST_KNOWN_BURNS * sizes["known_burn"]
         data += _most_neighbours(shape) * sizes["neighbour"]
+        data += _most_conjunctions(shape) * sizes["conjunction"]
     return _FRAMING_BYTES + min(sizes["token"] + data, MOST_DATA_BYTES)
 
 

@@ -36,6 +36,7 @@ _OPTIONAL = {
     "UT_WITH_POINTING": f"{_POINTING} aiming pointed_bound",
     "UT_WITH_CONE_ROWS": "cone_rows",
     "UT_WITH_SPIRALS": "priced_slots",
+    "UT_WITH_AVOIDANCE": "conjunctions conjunction_rows",
 }
 _ORBITS = f"{_ELEMENTS} mean_elements sky"
 _NAVIGATION = (
@@ -46,7 +47,10 @@ ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
     "station_keeping following escape relaxations safeguards decision guide"
 )
-ONLY_FOR_SPIRALS = "rise spiral spiral_decision"
+GUIDE_OPTIONS = {  # and those that each adds to it
+    "WITH_SPIRALS": "rise spiral spiral_decision",
+    "WITH_AVOIDANCE": "encounters avoidance avoidance_decision",
+}
 _GUIDE = f"{_ORBITS} hardware others {ONLY_FOR_THE_GUIDE}"
 _SHARED = "sine symmetric dynamics known_burns perifocal gauss forcing"  # with navigation
 _MODELS = "near_circular", "any_orbit"  # folders of model/: a stem may be in one alone
@@ -59,7 +63,7 @@ def write_sources(shape: Shape, folder: Path) -> None:
     """Those of the planners."""
     macros = shape.macros
     chosen = " ".join(stems for macro, stems in _OPTIONAL.items() if macros[macro]).split()
-    others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE, ONLY_FOR_SPIRALS]).split()
+    others = " ".join([*_OPTIONAL.values(), _NAVIGATION, _GUIDE, *GUIDE_OPTIONS.values()]).split()
     write_shared(shape, folder)
     _copy([stem for stem in _sources(folder) if stem in chosen or stem not in others], folder)
     if "qp" in shape.planners:
@@ -92,9 +96,8 @@ def add_attitudes(folder: Path) -> None:
 
 def add_guide(folder: Path) -> list[Path]:
     """`ut_guide`, to a folder that has the planners. Returns the files that it adds to `src`."""
-    return _copy(
-        [*_GUIDE.split(), *ONLY_FOR_SPIRALS.split() * _has("WITH_SPIRALS", folder)], folder
-    )
+    optional = [stems for macro, stems in GUIDE_OPTIONS.items() if _has(macro, folder)]
+    return _copy(" ".join([_GUIDE, *optional]).split(), folder)
 
 
 def leave_work_uncounted(folder: Path) -> None:

@@ -168,8 +168,9 @@ def _variants(message: Message) -> Iterator[tuple[str, list[Item], dict[str, int
     fixed = {} if message.code is None else {items[1].name: message.code}
     if message.name != "set_parameter":
         yield message.name, items, fixed
-    if message.repeated:
-        yield f"{message.name}_with_1", [*items, *items_of(message.repeated, 0)], fixed
+    for count in range(1, 1 + (message.most if message.code else bool(message.repeated))):
+        items = [*items, *items_of(message.repeated or "", count - 1)]
+        yield f"{message.name}_with_{count}", items, fixed
     for code, name in enumerate(TUNABLE) if message.name == "set_parameter" else ():
         *head, which, value = items
         unit = next((unit for end, unit in _UNITS.items() if name.endswith(end)), "")

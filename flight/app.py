@@ -18,6 +18,7 @@ from flight.guidance.replan import Outcome, Replanner
 from flight.guidance.request import request_in_flight
 from flight.inputs import step_rate
 from flight.inputs.clock import accept_clock
+from flight.inputs.conjunctions import forget_passed
 from flight.inputs.crosslink import receive_messages
 from flight.inputs.measurement import well_formed
 from flight.inputs.reception import receive
@@ -104,6 +105,7 @@ class FlightApp:
         if self._estimator.fits:
             self._budget.charge_chief_burn()
         advance_legs(state, len(self.config.legs))
+        forget_passed(state)
         self._change_chief()
         obeyed = self._telecommands.obey(state, measurement.telecommands)
         self._change_chief()

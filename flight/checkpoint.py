@@ -56,6 +56,7 @@ _TYPES: dict[str, Any] = {
         *(pointing.Pointing, pointing.PointingRule, pointing.IdleAttitude, Model),
         *(Formation, KnownBurn, messages.ChiefBurn, messages.Broadcast, messages.Intent),
         *(state.Neighbour, state.Turns, state.SuspectedBurn),
+        *(messages.NewConjunction, messages.UnsafeEllipse),
     )
 }
 

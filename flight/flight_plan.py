@@ -38,6 +38,8 @@ class Reason(StrEnum):
     ENVELOPE_EXCEEDED = "envelope_exceeded"
     CHIEF_BURN_DETECTED = "chief_burn_detected"
     CONFLICT = "conflict"
+    AVOIDING = "avoiding"
+    AVOIDANCE_ENDED = "avoidance_ended"
 
 
 class PlanHeadline(NamedTuple):

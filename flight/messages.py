@@ -150,8 +150,29 @@ class ChiefBurn(KnownBurn):
     """Announces one. It replaces any that it overlaps, and with no ΔV it only cancels those."""
 
 
+@dataclass(frozen=True)
+class UnsafeEllipse:
+    """The misses at which the probability of collision exceeds its limit. Vectors lie in the
+    encounter plane, along the ellipse's axes and from its centre."""
+
+    miss_m: Vector  # of a deputy that is at the conjunction's roe_m
+    gradient: Vector  # of the miss by the relative elements: two rows of six
+    semi_axes_m: Vector
+    sigmas: float  # the standard deviations that a semi-axis spans
+
+
+@dataclass(frozen=True)
+class NewConjunction:
+    """It replaces the one of the same number, and with no ellipse it only withdraws that."""
+
+    number: int
+    time_s: float  # of closest approach
+    roe_m: Vector  # where the message has the deputy then
+    ellipses: tuple[UnsafeEllipse, ...] = ()
+
+
 Telecommand = (Abort | Hold | Resume | NewTarget | NewWindow | NewEndTime) | (
-    Approve | Reject | SetParameter | NewLegs | NewEphemeris | ChiefBurn
+    Approve | Reject | SetParameter | NewLegs | NewEphemeris | ChiefBurn | NewConjunction
 )
 
 
@@ -252,6 +273,9 @@ class EventKind(StrEnum):
     NEIGHBOUR_HEARD = "neighbour_heard"
     NEIGHBOUR_FAILED = "neighbour_failed"
     NEIGHBOUR_OFF_PLAN = "neighbour_off_plan"
+    AVOIDING = "avoiding"
+    AVOIDANCE_ENDED = "avoidance_ended"
+    CONJUNCTION_THREATENED = "conjunction_threatened"
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from flight.messages import (
     Firing,
     Fix,
     Navigation,
+    NewConjunction,
     Slew,
     Telecommand,
 )
@@ -107,6 +108,7 @@ class Proposal:
     scheduled_a_m: float
     station_keeping_cycle: StationKeepingCycle | None
     relaxation: str
+    avoided: tuple[int, ...] = ()
     approved: bool = False
 
 
@@ -202,6 +204,11 @@ class State:
     neighbours: tuple[Neighbour, ...] = ()
     turns: Turns | None = None
 
+    # Conjunctions
+    conjunctions: tuple[NewConjunction, ...] = ()  # ahead, in order
+    avoided: tuple[int, ...] = ()  # the numbers of those to whose sides the plans are held
+    conjunction_threatened: bool = False  # no plan has been found that clears them all
+
     # Guidance
     burns: Records | None = None  # of the plan in force
     disturbed: bool = False  # something has outdated that plan: a fault or a telecommand
@@ -282,6 +289,11 @@ class State:
     @property
     def escaping(self) -> bool:
         return self.relaxation == "escape"
+
+    @property
+    def avoiding(self) -> bool:
+        """Whether the plan in force has set the box or the target aside, for a conjunction."""
+        return self.relaxation.endswith("avoidance")
 
     @property
     def proposed(self) -> Proposal | None:

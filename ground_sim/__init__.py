@@ -1,6 +1,25 @@
 """Stands in for the world: scenarios, the open-loop plan, the closed loop and campaigns."""
 
 from flight.errors import InputError
-from ground_sim.api import flight_app, load_scenario, plan, run_campaign, save, simulate
+from ground_sim.api import (
+    assess_conjunction,
+    conjunction_telecommands,
+    flight_app,
+    load_scenario,
+    plan,
+    run_campaign,
+    save,
+    simulate,
+)
 
-__all__ = ["InputError", "flight_app", "load_scenario", "plan", "run_campaign", "save", "simulate"]
+__all__ = [
+    "InputError",
+    "assess_conjunction",
+    "conjunction_telecommands",
+    "flight_app",
+    "load_scenario",
+    "plan",
+    "run_campaign",
+    "save",
+    "simulate",
+]

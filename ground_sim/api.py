@@ -8,7 +8,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from flight import FlightApp
+    from flight.messages import NewConjunction
     from ground_sim.campaign.monte_carlo import Campaign
+    from ground_sim.mission.formation import AnyMission
+    from ground_sim.mission.mission import Mission
+    from ground_sim.results.assessment import AssessedMessage
     from ground_sim.results.common import Result
     from ground_sim.results.formation import FormationResult
     from ground_sim.results.nominal_run import NominalRun
@@ -29,16 +33,16 @@ def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "
     Bad input raises InputError, which names the file, the key, the value and the fix.
     """
     from ground_sim.mission.formation import load_any_mission
+    from ground_sim.simulation.closed_loop import with_conjunctions
 
-    return load_any_mission(source, overrides).scenario
+    return load_any_mission(source, overrides, with_conjunctions).scenario
 
 
 def plan(scenario: "AnyScenario") -> "PlanResult | NominalRun | FormationResult":
     """Plans a scenario once, without errors or faults."""
-    from ground_sim.mission.formation import mission_of
     from ground_sim.results.plan import plan_of
 
-    return plan_of(mission_of(scenario))
+    return plan_of(_mission(scenario))
 
 
 def simulate(
@@ -55,12 +59,11 @@ def simulate(
     With a `target`, every plan is computed on that processor. With `app`, the whole app is.
     An `operator` is called with the telemetry of each cycle, and returns the telecommands to send.
     """
-    from ground_sim.mission.formation import mission_of
     from ground_sim.mission.random_streams import Streams
     from ground_sim.results.formation import result_of
     from ground_sim.simulation.placement import fly_on
 
-    mission, streams = mission_of(scenario), Streams(seed, case)
+    mission, streams = _mission(scenario), Streams(seed, case)
     return result_of(mission, fly_on(mission.members, streams, target, app, operator=operator))
 
 
@@ -70,17 +73,31 @@ def flight_app(scenario: "AnyScenario", deputy: str | None = None) -> "FlightApp
     Its first cycle is due at `app.command.next_cycle_s`, on the scenario's clock. With
     `[[deputies]]`, give the name of one.
     """
-    from flight import FlightApp, InputError
-    from ground_sim.mission.formation import mission_of
+    from flight import FlightApp
 
-    members = {member.name: member for member in mission_of(scenario).members}
-    name = next(iter(members)) if deputy is None and len(members) == 1 else deputy
-    if name is None or name not in members:
-        raise InputError(f"deputy = {deputy!r}: use one of {', '.join(members)}")
-    return FlightApp(members[name].config, members[name].kernel)
+    member = _member(scenario, deputy)
+    return FlightApp(member.config, member.kernel)
 
 
-def save(result: "Result | FormationResult", folder: str | PathLike[str]) -> Path:
+def assess_conjunction(
+    file: str | PathLike[str], radius_m: float | None = None, max_probability: float | None = None
+) -> "AssessedMessage":
+    """Reads a CDM. The radius is of both objects together, and by default the message's own."""
+    from ground_sim.results.assessment import AssessedMessage
+
+    return AssessedMessage.of(str(file), radius_m, max_probability)
+
+
+def conjunction_telecommands(
+    scenario: "AnyScenario", deputy: str | None = None
+) -> "list[tuple[float, NewConjunction]]":
+    """What `simulate` uplinks for the scenario's `[[conjunctions]]`, each with its time."""
+    from ground_sim.simulation.ground import conjunction_uplinks
+
+    return conjunction_uplinks(_member(scenario, deputy))
+
+
+def save(result: "Result | FormationResult | AssessedMessage", folder: str | PathLike[str]) -> Path:
     """Writes the summary, the tables and the report, and returns the folder that holds them.
 
     A manoeuvre without a plan replaces no earlier result: it goes into a subfolder.
@@ -105,13 +122,29 @@ def run_campaign(
 
     with open_pool(workers, scheduler) as pool:
         from ground_sim.campaign.monte_carlo import fly_campaign
-        from ground_sim.mission.formation import mission_of
         from ground_sim.output.reports.campaign import write_campaign
 
-        mission = mission_of(scenario)
+        mission = _mission(scenario)
         if out is None:
             with tempfile.TemporaryDirectory() as scratch:
                 return fly_campaign(mission, runs, seed, Path(scratch), pool)
         campaign = fly_campaign(mission, runs, seed, Path(out), pool)
     write_campaign(campaign)
     return campaign
+
+
+def _mission(scenario: "AnyScenario") -> "AnyMission":
+    from ground_sim.mission.formation import mission_of
+    from ground_sim.simulation.closed_loop import with_conjunctions
+
+    return with_conjunctions(mission_of(scenario))
+
+
+def _member(scenario: "AnyScenario", deputy: str | None) -> "Mission":
+    from flight import InputError
+
+    members = {member.name: member for member in _mission(scenario).members}
+    name = next(iter(members)) if deputy is None and len(members) == 1 else deputy
+    if name is None or name not in members:
+        raise InputError(f"deputy = {deputy!r}: use one of {', '.join(members)}")
+    return members[name]

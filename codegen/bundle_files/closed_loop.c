@@ -128,7 +128,8 @@ static int guide(const mission *m, double period_s, const ut_estimate *estimate,
 #if UT_ANY_ORBIT
     now.request.ellipse = estimate->ellipse;
 #endif
-    return ut_guide(&settings, NULL, &now, NULL, NULL, NULL, NULL, &guidance, report, workspace);
+    return ut_guide(&settings, NULL, &now, NULL, NULL, NULL, NULL, NULL, &guidance, report,
+                    workspace);
 }
 
 /* What the plan in force has in the next slot. */

@@ -126,14 +126,15 @@ int main(void)
     static ut_interval windows[ENTRIES], fired[ENTRIES];
     static ut_neighbour neighbours[UT_MOST_NEIGHBOURS];
     static ut_known_burn known_burns[(UT_MOST_NEIGHBOURS + 1) * UT_MOST_KNOWN_BURNS];
+    static ut_conjunction conjunctions[UT_MOST_CONJUNCTIONS];
     static ut_guidance guidance;
     ut_report report;
     /*@ widen_hints global:"all", UT_CAPACITY; */
     ANY(settings), ANY(situation), ANY(stations), ANY(windows), ANY(fired), ANY(guidance);
-    ANY(workspace), ANY(neighbours), ANY(known_burns);
+    ANY(workspace), ANY(neighbours), ANY(known_burns), ANY(conjunctions);
     settings.station_count = Frama_C_interval(INT32_MIN, ENTRIES);
     situation.window_count = Frama_C_interval(INT32_MIN, ENTRIES);
     situation.fired_count = Frama_C_interval(INT32_MIN, ENTRIES);
     return ut_guide(&settings, stations, &situation, windows, fired, neighbours, known_burns,
-                    &guidance, &report, workspace);
+                    conjunctions, &guidance, &report, workspace);
 }

@@ -67,6 +67,8 @@ static const ut_others *any_others(ut_budget *budget)
         neighbours[j].first_burn = Frama_C_interval(0, UT_MOST_NEIGHBOURS * UT_MOST_KNOWN_BURNS);
         neighbours[j].burn_count = Frama_C_interval(0, UT_MOST_KNOWN_BURNS);
     }
+    ANY(others.rows);
+    others.row_count = Frama_C_interval(0, UT_MOST_CONJUNCTIONS * UT_WITH_AVOIDANCE);
     others.neighbours = neighbours;
     others.burns = known_burns;
     others.roe_m = request.roe_m;

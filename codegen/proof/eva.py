@@ -5,7 +5,7 @@ from pathlib import Path
 
 from codegen.compiler import BuildError
 from codegen.proof.findings import Finding, Report, analysed, our_sources, unargued
-from codegen.sources import INCLUDE_DIRS, ONLY_FOR_SPIRALS, ONLY_FOR_THE_GUIDE
+from codegen.sources import GUIDE_OPTIONS, INCLUDE_DIRS, ONLY_FOR_THE_GUIDE
 
 _BESIDE_THE_GUIDE = (
     "angle sine dynamics known_burns perifocal gauss forcing path problem others terminal hardware"
@@ -22,7 +22,7 @@ _LEAST_REACHED = 0.9  # of the statements; less would mean that the analysis bro
 
 def run_eva(folder: Path) -> list[Report]:
     """`ut_guide` is proven apart from what it calls."""
-    guiding = f"{ONLY_FOR_THE_GUIDE} {ONLY_FOR_SPIRALS}".split()
+    guiding = " ".join([ONLY_FOR_THE_GUIDE, *GUIDE_OPTIONS.values()]).split()
     others = [n for n in our_sources(folder) if Path(n).stem not in (*guiding, "osqp_guard")]
     callers = [f"{name}:-Dut_find_plan=any_plan" for name in _CALLERS_OF_PLAN if name in others]
     options = [f"-cpp-extra-args-per-file={','.join(callers)}"]

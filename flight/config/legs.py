@@ -50,3 +50,11 @@ class Leg:
     def target_after(self, before_m: Vector) -> Vector:
         """After a change of altitude, the chief is the orbit that was reached."""
         return (0.0,) * 6 if self.altitude_m else self.roe_m or before_m
+
+
+def has_spiral_before(legs: tuple[Leg, ...], time_s: float) -> bool:
+    """The first of the legs has begun."""
+    starts_s = -math.inf, *(leg.end_s for leg in legs)
+    return any(
+        leg.spiral and start_s < time_s for leg, start_s in zip(legs, starts_s, strict=False)
+    )

@@ -11,6 +11,7 @@ PREDICTION_WORK = 1500.0  # for each burn: the replan threshold needs the state 
 _ATTITUDES = 3.0  # that a command may need
 _BURNS_A_NEIGHBOUR = 2 * MOST_KNOWN_BURNS  # its own and the chief's, to see if it is on its path
 CHIEF_BURN_WORK = 6e5  # to fit one that was not announced, or to review one that was
+_CONJUNCTION_WORK = 5e4  # for two transition matrices; the path to it costs as a prediction
 ANY_ORBIT_TIMES = 7.0  # by which that model multiplies each of those
 TRIAL_SHARE = 0.5  # of what is left: a call that others follow must leave some for them
 _PLAIN_SLOT_WORK = {"fuel": 1.3e5, "qp": 3e6}  # a hard plan at its cap of iterations
@@ -47,11 +48,16 @@ def fixed_work(config: Config, shape: Shape) -> float:
 class ComputeBudget:
     def __init__(self, config: Config, shape: Shape) -> None:
         self._whole, self._fixed = cycle_bound(config, shape), fixed_work(config, shape)
-        self._chief_burn = CHIEF_BURN_WORK * (ANY_ORBIT_TIMES if shape.any_orbit else 1.0)
+        times = ANY_ORBIT_TIMES if shape.any_orbit else 1.0
+        self._chief_burn = CHIEF_BURN_WORK * times
+        self._conjunction = (_CONJUNCTION_WORK + shape.capacity * PREDICTION_WORK) * times
         self.spent = 0.0
 
     def charge_chief_burn(self) -> None:
         self.spent += self._chief_burn
+
+    def charge_conjunctions(self, count: int) -> None:
+        self.spent += count * self._conjunction
 
     def reset(self) -> None:
         self.spent = self._fixed

@@ -10,6 +10,7 @@ import numpy as np
 
 from flight.config import Config
 from flight.errors import InputError
+from flight.guidance import conjunctions
 from flight.guidance.compute_budget import TRIAL_SHARE, ComputeBudget
 from flight.guidance.delta_v_monitor import DeltaVMonitor
 from flight.guidance.request import coasted, delta_v_m_s, request_in_flight
@@ -27,7 +28,9 @@ _WARNINGS = Kind.KEEP_OUT_THREATENED, Kind.OUT_OF_REACH, Kind.BACK_IN_REACH
 _WITHOUT_VALUE = {
     *(Kind.REPLAN_FAILED, Kind.NO_FIRST_PLAN, Kind.KEEP_OUT_THREATENED),
     *(Kind.COAST_UNSAFE, Kind.COAST_SAFE, Kind.SEARCH_UNFINISHED, Kind.CONFLICT),
+    Kind.AVOIDANCE_ENDED,
 }
+_NO_OVERSPENDING = Kind.CONFLICT, Kind.AVOIDING, Kind.AVOIDANCE_ENDED  # they open a new account
 _COUNTS = Kind.RESERVE_RELEASED, Kind.TIMES_CHOSEN, Kind.GRID_FALLBACK
 _BEYOND_RESERVES = RELAXATIONS[RELAXATIONS.index("no_reserve") + 1 : RELAXATIONS.index("following")]
 
@@ -62,20 +65,23 @@ class Replanner:
             self._delta_v_monitor.update(state, estimate)
         request = request_in_flight(self._config, state, estimate, opportunity.slot)
         deviation_m = self._deviation_m(state, request, opportunity.slot)
+        listed = conjunctions.listed(self._config, self._kernel, state, estimate, request)
+        self._budget.charge_conjunctions(len(listed.numbers))
         task = Task(
             "fly",
             self._budget.left * (TRIAL_SHARE if allows else 1.0),
             keep_plan=deviation_m < self._guidance.replan_threshold_m,
             safety_only=state.overspent and self._guidance.delta_v_budget_m_s == math.inf,
             nominal_mass_kg=self._nominal_mass_kg(estimate),
+            conjunctions=listed,
         )
         answer = self._ask(ahead or state, request, opportunity, task)
         if allows and answer.report["new_plan"][0]:
-            take_in(candidate := state.scratch(), answer, opportunity.slot)
+            take_in(candidate := state.scratch(), answer, opportunity.slot, listed)
             if not allows(candidate):
                 state.search = None
                 return Outcome.REFUSED
-        return self._adopt(state, request, opportunity, answer, deviation_m)
+        return self._adopt(state, request, opportunity, answer, deviation_m, listed)
 
     def stand_by(
         self, state: State, estimate: Estimate, opportunity: Opportunity, ahead: State | None
@@ -90,31 +96,42 @@ class Replanner:
         work, nominal_kg = TRIAL_SHARE * self._budget.left, self._nominal_mass_kg(estimate)
         task = Task("stand_by", work, nominal_mass_kg=nominal_kg)
         answer = self._ask(ahead or state, request, opportunity, task)
-        return self._adopt(state, request, opportunity, answer, math.inf)
+        return self._adopt(state, request, opportunity, answer, math.inf, task.conjunctions)
 
     def _nominal_mass_kg(self, estimate: Estimate) -> float:
         return self._config.spacecraft.mass_kg * thruster_health.is_weak(estimate)
 
     def _adopt(
-        self, state: State, request: Request, next_: Opportunity, answer: Answer, deviation_m: float
+        self,
+        state: State,
+        request: Request,
+        next_: Opportunity,
+        answer: Answer,
+        deviation_m: float,
+        listed: conjunctions.Listed,
     ) -> Outcome:
         if answer.refused:
             failure = Kind.NO_FIRST_PLAN if state.burns is None else Kind.REPLAN_FAILED
             state.search = None
             state.report(failure, Status.BAD_REQUEST)
             return Outcome.KEPT
-        take_in(state, answer, next_.slot)
+        avoided = state.avoided
+        take_in(state, answer, next_.slot, listed)
         if self._guidance.replan_threshold_m and answer.report["new_plan"][0]:
             self._predict_burns(state, request)
         own_values = {Kind.PLAN_KEPT: deviation_m, Kind.BUDGET_REACHED: state.spent_m_s}
         outcome = Outcome.KEPT
         for name, cause, value in answer.events():
-            _report(state, kind := Kind(name), cause, own_values.get(kind, value))
+            if (kind := Kind(name)) is Kind.AVOIDING:
+                for number in (number for number in state.avoided if number not in avoided):
+                    state.report(kind, str(number), value)
+            else:
+                _report(state, kind, cause, own_values.get(kind, value))
             if kind is Kind.REPLANNED and state.relaxation in _BEYOND_RESERVES:
                 state.report(Kind.RELAXED, state.relaxation)
             if kind is Kind.REPLANNED and not state.delta_v_account:
                 self._delta_v_monitor.begin(state, request)
-            if kind is Kind.CONFLICT and not state.overspent:  # to give way is no overspending
+            if kind in _NO_OVERSPENDING and not state.overspent:
                 state.delta_v_account = None
             if kind in (Kind.REPLANNED, Kind.LEAVING):
                 outcome = Outcome.REPLANNED

@@ -8,6 +8,7 @@ import numpy as np
 from flight.config import Config
 from flight.config.schedule import Interval
 from flight.formation.neighbours import others_of
+from flight.guidance.conjunctions import NO_CONJUNCTIONS, Listed
 from flight.guidance.request import SIGMAS
 from flight.kernel import Request, layout
 from flight.kernel.calls import (
@@ -40,6 +41,7 @@ class Task(NamedTuple):
     keep_plan: bool = False
     safety_only: bool = False
     nominal_mass_kg: float = 0.0
+    conjunctions: Listed = NO_CONJUNCTIONS
 
 
 def timing_of(config: Config) -> Timing:
@@ -115,11 +117,14 @@ class Calls:
             state.leg.spiral,
             state.turns is not None and state.is_in_turns and state.turns.taken > 1,
             others.formation,
+            *(len(task.conjunctions.numbers), 0),
         )
         situation, fired = np.array([values], layout.SITUATION), np.array(state.fired, np.float64)
-        memory = self._memory(state, state.schedule.slot_rows[opportunity.slot :])
-        settings = self._settings_in(state)
-        return Call(settings, self._stations, situation, windows, fired, memory, *others[1:])
+        memory = self._memory(
+            state, state.schedule.slot_rows[opportunity.slot :], task.conjunctions
+        )
+        settings, lists = self._settings_in(state), (*others[1:], task.conjunctions.records)
+        return Call(settings, self._stations, situation, windows, fired, memory, *lists)
 
     def _settings_in(self, state: State) -> Records:
         """What the coasts have grown by counts as time to plan."""
@@ -141,7 +146,7 @@ class Calls:
         strayed_m = min(self._config.guidance.replan_threshold_m, _MOST_STRAYED_M)
         return position_error_m(state, state.estimate) + strayed_m
 
-    def _memory(self, state: State, slots: Array) -> Memory:
+    def _memory(self, state: State, slots: Array, conjunctions: Listed) -> Memory:
         schedule, burns = state.schedule, _NO_BURNS if state.burns is None else state.burns
         as_given = not (schedule.times_chosen or self._config.sky) and bool(schedule.slots)
         as_given &= not state.leg.spiral
@@ -154,6 +159,8 @@ class Calls:
             state.coast_unsafe,
             as_given or state.scheduled_s != NEVER_S,
             RELAXATIONS.index(state.relaxation) if state.relaxation in RELAXATIONS else 0,
+            conjunctions.bits_of(state.avoided),
+            state.conjunction_threatened,
             state.scheduled_s,
             state.scheduled_a_m,
             state.safe_by_s,
@@ -163,13 +170,15 @@ class Calls:
         return Memory(np.array([values], layout.IN_FORCE), search, slots, burns, thrusts)
 
 
-def take_in(state: State, answer: Answer, first_slot: int) -> None:
+def take_in(state: State, answer: Answer, first_slot: int, conjunctions: Listed = NO_CONJUNCTIONS) -> None:
     """All but the events."""
     memory, (finished, new_plan, new_slots, *_) = answer.memory, answer.report.item()
     plan: dict[str, Any] = dict(zip(layout.IN_FORCE.names or (), memory.plan.item(), strict=True))
     state.disturbed, state.out_of_reach = bool(plan["disturbed"]), bool(plan["out_of_reach"])
     state.coast_unsafe, state.safe_by_s = bool(plan["coast_unsafe"]), plan["safe_by_s"]
     state.scheduled_s, state.scheduled_a_m = plan["scheduled_s"], plan["scheduled_a_m"]
+    state.avoided = tuple(sorted({*state.avoided, *conjunctions.numbers_of(plan["avoided"])}))
+    state.conjunction_threatened = bool(plan["threatened"])
     state.search = None if finished else Search.of(memory)
     if new_plan:
         state.burns, state.relaxation = memory.burns, RELAXATIONS[plan["relaxation"]]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from flight.config import Config, Leg
-from flight.config.legs import LONGEST_MISSION_S, LONGEST_TRANSFER_S
+from flight.config.legs import LONGEST_MISSION_S, LONGEST_TRANSFER_S, has_spiral_before
 from flight.errors import InputError
 from flight.inputs.frames import inertial_state, orbit_of
 from flight.inputs.measurement import in_range, well_formed_fix
@@ -59,6 +59,11 @@ def check_legs(
     require(
         bool(legs[0].altitude_m or not state.leg.altitude_m),
         "within a change of altitude, the first leg must have an altitude too",
+    )
+    last_s = max((conjunction.time_s for conjunction in state.conjunctions), default=0.0)
+    require(
+        not (state.conjunctions and has_spiral_before(legs, last_s)),
+        "a change of altitude would begin before a conjunction that is loaded",
     )
     start_s, target_m = max(state.clock_s, 0.0), state.target_m
     for k, leg in enumerate(legs):

@@ -11,7 +11,7 @@ from flight.config.parameters import TUNABLE, tuned
 from flight.config.schedule import Schedule
 from flight.errors import InputError
 from flight.flight_plan import Reason
-from flight.inputs import loads
+from flight.inputs import conjunctions, loads
 from flight.inputs.crosslink import well_formed_burn
 from flight.inputs.loads import require
 from flight.inputs.measurement import in_range
@@ -24,6 +24,7 @@ from flight.messages import (
     ChiefBurn,
     EventKind,
     Hold,
+    NewConjunction,
     NewEndTime,
     NewEphemeris,
     NewLegs,
@@ -56,6 +57,8 @@ def as_numbers(telecommand: Telecommand) -> Telecommand:
             return NewEndTime(number_or_nan(end_s))
         case ChiefBurn():
             return ChiefBurn(**vars(well_formed_burn(telecommand)))
+        case NewConjunction():
+            return conjunctions.well_formed_conjunction(telecommand)
         case NewLegs(legs):
             return NewLegs(loads.well_formed_legs(legs))
         case SetParameter(name, value):
@@ -194,6 +197,8 @@ class Telecommands:
                 state.ephemeris_is_new = True
             case ChiefBurn(start_s, end_s, delta_v_rtn_m_s):
                 _announce(state, KnownBurn(start_s, end_s, delta_v_rtn_m_s))
+            case NewConjunction():
+                conjunctions.load(self._config, self._shape, state, telecommand)
             case SetParameter(name, value):
                 self._set(state, name, value)
             case Approve(plan):

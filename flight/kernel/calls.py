@@ -66,11 +66,12 @@ class Call(NamedTuple):
     memory: Memory
     neighbours: Records = Others().neighbours
     known_burns: Array = Others().known_burns
+    conjunctions: Records = np.zeros(0, layout.CONJUNCTION)
 
     @property
     def has_others(self) -> bool:
-        """Neighbours, or burns of the chief."""
-        return bool(len(self.neighbours) or len(self.known_burns))
+        """Neighbours, burns of the chief, or conjunctions."""
+        return bool(len(self.neighbours) or len(self.known_burns) or len(self.conjunctions))
 
     @property
     def has_rules(self) -> bool:

@@ -92,7 +92,7 @@ class Kernel:
             own.thrusts[len(call.memory.thrusts) :] = 0.0
             own.plan["slot_count"] = min(len(call.memory.slots), capacity)
             own.plan["burn_count"] = min(len(call.memory.burns), capacity)
-            inputs = *call[:5], call.neighbours, call.known_burns
+            inputs = *call[:5], call.neighbours, call.known_burns, call.conjunctions
             self._library.ut_guide(
                 *pointers(*inputs, self._guidance, report, self._guide_workspace)
             )

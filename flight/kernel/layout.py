@@ -24,7 +24,7 @@ def _declarations(code: str, passed_as: str) -> str:
 
 
 _GUIDANCE = _code("ut_guidance.h") + _code("ut_timing.h") + _code("ut_formation.h")
-_GUIDE = _code("ut_pointing.h") + _code("ut_search.h") + _code("ut_guide.h")
+_GUIDE = "".join(_code(f"ut_{name}.h") for name in ("pointing", "conjunction", "search", "guide"))
 _MACROS = dict(re.findall(r"^#define (\w+) +(.+)", _GUIDANCE + _GUIDE, re.M))
 
 
@@ -120,6 +120,7 @@ REPORT = struct("ut_report")
 NEIGHBOUR = struct("ut_neighbour")
 KNOWN_BURN = struct("ut_known_burn")
 FORMATION = struct("ut_formation")
+CONJUNCTION = struct("ut_conjunction")
 
 GUESS = np.dtype([("guess_rtn_n", "f8", 3)])
 

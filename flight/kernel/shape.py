@@ -107,6 +107,11 @@ class Shape:
         return self.any_orbit and self.chosen_times and self.min_thrust
 
     @property
+    def avoids(self) -> bool:
+        """Whether it can plan round conjunctions."""
+        return self.keep_out and self.chosen_times
+
+    @property
     def name(self) -> str:
         options = ["keepout"] * self.keep_out + ["minthrust"] * self.min_thrust
         options += ["chosen"] * self.chosen_times + ["passive"] * self.passive_safety
@@ -139,6 +144,7 @@ class Shape:
             "UT_WITH_MULTI_START": self.keep_out and fuel,
             "UT_WITH_FIRING_SETS": self.min_thrust and fuel,
             "UT_WITH_SPIRALS": self.spirals,
+            "UT_WITH_AVOIDANCE": self.avoids,
         }
 
     @property

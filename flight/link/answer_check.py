@@ -19,7 +19,7 @@ _ROUNDING_S = 1e-6
 def is_sound(kernel: Kernel, call: Call, answer: Answer) -> bool:
     """Whether its values are in range, its slots are in order and outside the windows, and a new
     plan keeps the thrust limit, keeps out of the sphere and ends where it says. Only the target's
-    own check covers the spheres of neighbours, and of a chief that manoeuvres."""
+    own check covers the spheres of neighbours and of a chief that manoeuvres, and conjunctions."""
     memory = answer.memory
     if not (
         _in_range(answer) and max(len(memory.slots), len(memory.burns)) <= kernel.shape.capacity
@@ -100,7 +100,8 @@ def _request_of(call: Call, answer: Answer, times_s: Array) -> Request:
     if RELAXATIONS[plan["relaxation"][0]] == "escape":
         safe_s = float(plan["safe_by_s"][0])
         return request.changed(end_s=safe_s, safe_from_s=safe_s)
-    in_cycles = spiral or call.situation["box_m"].any()
+    avoids = RELAXATIONS[plan["relaxation"][0]].endswith("avoidance")
+    in_cycles = spiral or avoids or call.situation["box_m"].any()
     end_s = float(plan["keeping"]["end_s"][0]) if in_cycles else request.end_s
     return request.changed(
         end_s=end_s, passive_s=0.0 if plan["coast_unsafe"][0] else request.passive_s

@@ -7,6 +7,7 @@ import numpy as np
 
 from flight.config.formation import MOST_KNOWN_BURNS
 from flight.errors import InputError
+from flight.inputs.conjunctions import MOST_ELLIPSES
 from flight.kernel.plans import Records
 from flight.link import protocol
 from flight.link.app_records import FUNCTIONS, MOST_EVENTS, RECORDS, TABLES
@@ -68,10 +69,17 @@ _ARGUMENTS = {
     "load_leg": ("leg_row", "leg"),
     "load_state": ("state_row", "state"),
     "chief_burn": ("burn",),
+    "new_conjunction": ("conjunction",),
 }
+_LISTS: dict[str, Any] = {"new_conjunction": {"repeated": "ellipse", "most": MOST_ELLIPSES}}
 TELECOMMANDS = {
     name: Message(
-        name, TELECOMMAND_APID, True, ("token", "order", *_ARGUMENTS.get(name, ())), code=code
+        name,
+        TELECOMMAND_APID,
+        True,
+        ("token", "order", *_ARGUMENTS.get(name, ())),
+        code=code,
+        **_LISTS.get(name, {}),
     )
     for code, name in FUNCTIONS.items()
 }

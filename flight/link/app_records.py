@@ -10,6 +10,7 @@ from flight.config.formation import MOST_DEPUTIES
 from flight.config.legs import LONGEST_MISSION_S
 from flight.config.parameters import TUNABLE
 from flight.flight_plan import PlanStatus, Reason
+from flight.inputs.conjunctions import MOST_NUMBER
 from flight.inputs.loads import MOST_LEGS, MOST_STATES
 from flight.messages import FRAMES, EventKind, Intent
 from flight.state import LATEST_S, NEVER_S, Mode
@@ -56,7 +57,7 @@ FUNCTIONS = _numbered(
     (
         *("abort", "hold", "resume", "new_target", "new_window", "new_end_time"),
         *("approve", "reject", "set_parameter", "load_leg", "load_state", "clear_ephemeris"),
-        "chief_burn",
+        *("chief_burn", "new_conjunction"),
     ),
     1,
 )
@@ -66,6 +67,7 @@ MOST_EVENTS = 160  # each telecommand of a step, each that has waited, and the c
 _CLOCK = NEVER_S, LATEST_S
 _NO_YES = "no", "yes"
 _ROE, _RTN = "da dlambda dex dey dix diy", "r t n"
+_GRADIENT = " ".join(f"{axis}_{element}" for axis in "xy" for element in _ROE.split())
 _SIX = _parts("0 1 2 3 4 5")
 _THRUST = _array("thrust_rtn_n", "The thrust in RTN", _parts(_RTN, "N"))
 _ATTITUDE = _array("attitude", "The quaternion from the body to RTN", _parts("w x y z"))
@@ -179,6 +181,17 @@ FIELDS: dict[str, tuple[Field, ...]] = {
     "burn": (
         *_SPAN,
         _array("delta_v_rtn_m_s", "Of the whole burn, in RTN", _parts(_RTN, "m/s")),
+    ),
+    "conjunction": (
+        _count("number", "It replaces the one of this number", (0, MOST_NUMBER)),
+        _time("time_s", "Of closest approach", _CLOCK),
+        _array("roe_m", "Where the message has the deputy then", _parts(_ROE, "m")),
+    ),
+    "ellipse": (
+        _array("miss_m", "From its centre, along its axes", _parts("x y", "m")),
+        _array("gradient", "Of the miss by the elements, row by row", _parts(_GRADIENT)),
+        _array("semi_axes_m", "Within it the probability is over the limit", _parts("x y", "m")),
+        Field("sigmas", "f8", "The standard deviations that a semi-axis spans"),
     ),
     "broadcast": (
         _count("sender", "Its index in the formation", (0, MOST_DEPUTIES - 1)),

@@ -73,6 +73,8 @@ def _records_of(told: Telecommand) -> Iterator[tuple[Any, ...]]:
         case messages.NewEphemeris(states):
             yield from (("load_state", (k, len(states)), fix_row(x)) for k, x in enumerate(states))
             yield from [("clear_ephemeris",)] * (not states)
+        case messages.NewConjunction(number, time_s, roe_m, ellipses):
+            yield "new_conjunction", (number, time_s, roe_m), *map(astuple, ellipses)
         case messages.SetParameter(name, value):
             code = _PARAMETERS.index(name) if name in _PARAMETERS else len(_PARAMETERS)
             yield "set_parameter", (code, value)
@@ -90,6 +92,9 @@ def unpack_telecommand(data: bytes) -> tuple[int, Telecommand | Row]:
             return count, Row(index, total, _leg_of(leg))
         case "load_state", [(index, total), state]:
             return count, Row(index, total, fix_of(state) or Fix(state[1], state[2], ""))
+        case "new_conjunction", [(number, time_s, roe_m), *ellipses]:
+            unsafe = tuple(messages.UnsafeEllipse(*row) for row in ellipses)
+            return count, messages.NewConjunction(number, time_s, roe_m, unsafe)
         case "clear_ephemeris", _:
             return count, messages.NewEphemeris(())
         case "set_parameter", [(code, value)]:

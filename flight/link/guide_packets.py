@@ -36,7 +36,7 @@ def pack_call(call: Call, capacity: int) -> bytes | None:
     settings = call.settings.view(np.uint8)[: protocol.SETTINGS.itemsize].view(protocol.SETTINGS)
     data = protocol.GUIDE.pack(settings, call.situation, plan, search)
     data += b"".join(values.astype(">f8").tobytes() for values in lists)
-    data += protocol.GUIDE.pack(call.neighbours)
+    data += protocol.GUIDE.pack(call.neighbours, call.conjunctions)
     data += protocol.GUIDE.pack(call.settings["pointing"]) if call.has_rules else b""
     return data if protocol.TOKEN.itemsize + len(data) <= protocol.MOST_DATA_BYTES else None
 

@@ -59,6 +59,7 @@ GUIDE_RECORDS: dict[str, np.dtype[Any]] = {
     "thrusts": THRUSTS,
     "known_burn": layout.KNOWN_BURN,
     "neighbour": layout.NEIGHBOUR,
+    "conjunction": layout.CONJUNCTION,
     "pointing": layout.POINTING,
 }
 GUIDE_BYTES = sum(record.itemsize for record in GUIDE_RECORDS.values())

@@ -150,10 +150,11 @@ class RemotePlanner(Guide):
             return Choice(self._failed(Status.NO_ANSWER, "its slots failed the host's check"))
         return choice
 
-    def lack(self, needed: Shape, chief_burns: bool = False) -> str | None:
-        """What the target would need, to fly an app that needs such a kernel."""
+    def lack(self, needed: Shape, others: bool = False) -> str | None:
+        """What the target would need, to fly an app that needs such a kernel. `others` says whether
+        it will be told of burns of the chief, or of conjunctions."""
         drops = needed.keep_out and not all(map(self._keeps_margin, needed.planners))
-        guided = needed.pointing or needed.neighbours or chief_burns
+        guided = needed.pointing or needed.neighbours or others
         untold = "`ut_guide`, which pointing rules and other satellites need"
         untold *= guided and not self.guides
         return self.shape.lack(needed) or (_MARGIN if drops else untold or None)

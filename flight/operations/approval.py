@@ -12,6 +12,7 @@ from flight.commands.arbiter import Arbiter
 from flight.config import Config
 from flight.config.schedule import ROUNDING_S
 from flight.flight_plan import Reason
+from flight.guidance.conjunctions import depth_of
 from flight.guidance.legs import advance_legs, leg_index
 from flight.guidance.replan import Outcome, Replanner
 from flight.inputs.step_rate import LONGEST_INTERVAL_S
@@ -23,9 +24,12 @@ from flight.state import NEVER_S, ApprovedPlan, Proposal, State
 
 _OF_THE_STATE = (
     *("burns", "search", "disturbed", "out_of_reach", "scheduled_s", "scheduled_a_m"),
-    *("station_keeping_cycle", "relaxation"),
+    *("station_keeping_cycle", "relaxation", "avoided"),
 )
-_NOT_YET = EventKind.LEG_BEGUN, EventKind.COAST_SAFE, EventKind.OVERSPENT  # events of the forecast
+_NOT_YET = (  # events of the forecast
+    *(EventKind.LEG_BEGUN, EventKind.COAST_SAFE, EventKind.OVERSPENT, EventKind.AVOIDANCE_ENDED),
+)
+_TOO_LATE = "no new plan can be approved in time"
 _SEARCH_FACTOR = 1.5  # the next search may take this much longer than the last
 
 
@@ -90,6 +94,7 @@ class Approval:
             self._propose(state, estimate, exceeded)
         if exceeded or not state.approved:
             self._warn_of_a_miss(state, estimate)
+        self._warn_of_a_conjunction(state, estimate)
         self._clear(state)
 
     def _clear(self, state: State) -> None:
@@ -152,7 +157,18 @@ class Approval:
         miss_m = self._forecast.miss_m(state, estimate, [*self._arbiter.intended(state)])
         if miss_m > state.tolerance_m(self._config.guidance):
             state.out_of_reach = True
-            state.report(EventKind.OUT_OF_REACH, "no new plan can be approved in time", miss_m)
+            state.report(EventKind.OUT_OF_REACH, _TOO_LATE, miss_m)
+
+    def _warn_of_a_conjunction(self, state: State, estimate: Estimate) -> None:
+        """If it is unsafe, and no new plan can start before it."""
+        start_s = state.proposal.start_s if state.proposal else self.earliest_start_s(state)
+        for one in state.conjunctions:
+            if one.time_s <= start_s and not state.conjunction_threatened:
+                firings = [*self._arbiter.intended(state)]
+                roe_m = self._forecast.roe_m(state, estimate, firings, one.time_s)
+                if depth := depth_of(one, roe_m):
+                    state.conjunction_threatened = True
+                    state.report(EventKind.CONJUNCTION_THREATENED, _TOO_LATE, depth)
 
     def _propose(self, state: State, estimate: Estimate, exceeded: bool) -> None:
         unfinished, state.proposal = state.proposal, None
@@ -174,6 +190,7 @@ class Approval:
         outcome = self._replanner.guide(future, predicted, self._arbiter.next_opportunity(future))
         if future.coast_unsafe:  # the escape is for the cycle that finds it so
             return
+        state.conjunction_threatened = future.conjunction_threatened
         for event in future.events:
             if event.kind not in _NOT_YET:
                 state.report(event.kind, event.detail, event.value)

@@ -80,11 +80,16 @@ class Forecast:
 
     def miss_m(self, state: State, estimate: Estimate, firings: Sequence[Firing]) -> float:
         """At the end of the leg. It is NaN for a path that leaves the model's range."""
-        request, burns = self._path(state, estimate, firings)
+        request = self._path(state, estimate, ())[0]
+        return request.miss_m(self.roe_m(state, estimate, firings, request.end_s))
+
+    def roe_m(
+        self, state: State, estimate: Estimate, firings: Sequence[Firing], time_s: float
+    ) -> Vector:
         with suppress(InputError):
-            final_m = self._kernel.predict(request, burns, [request.end_s])[0][0]
-            return request.miss_m(as_vector(final_m))
-        return math.nan
+            path = self._kernel.predict(*self._path(state, estimate, firings), [time_s])
+            return as_vector(path[0][0])
+        return (math.nan,) * 6
 
     def closest_approach(
         self, state: State, estimate: Estimate, firings: Sequence[Firing], until_s: float

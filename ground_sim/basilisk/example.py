@@ -176,6 +176,7 @@ def _refuse_what_is_not_modelled(mission: Mission) -> None:
         "navigation": world.navigation,
         "altitude_km": world.altitudes_m,
         "chief.burns": world.chief.burns,
+        "conjunctions": world.conjunctions,
     }
     if keys := [key for key, present in given.items() if present]:
         raise InputError(

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 def load(source: str, sets: list[str] | None) -> "AnyMission":
     from ground_sim.mission.formation import load_any_mission
+    from ground_sim.simulation.closed_loop import with_conjunctions
 
-    mission = load_any_mission(source, sets or ())
+    mission = load_any_mission(source, sets or (), with_conjunctions)
     terminal.warn(mission.warnings)
     return mission
 
@@ -93,13 +94,20 @@ def replay(
 
 def _present(result: "Result | FormationResult", out: Path | None, json: bool) -> None:
     from ground_sim.files.writing import REPORT
-    from ground_sim.output.key_figures import facts, formation_facts
+    from ground_sim.output.key_figures import decision_rows, facts, formation_facts
     from ground_sim.results.formation import FormationResult
+    from ground_sim.results.run import RunResult
 
     saved = [("Report", str(save(result, out) / REPORT))] if out else []
 
     def show() -> None:
         rows = formation_facts(result) if isinstance(result, FormationResult) else facts(result)
         terminal.opening(result.mission.scenario.name, *result.verdict, rows + saved)
+        for run in result.runs if isinstance(result, FormationResult) else [result]:
+            if isinstance(run, RunResult):
+                for judged, times in zip(run.conjunctions, run.decision_times, strict=True):
+                    head, *body = decision_rows(times)
+                    if body:
+                        terminal.table(f"The decision on {judged.latest.notice.name}", head, body)
 
     terminal.finish(result.summary(), json, show)

@@ -96,7 +96,7 @@ def config_of(world: Scenario, chief: Elements, greater_drag_m_s2: float) -> Con
     outlasts_windows = has_legs or along_m > LINEAR_M or legs[-1].end_s > long_s
     spirals = has_spirals(world, period_s)
     outlasts_windows |= bool(world.pointing) or spirals or world.keeps_apart
-    outlasts_windows |= bool(world.chief.burns)
+    outlasts_windows |= bool(world.chief.burns) or world.conjunctions is not None
     on_board = has_sky_windows(world) and outlasts_windows and not (timing.phases or timing.burns_s)
     for (name, keys), leg in zip(world.named_legs.items(), legs, strict=True):
         if world.legs:  # each must hold a burn, and not too many

@@ -1,6 +1,6 @@
 """A formation worked out: one mission for each deputy, round the same chief."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from os import PathLike
@@ -61,11 +61,15 @@ def mission_of(scenario: Scenario | FormationScenario) -> AnyMission:
     return Mission.of(scenario)
 
 
-def load_any_mission(source: str | PathLike[str], overrides: Overrides = ()) -> AnyMission:
+def load_any_mission(
+    source: str | PathLike[str],
+    overrides: Overrides = (),
+    then: Callable[[AnyMission], AnyMission] = lambda mission: mission,
+) -> AnyMission:
     """Of a scenario file or an example, which every refusal names."""
     scenario = read_scenario(source, overrides)
     try:
-        return mission_of(scenario)
+        return then(mission_of(scenario))
     except ValueError as error:
         raise InputError(f"{source}: {error}") from error
 

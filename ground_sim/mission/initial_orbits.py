@@ -17,14 +17,17 @@ from flight.orbit import Elements, elements_from_state, mean_from_osculating, ro
 from flight.vectors import Array
 from ground_sim.astro.earth_orientation import earth_orientation
 from ground_sim.astro.frames import gcrf_from, working_from_gcrf
+from ground_sim.astro.space_weather import FixedActivity
 from ground_sim.astro.times import Epoch, parse_epoch, utc_text
 from ground_sim.mission import model_limits
+from ground_sim.mission.conjunctions import read_messages
 from ground_sim.mission.file_facts import completed
 from ground_sim.mission.file_manoeuvres import manoeuvres_of
 from ground_sim.mission.legs import latest_end_s
 from ground_sim.mission.model_choice import is_equatorial, with_model
 from ground_sim.mission.world import bodies, osculating_chief
 from ground_sim.orbit_files import Orbit, read_orbit
+from ground_sim.orbit_files.cdm import StateAtApproach
 from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.orbits import J2_ALONE, SGP4, Coast
 from ground_sim.orbit_files.sgp4_fit import coasted_by_sgp4
@@ -45,7 +48,7 @@ _NO_SOURCE = dict.fromkeys(
 
 def resolve(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """The world, and warnings about it."""
-    world = _Resolver(scenario).world()
+    world = _Resolver(read_messages(scenario)).world()
     return world, [*(world.chief.file_warnings or ()), *(world.deputy.file_warnings or ())]
 
 
@@ -110,6 +113,7 @@ class _Resolver:
             "schedule.no_thrust_in_eclipse = true": timing.no_thrust_in_eclipse,
             "schedule.no_thrust_in_contact": timing.no_thrust_in_contact,
             "schedule.no_thrust_utc": timing.no_thrust_utc,
+            "[[conjunctions]]": scenario.conjunctions,
             "chief.position_m": scenario.chief.position_m,
             self._origin("deputy"): scenario.deputy.roe_m is None,
         }
@@ -161,6 +165,8 @@ class _Resolver:
             if velocity_warnings := check_velocities(orbit, self._epoch, self._coast(role)):
                 warnings += velocity_warnings
                 self._orbits[role] = orbit.without_velocities()  # or their error looks like thrust
+        elif isinstance(orbit, StateAtApproach):
+            return orbit.at(self._epoch, self._coast_of_the_truth(role)).state_gcrf
         elif age_days > OLD_DAYS:
             warnings.append(
                 f"this orbit is {age_days:.1f} days older or newer than the epoch, and may be "
@@ -189,6 +195,13 @@ class _Resolver:
     def _coast(self, role: str) -> Coast:
         return partial(coasted, self._bodies[role], self._scenario.truth.gravity_degree)
 
+    def _coast_of_the_truth(self, role: str) -> Coast:
+        """So that the flight passes through the state. A virtual chief starts as the deputy."""
+        truth = self._scenario.truth
+        body = self._bodies["deputy" if self._scenario.chief.virtual else role]
+        degree = truth.gravity_degree if truth.model == "full" else J2_ALONE
+        return partial(coasted, body, degree, activity=FixedActivity(truth.f107, truth.ap))
+
 
 def _within_its_propellant(world: Scenario) -> Scenario:
     """As a budget of ΔV, which takes no credit for the falling mass."""
@@ -208,12 +221,14 @@ def coasted(
     state: Array,
     times_s: Sequence[float],
     degree: int | None = None,
+    activity: FixedActivity | None = None,
 ) -> Array:
     """A `Coast`. A real satellite feels the full model, whichever truth the scenario flies."""
     degree = own_degree if degree is None else degree
     if degree == SGP4:
         return coasted_by_sgp4(epoch, state, times_s)
-    model = None if degree == J2_ALONE else FullModel(epoch, degree, math.inf)
+    weather = activity or FixedActivity()
+    model = None if degree == J2_ALONE else FullModel(epoch, degree, math.inf, weather)
     rotation = working_from_gcrf(epoch)
     legs = [steps(start_s, end_s) for start_s, end_s in pairwise([0.0, *times_s])]
     path = Satellite(rotation @ state, body, model).path([0.0, *chain(*legs)])

@@ -23,6 +23,7 @@ from ground_sim.mission.altitudes import check_altitudes
 from ground_sim.mission.app_config import config_of, first_schedule
 from ground_sim.mission.box_checks import check_boxes
 from ground_sim.mission.chief_burns import on_following, timed_burns
+from ground_sim.mission.conjunctions import Screened, check_conjunctions
 from ground_sim.mission.first_plan import FirstPlan, first_plan
 from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import has_spirals, latest_end_s, legs_of
@@ -51,6 +52,7 @@ class Mission:
     drag_m_s2: float  # along the track, deputy minus chief, from the nominal bodies
     warnings: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()  # sentences for every verdict
+    conjunctions: tuple[Screened, ...] | None = None  # its own, once they have been screened
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -79,6 +81,7 @@ class Mission:
         warnings += check_operations(world, config, latest_end_s(world, mean.period_s))
         warnings += check_boxes([*world.named_legs], mission.config, mission.request)
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
+        warnings += check_conjunctions(world, config.itinerary)
         warnings += on_following(world, mission.config, mission.request)
         mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
         fixed_now = has_sky_windows(world) and not mission.config.sky
@@ -119,7 +122,7 @@ class Mission:
     @property
     def needs_nominal_run(self) -> bool:
         """Whether only the app can plan it, since it works out its legs, its sky or its
-        attitudes as it goes, waits for approval, or follows other satellites."""
+        attitudes as it goes, waits for approval, or follows or avoids other objects."""
         config = self.config
         return bool(
             config.sky
@@ -130,6 +133,7 @@ class Mission:
             or config.pointing.asked
             or self.world.chief.burns
             or self.world.formation
+            or self.world.conjunctions
         )
 
     @cached_property
@@ -154,6 +158,8 @@ class Mission:
         least = self.config.needs(guidance.n_dir if guidance.planner == "qp" else Shape.n_dir)
         if self.world.altitudes_m:  # they may be loaded in flight
             least = replace(least, chosen_times=True, min_thrust=True)
+        if self.world.conjunctions is not None:
+            least = replace(least, chosen_times=True, keep_out=True)
         return replace(least, capacity=min(self._most_burns(), MAX_BURNS))
 
     @cached_property

@@ -1,6 +1,8 @@
 """A file to a state at a time. Whatever in it changes the answer is used, or refused by name."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from ground_sim.astro.times import Epoch, utc_text
 from ground_sim.files.reading import read_text
 from ground_sim.orbit_files import (
     ccsds,
+    cdm,
     cpf,
     earth_explorer,
     launcher,
@@ -18,20 +21,32 @@ from ground_sim.orbit_files import (
     stk,
     tle,
 )
-from ground_sim.orbit_files.ccsds_syntax import entries, is_ccsds
+from ground_sim.orbit_files.ccsds_syntax import CONJUNCTIONS, ORBIT_MESSAGES, entries, is_ccsds
 from ground_sim.orbit_files.orbits import SAME_TIME_S, MeanElements, Orbit
 
-LIMIT_MB = 64
+LIMIT_MB, CDM_LIMIT_MB = 64, 2
 _COMMENT = re.compile(r"\s*(<?COMMENT|<!--|#|/\*|00 )", re.I)
 
-__all__ = ["Orbit", "read_orbit"]
+__all__ = ["Orbit", "cdm", "read_conjunctions", "read_orbit"]
 
 
 def read_orbit(path: Path, wanted: str | None = None, near: Epoch | None = None) -> Orbit:
     """The object of that name or number. Of several of its records, the one nearest in time."""
     text = read_text(path, LIMIT_MB, _COMMENT)
-    try:
+    with _naming(path):
         return _nearest(_records(text, wanted, path.name), near)
+
+
+def read_conjunctions(path: Path) -> list[cdm.Message]:
+    text = read_text(path, CDM_LIMIT_MB, _COMMENT)
+    with _naming(path):
+        return cdm.messages(entries(text, CONJUNCTIONS))
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         separator = ", " if str(error).startswith(("line ", "record ")) else ": "
         raise InputError(f"{path}{separator}{error}") from error
@@ -54,9 +69,18 @@ def _records(text: str, wanted: str | None, file_name: str) -> list[Orbit]:
         return launcher.read(text, wanted)
     if omm_tables.recognises(start):
         return ccsds.read(omm_tables.entries(text), wanted)
+    if _has(CONJUNCTIONS, start) and not _has(ORBIT_MESSAGES, text):
+        return cdm.orbits(entries(text, CONJUNCTIONS), wanted)
     if is_ccsds(start):
         return ccsds.read(entries(text), wanted)
     return tle.read(text, wanted)
+
+
+def _has(kinds: tuple[str, ...], text: str) -> bool:
+    names = "|".join(kinds)
+    return bool(
+        re.search(rf"^\s?[ \t]*CCSDS_({names})_VERS|<(\w+:)?({names})[\s>]", text, re.I | re.M)
+    )
 
 
 def _nearest(records: list[Orbit], near: Epoch | None) -> Orbit:

@@ -32,8 +32,6 @@ _ROWS_OF_ONE_WIDTH = 8  # show that the file has a fixed number of digits
 _NOT_READ = {
     "OCM": "an Orbit Comprehensive Message (OCM), which is not read; export its trajectory as an "
     "OEM, or its state and manoeuvres as an OPM",
-    "CDM": "a Conjunction Data Message (CDM), whose states are those of a passing encounter; give "
-    "each satellite's own OEM, OPM or OMM",
 }
 
 

@@ -1,4 +1,4 @@
-"""The keywords of CCSDS 502.0, and the values that they may have."""
+"""The keywords of CCSDS 502.0 and the quantities of 508.0, and the values that they may have."""
 
 import math
 import re
@@ -7,6 +7,8 @@ import unicodedata
 from ground_sim.orbit_files.ccsds_syntax import Entry
 
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+_AXES = "R", "T", "N", "RDOT", "TDOT", "NDOT"
+COVARIANCE_KEYS = tuple(f"C{a}_{b}" for k, a in enumerate(_AXES) for b in _AXES[: k + 1])
 BODY_KEYS = {  # and their keys in a scenario
     "MASS": "mass_kg",
     "DRAG_AREA": "area_m2",
@@ -41,6 +43,15 @@ _UNITS: dict[str, dict[str, float]] = {
     "MAN_DURATION": {"s": 1.0},
     "BSTAR": {"1/er": 1.0},
 }
+_COVARIANCES = (
+    {"m2": 1.0, "km2": 1e6},
+    {"m2/s": 1.0, "km2/s": 1e6, "m2*s-1": 1.0},
+    {"m2/s2": 1.0, "km2/s2": 1e6, "m2*s-2": 1.0},
+)
+_CDM_UNITS = {
+    **{key: {"m": 1.0, "km": 1e3} for key in ("MISS_DISTANCE", "HBR")},
+    **{key: _COVARIANCES[key.count("DOT")] for key in COVARIANCE_KEYS},
+}
 _ANY_UNIT = re.compile(
     r"ECCENTRICITY|GM|(SOLAR_RAD|DRAG)_COEFF|EPHEMERIS_TYPE|ELEMENT_SET_NO|REV_AT_EPOCH|BTERM"
     r"|AGOM|MEAN_MOTION_D?DOT|INTERPOLATION_DEGREE|[XYZ]_DDOT"
@@ -68,7 +79,7 @@ def number(text: str, entry: Entry) -> float:
 
 def quantity(entry: Entry) -> float:
     """In SI units and radians, but for SGP4's own."""
-    units = _UNITS.get(entry.key)
+    units = _UNITS.get(entry.key) or _CDM_UNITS.get(entry.key)
     if units is None:
         return number(entry.value, entry)
     spelt = unicodedata.normalize("NFKC", entry.unit).lower().replace("\u2212", "-")

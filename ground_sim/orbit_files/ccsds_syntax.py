@@ -1,4 +1,4 @@
-"""Splits a CCSDS orbit message, in KVN or XML, into entries that know their lines.
+"""Splits a CCSDS message, in KVN or XML, into entries that know their lines.
 
 brahe's reader takes metres for kilometres, passes over unknown keywords and names no line.
 """
@@ -12,8 +12,10 @@ from flight.errors import InputError
 
 STATE = "STATE"  # the key of an ephemeris line
 SEGMENT = "META_START"
+COMMENT = "COMMENT"
 ORBIT_MESSAGES = ("OMM", "OPM", "OEM")
-OTHER_MESSAGES = ("OCM", "CDM", "APM", "AEM", "ACM", "TDM", "RDM")
+CONJUNCTIONS = ("CDM",)
+_MESSAGES = (*ORBIT_MESSAGES, *CONJUNCTIONS, "OCM", "APM", "AEM", "ACM", "TDM", "RDM")
 # An OEM or OPM has no keyword for a catalogue number, so our exports give it in a comment.
 NUMBER_COMMENT = "COMMENT NORAD_CAT_ID = "
 
@@ -35,22 +37,24 @@ def is_ccsds(text: str) -> bool:
     return text.lstrip()[:1] == "<" or bool(re.search(r"CCSDS_\w+_VERS", text, re.I))
 
 
-def entries(text: str) -> Iterator[Entry]:
-    """Keys are in upper case. Comments, an ephemeris's covariances and all but the version of
-    other messages are left out."""
-    return iter(_Xml(text).entries) if text.lstrip()[:1] == "<" else _kvn(text)
+def entries(text: str, kinds: tuple[str, ...] = ORBIT_MESSAGES) -> Iterator[Entry]:
+    """Keys are in upper case. Of other kinds of message, all but the version is left out. So are
+    the comments and the covariance matrices of an orbit message."""
+    return iter(_Xml(text, kinds).entries) if text.lstrip()[:1] == "<" else _kvn(text, kinds)
 
 
-def _kvn(text: str) -> Iterator[Entry]:
+def _kvn(text: str, kinds: tuple[str, ...]) -> Iterator[Entry]:
     in_covariance = in_other = False
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip()
         word = line[:16].upper()
         if word.startswith("CCSDS_") and word[9:14] == "_VERS":
-            in_other = word[6:9] not in ORBIT_MESSAGES
+            in_other = word[6:9] not in kinds
             yield Entry(word[:14], line.partition("=")[2].strip(), "", number)
         elif in_other:
             continue
+        elif kinds == CONJUNCTIONS and word.startswith(COMMENT):
+            yield Entry(COMMENT, line[len(COMMENT) :].strip(), "", number)
         elif line.startswith(NUMBER_COMMENT):
             yield Entry("NORAD_CAT_ID", line.removeprefix(NUMBER_COMMENT), "", number)
         elif word in ("COVARIANCE_START", "COVARIANCE_STOP"):
@@ -73,8 +77,13 @@ def _kvn(text: str) -> Iterator[Entry]:
 class _Xml:
     """Gives the entries that the same message has in KVN, but an ephemeris's states by key."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, kinds: tuple[str, ...]) -> None:
         self.entries: list[Entry] = []
+        self._kinds = kinds
+        self._left_out = (
+            "USERDEFINEDPARAMETERS",
+            *("COVARIANCEMATRIX", COMMENT) * (kinds != CONJUNCTIONS),
+        )
         self._leaf: Entry | None = None
         self._text: list[str] = []
         self._skipped = 0  # the depth within an element that is left out
@@ -100,10 +109,10 @@ class _Xml:
         key = tag.rpartition(":")[2].upper()
         self._text.clear()
         self._leaf = None
-        if self._skipped or key in ("COVARIANCEMATRIX", "COMMENT", "USERDEFINEDPARAMETERS"):
+        if self._skipped or key in self._left_out:
             self._skipped += 1
-        elif key in ORBIT_MESSAGES + OTHER_MESSAGES:
-            self._skipped = int(key in OTHER_MESSAGES)
+        elif key in _MESSAGES:
+            self._skipped = int(key not in self._kinds)
             version = attributes.get("version", "")
             self.entries.append(Entry(f"CCSDS_{key}_VERS", version, "", self._line))
         elif key in ("SEGMENT", "OSV"):  # the second is a row of an Earth Explorer file

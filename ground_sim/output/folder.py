@@ -1,4 +1,4 @@
-"""Saves a plan or a run."""
+"""Saves a plan, a run, or the assessment of a conjunction."""
 
 import os
 from pathlib import Path
@@ -6,8 +6,10 @@ from pathlib import Path
 from flight import InputError
 from ground_sim.files import writing
 from ground_sim.output import ccsds_exports, tables
+from ground_sim.output.reports.conjunction_charts import message_report
 from ground_sim.output.reports.formation import formation_report
 from ground_sim.output.reports.plan_or_run import flight_report
+from ground_sim.results.assessment import AssessedMessage
 from ground_sim.results.common import Result
 from ground_sim.results.formation import FormationResult
 from ground_sim.results.run import RunResult
@@ -17,11 +19,13 @@ NOT_FLOWN = "not-flown"
 _NO_PLAN = ("infeasible", "no_clear_path", "iteration_limit", "check_failed", "bad_request")
 _HEADER_BYTES = 1 << 20  # with the longest comments
 _CCSDS = ("plan.opm", "chief.oem", "deputy.oem")
-_OPTIONAL = ("cycles.csv", "attitude.csv", replay.RECORDING, *_CCSDS)
+_OPTIONAL = ("cycles.csv", "attitude.csv", "decisions.csv", replay.RECORDING, *_CCSDS)
 
 
-def write_result(result: Result | FormationResult, folder: Path) -> Path:
+def write_result(result: Result | FormationResult | AssessedMessage, folder: Path) -> Path:
     writing.refuse_campaign_folder(folder)
+    if isinstance(result, AssessedMessage):
+        return _write_message(result, folder)
     if isinstance(result, FormationResult):
         return _write_formation(result, folder)
     earlier = writing.earlier_summary(folder)
@@ -38,6 +42,8 @@ def write_result(result: Result | FormationResult, folder: Path) -> Path:
         contents[replay.RECORDING] = replay.recording_of(result.record)
         if result.attitudes:
             contents["attitude.csv"] = tables.attitudes(result.attitudes).write_csv()
+        if result.conjunctions:
+            contents["decisions.csv"] = tables.decisions(result).write_csv()
     if result.mission.world.epoch and not planless:
         contents |= ccsds_exports.ccsds_files(result)
     users = [name for name in _CCSDS if _is_the_users(folder / name, result)]
@@ -48,6 +54,13 @@ def write_result(result: Result | FormationResult, folder: Path) -> Path:
         with writing.into(folder):
             for stale in set(_OPTIONAL) - {*contents, *users}:
                 (folder / stale).unlink(missing_ok=True)
+    return folder
+
+
+def _write_message(message: AssessedMessage, folder: Path) -> Path:
+    if writing.earlier_summary(folder).get("kind", "conjunction") != "conjunction":
+        raise InputError(f"{folder} holds another kind of result; use another folder")
+    writing.write_report(folder, message.summary(), message_report(message))
     return folder
 
 

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from ground_sim.results.assessment import AssessedMessage
 from ground_sim.results.common import Result
+from ground_sim.results.decision_times import DecisionTimes
 from ground_sim.results.formation import FormationResult
 from ground_sim.results.nominal_run import NominalRun
 from ground_sim.results.plan import PlanResult
@@ -46,6 +48,8 @@ def facts(result: Result) -> list[tuple[str, str]]:
     rows.append(("Altitude", _ALTITUDES.format(**result.altitudes.figures_km)))
     if result.propellant_kg_a_year is not None:
         rows.append(("Station keeping", _yearly_propellant(result)))
+    if isinstance(result, RunResult):
+        rows += _on_conjunctions(result)
     if isinstance(result, RunResult) and result.attitudes:
         rows += _on_attitudes(result, result.attitudes)
     if isinstance(result, RunResult) and not isinstance(result, NominalRun):
@@ -97,6 +101,8 @@ def formation_facts(result: FormationResult) -> list[tuple[str, str]]:
             f"{closest.distance_m:.1f} m, of {closest.first} and {closest.second}",
         ),
     ]
+    for name, run in result.deputies.items():
+        rows += [(f"{label} of {name}", words) for label, words in _on_conjunctions(run)]
     if (after_m := result.after_failure_m) is not None:
         within = counted(first.passive_orbits, "orbit")
         rows.append(("If a thrust fails", f"{after_m:.1f} m within {within}"))
@@ -107,6 +113,43 @@ def formation_facts(result: FormationResult) -> list[tuple[str, str]]:
     if result.kind == "run":
         rows.append(("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)))
     return rows
+
+
+def message_facts(message: AssessedMessage) -> list[tuple[str, str]]:
+    plane, assessment = message.plane, message.assessment
+    rows = [
+        ("Closest approach", message.tca),
+        ("Miss", f"{plane.distance_m:.1f} m, at {assessment.encounter.speed_m_s:.5g} m/s"),
+        ("Covariance", "σ of {:.1f} m and {:.1f} m in the plane".format(*plane.sigmas_m)),
+        ("Hard-body radius", f"{plane.radius_m:g} m"),
+        ("Probability", f"{plane.probability:.4g} in two dimensions"),
+        ("Short encounter", "yes" if assessment.is_short else "no"),
+    ]
+    if assessment.curved and not assessment.is_short:
+        rows.append(("Along the curve", f"{assessment.curved.probability:.4g}"))
+    if message.stated_probability is not None:
+        rows.append(("The message states", f"{message.stated_probability:.4g}"))
+    return rows
+
+
+def _on_conjunctions(run: RunResult) -> Iterator[tuple[str, str]]:
+    for judged, times in zip(run.conjunctions, run.decision_times, strict=True):
+        burns = zip(run.burns, run.burn_delta_vs_m_s, strict=True)
+        spent_m_s = math.fsum(m_s for burn, m_s in burns if burn.start_s < judged.time_s)
+        words = f"{judged.latest.notice.name}: {'cleared' if judged.cleared else 'not cleared'}"
+        yield "Conjunction", f"{words}; the flight has spent {spent_m_s:.4f} m/s by then"
+        if last := times.last:
+            lead_h = (judged.time_s - last.time_s) / 3600
+            yield "Last decision", f"{lead_h:.2f} h before it, for {last.delta_v_m_s:.4f} m/s"
+
+
+def decision_rows(times: DecisionTimes) -> list[tuple[str, ...]]:
+    """With their head."""
+    rows = (
+        (f"{r.time_s:.0f}", f"{(times.approach_s - r.time_s) / 3600:.2f}", f"{r.delta_v_m_s:.4f}")
+        for r in times.rows
+    )
+    return [("Decision (s)", "Before the closest approach (h)", "ΔV (m/s)"), *rows]
 
 
 def _of_a_deputy(run: RunResult) -> str:

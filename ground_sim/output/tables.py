@@ -1,4 +1,4 @@
-"""Burns, trajectory, attitudes and cycles, as tables."""
+"""Burns, trajectory, attitudes, decisions and cycles, as tables."""
 
 import math
 
@@ -61,6 +61,16 @@ def attitudes(judged: Attitudes) -> pl.DataFrame:
     )
     in_order = table.sort("time_s", pl.col("phase").cast(pl.Enum(PHASES)))
     return in_order.unique("time_s", keep="last", maintain_order=True)
+
+
+def decisions(run: RunResult) -> pl.DataFrame:
+    rows = [
+        (judged.latest.notice.key, row.time_s, judged.time_s - row.time_s, row.delta_v_m_s)
+        for judged, times in zip(run.conjunctions, run.decision_times, strict=True)
+        for row in times.rows
+    ]
+    numbers = dict.fromkeys(("time_s", "lead_s", "delta_v_m_s"), pl.Float64)
+    return pl.DataFrame(rows, {"message": pl.String, **numbers}, orient="row")
 
 
 def cycles(run: RunResult) -> pl.DataFrame:

@@ -332,6 +332,7 @@ class Result(ABC):
             "end_s": self.schedule.end_s,
             "no_thrust_s": [list(window) for window in self.windows],
             "pointing": [],
+            "conjunctions": [],
             "availability": None,
             "delta_v_without_rules_m_s": None,
             "legs": [leg.summary() for leg in self.legs],

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from ground_sim.mission.formation import AnyMission, FormationMission, for_whom
+from ground_sim.results.assessment import NOT_CLEARED
 from ground_sim.results.common import NEAR_MISS_M, Verdict
 from ground_sim.results.header import header, inputs
 from ground_sim.results.nominal_run import NominalRun
@@ -15,7 +16,7 @@ from ground_sim.results.run import RunResult
 from ground_sim.simulation.record import RunRecord
 
 CHIEF = "the chief"
-_GRAVEST = "target_failed", "app_failed", "keep_out_violated", "not_passively_safe"
+_GRAVEST = "target_failed", "app_failed", "keep_out_violated", NOT_CLEARED, "not_passively_safe"
 _DRIFTS_IN = "A pair is not passively safe (see guidance.passive_safety_orbits)"
 _NEAR_MISS = f"Two deputies pass within {NEAR_MISS_M:g} m (no sphere is set)"
 
@@ -154,6 +155,7 @@ class FormationResult:
     def summary(self) -> dict[str, Any]:
         first, worst = self.runs[0], self.worst_failure
         streams, flown = first.record.streams, self.kind == "run"
+        each = [{"name": name, **run.summary()} for name, run in self.deputies.items()]
         return {
             **header(self.kind, *self.verdict),
             "delta_v_m_s": self.delta_v_m_s,
@@ -171,7 +173,8 @@ class FormationResult:
             "epoch": first.mission.world.epoch,
             "period_s": self.mission.period_s,
             "end_s": max(run.schedule.end_s for run in self.runs),
-            "deputies": [{"name": name, **run.summary()} for name, run in self.deputies.items()],
+            "conjunctions": [{"deputy": d["name"], **x} for d in each for x in d["conjunctions"]],
+            "deputies": each,
             **({"case": streams.case} if flown else {}),
             **inputs(self.mission, streams.seed if flown else None),
         }

@@ -37,5 +37,6 @@ def inputs(mission: AnyMission, seed: int | None) -> dict[str, Any]:
             for role, section in sections.items()
             if section.file
         },
+        "conjunction_files": [keys.file for keys in members[0].scenario.conjunctions or ()],
         "scenario": table_of(worlds) if several else worlds[0].model_dump(exclude_none=True),
     }

@@ -1,6 +1,7 @@
 """Each leg's figures, and whether it arrived or held its box."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,9 +11,11 @@ from flight import Guidance, Leg
 from flight.config.legs import ALTITUDE_TOLERANCE_M
 from flight.vectors import Array, Vector, as_vector, less
 from ground_sim.results.altitude import Climb
+from ground_sim.results.excursions import Span, excused_rows, spans_of
 from ground_sim.results.wording import counted, place_of
 from ground_sim.scenario.fields import DAY_S, ELEMENTS, SYMBOLS
 from ground_sim.simulation.record import Burn
+from ground_sim.truth.satellite import MOST_STEP_S
 
 # Without a tolerance, a transfer fails only if it plainly did not arrive.
 _PLAIN_MISS_M, _MOST_PLAIN_MISS_M = 50.0, 2000.0
@@ -31,18 +34,22 @@ class StationKeepingStats(NamedTuple):
     exit: Exit | None
     times_s: Array
     off_m: Array
+    avoiding_s: tuple[Span, ...] = ()  # when it is outside for a conjunction, which is no exit
 
     @classmethod
-    def of(cls, leg: Leg, times_s: Array, off_m: Array) -> "StationKeepingStats":
+    def of(
+        cls, leg: Leg, times_s: Array, off_m: Array, avoidances: Sequence[Span], period_s: float
+    ) -> "StationKeepingStats":
         """From the true offsets from the box's centre."""
         sizes_m, half_m = np.abs(off_m), np.array(leg.box_m)
         half_m[list(leg.free)] = math.inf
         squares_m2 = np.trapezoid(sizes_m**2, times_s, axis=0) / max(np.ptp(times_s), 1e-9)
-        outside = np.argwhere(sizes_m > half_m)
+        is_out = np.asarray((sizes_m > half_m).any(axis=1))
+        excused = excused_rows(times_s, is_out, avoidances, period_s)
+        outside = np.argwhere((sizes_m > half_m) & ~excused[:, None])
         first = Exit(float(times_s[outside[0, 0]]), int(outside[0, 1])) if len(outside) else None
-        return cls(
-            as_vector(sizes_m.max(axis=0)), as_vector(np.sqrt(squares_m2)), first, times_s, off_m
-        )
+        sizes = as_vector(sizes_m.max(axis=0)), as_vector(np.sqrt(squares_m2))
+        return cls(*sizes, first, times_s, off_m, tuple(spans_of(times_s, is_out & excused)))
 
 
 @dataclass(frozen=True)
@@ -131,9 +138,18 @@ class FlownLeg:
         most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m
         k = max(set(range(6)) - {*self.leg.free}, key=lambda k: most_m[k] / box_m[k])
         worst = f"{SYMBOLS[k]} reached {most_m[k]:.1f} m of the {box_m[k]:g} allowed"
-        if not (first := self.station_keeping.exit):
+        if not (first := self.station_keeping.exit) and (away := self.station_keeping.avoiding_s):
+            back = away[-1][1] < self.station_keeping.times_s[-1]
+            then = f"was back at {away[-1][1]:.0f} s" if back else "had no time left to return"
+            return f"left its box to avoid a collision at {away[0][0]:.0f} s, and {then} ({worst})"
+        if not first:
             return f"kept its box for {counted(self.days, 'day')} ({worst})"
         left = "began outside" if first.time_s == self.station_keeping.times_s[0] else "left"
+        if any(
+            end_s < first.time_s <= end_s + MOST_STEP_S
+            for _, end_s in self.station_keeping.avoiding_s
+        ):
+            left = "avoided a collision, but was still outside"
         when = f"{first.time_s:.0f} s (day {first.time_s / DAY_S:.2f})"
         return f"{left} its box in {SYMBOLS[first.element]} at {when}, and {worst}"
 
@@ -163,5 +179,6 @@ class FlownLeg:
                 "rms_excursion_m": list(stats.rms_excursion_m),
                 "left_box": stats.exit
                 and {"time_s": stats.exit.time_s, "element": ELEMENTS[stats.exit.element]},
+                "avoiding_s": [list(span) for span in stats.avoiding_s],
             }
         return figures

@@ -17,9 +17,12 @@ from flight.vectors import Vector
 from ground_sim.mission.mission import Mission
 from ground_sim.results import cautions, leg_verdicts, operations, troubles
 from ground_sim.results.advice import Advisor, more_time
+from ground_sim.results.assessment import NOT_CLEARED
 from ground_sim.results.begun_legs import begun_legs
 from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
+from ground_sim.results.conjunctions import JudgedConjunction, judged_conjunctions
+from ground_sim.results.decision_times import DecisionTimes, decision_times
 from ground_sim.results.header import header, inputs
 from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg
@@ -104,7 +107,20 @@ class RunResult(Result):
 
     @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
-        return tuple(begun_legs(self, self.record, self.cut_short))
+        starts_s = ((one.avoided_from_s, one.time_s) for one in self.conjunctions)
+        avoidances = [(start_s, end_s) for start_s, end_s in starts_s if start_s is not None]
+        return tuple(begun_legs(self, self.record, self.cut_short, avoidances))
+
+    @cached_property
+    def conjunctions(self) -> list[JudgedConjunction]:
+        return judged_conjunctions(self.record)
+
+    @cached_property
+    def decision_times(self) -> list[DecisionTimes]:
+        """For each conjunction. They take another flight."""
+        events = [(one.told_s, one.latest) for one in self.conjunctions]
+        own = self.mission.config.formation.own
+        return decision_times(self.record.missions or [self.mission], own, events)
 
     @cached_property
     def status(self) -> str:
@@ -121,6 +137,7 @@ class RunResult(Result):
         starved = cut and (left_box or self._short_of_a_target)
         failures = {
             "keep_out_violated": self.min_separation_m < self.mission.config.chief_sphere_m,
+            NOT_CLEARED: not all(one.cleared for one in self.conjunctions),
             "not_passively_safe": bool(guidance.passive_safety_s) and self.drifts_in,
             "forbidden_thrust": bool(self.forbidden_thrust_s),
             "pointing_broken": bool(self.attitudes and self.attitudes.broken),
@@ -174,6 +191,7 @@ class RunResult(Result):
     def notes(self) -> list[str]:
         """What an engineer would want to know, whatever the status."""
         sentences = (
+            *(sentence for one in self.conjunctions for sentence in one.sentences()),
             *(self.service.sentences if self.service else ()),
             *(self.timing.sentences() if self.timing else ()),
             *cautions.on_safety(self),
@@ -232,8 +250,19 @@ class RunResult(Result):
         return [
             *counts,
             *[_DRIFTS_IN] * unasked,
+            *(words for words, found in self._of_conjunctions.items() if found),
             *(self.attitudes.remarks() if self.attitudes else ()),
         ]
+
+    @property
+    def _of_conjunctions(self) -> dict[str, bool]:
+        kept = (leg.station_keeping for leg in self.legs if leg.station_keeping)
+        return {
+            "It left its box to avoid a collision": any(stats.avoiding_s for stats in kept),
+            "Another of our satellites is at risk in a conjunction": any(
+                one.after and one.others_at_risk for one in self.conjunctions
+            ),
+        }
 
     @property
     def schedule(self) -> Schedule:
@@ -315,7 +344,9 @@ class RunResult(Result):
     def _figures(self) -> dict[str, Any]:
         pointed = self.attitudes.summary() if self.attitudes else {}
         unruled = {"delta_v_without_rules_m_s": self.delta_v_without_rules_m_s}
-        return super()._figures() | pointed | unruled
+        events = zip(self.conjunctions, self.decision_times, strict=True)
+        avoided = {"conjunctions": [one.summary() | times.summary() for one, times in events]}
+        return super()._figures() | pointed | unruled | avoided
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -24,6 +24,7 @@ _COUNTED = {
     EventKind.COAST_UNSAFE: "Warnings that the coast is not passively safe",
     EventKind.NAVIGATION_LOST: "Losses of navigation",
     EventKind.BOX_THREATENED: "Warnings that the box would not hold",
+    EventKind.CONJUNCTION_THREATENED: "Warnings that no plan clears a conjunction with its margins",
     EventKind.TOLERANCE_UNSUPPORTED: "Warnings that the navigation cannot support the tolerance",
     EventKind.SPHERE_UNSUPPORTED: "Warnings that the navigation cannot support the sphere",
     EventKind.PLAN_LAPSED: "Plans that lapsed without approval",
@@ -40,6 +41,8 @@ _COUNTED = {
 def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
     counters, craft = record.app.counters, record.mission.config.spacecraft
     found = {words: counters.get(kind, 0) for kind, words in _COUNTED.items()}
+    if counters.get(EventKind.AVOIDING):  # the legs say whether it had to leave its box
+        del found[_COUNTED[EventKind.BOX_THREATENED]]
     found["Holds that were never resumed"] = int(record.app.mode is Mode.HOLDING)
     if counters.get(EventKind.NAVIGATION_LOST, 0) > counters.get(EventKind.NAVIGATION_REGAINED, 0):
         found["Losses of navigation that lasted to the end"] = 1

@@ -22,7 +22,7 @@ OWN_SECTIONS = (
     *("target", "legs", "schedule", "guidance", "pointing", "idle_attitude", "processor"),
     *("operations", "navigation", "errors", "dispersions"),
 )
-_NEVER_OWN = "chief.", "truth.", "crosslink.", "epoch "
+_NEVER_OWN = "chief.", "truth.", "crosslink.", "epoch ", "conjunctions["
 _FOR_EVERY_PAIR = "keep_out_radius_m", "passive_safety_orbits"
 _SLOT_KEYS = "slots_m", "spare_propellant"
 _NAME = re.compile(r"[^\W_](?:[\w .-]{0,38}[^\W_])?")

@@ -62,13 +62,18 @@ def _table(text: str) -> dict[str, Any]:
 
 
 def _anchor_files(table: dict[str, Any], folder: Path) -> None:
-    """An orbit file lies beside the scenario, or else is one of the examples' own."""
-    deputies = table["deputies"] if isinstance(table.get("deputies"), list) else []
-    for section in table.get("chief"), table.get("deputy"), *deputies:
+    lists = (table.get(key) for key in ("deputies", "conjunctions"))
+    entries = [entry for listed in lists if isinstance(listed, list) for entry in listed]
+    for section in table.get("chief"), table.get("deputy"), *entries:
         if isinstance(section, dict) and isinstance(name := section.get("file"), str) and name:
-            beside = folder / os.path.expanduser(name.strip())
-            places = beside, folder / name.replace("\\", "/"), EXAMPLES_DIR / name
-            section["file"] = os.path.abspath(next(filter(os.path.isfile, places), beside))
+            section["file"] = os.path.abspath(file_named(name, folder))
+
+
+def file_named(name: str, folder: Path) -> Path:
+    """It lies in the folder, or else is one of the examples' own."""
+    beside = folder / os.path.expanduser(name.strip())
+    places = beside, folder / name.replace("\\", "/"), EXAMPLES_DIR / name
+    return next(filter(os.path.isfile, places), beside)
 
 
 def _locate(source: str | PathLike[str]) -> Path:

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from flight.config.pointing import MOST_RULES, NEIGHBOURS
 from flight.kernel.shape import MAX_N_DIR
+from ground_sim.scenario.conjunctions import MOST_MESSAGES, Conjunction
 from ground_sim.scenario.crosslink import Crosslink, Membership
 from ground_sim.scenario.faults import Fault
 from ground_sim.scenario.fields import (
@@ -186,6 +187,7 @@ class Scenario(Section):
     guidance: Guidance = Guidance()
     pointing: Annotated[list[Rule], Field(max_length=MOST_RULES)] | None = None
     idle_attitude: Idle | None = None
+    conjunctions: Annotated[list[Conjunction], Field(max_length=MOST_MESSAGES)] | None = None
     processor: Processor | None = None
     operations: Operations | None = None
     navigation: Navigation | None = None
@@ -284,6 +286,11 @@ class Scenario(Section):
                 fault.deputy is not None or fault.kind == "crosslink_outage"
             ) and not self.formation:
                 raise ValueError(f"faults[{k}] is for one of several deputies; add [[deputies]]")
+        names = self.formation.names if self.formation else []
+        for k, conjunction in enumerate(self.conjunctions or ()):
+            if conjunction.deputy not in (None, *names):
+                advice = f"use one of {', '.join(names)}" if names else "add [[deputies]]"
+                raise ValueError(f'conjunctions[{k}].deputy = "{conjunction.deputy}": {advice}')
         if self.crosslink and not self.formation:
             raise ValueError("[crosslink] joins several deputies; add [[deputies]], or remove it")
         if self.keeps_apart and self.operations and self.operations.approval_s:
@@ -305,6 +312,7 @@ class Scenario(Section):
             'be passively safe; use "fuel"': bool(self.guidance.passive_safety_orbits),
             'obey [[pointing]] rules; use "fuel"': bool(self.pointing),
             'keep clear of other deputies; use "fuel"': self.keeps_apart,
+            'avoid [[conjunctions]]; use "fuel"': self.conjunctions is not None,
             'keep a box; use "fuel"': any(leg.box_m for leg in legs),
             'leave elements free; use "fuel"': any(leg.free for leg in legs),
             'change the altitude; use "fuel"': bool(self.altitudes_m),

@@ -1,7 +1,8 @@
 """The closed loop: measure, step, actuate, propagate. Single runs and campaigns both use it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from flight.config.schedule import ROUNDING_S
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Planner, Status
 from ground_sim.mission import dispersions
+from ground_sim.mission.formation import AnyMission, FormationMission
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.mission.world import initial_roe_m, satellites
@@ -21,6 +23,7 @@ from ground_sim.simulation.ground import Ground, Operator, Telemetry
 from ground_sim.simulation.itinerary import Itinerary
 from ground_sim.simulation.record import Cycle, Offsets, RunRecord
 from ground_sim.simulation.scheduler import Scheduler
+from ground_sim.simulation.screening import screened
 from ground_sim.simulation.sensors import Sensors
 from ground_sim.simulation.spacecraft import TrueSpacecraft
 from ground_sim.simulation.thruster import Thruster
@@ -60,6 +63,14 @@ class Flight:
         self._scheduler = Scheduler(world, self.time_s, streams, faults)
         self._cycles: list[Cycle] = []
         self._may_refuse = not world.keeps_apart  # until the first search has finished
+
+    @property
+    def app(self) -> FlightApp:
+        return self._computer.app
+
+    def truth_at(self, time_s: float) -> Formation:
+        """Flown on until then, under the standing command."""
+        return self._truth.fly_to(time_s)
 
     def step(self, radios: Sequence[Radio]) -> bool:
         """Returns whether there is another."""
@@ -111,31 +122,44 @@ class Flight:
         return Offsets(self._mission.name, path.times_s, path.deputy - path.chief)
 
 
+def _flights(
+    missions: Sequence[Mission], streams: Streams, placements: Sequence[Placement]
+) -> list[Flight]:
+    return [
+        Flight(mission, replace(streams, deputy=mission.config.formation.own), placement)
+        for mission, placement in zip(missions, placements, strict=True)
+    ]
+
+
+def stepped(flights: list[Flight], until_s: float = math.inf) -> Iterator[tuple[Flight, float]]:
+    """Steps whichever deputy is the earliest. Yields it, with the time, unless it has ended."""
+    radios, flying = [flight.radio for flight in flights if flight.radio], list(flights)
+    while flying:
+        flight = min(flying, key=lambda one: one.time_s) if flying[1:] else flying[0]
+        if (time_s := flight.time_s) < until_s and flight.step(radios):
+            yield flight, time_s
+        else:
+            flying.remove(flight)
+
+
 def fly_together(
     missions: Sequence[Mission],
     streams: Streams,
     placements: Sequence[Placement],
     progress: Progress = lambda _: None,
 ) -> list[RunRecord]:
-    """Steps whichever deputy is the earliest."""
-    flights = [
-        Flight(mission, replace(streams, deputy=mission.config.formation.own), placement)
-        for mission, placement in zip(missions, placements, strict=True)
-    ]
-    radios, end_s = [f.radio for f in flights if f.radio], max(m.end_s for m in missions)
-    flying, shown_s = list(flights), -math.inf
-    while flying:
-        flight = min(flying, key=lambda one: one.time_s) if flying[1:] else flying[0]
-        if not flight.step(radios):
-            flying.remove(flight)
-        elif flight.due_s > shown_s:
+    missions = screened(missions, _nominal_truths)
+    flights = _flights(missions, streams, placements)
+    end_s, shown_s = max(mission.end_s for mission in missions), -math.inf
+    for flight, _ in stepped(flights):
+        if flight.due_s > shown_s:
             progress(min((shown_s := flight.due_s) / end_s, 1.0))
     records = [flight.record() for flight in flights]
     if not missions[0].world.formation:
         return records
     last_s = max(record.app.schedule.end_s for record in records)
     offsets = tuple(flight.offsets_until(last_s) for flight in flights)
-    return [replace(record, formation=offsets) for record in records]
+    return [replace(record, formation=offsets, missions=missions) for record in records]
 
 
 def fly(
@@ -157,6 +181,7 @@ def fly_all_nominal(
 ) -> list[RunRecord]:
     """The same apps, on the nominal truth: no errors, dispersions or faults, and no message is
     lost. Each is stepped when it asks, with perfect navigation."""
+    missions = screened(missions, _nominal_truths)
     placements = [Placement(mission.kernel, relay) for mission in missions]
     flown = fly_together([*map(_ideal, missions)], Streams(0), placements, progress)
     return [replace(one, mission=given) for one, given in zip(flown, missions, strict=True)]
@@ -166,6 +191,25 @@ def fly_nominal(
     mission: Mission, progress: Progress = lambda _: None, relay: Relay | None = None
 ) -> RunRecord:
     return fly_all_nominal([mission], progress, relay)[0]
+
+
+def nominal_flights(missions: Sequence[Mission]) -> list[Flight]:
+    """Those of `fly_all_nominal`, before their first step."""
+    return _flights([*map(_ideal, missions)], Streams(0), [Placement(m.kernel) for m in missions])
+
+
+def _nominal_truths(missions: Sequence[Mission], until_s: float) -> list[Formation]:
+    deque(stepped(flights := nominal_flights(missions), until_s), 0)
+    return [flight.truth_at(until_s) for flight in flights]
+
+
+def with_conjunctions(mission: AnyMission) -> AnyMission:
+    """Screened, as every flight would do again for itself. Raises InputError for a message that is
+    of some other satellite."""
+    members = screened(mission.members, _nominal_truths)
+    return (
+        replace(mission, members=members) if isinstance(mission, FormationMission) else members[0]
+    )
 
 
 def _ideal(mission: Mission) -> Mission:

@@ -1,5 +1,5 @@
 """The ground: it sends the scenario's telecommands, approves plans, announces the chief's burns,
-and uplinks ephemerides."""
+and uplinks ephemerides and conjunctions."""
 
 import math
 from bisect import insort
@@ -11,7 +11,7 @@ import numpy as np
 from flight import Event, EventKind, Fix, FlightPlan, InputError, Leg
 from flight.inputs.loads import MOST_STATES
 from flight.link.app_tables import pack_telecommand
-from flight.messages import Approve, ChiefBurn, NewEphemeris, Reject, Telecommand
+from flight.messages import Approve, ChiefBurn, NewConjunction, NewEphemeris, Reject, Telecommand
 from flight.vectors import as_vector, number_or_nan
 from ground_sim.mission.chief_burns import timed_burns
 from ground_sim.mission.mission import Mission
@@ -25,6 +25,7 @@ from ground_sim.truth.satellite import MOST_STEP_S
 
 _UPLINK_S = 1.0  # from an operator's decision to the spacecraft
 _ENDINGS = EventKind.PLAN_LAPSED, EventKind.PLAN_WITHDRAWN, EventKind.PLAN_BEGUN
+_AT_ONCE = 8  # the link queues only so many more telecommands for one step
 _OVERLAP = 1.25  # an ephemeris lasts so many times the interval between two
 
 
@@ -54,6 +55,15 @@ Order = Telecommand | tuple[float, Telecommand]  # the second is sent at its tim
 Operator = Callable[[Telemetry], Iterable[Order] | None]
 
 
+def conjunction_uplinks(mission: Mission) -> list[tuple[float, NewConjunction]]:
+    """Each with its time. One that is known from the start goes with the first cycle."""
+    first_s = mission.config.schedule.first_cycle_s
+    return [
+        ((one.notice.told_s or first_s) + k // _AT_ONCE * _UPLINK_S, one.telecommand)
+        for k, one in enumerate(mission.conjunctions or ())
+    ]
+
+
 class Ground:
     """Without an operator, it approves each plan once `approval_s` has passed."""
 
@@ -69,10 +79,11 @@ class Ground:
         self._burns = [
             t for t in timed_burns(mission.world, mission.period_s) if t.told_s is not None
         ]
-        notices = (
+        notices: list[tuple[float, Telecommand]] = [
             (t.told_s or 0.0, ChiefBurn(**vars(t.burn))) for t in self._burns if not t.is_configured
-        )
-        self._ordered: list[tuple[float, Telecommand]] = sorted(notices, key=lambda one: one[0])
+        ]
+        notices += conjunction_uplinks(mission)
+        self._ordered = sorted(notices, key=lambda one: one[0])
         self.next_s = self._next_s()  # when it next sends anything
 
     def hear(self, telemetry: Telemetry) -> None:

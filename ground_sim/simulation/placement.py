@@ -65,7 +65,8 @@ def _with_a_target(
             processor = stack.enter_context(
                 connected(place, mission.shape, mission.config.safety_s)
             )
-            if lack := processor.planner.lack(mission.needs, bool(mission.announced_burns)):
+            others = bool(mission.announced_burns or mission.world.conjunctions)
+            if lack := processor.planner.lack(mission.needs, others):
                 raise InputError(
                     f"--target {place}: its kernel, {processor.planner.shape.name}, lacks {lack}; "
                     "build its firmware again with unithrust codegen"

@@ -184,6 +184,7 @@ class RunRecord(Record):
     served: Served | None = None
     board: Board | None = None  # of that target, if it is emulated
     formation: tuple[Offsets, ...] = ()  # of all the deputies, where there are [[deputies]]
+    missions: tuple[Mission, ...] = ()  # of those, in the same order
 
     @property
     def events(self) -> list[Event]:

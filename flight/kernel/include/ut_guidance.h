@@ -41,6 +41,7 @@ extern "C" {
 #define UT_WITH_FIRING_SETS 0 /* minimum thrust and fuel */
 #define UT_WITH_CONE_ROWS 0   /* keep-out and pointing */
 #define UT_WITH_SPIRALS 0     /* any orbit, chosen times and minimum thrust */
+#define UT_WITH_AVOIDANCE 0   /* of conjunctions: keep-out and chosen times */
 #define UT_KEEP_OUT_ROWS (16 * UT_WITH_KEEP_OUT) /* half-spaces that all the slots share */
 #define UT_BURNS_MAY_OVERLAY (1 - UT_WITH_SEARCH)
 #define UT_WORKSPACE_DOUBLES \

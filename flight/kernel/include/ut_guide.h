@@ -87,6 +87,8 @@ typedef struct {
      * too. Otherwise a replan among neighbours keeps to its sides, on which they count. */
     int32_t has_turn;
     ut_formation formation;
+    int32_t conjunction_count; /* UT_WITH_AVOIDANCE, and not on a spiral */
+    int32_t padding;           /* it is not read */
 } ut_situation;
 
 /* A few firings, and the coast that follows them. */
@@ -104,6 +106,10 @@ typedef struct {
     int32_t coast_unsafe; /* a loss of thrust now would enter the sphere */
     int32_t scheduled;    /* 0 until the leg's slots have been laid */
     int32_t relaxation;   /* the enum ut_relaxation that gave the plan in force */
+    /* Bit j is set if plans are held to a side of conjunction j. The caller moves the bits as it
+     * changes its list. */
+    int32_t avoided;
+    int32_t threatened;   /* no plan has been found that clears them all */
     double scheduled_s, scheduled_a_m; /* when they were, and the chief's orbit then */
     double safe_by_s;                  /* when the escape manoeuvre ends */
     ut_keeping_cycle keeping;
@@ -111,8 +117,8 @@ typedef struct {
 
 /* All that guidance remembers. The caller owns it, and may store it and take it up again. Zero it
  * before the first call; slots of the caller's own go in then. For a later leg, zero it again and
- * set has_plan and disturbed. For a new target, window, end or burn of the chief, zero `search`
- * and set disturbed. */
+ * set has_plan and disturbed. For a new target, window, end, burn of the chief or list of
+ * conjunctions, zero `search` and set disturbed. */
 typedef struct {
     ut_in_force plan;
     ut_search search;
@@ -139,7 +145,9 @@ enum ut_relaxation {
     UT_RELAXED_SHORTER_COAST = 13,    /* station keeping */
     UT_RELAXED_ALONG_TRACK_ONLY = 14, /* station keeping */
     UT_RELAXED_ESCAPE = 15,           /* to a passively safe coast, with no target */
-    UT_RELAXED_FOLLOWING = 16         /* station keeping: it only repeats a burn of the chief */
+    UT_RELAXED_FOLLOWING = 16,        /* station keeping: it only repeats a burn of the chief */
+    UT_RELAXED_AVOIDANCE = 17,        /* it clears the conjunctions, with no target and no box */
+    UT_RELAXED_PARTIAL_AVOIDANCE = 18 /* the same, half of the way */
 };
 
 enum ut_event_kind {                  /* and its value */
@@ -160,7 +168,10 @@ enum ut_event_kind {                  /* and its value */
     UT_EVENT_FIRING_LIMITED = 14,   /* the seconds that passive safety took from the next burn */
     UT_EVENT_BUDGET_REACHED = 15,   /* the delta-v that is left does not cover the whole plan */
     UT_EVENT_SEARCH_UNFINISHED = 16, /* call again soon */
-    UT_EVENT_CONFLICT = 17           /* the plan in force comes too near to another satellite */
+    UT_EVENT_CONFLICT = 17,          /* the plan in force comes too near to another satellite */
+    UT_EVENT_AVOIDING = 18,          /* a further conjunction: the plan's delta-v */
+    UT_EVENT_AVOIDANCE_ENDED = 19,   /* it returns to its box or its target */
+    UT_EVENT_CONJUNCTION_THREATENED = 20 /* what the best plan lacks, as a share of the ellipse */
 };
 
 /* An event's cause is an enum ut_status, or one of these. */
@@ -190,8 +201,8 @@ typedef struct {
 } ut_report;
 
 /* One cycle. Reads stations[station_count], the no-thrust windows[window_count], the formation's
- * neighbours and known_burns, and fired[fired_count], which are the last orbit's firings in order;
- * each may be null if it is empty.
+ * neighbours and known_burns, conjunctions[conjunction_count], and fired[fired_count], which are
+ * the last orbit's firings in order; each may be null if it is empty.
  * Updates *guidance and writes *report. workspace[UT_GUIDE_WORKSPACE_DOUBLES] is scratch.
  *
  * If the budget runs out, the best checked plan so far is in force, or else the last one. With
@@ -202,8 +213,8 @@ typedef struct {
 int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
                  const ut_situation *situation, const ut_interval *windows,
                  const ut_interval *fired, const ut_neighbour *neighbours,
-                 const ut_known_burn *known_burns, ut_guidance *guidance, ut_report *report,
-                 double *workspace);
+                 const ut_known_burn *known_burns, const ut_conjunction *conjunctions,
+                 ut_guidance *guidance, ut_report *report, double *workspace);
 
 #ifdef __cplusplus
 }

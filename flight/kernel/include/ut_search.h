@@ -3,7 +3,7 @@
 #ifndef UT_SEARCH_STATE_H
 #define UT_SEARCH_STATE_H
 
-#include "ut_guidance.h"
+#include "ut_conjunction.h"
 
 /* Of the multi-start search. */
 typedef struct {
@@ -30,25 +30,39 @@ typedef struct {
     ut_recipe tried, best;
 } ut_choice_progress;
 
+/* On which a conjunction is passed, in units of its ellipse. A normal of zero is no side. */
+typedef struct {
+    double normal[2], radius;
+} ut_side_of_disc;
+
+typedef struct {
+    ut_side_of_disc at[UT_MOST_CONJUNCTIONS];
+} ut_sides;
+
 /* What the ranking knows of a plan. */
 typedef struct {
     ut_result result;
     int32_t relaxation, source;
     int32_t reaches, affordable;
+    double exposure; /* to the conjunctions */
     double shortfall, cost;
 } ut_rank;
 
 typedef struct {
     int32_t task;
     int32_t row, calls; /* of the table of relaxations, and the calls that it has taken */
-    int32_t window;     /* of a station-keeping cycle; of a spiral, the prices that are left */
+    /* Of a station-keeping cycle. For a spiral the prices left, and for a side the solves made. */
+    int32_t window;
     int32_t slots_due;
     int32_t ranked, adopted; /* whether there is a best plan, and whether it is in force */
     int32_t blocked;         /* whether the keep-out margin has had to give way */
+    int32_t most_sides;      /* that an attempt has had to choose: none, one, or several as 2 */
+    int32_t stands;          /* whether the avoidance under way still does on its own slots */
     double unsafe_m_s;       /* of the plan on chosen slots, if that is not passively safe */
     ut_rank best;
     ut_choice_progress choice;
     ut_start_progress starts;
+    ut_sides sides;
 } ut_search;
 
 #endif

@@ -188,8 +188,8 @@ static void guide(uint16_t sequence, const link_token *token)
     paint_stack();
     const uint32_t began = board_ticks();
     (void)ut_guide(&call.settings, call.stations, &call.situation, call.windows, call.fired,
-                   call.neighbours, call.known_burns, &call.guidance, &call.report,
-                   scratch.workspace); /* the report has the status */
+                   call.neighbours, call.known_burns, call.conjunctions, &call.guidance,
+                   &call.report, scratch.workspace); /* the report has the status */
     if (!measure_cost(began, &cost)) { /* MC/DC: as in measure_cost. */
         return;
     }

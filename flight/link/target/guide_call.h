@@ -16,6 +16,7 @@ typedef struct {
     ut_interval windows[LINK_MOST_WINDOWS], fired[LINK_MOST_FIRED];
     ut_known_burn known_burns[UT_MOST_KNOWN_BURNS * (LINK_MOST_NEIGHBOURS + 1u)];
     ut_neighbour neighbours[LINK_MOST_NEIGHBOURS + 1u]; /* C has no empty array */
+    ut_conjunction conjunctions[LINK_MOST_CONJUNCTIONS + 1u];
     ut_guidance guidance;
     ut_report report;
 } guide_call;
@@ -60,6 +61,7 @@ static bool guide_take_call(link_packet *packet, guide_call *call)
            GUIDE_TAKE(thrusts, own->search.starts.slot_count, own->thrusts) &&
            GUIDE_TAKE(known_burn, call->situation.formation.burn_count, call->known_burns) &&
            GUIDE_TAKE(neighbour, call->situation.formation.neighbour_count, call->neighbours) &&
+           GUIDE_TAKE(conjunction, call->situation.conjunction_count, call->conjunctions) &&
            (packet->size == 0u ||
             link_take(packet, link_pointing_fields, &call->settings.pointing)) &&
            packet->size == 0u;

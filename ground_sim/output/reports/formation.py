@@ -7,6 +7,7 @@ import numpy as np
 from ground_sim.output.key_figures import formation_facts
 from ground_sim.output.reports.chart import GREY, RED, Chart, text, thinned
 from ground_sim.output.reports.clock import Clock
+from ground_sim.output.reports.conjunction_charts import conjunctions
 from ground_sim.output.reports.page import Page, Section, Table
 from ground_sim.results.formation import FormationResult
 
@@ -20,7 +21,14 @@ _LAST_ORBITS = 15
 
 
 def formation_report(result: FormationResult) -> str:
-    sections = _relative_orbits(result), _closest(result), _delta_v(result), *_tables(result)
+    avoided = (section for run in result.runs for section in conjunctions(run))
+    sections = (
+        _relative_orbits(result),
+        _closest(result),
+        *avoided,
+        _delta_v(result),
+        *_tables(result),
+    )
     mission, facts = result.mission, formation_facts(result)
     shown = [section for section in sections if section]
     return Page(mission.scenario.name, *result.verdict, facts, shown, mission.warnings).html()

@@ -3,6 +3,7 @@
 from ground_sim.output.key_figures import facts
 from ground_sim.output.reports import leg_charts, motion_charts, safety_charts, thrust_charts
 from ground_sim.output.reports.clock import Clock
+from ground_sim.output.reports.conjunction_charts import conjunctions
 from ground_sim.output.reports.page import Page
 from ground_sim.output.reports.pointing_charts import pointing
 from ground_sim.output.reports.timing_charts import cycle_times
@@ -16,6 +17,7 @@ def flight_report(result: Result) -> str:
     relative, virtual = not all(climbs), result.mission.world.chief.virtual
     sections = [
         altitude if any(climbs) else None,
+        *(conjunctions(result) if isinstance(result, RunResult) else ()),
         *leg_charts.boxes(result),
         motion_charts.elements(result) if relative and not only_station_keeping else None,
         leg_charts.cumulative_delta_v(result),

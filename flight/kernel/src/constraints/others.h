@@ -5,6 +5,12 @@
 #include <stddef.h>
 
 #include "model/model.h"
+#include "ut_conjunction.h"
+
+/* The side on which a plan passes a conjunction: gradient . roe(time_s) >= least_m. */
+typedef struct {
+    double time_s, gradient[6], least_m;
+} ut_conjunction_row;
 
 typedef struct {
     ut_formation formation;
@@ -13,6 +19,8 @@ typedef struct {
     const double *roe_m; /* the deputy's about the chief, whatever orbit a plan is made about */
     ut_work *work;
     bool far; /* on a long drift: the chief's sphere is out of reach */
+    int row_count;
+    ut_conjunction_row rows[UT_WITH_AVOIDANCE ? UT_MOST_CONJUNCTIONS : 1];
 } ut_others;
 
 /* False if a value is out of its range, or needs an option that this kernel lacks. */

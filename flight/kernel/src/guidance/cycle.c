@@ -24,6 +24,7 @@ void ut_copy_candidate(ut_cycle *cycle, const ut_candidate *from, ut_candidate *
     to->request = from->request;
     to->rank = from->rank;
     to->keeping = from->keeping;
+    to->avoided = from->avoided;
     ut_copy_slots(&from->slots, &to->slots);
     copy_burns(cycle, from, to->burns);
 }

@@ -7,8 +7,16 @@
 #include "search/transcription.h"
 
 #define UT_ROUNDING_S 1e-6
+#define UT_SAME_EXPOSURE 5e-3 /* of an ellipse: the margin that is kept for the model's error */
 
-typedef enum { UT_NO_TASK, UT_TRANSFER, UT_STATION_KEEPING, UT_ESCAPE, UT_SPIRAL } ut_task;
+typedef enum {
+    UT_NO_TASK,
+    UT_TRANSFER,
+    UT_STATION_KEEPING,
+    UT_ESCAPE,
+    UT_SPIRAL,
+    UT_AVOIDANCE
+} ut_task;
 
 /* Where a plan's slots come from. */
 typedef enum {
@@ -27,8 +35,8 @@ typedef struct {
     int32_t relaxation;
     ut_source source;
     /* A share of the keep-out margin, of the transfer that the delta-v would pay for, of the time
-     * that is left, of the longest coast, or of a spiral's slots; an escape's number of slots; or
-     * the width of the window in which the chief is followed. */
+     * that is left, of the longest coast, or of a spiral's slots; an escape's number of slots; the
+     * width of the window in which the chief is followed; or the start of an avoidance. */
     double amount;
 } ut_attempt;
 
@@ -39,6 +47,7 @@ typedef struct {
     ut_burn *burns;
     ut_rank rank;
     ut_keeping_cycle keeping;
+    uint32_t avoided; /* as in ut_in_force, for a plan of the task UT_AVOIDANCE */
 } ut_candidate;
 
 typedef struct {
@@ -46,11 +55,13 @@ typedef struct {
     const ut_station *stations;
     const ut_situation *now;
     const ut_interval *windows, *fired;
+    const ut_conjunction *conjunctions;
     ut_guidance *guidance;
     ut_report *report;
     ut_budget budget;
     ut_rules *rules; /* of pointing, or null */
     ut_others others;
+    ut_sides sides; /* of the conjunctions, to which each plan is held */
 
     ut_plan_request request; /* the situation's, with the sphere that this cycle keeps to */
     bool far;                /* whether plans are made about the orbit of a long drift */
@@ -95,6 +106,26 @@ static inline bool ut_has_neighbours(const ut_cycle *cycle)
 static inline bool ut_has_obstacles(const ut_cycle *cycle)
 {
     return !cycle->far || ut_has_neighbours(cycle);
+}
+
+static inline bool ut_has_no_target(int32_t relaxation)
+{
+    return ut_within(relaxation, UT_RELAXED_AVOIDANCE, UT_RELAXED_PARTIAL_AVOIDANCE);
+}
+
+static inline bool ut_is_held(const ut_side_of_disc *side)
+{
+    return ut_dot(side->normal, side->normal, 2) > 0.0;
+}
+
+/* One bit for each. */
+static inline uint32_t ut_held_sides(const ut_sides *sides)
+{
+    uint32_t held = 0u;
+    for (uint32_t j = 0u; j < UT_MOST_CONJUNCTIONS; j++) {
+        held |= ut_is_held(&sides->at[j]) ? 1u << j : 0u;
+    }
+    return held;
 }
 
 static inline ut_attitude ut_held_attitude(const ut_situation *now)

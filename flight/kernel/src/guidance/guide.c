@@ -1,7 +1,8 @@
 /* The function of ut_guide.h. */
 #include "constraints/hardware.h"
+#include "guidance/avoidance_decision.h"
 #include "guidance/decision.h"
-#include "guidance/frame.h"
+#include "guidance/encounters.h"
 #include "guidance/relaxations.h"
 #include "guidance/safeguards.h"
 #include "guidance/spiral_decision.h"
@@ -9,6 +10,7 @@
 #include "model/aims.h"
 
 #define SEARCH_SHARE 0.95 /* of the work. The rest is for the safeguards */
+#define MOST_CONJUNCTIONS (UT_WITH_AVOIDANCE ? UT_MOST_CONJUNCTIONS : 0u)
 
 typedef char workspace_holds_the_cones[sizeof(ut_directions) == 32u * sizeof(double) ? 1 : -1];
 
@@ -52,7 +54,8 @@ static bool situation_valid(const ut_situation *now)
            ut_norm3(now->thrust_axis) <= 2.0 &&
            ut_within(now->nominal_mass_kg, 0.0, request->mass_kg) && now->work >= 0.0 &&
            is_count(now->mode, UT_STAND_BY) && is_count(now->window_count, UT_MOST_ENTRIES) &&
-           is_count(now->fired_count, UT_MOST_ENTRIES);
+           is_count(now->fired_count, UT_MOST_ENTRIES) &&
+           is_count(now->conjunction_count, now->spiral == 0 ? MOST_CONJUNCTIONS : 0u);
 }
 
 static bool request_valid(ut_cycle *cycle)
@@ -62,9 +65,10 @@ static bool request_valid(ut_cycle *cycle)
     ut_problem problem;
     const bool needs_fuel =
         ut_times_chosen(cycle) || ut_keeps_station(cycle) || ut_has_rules(cycle) ||
-        ut_spirals(cycle) || ut_has_neighbours(cycle);
+        ut_spirals(cycle) || ut_has_neighbours(cycle) || ut_conjunction_count(cycle) > 0;
     return ut_problem_begin(&problem, &frame.request, &none, &cycle->budget.work) &&
-           (ut_is_fuel(&frame.request) || !needs_fuel);
+           (ut_is_fuel(&frame.request) || !needs_fuel) &&
+           UT_IF(UT_WITH_AVOIDANCE, ut_conjunctions_valid(cycle), true);
 }
 
 /* Gives the cycle its pointing rules, if it has any. False if they are not valid. */
@@ -136,6 +140,20 @@ static void demand_half_the_margin(ut_plan_request *request)
     request->keep_out_margin_m -= demanded_m;
 }
 
+static void fly_the_leg(ut_cycle *cycle)
+{
+    if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {
+        ut_begin_search(cycle, UT_NO_TASK);
+        ut_stop_thrust(cycle);
+    } else if (ut_keeps_station(cycle)) {
+        ut_decide_station_keeping(cycle);
+    } else if (ut_spirals(cycle)) {
+        UT_IF(UT_WITH_SPIRALS, ut_decide_spiral(cycle), (void)0);
+    } else {
+        ut_decide_transfer(cycle);
+    }
+}
+
 static void fly(ut_cycle *cycle)
 {
     ut_in_force *plan = &cycle->guidance->plan;
@@ -152,16 +170,13 @@ static void fly(ut_cycle *cycle)
     }
     if (cycle->now->mode == UT_STAND_BY) {
         cycle->overdue = true;
-    } else if (cycle->now->safety_only != 0 && !ut_coast_enters(cycle)) {
-        ut_begin_search(cycle, UT_NO_TASK);
-        ut_stop_thrust(cycle);
-    } else if (ut_keeps_station(cycle)) {
-        ut_decide_station_keeping(cycle);
-    } else if (ut_spirals(cycle)) {
-        UT_IF(UT_WITH_SPIRALS, ut_decide_spiral(cycle), (void)0);
-    } else {
-        ut_decide_transfer(cycle);
+        return;
     }
+    const bool taken_over = UT_IF(UT_WITH_AVOIDANCE, ut_conjunction_takes_over(cycle), false);
+    if (!taken_over) {
+        fly_the_leg(cycle);
+    }
+    UT_IF(UT_WITH_AVOIDANCE, ut_decide_avoidance(cycle, taken_over), (void)0);
 }
 
 static void guide(ut_cycle *cycle)
@@ -196,8 +211,8 @@ static void guide(ut_cycle *cycle)
 int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
                  const ut_situation *situation, const ut_interval *windows,
                  const ut_interval *fired, const ut_neighbour *neighbours,
-                 const ut_known_burn *known_burns, ut_guidance *guidance, ut_report *report,
-                 double *workspace)
+                 const ut_known_burn *known_burns, const ut_conjunction *conjunctions,
+                 ut_guidance *guidance, ut_report *report, double *workspace)
 {
     ut_cycle cycle = {
         .settings = settings,
@@ -205,11 +220,16 @@ int32_t ut_guide(const ut_settings *settings, const ut_station *stations,
         .now = situation,
         .windows = windows,
         .fired = fired,
+        .conjunctions = conjunctions,
         .guidance = guidance,
         .report = report,
         .budget = {{0.0, 0.0}, &guidance->search, guidance->thrusts},
-        .others = {situation->formation, neighbours, known_burns, situation->request.roe_m,
-                   &cycle.budget.work, is_far(settings, situation)},
+        .others = {.formation = situation->formation,
+                   .neighbours = neighbours,
+                   .burns = known_burns,
+                   .roe_m = situation->request.roe_m,
+                   .work = &cycle.budget.work,
+                   .far = is_far(settings, situation)},
         .request = situation->request,
         .far = is_far(settings, situation),
         .in_force = {guidance->slots, 0},

@@ -1,7 +1,8 @@
 #include "guidance/relaxations.h"
 
+#include "guidance/avoidance.h"
+#include "guidance/encounters.h"
 #include "guidance/escape.h"
-#include "guidance/solve.h"
 #include "guidance/spiral.h"
 #include "guidance/station_keeping.h"
 #include "guidance/transfer.h"
@@ -31,6 +32,10 @@ typedef enum {
     IF_LEAVING_BOX,
     IF_CHIEF_BURNS, /* and no plan follows it within the box */
     IF_WASTEFUL, /* a spiral's plan costs more than its slots were priced at */
+    IF_UNDER_WAY, /* nothing has disturbed an avoidance, and it has slots left */
+    IF_TO_TARGET, /* the leg is a transfer */
+    IF_AWAY,      /* no plan that keeps to the target clears the conjunctions */
+    IF_CHOOSING,  /* and one that does not is to have its switching times chosen */
     IF_NO_PLAN,
     IF_BEATABLE /* there is none that costs nothing */
 } condition;
@@ -87,6 +92,21 @@ static const struct {
     {UT_SPIRAL, IF_WASTEFUL, {UT_RELAXED_NOTHING, UT_CHOSEN, 0.65}},
     {UT_SPIRAL, IF_NO_PLAN, {UT_RELAXED_NOTHING, UT_GRID, 0.2}},
 
+    {UT_AVOIDANCE, IF_UNDER_WAY, {UT_RELAXED_AVOIDANCE, UT_IN_FORCE, 0.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_GRID, 0.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_GRID, 1.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_GRID, 2.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_GRID, 3.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_GRID, 4.0}},
+    {UT_AVOIDANCE, IF_TO_TARGET, {UT_RELAXED_NOTHING, UT_IN_FORCE, 0.0}},
+    {UT_AVOIDANCE, IF_AWAY, {UT_RELAXED_AVOIDANCE, UT_GRID, 0.0}},
+    {UT_AVOIDANCE, IF_AWAY, {UT_RELAXED_AVOIDANCE, UT_GRID, 1.0}},
+    {UT_AVOIDANCE, IF_AWAY, {UT_RELAXED_AVOIDANCE, UT_GRID, 2.0}},
+    {UT_AVOIDANCE, IF_AWAY, {UT_RELAXED_AVOIDANCE, UT_GRID, 3.0}},
+    {UT_AVOIDANCE, IF_AWAY, {UT_RELAXED_AVOIDANCE, UT_GRID, 4.0}},
+    {UT_AVOIDANCE, IF_CHOOSING, {UT_RELAXED_AVOIDANCE, UT_CHOSEN, 0.0}},
+    {UT_AVOIDANCE, IF_NO_PLAN, {UT_RELAXED_PARTIAL_AVOIDANCE, UT_GRID, 0.0}},
+
     {UT_ESCAPE, ALWAYS, {UT_RELAXED_ESCAPE, UT_IN_FORCE, 0.0}},
     {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 1.0}},
     {UT_ESCAPE, IF_BEATABLE, {UT_RELAXED_ESCAPE, UT_GRID, 2.0}},
@@ -97,13 +117,17 @@ static const struct {
 
 #define ROWS (sizeof table / sizeof table[0])
 
-/* The ranking. A plan that gives up more than the best must make good a shortfall: the miss, or the
- * excursion from the box. Among equals, the cost decides. */
+/* The ranking. The conjunctions come first. Then a plan that gives up more than the best must make
+ * good a shortfall: the miss, or the excursion from the box. Among equals, the cost decides. */
 static bool is_better(const ut_rank *plan, const ut_rank *best)
 {
     /* MC/DC: only another planner, on a host, fails to answer. */
     if (!(ut_flyable(plan) && ut_flyable(best))) {
         return ut_flyable(plan) || (!ut_flyable(best) && plan->result.status == UT_NO_ANSWER);
+    }
+    if ((plan->exposure > 0.0) != (best->exposure > 0.0) ||
+        fabs(plan->exposure - best->exposure) > UT_SAME_EXPOSURE) {
+        return plan->exposure < best->exposure;
     }
     if (plan->reaches != best->reaches) {
         return plan->reaches != 0;
@@ -145,8 +169,35 @@ static bool is_due(const ut_cycle *cycle)
     return search->slots_due != 0 && !will_do;
 }
 
-static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
+/* Each conjunction that needs a side doubles the starts, up to four. */
+static bool applies_to_avoidance(const ut_cycle *cycle, condition when, double start)
 {
+    const ut_search *search = &cycle->guidance->search;
+    const ut_in_force *plan = &cycle->guidance->plan;
+    const ut_rank *best = &search->best;
+    const bool clear = has_flyable(search) && best->exposure == 0.0;
+    const bool away = ut_has_no_target(best->relaxation);
+    const bool has_target = !ut_keeps_station(cycle) && cycle->now->safety_only == 0;
+    if (start > 2.0 * search->most_sides || search->stands != 0) {
+        return false;
+    }
+    switch (when) {
+    case IF_UNDER_WAY:
+        return ut_has_no_target(plan->relaxation) && plan->disturbed == 0;
+    case IF_TO_TARGET:
+        return has_target;
+    case IF_AWAY:
+        return away || !clear;
+    case IF_CHOOSING:
+        return away && has_flyable(search) && best->cost > 0.0 && ut_times_chosen(cycle);
+    default:
+        return !has_flyable(search);
+    }
+}
+
+static bool applies(const ut_cycle *cycle, condition when, const ut_attempt *attempt)
+{
+    const int32_t relaxation = attempt->relaxation;
     const ut_search *search = &cycle->guidance->search;
     const ut_in_force *plan = &cycle->guidance->plan;
     const ut_plan_request *request = &cycle->request;
@@ -154,6 +205,9 @@ static bool applies(const ut_cycle *cycle, condition when, int32_t relaxation)
     const bool replan = plan->has_plan != 0, fuel = request->planner == UT_FUEL;
     const bool flyable = has_flyable(search);
     const bool blocked = search->ranked != 0 && best->result.status == UT_NO_CLEAR_PATH;
+    if (UT_WITH_AVOIDANCE && search->task == (int32_t)UT_AVOIDANCE) {
+        return applies_to_avoidance(cycle, when, attempt->amount);
+    }
     switch (when) {
     case IF_IN_FORCE:
         return replan || search->slots_due == 0;
@@ -210,9 +264,22 @@ static bool try_for_the_task(ut_cycle *cycle, const ut_attempt *attempt)
         return ut_try_escape(cycle, attempt);
     case UT_SPIRAL:
         return UT_IF(UT_WITH_SPIRALS, ut_try_spiral(cycle, attempt), false);
+    case UT_AVOIDANCE:
+        return UT_IF(UT_WITH_AVOIDANCE, ut_try_avoidance(cycle, attempt), false);
     default:
         return ut_try_keeping(cycle, attempt);
     }
+}
+
+/* A plan of the leg's own is judged only by the conjunctions to whose sides it was held. */
+static double exposure_of_trial(ut_cycle *cycle)
+{
+    const ut_candidate *trial = &cycle->trial;
+    const bool avoids = cycle->guidance->search.task == (int32_t)UT_AVOIDANCE;
+    const uint32_t which = avoids ? UT_ALL_CONJUNCTIONS : ut_held_sides(&cycle->sides);
+    (void)trial, (void)which;
+    return UT_IF(UT_WITH_AVOIDANCE,
+                 ut_exposure(cycle, &trial->request, ut_plan_of(trial), which, false), 0.0);
 }
 
 /* False if the planner has not answered, and so will answer no other attempt. */
@@ -223,6 +290,9 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
     *rank = (ut_rank){.relaxation = attempt->relaxation, .source = (int32_t)attempt->source};
     const bool made = try_for_the_task(cycle, attempt);
     const bool decided = made && (ut_flyable(rank) || !ut_cut_off(cycle));
+    if (made && ut_flyable(rank) && ut_conjunction_count(cycle) > 0) {
+        rank->exposure = exposure_of_trial(cycle);
+    }
     if (decided && (search->ranked == 0 || is_better(rank, &search->best))) {
         ut_copy_candidate(cycle, &cycle->trial, &cycle->best);
         search->best = *rank;
@@ -257,7 +327,7 @@ bool ut_continue_search(ut_cycle *cycle)
         const ut_attempt *attempt = &table[row].attempt;
         const bool resumed = row == (uint32_t)search->row && search->calls != 0;
         if ((int32_t)table[row].task != search->task ||
-            !(resumed || applies(cycle, table[row].when, attempt->relaxation))) {
+            !(resumed || applies(cycle, table[row].when, attempt))) {
             continue;
         }
         if (!resumed) {
@@ -275,6 +345,9 @@ bool ut_continue_search(ut_cycle *cycle)
                 move_to(search, row + 1u);
             }
             return false;
+        }
+        if (table[row].when == IF_UNDER_WAY) {
+            search->stands = has_flyable(search) && search->best.exposure == 0.0;
         }
     }
     return true;

@@ -1,6 +1,6 @@
 #include "guidance/solve.h"
 
-#include "guidance/frame.h"
+#include "guidance/encounters.h"
 #include "guidance/planner.h"
 
 #define MISS_WEIGHT 0.05 /* m/s for each square metre: it trades about 5 cm of miss for delta-v */
@@ -63,8 +63,10 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
     }
     ut_slots slots = ut_slots_in(cycle, &frame, candidate->slots.at);
     slots.guess_rtn_n = frame.request.has_guess != 0 ? cycle->guess_rtn_n : NULL;
+    UT_IF(UT_WITH_AVOIDANCE, ut_write_sides(cycle, &frame), (void)0);
     ut_ask_for_plan(&frame.request, &slots, result, candidate->burns, cycle->workspace,
                     &cycle->budget);
+    cycle->others.row_count = 0; /* they hold about this frame alone */
     cycle->report->solves++; /* Eva: the table bounds the solves, and each has a cap. */
     cycle->report->iterations += result->iterations;
     if (!ut_cut_off(cycle) && frame.request.keep_out_m > 0.0) {

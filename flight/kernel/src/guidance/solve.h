@@ -17,6 +17,11 @@ static inline ut_guess ut_plan_in_force(const ut_cycle *cycle)
     return (ut_guess){cycle->guidance->burns, ut_burn_count(cycle)};
 }
 
+static inline ut_guess ut_plan_of(const ut_candidate *plan)
+{
+    return (ut_guess){plan->burns, ut_planned_slots(plan)};
+}
+
 /* As a delta-v. */
 double ut_impulse_bit_of(const ut_plan_request *request);
 

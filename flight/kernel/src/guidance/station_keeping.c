@@ -311,7 +311,7 @@ static bool try_following(ut_cycle *cycle, const ut_box *box, const ut_following
         return true;
     }
     ut_drop_idle_slots(trial);
-    const ut_guess plan = {trial->burns, ut_planned_slots(trial)};
+    const ut_guess plan = ut_plan_of(trial);
     find_shares(cycle, box, plan, window.end_s, trial->keeping.shares);
     const double after_s = next->endless ? 0.0 : 0.5 * box->period_s;
     find_shares(cycle, box, plan, window.end_s + after_s, shares);
@@ -354,7 +354,7 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     ut_drop_idle_slots(trial);
     const double soon_s = is_hurried(cycle, &box) ? 0.25 * box.period_s : lead_s(cycle, &box);
     find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
-    find_shares(cycle, &box, (ut_guess){trial->burns, ut_planned_slots(trial)},
+    find_shares(cycle, &box, ut_plan_of(trial),
                 trial->request.end_s, trial->keeping.shares);
     for (int i = 0; i < 6; i++) {
         const double allowed = ut_max(unavoidable[i] + NOTICED_SHARE, UT_BOX_PLANNED);

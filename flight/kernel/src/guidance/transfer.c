@@ -83,7 +83,7 @@ static ut_guess guess_of(const ut_cycle *cycle, const ut_attempt *attempt)
     const bool follows_on =
         ut_within(relaxation, UT_RELAXED_LESS_TERMINAL_RESERVE, UT_RELAXED_NO_RESERVE) &&
         cycle->has_best && ut_flyable(&cycle->best.rank);
-    return follows_on ? (ut_guess){cycle->best.burns, ut_planned_slots(&cycle->best)}
+    return follows_on ? ut_plan_of(&cycle->best)
                       : ut_plan_in_force(cycle);
 }
 
@@ -183,7 +183,7 @@ void ut_make_time_to_turn(ut_cycle *cycle)
         later->request = trial->request;
         later->rank = trial->rank;
         ut_solve_candidate(cycle, later, later->slots.count,
-                           (ut_guess){trial->burns, ut_planned_slots(trial)});
+                           ut_plan_of(trial));
         /* MC/DC: the seeded inputs delay no plan that is proven to miss. */
         if (!ut_flyable(&later->rank) || (reaches(&trial->rank) && !reaches(&later->rank))) {
             return;

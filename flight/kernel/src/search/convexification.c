@@ -5,6 +5,7 @@
 
 #include "constraints/rules.h"
 #include "search/aiming.h"
+#include "search/conjunction_rows.h"
 #include "search/firing_set.h"
 #include "search/min_thrust.h"
 #include "search/shared_rows.h"
@@ -70,6 +71,7 @@ static bool restart(const ut_iterate *iterate)
     iterate->convex->fuel = (ut_fuel_state){.ramp = 0.0};
     iterate->convex->first_reserved = 0;
     ut_transcribe(iterate->problem, iterate->convex);
+    UT_IF(UT_WITH_AVOIDANCE, ut_add_conjunction_rows(iterate), (void)0);
     iterate->result->rounds++; /* Eva: a plan restarts at most twice. */
     if (ut_solve_first(iterate->convex) > UT_INFEASIBLE) {
         return false;
@@ -88,7 +90,8 @@ static bool descend_from_firing_set(const ut_iterate *iterate, const ut_zones *z
     const double free_m_s = convex->fuel.delta_v;
     const bool out_of_reach =
         convex->softness > 0.0 && iterate->problem->request->miss_weight == 0.0;
-    if (bit_m_s == 0.0 || out_of_reach) {
+    const bool only_avoids = ut_fixed_rows(convex) > 6 && iterate->problem->request->free == 63;
+    if (bit_m_s == 0.0 || out_of_reach || only_avoids) {
         return false;
     }
     const int most_iterations = convex->max_iterations;
@@ -112,7 +115,7 @@ bool ut_convexify(const ut_iterate *iterate, const ut_zones *zones, bool has_gue
     if (!settled) {
         descend(iterate, zones, first, best);
     }
-    const bool blocked = ut_rows(iterate->convex) > 6;
+    const bool blocked = ut_rows(iterate->convex) > ut_fixed_rows(iterate->convex);
     /* Neighbours count on a replan to pass them on the same side. */
     const bool bound =
         has_guess && best->keeps_margins && ut_neighbour_count(ut_others_of(iterate->problem)) > 0;

@@ -31,7 +31,7 @@ static const moves none = {{0}, 0};
 static double primer_length(const ut_subproblem *convex, int k)
 {
     double p[3];
-    ut_primer(convex, k, 6, p);
+    ut_primer(convex, k, ut_fixed_rows(convex), p);
     return sqrt(ut_steer(convex, k, 0.0, p));
 }
 

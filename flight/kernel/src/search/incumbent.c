@@ -1,10 +1,12 @@
 #include "search/incumbent.h"
 
 #include "constraints/clearance.h"
+#include "constraints/conjunctions.h"
 #include "constraints/rules.h"
 #include "constraints/terminal.h"
 
 #define FIRINGS_MISS_M 0.5
+#define CONJUNCTION_PRICE 2e-3 /* in m/s for each metre: about what a late manoeuvre pays */
 
 static ut_burn *kept_burns(const ut_subproblem *convex)
 {
@@ -26,7 +28,10 @@ double ut_plan_cost(const ut_plan_request *request, const ut_result *result)
 
 void ut_consider(const ut_iterate *iterate, bool keeps_margins, ut_incumbent *best)
 {
-    const double own_cost = ut_plan_cost(iterate->problem->request, iterate->result);
+    const double violation_m =
+        UT_IF(UT_WITH_AVOIDANCE, ut_conjunction_violation_m(iterate->problem, iterate->burns), 0.0);
+    const double own_cost =
+        ut_plan_cost(iterate->problem->request, iterate->result) + CONJUNCTION_PRICE * violation_m;
     const double cost = keeps_margins ? own_cost : 4.0 * own_cost + UT_IN_MARGIN_COST;
     ut_charge(iterate->problem->work, UT_ENTRY_WORK, 2.0 * iterate->convex->count);
     if (cost < best->cost && ut_obeys_rules(iterate->problem, iterate->burns) &&

@@ -1,5 +1,6 @@
 #include "search/min_thrust.h"
 
+#include "constraints/conjunctions.h"
 #include "constraints/terminal.h"
 
 #define NEAR_ENOUGH_M 0.02
@@ -77,11 +78,14 @@ ut_change ut_correct_firings(const ut_iterate *iterate, int *reshapes)
     }
     ut_charge(convex->work, UT_EFFECT_WORK, convex->count);
     corrected_goal(iterate, goal);
-    if (ut_distance6(goal, convex->goal) <= NEAR_ENOUGH_M) {
-        return UT_UNCHANGED;
-    }
-    if (close_slots(convex, iterate->burns)) {
+    const bool arrives = ut_distance6(goal, convex->goal) <= NEAR_ENOUGH_M;
+    const double violation_m =
+        UT_IF(UT_WITH_AVOIDANCE, ut_conjunction_violation_m(iterate->problem, iterate->burns), 0.0);
+    if ((!arrives || violation_m > NEAR_ENOUGH_M) && close_slots(convex, iterate->burns)) {
         return UT_ROWS_CHANGED;
+    }
+    if (arrives) {
+        return UT_UNCHANGED;
     }
     for (int k = 0; k < convex->count; k++) {
         if (dropped(&convex->columns[k], &iterate->burns[k])) {

@@ -5,6 +5,7 @@
 #include "constraints/check.h"
 #include "constraints/terminal.h"
 #include "search/aiming.h"
+#include "search/conjunction_rows.h"
 #include "search/search.h"
 #include "solvers/convex.h"
 #include "solvers/fuel_solver.h"
@@ -36,6 +37,7 @@ static int32_t solve(const ut_iterate *iterate)
     ut_subproblem *convex = iterate->convex;
     ut_result *result = iterate->result;
     ut_transcribe(iterate->problem, convex);
+    UT_IF(UT_WITH_AVOIDANCE, ut_add_conjunction_rows(iterate), (void)0);
     int32_t status = ut_rules_of(iterate->problem) != NULL
                          ? UT_IF(UT_WITH_POINTING, ut_solve_aimed(iterate), UT_BAD_REQUEST)
                          : ut_solve_first(convex);

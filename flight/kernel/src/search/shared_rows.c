@@ -1,17 +1,15 @@
 #include "search/shared_rows.h"
 
-#include "constraints/half_space.h"
-
 #define SAME_RAD 0.02 /* a new row this near an old one replaces it */
 #define SMALL_GAIN 2e-3
 #define AT_END_S 1e-3 /* a minimum this near an arc's end lies on it */
 #define FAR_M 1e9
 
-/* The rows of the next iteration, from 6 on. */
+/* The rows of the next iteration, from the first on that is not fixed. */
 typedef struct {
     const ut_zones *zones;
     ut_row_point points[UT_ROWS];
-    int rows;
+    int first, rows;
 } shortlist;
 
 static void enlist(shortlist *list, const ut_row_point *point)
@@ -19,8 +17,8 @@ static void enlist(shortlist *list, const ut_row_point *point)
     /*@ assert list->rows <= 22; */ /* Eva: it grows only below, up to UT_ROWS. */
     const double same_s =
         ut_step_s(&list->zones->at[point->zone].problem->model, point->time_s, SAME_RAD);
-    int worst = 6;
-    for (int j = 6; j < list->rows; j++) {
+    int worst = list->first;
+    for (int j = list->first; j < list->rows; j++) {
         const ut_row_point *listed = &list->points[j];
         if (listed->zone == point->zone && fabs(listed->time_s - point->time_s) < same_s) {
             return;
@@ -123,8 +121,7 @@ static void face_guess(const ut_zone *zone, const ut_approach *at, double *norma
     }
 }
 
-/* A half-space as a row of the subproblem: the state is eliminated by the slots' effects. */
-static void write_row(const ut_iterate *iterate, int row, const ut_half_space *half)
+void ut_write_shared_row(const ut_iterate *iterate, int row, const ut_half_space *half)
 {
     const ut_problem *problem = iterate->problem;
     ut_subproblem *convex = iterate->convex;
@@ -159,13 +156,14 @@ static void linearise(const ut_iterate *iterate, ut_shared_rows *rows, int row)
     }
     const ut_half_space half =
         ut_half_space_of(zone, iterate->burns, slot, &at, point->normal);
-    write_row(iterate, row, &half);
+    ut_write_shared_row(iterate, row, &half);
 }
 
 ut_change ut_relinearise_shared(const ut_iterate *iterate, ut_shared_rows *rows, bool settle)
 {
     ut_subproblem *convex = iterate->convex;
-    shortlist list = {.zones = rows->zones, .rows = 6};
+    const int first = ut_fixed_rows(convex);
+    shortlist list = {.zones = rows->zones, .first = first, .rows = first};
     rows->keeps_margins = true;
     for (int i = 0; i < rows->zones->count; i++) {
         if (!list_approaches(i, iterate->burns, &list)) {
@@ -173,13 +171,13 @@ ut_change ut_relinearise_shared(const ut_iterate *iterate, ut_shared_rows *rows,
         }
     }
     const double cost = convex->point.value;
-    const bool gaining = convex->rows > 6 && (rows->side != UT_SIDE_FOUND ||
-                                              fabs(cost - rows->cost) > SMALL_GAIN * cost);
+    const bool gaining = convex->rows > first && (rows->side != UT_SIDE_FOUND ||
+                                                  fabs(cost - rows->cost) > SMALL_GAIN * cost);
     if (rows->keeps_margins && (settle || !gaining)) {
         return UT_UNCHANGED;
     }
     /* The old rows stay while there is room, or the path would swing back through them. */
-    for (int j = 6; j < convex->rows && !ut_out_of_work(convex->work); j++) {
+    for (int j = first; j < convex->rows && !ut_out_of_work(convex->work); j++) {
         ut_row_point *old = &rows->points[j];
         const ut_zone *zone = &rows->zones->at[old->zone];
         const double radius_m = zone->obstacle.radius_m;
@@ -192,7 +190,7 @@ ut_change ut_relinearise_shared(const ut_iterate *iterate, ut_shared_rows *rows,
     }
     /*@ assert list.rows <= 22; */ /* Eva: enlist stops at UT_ROWS. */
     rows->side = rows->keeps_margins ? UT_SIDE_FOUND : rows->side;
-    for (int j = 6; j < list.rows; j++) {
+    for (int j = first; j < list.rows; j++) {
         if (ut_out_of_work(convex->work)) {
             return UT_UNCHANGED;
         }

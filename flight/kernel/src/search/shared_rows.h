@@ -2,7 +2,7 @@
 #ifndef UT_SHARED_ROWS_H
 #define UT_SHARED_ROWS_H
 
-#include "constraints/zones.h"
+#include "constraints/half_space.h"
 #include "search/transcription.h"
 
 /* On which side of an obstacle the half-spaces hold the path. */
@@ -25,8 +25,11 @@ typedef struct {
     ut_side side;
     bool keeps_margins;            /* of the plan that was last scanned */
     double cost;                   /* of the subproblem before */
-    ut_row_point points[UT_ROWS]; /* from 6 on */
+    ut_row_point points[UT_ROWS]; /* from the first on that is not fixed */
 } ut_shared_rows;
+
+/* Writes a half-space about the columns' x as a row: the slots' effects eliminate the state. */
+void ut_write_shared_row(const ut_iterate *iterate, int row, const ut_half_space *half);
 
 /* Linearises the keep-out constraint about the iterate's plan. Changes nothing if that keeps its
  * margins, and either `settle` is set or the last iteration gained little. */

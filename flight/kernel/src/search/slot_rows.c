@@ -1,6 +1,6 @@
 #include "search/slot_rows.h"
 
-#include "constraints/half_space.h"
+#include "constraints/conjunctions.h"
 #include "solvers/barrier.h"
 
 #define ASIDE_RAD 0.35
@@ -48,7 +48,7 @@ static ut_slot_row *row_for(ut_stage *stage, double value_m)
 {
     const int count = ut_row_count(stage);
     ut_slot_row *slackest = NULL;
-    if (!UT_WITH_NEIGHBOURS || count < MOST_POINTS) {
+    if (!UT_WITH_AVOIDANCE || count < MOST_POINTS) {
         /* Eva: one obstacle gives a slot no more than MOST_POINTS. */
         /*@ assert count < MOST_POINTS; */
         stage->row_count += 1.0;
@@ -62,7 +62,44 @@ static ut_slot_row *row_for(ut_stage *stage, double value_m)
     return slackest;
 }
 
-/* Adds a half-space to the rows of the arcs' slot, whose state is carried to the plan's end. */
+/* As a row of slot k, whose state is carried to the plan's end. */
+static void write_row(const ut_problem *problem, int k, const ut_half_space *half, ut_slot_row *row)
+{
+    const ut_effect own = ut_effect_of(&problem->model, ut_slot_at(problem, k).start_s,
+                                       half->stop_s, half->time_s, ut_accel_m_s2(problem));
+    ut_coast_adjoint(&problem->model, problem->request->end_s, half->time_s, half->gradient,
+                     row->gradient);
+    ut_effect_transposed(&own, half->gradient, &row->gradient[6]);
+    row->time_s = half->time_s;
+    row->value_m = half->value_m;
+}
+
+/* Each goes to the last slot that starts before it. The path's start is shifted by shift_m[6]. */
+static void add_conjunctions(const ut_iterate *iterate, const double *shift_m)
+{
+    const ut_problem *problem = iterate->problem;
+    ut_path path = ut_path_of(problem, problem->request->roe_m, iterate->burns);
+    for (int i = 0; i < 6; i++) {
+        path.roe_m[i] += shift_m[i];
+    }
+    for (int j = 0; j < ut_conjunction_row_count(problem); j++) {
+        ut_half_space half = UT_IF(UT_WITH_AVOIDANCE, ut_conjunction_half_space(problem, j, path),
+                                   (ut_half_space){.time_s = 0.0});
+        int k = iterate->convex->count - 1;
+        while (k >= 0 && ut_slot_at(problem, k).start_s >= half.time_s) {
+            k--;
+        }
+        ut_charge(problem->work, UT_HALF_SPACE_WORK, 1.0);
+        ut_slot_row *row = k >= 0 ? row_for(&ut_stages(iterate->convex)[k], -FAR_M) : NULL;
+        if (row != NULL) {
+            half.stop_s = ut_min(half.time_s, ut_slot_at(problem, k).end_s);
+            write_row(problem, k, &half, row);
+            row->time_s = UT_NO_TIME_S;
+        }
+    }
+}
+
+/* Adds a half-space to the rows of the arcs' slot. */
 static void add_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_approach *at,
                     const double *normal)
 {
@@ -70,16 +107,9 @@ static void add_row(const ut_iterate *iterate, const ut_arcs *arcs, const ut_app
     const ut_problem *problem = iterate->problem;
     const ut_half_space half = ut_half_space_of(arcs->zone, iterate->burns, arcs->slot, at, normal);
     ut_slot_row *row = row_for(&ut_stages(iterate->convex)[arcs->slot], half.value_m);
-    if (UT_WITH_NEIGHBOURS && row == NULL) {
-        return;
+    if (row != NULL) {
+        write_row(problem, arcs->slot, &half, row);
     }
-    const ut_effect own = ut_effect_of(&problem->model, ut_slot_at(problem, arcs->slot).start_s,
-                                       half.stop_s, half.time_s, ut_accel_m_s2(problem));
-    ut_coast_adjoint(&problem->model, problem->request->end_s, half.time_s, half.gradient,
-                     row->gradient);
-    ut_effect_transposed(&own, half.gradient, &row->gradient[6]);
-    row->time_s = half.time_s;
-    row->value_m = half.value_m;
 }
 
 /* Round the track, one orbit's phases stand for all. Along it, both ends of the horizon count. */
@@ -135,6 +165,7 @@ static void push_off(const ut_iterate *iterate, ut_arcs *arcs, const ut_passage 
 void ut_linearise_start(const ut_iterate *iterate, const ut_zones *zones, const ut_zone *first,
                         const ut_start *start)
 {
+    static const double unshifted_m[6] = {0.0};
     scan scans[UT_MOST_OBSTACLES];
     ut_arcs held = ut_arcs_of(first, iterate->burns, UT_COARSE);
     begin_scans(iterate, zones, UT_COARSE, scans);
@@ -150,6 +181,9 @@ void ut_linearise_start(const ut_iterate *iterate, const ut_zones *zones, const 
             ut_whole_slot(&held, k);
             hold_to_side(iterate, &held, passage);
         }
+    }
+    if (!ut_out_of_work(first->problem->work)) {
+        add_conjunctions(iterate, unshifted_m);
     }
 }
 
@@ -285,5 +319,6 @@ double ut_relinearise_slots(const ut_iterate *iterate, const ut_zones *zones, co
             return FAR_M;
         }
     }
+    add_conjunctions(iterate, shift_m);
     return violation_m;
 }

@@ -6,7 +6,7 @@
 
 #define UT_CONE_ROWS (6 * UT_WITH_POINTING)
 #define UT_SLOT_ROWS (8 + UT_CONE_ROWS)
-#define UT_NO_TIME_S (-1e30) /* of a row that stands for the slot's cones */
+#define UT_NO_TIME_S (-1e30) /* of a row that stands for the slot's cones, or for a conjunction */
 
 /* A half-space on one slot's own state and thrust. Its value must not be negative. */
 typedef struct {

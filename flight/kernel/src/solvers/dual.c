@@ -27,6 +27,11 @@ void ut_dual_begin(ut_subproblem *convex)
     convex->gram_factors = *gram;
     ut_factor(&convex->gram_factors, 6);
     ut_solve(&convex->gram_factors, 6, convex->point.lambda);
+    for (int j = 6; j < ut_fixed_rows(convex); j++) {
+        const double *row = &gram->at[UT_AT(j, 0)];
+        const double left_m = convex->goal[j] - ut_dot(row, convex->point.lambda, j);
+        convex->point.lambda[j] = ut_max(left_m, 0.0) / row[j];
+    }
     convex->damping = FIRST_DAMPING;
 }
 

@@ -54,7 +54,7 @@ static void begin(ut_subproblem *convex)
         total += ut_is_open(&convex->columns[k].set) ? convex->columns[k].weight : 0.0;
     }
     const double typical = ut_max(ut_dual_norm(convex) / sqrt(total), 1e-9);
-    for (int i = 0; i < 6; i++) {
+    for (int i = 0; i < ut_fixed_rows(convex); i++) {
         convex->point.lambda[i] *= FIRST_PRIMER / typical;
     }
     set_ramp(convex, FIRST_RAMP / ut_min(typical, 1.0));

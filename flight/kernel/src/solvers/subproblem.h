@@ -50,6 +50,9 @@ typedef struct {
     ut_work *work;
     int count;
     int rows;
+#if UT_WITH_AVOIDANCE
+    int conjunctions; /* their rows follow the terminal ones, and stay as they are */
+#endif
     int32_t planner;
     int iterations, osqp_iterations, max_iterations;
     int earlier_iterations; /* of solves that have had a cap of their own */
@@ -71,6 +74,15 @@ typedef struct {
 static inline int ut_rows(const ut_subproblem *convex)
 {
     return UT_WITH_KEEP_OUT ? convex->rows : 6;
+}
+
+/* Those that no relinearisation changes. */
+static inline int ut_fixed_rows(const ut_subproblem *convex)
+{
+    const int rows = 6 + UT_IF(UT_WITH_AVOIDANCE, convex->conjunctions, 0);
+    (void)convex;
+    /*@ assert 6 <= rows <= 14; */ /* Eva: there are at most UT_MOST_CONJUNCTIONS. */
+    return rows;
 }
 
 /* By its iterations, or by the work. */
