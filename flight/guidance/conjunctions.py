@@ -15,7 +15,7 @@ from flight.kernel.filter import Estimate
 from flight.kernel.plans import Records
 from flight.messages import NewConjunction, UnsafeEllipse
 from flight.state import State
-from flight.vectors import Vector, less, norm
+from flight.vectors import Vector, as_vector, less, norm
 
 MOST_PLANNED = layout.constant("UT_MOST_CONJUNCTIONS")
 _TOO_LATE_ORBITS = 0.5  # before a closest approach, from when a correction is dear
@@ -23,6 +23,7 @@ _NEXT_LEG_ORBITS = 1.0  # a conjunction that comes so soon in the next leg canno
 _MOST_BURN_ERROR = 0.2
 _MOST_CURVED_M = 10e3
 _MARGIN_SIGMAS = 3.0  # as the kernel applies the final covariance
+_SAME_SIGMAS = 4.0
 _STATES = 0, 1, 2, 3, 4, 5, 7  # of the filter: the elements and the drag
 
 Rows = Sequence[Sequence[float]]
@@ -65,36 +66,54 @@ def listed(
     if not (pairs := due(state, request.chief.epoch_s)):
         return NO_CONJUNCTIONS
     share = norm((estimate.thrust_scale_sigma, config.uncertainty.pointing_rad))
-    rows = []
+    numbers, rows = [], []
     for one, ellipse in pairs:
-        gradient = ellipse.gradient[:6], ellipse.gradient[6:]
-        at_zero_m = [m - _dot(g, one.roe_m) for m, g in zip(ellipse.miss_m, gradient, strict=True)]
+        gradient, off_m = _rows_of(ellipse), _planned_offset_m(kernel, state, request, one)
         span_s = one.time_s - request.chief.epoch_s
         late_s = min(one.time_s - _last_chance_s(config, state, one.time_s), span_s)
-        lasting = [*_lasting_errors_m(kernel, state, request, one, gradient)]
+        lasting = [*_lasting_errors_m(state, request, gradient, off_m)]
         final, whole = (
             _covariance_m2(kernel, estimate, request, gradient, after_s, lasting)
             for after_s in (late_s, span_s)
         )
-        burn_error = ellipse.sigmas * min(share, _MOST_BURN_ERROR)
-        rows.append(
-            (one.time_s, at_zero_m, gradient, ellipse.semi_axes_m, burn_error, final, whole)
-        )
-    return Listed(tuple(one.number for one, _ in pairs), np.array(rows, layout.CONJUNCTION))
+        if one.number in state.avoided or not _stays_clear(ellipse, off_m, whole):
+            at_zero_m = _miss_m(ellipse, tuple(-x for x in one.roe_m))
+            errors = ellipse.sigmas * min(share, _MOST_BURN_ERROR), final, whole
+            numbers.append(one.number)
+            rows.append((one.time_s, at_zero_m, gradient, ellipse.semi_axes_m, *errors))
+    return Listed(tuple(numbers), np.array(rows, layout.CONJUNCTION))
 
 
 def depth_of(one: NewConjunction, roe_m: Vector) -> float:
     """How far within an ellipse a deputy at those elements is, as a share of it; or 0."""
-    off_m, depths = less(roe_m, one.roe_m), [0.0]
-    for ellipse in one.ellipses:
-        parts = zip(
-            ellipse.miss_m,
-            (ellipse.gradient[:6], ellipse.gradient[6:]),
-            ellipse.semi_axes_m,
-            strict=True,
-        )
-        depths.append(1 - norm([(m + _dot(row, off_m)) / axis_m for m, row, axis_m in parts]))
-    return max(depths)
+    off_m = less(roe_m, one.roe_m)
+    return max([0.0, *(1 - norm(_scaled(x, _miss_m(x, off_m))) for x in one.ellipses)])
+
+
+def _rows_of(ellipse: UnsafeEllipse) -> Rows:
+    return ellipse.gradient[:6], ellipse.gradient[6:]
+
+
+def _miss_m(ellipse: UnsafeEllipse, off_m: Vector) -> Vector:
+    """For elements that differ so from the message's."""
+    pairs = zip(ellipse.miss_m, _rows_of(ellipse), strict=True)
+    return tuple(miss_m + _dot(row, off_m) for miss_m, row in pairs)
+
+
+def _scaled(ellipse: UnsafeEllipse, vector_m: Vector) -> Vector:
+    return vector_m[0] / ellipse.semi_axes_m[0], vector_m[1] / ellipse.semi_axes_m[1]
+
+
+def _stays_clear(ellipse: UnsafeEllipse, off_m: Vector, covariance_m2: Vector) -> bool:
+    """Whether the message is clear, and the plan passes where it says, as far as the navigation can
+    tell. That needs no margin."""
+    x, y = _scaled(ellipse, _scaled(ellipse, ellipse.miss_m))  # outwards
+    xx, xy, yy = covariance_m2
+    moved = _dot((x, y), less(_miss_m(ellipse, off_m), ellipse.miss_m))
+    unmoved = moved * moved <= _SAME_SIGMAS * _SAME_SIGMAS * (
+        x * x * xx + 2 * x * y * xy + y * y * yy
+    )
+    return unmoved and norm(_scaled(ellipse, ellipse.miss_m)) >= 1
 
 
 def _last_chance_s(config: Config, state: State, time_s: float) -> float:
@@ -107,27 +126,27 @@ def _last_chance_s(config: Config, state: State, time_s: float) -> float:
     return fires_s - config.operations.approval_s
 
 
+def _planned_offset_m(
+    kernel: Kernel, state: State, request: Request, one: NewConjunction
+) -> Vector:
+    """How far the plan in force takes the deputy from the message's elements."""
+    burns = state.burns
+    ahead = None if burns is None else burns[burns["start_s"] >= request.chief.epoch_s]
+    with suppress(InputError):
+        return less(as_vector(kernel.predict(request, ahead, [one.time_s])[0][0]), one.roe_m)
+    return (_MOST_CURVED_M,) * 6
+
+
 def _lasting_errors_m(
-    kernel: Kernel, state: State, request: Request, one: NewConjunction, gradient: Rows
+    state: State, request: Request, gradient: Rows, off_m: Vector
 ) -> Iterator[Vector]:
     """Of the miss, each as one standard deviation: the chief's bias, and the curve of the orbit,
     which the gradient leaves out."""
     radial_m, along_m, normal_m = state.bias.now_m
-    moved_m = _moved_m(kernel, state, request, one)
-    curve_m = moved_m * moved_m / (2 * request.chief.a_m)
-    radial_m = norm((radial_m, curve_m / _MARGIN_SIGMAS))
+    moved_m = min(abs(off_m[1]), _MOST_CURVED_M)
+    radial_m = norm((radial_m, moved_m * moved_m / (2 * request.chief.a_m * _MARGIN_SIGMAS)))
     for element, sigma_m in (0, radial_m), (1, along_m), (4, normal_m), (5, normal_m):
         yield tuple(row[element] * sigma_m for row in gradient)
-
-
-def _moved_m(kernel: Kernel, state: State, request: Request, one: NewConjunction) -> float:
-    """How far along the track the plan in force takes the deputy from the message's place."""
-    burns = state.burns
-    ahead = None if burns is None else burns[burns["start_s"] >= request.chief.epoch_s]
-    with suppress(InputError):
-        along_m = float(kernel.predict(request, ahead, [one.time_s])[0][0][1])
-        return min(abs(along_m - one.roe_m[1]), _MOST_CURVED_M)
-    return _MOST_CURVED_M
 
 
 def _covariance_m2(

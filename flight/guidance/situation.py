@@ -170,7 +170,9 @@ class Calls:
         return Memory(np.array([values], layout.IN_FORCE), search, slots, burns, thrusts)
 
 
-def take_in(state: State, answer: Answer, first_slot: int, conjunctions: Listed = NO_CONJUNCTIONS) -> None:
+def take_in(
+    state: State, answer: Answer, first_slot: int, conjunctions: Listed = NO_CONJUNCTIONS
+) -> None:
     """All but the events."""
     memory, (finished, new_plan, new_slots, *_) = answer.memory, answer.report.item()
     plan: dict[str, Any] = dict(zip(layout.IN_FORCE.names or (), memory.plan.item(), strict=True))

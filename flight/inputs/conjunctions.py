@@ -11,7 +11,7 @@ from flight.messages import NewConjunction, UnsafeEllipse
 from flight.state import LATEST_S, State
 from flight.vectors import number_or_nan, numbers_or_nan
 
-MOST_CONJUNCTIONS, MOST_ELLIPSES = 32, 3
+MOST_CONJUNCTIONS, MOST_ELLIPSES = 32, 2
 MOST_NUMBER = (1 << 32) - 1
 SEMI_AXES_M = 1e-3, 1e7
 

@@ -21,8 +21,9 @@ from ground_sim.astro.rtn import rtn_from_eci
 AGREEMENT = 1.25  # within this factor of each other, the two methods agree
 NEGLIGIBLE = 1e-12  # and so they do if both give less
 
-_MOST_ITERATIONS = 60
-_SETTLED_SIGMAS = 1e-4
+_MOST_ITERATIONS = 100
+_WHOLE_STEPS = 10  # after so many it may be swinging to and fro, and the steps are shortened
+_SETTLED_SIGMAS = 1e-3
 _MOST_DURATION_RAD = 0.2  # of the orbit, in which the objects pass through each other's covariance
 _LEAST_SWING = 1.5  # times the miss and its error: how far they part within a radian of the orbit
 _STEPS = np.diag([1.0] * 3 + [1e-3] * 3)  # of a state, for derivatives
@@ -118,7 +119,7 @@ def _likeliest_plane(encounter: Encounter) -> Plane | None:
     orbits = [KeplerOrbit(one.state) for one in predictions]
     spreads = [orbit.spread_of(one) for orbit, one in zip(orbits, predictions, strict=True)]
     sigmas, after_s = np.zeros(12), 0.0  # how far each object is from its mean, and when
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         (first, of_first), (second, of_second) = (
             _linearised(*parts, after_s)
             for parts in zip(orbits, spreads, sigmas.reshape(2, 6), strict=True)
@@ -130,10 +131,11 @@ def _likeliest_plane(encounter: Encounter) -> Plane | None:
         except (InputError, np.linalg.LinAlgError):
             return None
         across_m = plane.axes @ slopes_m
-        before, sigmas = sigmas, -across_m.T @ (plane.miss_m / plane.sigmas_m**2)
+        step = -across_m.T @ (plane.miss_m / plane.sigmas_m**2) - sigmas
+        sigmas = sigmas + step / (1 + iteration // _WHOLE_STEPS)
         per_m = relative[3:] / (relative[3:] @ relative[3:])
         after_s = plane.after_s - float(per_m @ slopes_m @ sigmas)
-        if np.abs(sigmas - before).max() < _SETTLED_SIGMAS * max(1.0, math.hypot(*sigmas)):
+        if np.abs(step).max() < _SETTLED_SIGMAS * max(1.0, math.hypot(*sigmas)):
             brief = _is_brief(encounter, plane, orbits[0].elements[0], per_m @ slopes_m, across_m)
             return (
                 Plane(plane.axes, plane.miss_m, plane.sigmas_m, plane.radius_m, after_s)

@@ -1,11 +1,11 @@
 """What the app is told of an encounter: the misses that are unsafe, and what moves the miss."""
 
 import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from flight.inputs.conjunctions import MOST_ELLIPSES, SEMI_AXES_M
+from flight.inputs.conjunctions import SEMI_AXES_M
 from flight.messages import NewConjunction, UnsafeEllipse
 from flight.orbit import chief_and_roe, deputy_from_roe, state_from_mean
 from flight.vectors import Array, as_vector
@@ -14,7 +14,20 @@ from ground_sim.astro.encounter import Encounter, Plane
 from ground_sim.astro.long_encounters import Assessment, KeplerOrbit
 
 _STEP_M = 10.0  # of an element, for the gradient
-_CURVED_SHARE = 0.7  # of the limit: a manoeuvre also moves the place of that linearisation
+_SCALES = 1.04 ** np.arange(15)
+_EDGE = np.array([[math.cos(x), math.sin(x)] for x in np.radians(np.arange(0, 360, 30))])
+_SHORT_SLACK = 1.15  # where the two methods agree, only the two-dimensional one is judged
+_NEAR = 1.2  # of another ellipse, which may yet be widened
+
+
+class _Ellipse(NamedTuple):
+    plane: Plane
+    semi_axes_m: Array
+
+    def contains(self, shift_m: Array) -> bool:
+        """The miss, once the first object has been moved by an inertial vector."""
+        miss_m = self.plane.miss_m - self.plane.axes @ shift_m
+        return math.hypot(*miss_m / self.semi_axes_m) < _NEAR
 
 
 def telecommand_for(
@@ -27,33 +40,42 @@ def telecommand_for(
         [state_from_mean(deputy_from_roe(mean, x, equatorial), equatorial) for x in steps_m + roe_m]
     )
     orbit, ellipses = KeplerOrbit(encounter.first.state), []
-    for plane, miss_m, semi_axes_m, share in _ellipses(encounter, limit):
+    for plane, semi_axes_m in _ellipses(encounter, limit):
         then_m = orbit.states_of(orbit.elements_of(states), plane.after_s)[:, :3]
         gradient = plane.axes @ (then_m[6:] - then_m[:6]).T / (2 * _STEP_M)
         peak = probability_of(np.zeros(2), plane.sigmas_m, plane.radius_m)
-        sigmas = math.sqrt(2 * math.log(peak / (share * limit)))
+        sigmas = math.sqrt(2 * math.log(peak / limit))
         sizes_m = as_vector(np.clip(semi_axes_m, *SEMI_AXES_M))
-        ellipses.append(UnsafeEllipse(as_vector(miss_m), as_vector(gradient.flat), sizes_m, sigmas))
+        ellipses.append(
+            UnsafeEllipse(as_vector(plane.miss_m), as_vector(gradient.flat), sizes_m, sigmas)
+        )
     return NewConjunction(number, time_s, roe_m, tuple(ellipses))
 
 
-def _ellipses(encounter: Encounter, limit: float) -> Iterator[tuple[Plane, Array, Array, float]]:
-    """That of the two-dimensional method comes first. A long encounter may be unsafe outside it: at
-    the message's own miss, or at an end of an axis, where a manoeuvre leads. Each such place adds
-    the ellipse of its own linearisation, with the miss that the message has in that."""
-    plane, shifts_m, count = encounter.plane, [np.zeros(2)], 0
-    if (semi_axes_m := unsafe_semi_axes_m(plane.sigmas_m, plane.radius_m, limit)) is not None:
-        yield plane, plane.miss_m, semi_axes_m, 1.0
-        ends_m = np.vstack([np.diag(semi_axes_m), -np.diag(semi_axes_m)])
-        shifts_m, count = [*shifts_m, *(plane.miss_m - ends_m)], 1
-    added: list[tuple[Plane, Array, Array]] = []
-    for shift_m in (np.transpose(plane.axes) @ shift for shift in shifts_m):
+def _ellipses(encounter: Encounter, limit: float) -> list[_Ellipse]:
+    """That of the two-dimensional method, and for a long encounter that of its own plane too."""
+    assessment, found = Assessment(encounter), []
+    for plane in filter(None, (encounter.plane, not assessment.is_short and assessment.curved)):
+        if (axes_m := unsafe_semi_axes_m(plane.sigmas_m, plane.radius_m, limit)) is not None:
+            found.append(_Ellipse(plane, axes_m))
+    return [_widened(encounter, limit, one, [x for x in found if x is not one]) for one in found]
+
+
+def _widened(
+    encounter: Encounter, limit: float, ellipse: _Ellipse, others: list[_Ellipse]
+) -> _Ellipse:
+    """A manoeuvre ends at its edge, where the curve of the orbits may count for more."""
+    plane = ellipse.plane
+
+    def is_safe(miss_m: Array) -> bool:
+        shift_m = plane.axes.T @ (plane.miss_m - miss_m)
+        if any(other.contains(shift_m) for other in others):
+            return True
         moved = Assessment(encounter.with_first_at(encounter.first.state + np.r_[shift_m, 0, 0, 0]))
-        curved = None if moved.is_short else moved.curved
-        covered = any(math.hypot(*(m - p.axes @ shift_m) / a) < 1.1 for p, m, a in added)
-        if not curved or covered or count + len(added) == MOST_ELLIPSES:
-            continue
-        axes_m = unsafe_semi_axes_m(curved.sigmas_m, curved.radius_m, _CURVED_SHARE * limit)
-        if axes_m is not None and (curved.probability > limit or not shift_m.any()):
-            added.append((curved, curved.miss_m + curved.axes @ shift_m, axes_m))
-            yield *added[-1], _CURVED_SHARE
+        allowed = limit * (_SHORT_SLACK if moved.is_short else 1.0)
+        return moved.curved is None or moved.curved.probability <= allowed
+
+    outside = math.hypot(*plane.miss_m / ellipse.semi_axes_m)  # what is clear stays so
+    sizes_m = (x * ellipse.semi_axes_m for x in _SCALES if not 1 <= outside <= x)
+    safe = (axes_m for axes_m in sizes_m if all(map(is_safe, axes_m * _EDGE)))
+    return _Ellipse(plane, next(safe, ellipse.semi_axes_m))

@@ -21,8 +21,8 @@ from ground_sim.scenario.validate import checked
 
 NOT_CLEARED = "conjunction_not_cleared"
 TOO_SLOW = (
-    "The encounter is so slow that no encounter plane describes it, so it cannot be called clear; "
-    "it needs a Monte Carlo method."
+    "For so slow an encounter, or so large a covariance, no encounter plane holds. It cannot be "
+    "called clear, and needs a Monte Carlo method."
 )
 _DILUTION = 2.0  # times the probability, for a smaller covariance
 _NOTABLE = 1e-6

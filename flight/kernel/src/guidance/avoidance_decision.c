@@ -48,6 +48,34 @@ static bool is_due(ut_cycle *cycle)
     return cycle->guidance->plan.disturbed != 0 || fires_soon || ut_plan_conflicts(cycle);
 }
 
+static bool is_in_the_box(const ut_cycle *cycle, const double *roe_m)
+{
+    const ut_plan_request *request = &cycle->request;
+    bool inside = true;
+    for (int i = 0; i < 6; i++) {
+        inside = inside && (ut_has_bit((uint32_t)request->free, i) ||
+                            ut_bounded(roe_m[i] - request->target_m[i], cycle->now->box_m[i]));
+    }
+    return inside;
+}
+
+/* Station keeping will not let the deputy coast to one that lies outside its box. */
+static uint32_t within_reach(ut_cycle *cycle)
+{
+    uint32_t which = UT_ALL_CONJUNCTIONS;
+    const bool kept = ut_keeps_station(cycle) && cycle->now->safety_only == 0 &&
+                      ut_burns_to_come(cycle).count == 0 &&
+                      is_in_the_box(cycle, cycle->request.roe_m);
+    for (int j = 0; kept && j < ut_conjunction_count(cycle); j++) {
+        const uint32_t bit = 1u << (uint32_t)j;
+        double roe_m[6];
+        /* Eva: the caller gives so many. */
+        ut_coasted(cycle, &cycle->request, cycle->conjunctions[j].time_s, roe_m);
+        which &= is_in_the_box(cycle, roe_m) || ut_centre_is_exposed(cycle, bit) ? ~0u : ~bit;
+    }
+    return which;
+}
+
 static bool needs_a_search(ut_cycle *cycle, bool taken_over)
 {
     const bool has_a_path = cycle->guidance->plan.has_plan != 0 || ut_keeps_station(cycle);
@@ -55,7 +83,8 @@ static bool needs_a_search(ut_cycle *cycle, bool taken_over)
     if (!has_a_path || ut_cut_off(cycle)) {
         return false;
     }
-    if (ut_exposure(cycle, &cycle->request, due, UT_ALL_CONJUNCTIONS, true) > 0.0) {
+    const uint32_t which = taken_over ? UT_ALL_CONJUNCTIONS : within_reach(cycle);
+    if (ut_exposure(cycle, &cycle->request, due, which, true) > 0.0) {
         return true;
     }
     cycle->guidance->plan.threatened = 0;
@@ -88,8 +117,10 @@ static void conclude(ut_cycle *cycle)
 {
     ut_in_force *plan = &cycle->guidance->plan;
     const ut_search *search = &cycle->guidance->search;
-    const ut_guess due = ut_burns_to_come(cycle);
-    const double exposure = ut_exposure(cycle, &cycle->request, due, UT_ALL_CONJUNCTIONS, false);
+    const double exposure = search->adopted != 0
+                                ? search->best.exposure
+                                : ut_exposure(cycle, &cycle->request, ut_burns_to_come(cycle),
+                                              UT_ALL_CONJUNCTIONS, true);
     const bool unaffordable = search->adopted != 0 && ut_has_no_target(plan->relaxation) &&
                               search->best.result.delta_v_m_s > cycle->now->delta_v_m_s;
     const bool threatened = exposure > UT_SAME_EXPOSURE || unaffordable;

@@ -121,13 +121,16 @@ bool ut_centre_is_exposed(ut_cycle *cycle, uint32_t which)
     for (int j = 0; j < ut_conjunction_count(cycle); j++) {
         ut_passing passing = {.moved = {0.0, 0.0}};
         double roe_m[6];
+        if (!ut_has_bit(which, j)) {
+            continue;
+        }
         ut_coasted(cycle, request, conjunction_at(cycle, j)->time_s, roe_m);
         ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 2.0);
         for (int i = 0; i < 6; i++) {
             roe_m[i] = ut_has_bit((uint32_t)request->free, i) ? roe_m[i] : request->target_m[i];
         }
         miss_at(conjunction_at(cycle, j), roe_m, passing.miss);
-        sum += ut_has_bit(which, j) ? shortfall_of(cycle, j, &passing, false) : 0.0;
+        sum += shortfall_of(cycle, j, &passing, false);
     }
     return sum > 0.0;
 }

@@ -9,6 +9,7 @@
 
 #define CHEAPER 0.998  /* another plan must gain more than the filter's noise does */
 #define DEAR 1.05
+#define MUCH_DEARER 1.25
 #define MOST_CALLS 100 /* for one attempt: it is then given up */
 #define ARRIVED_M 0.2
 
@@ -304,6 +305,21 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
     return !(made && rank->result.status == UT_NO_ANSWER);
 }
 
+/* Whether the plan on the slots in force clears the conjunctions, for about what they were to cost.
+ */
+static bool still_does(ut_cycle *cycle)
+{
+    const ut_search *search = &cycle->guidance->search;
+    const ut_guess due = ut_burns_to_come(cycle);
+    double impulse_n_s = 0.0;
+    ut_charge(&cycle->budget.work, UT_ENTRY_WORK, 3.0 * ut_burn_count(cycle));
+    for (int k = 0; k < due.count; k++) { /* Eva: so many burns are left. */
+        impulse_n_s += ut_impulse_n_s(&due.burns[k]);
+    }
+    return has_flyable(search) && search->best.exposure == 0.0 &&
+           search->best.cost * cycle->request.mass_kg <= MUCH_DEARER * impulse_n_s;
+}
+
 void ut_begin_search(ut_cycle *cycle, ut_task task)
 {
     cycle->guidance->search =
@@ -347,7 +363,7 @@ bool ut_continue_search(ut_cycle *cycle)
             return false;
         }
         if (table[row].when == IF_UNDER_WAY) {
-            search->stands = has_flyable(search) && search->best.exposure == 0.0;
+            search->stands = still_does(cycle);
         }
     }
     return true;

@@ -180,7 +180,11 @@ bool ut_box_is_held(ut_cycle *cycle)
     const double trigger = hurried && !firing ? HURRIED_TRIGGER : UT_BOX_TRIGGER;
     find_shares(cycle, &box, due, until_s, shares);
     for (int i = 0; i < 6; i++) {
-        if (shares[i] > ut_max(trigger, foreseen ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0)) {
+        /* Once it is back, a cycle that began outside the box may not leave by the other side. */
+        const bool back = plan->keeping.shares[i] > 1.0 && !firing && due.count == 0 &&
+                          ut_bounded(box.off_m[i], UT_BOX_PLANNED * box.half_m[i]);
+        const double expected = foreseen && !back ? plan->keeping.shares[i] + UT_BOX_SLACK : 0.0;
+        if (shares[i] > ut_max(trigger, expected)) {
             return false;
         }
     }
