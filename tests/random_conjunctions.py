@@ -97,6 +97,17 @@ class Event:
         return by_quadrature(miss, covariance, self.radius_m)
 
 
+def cdm_as_xml(text):
+    body = []
+    for line in filter(None, text.splitlines()[1:]):
+        key, _, value = line.partition(" ") if line.startswith("COMMENT") else line.partition("=")
+        value, _, unit = (value, "", "") if key == "COMMENT" else value.partition("[")
+        key, units = key.strip(), f' units="{unit[:-1]}"' * bool(unit)
+        body.append("</segment><segment>" * (key == "OBJECT"))
+        body.append(f"<{key}{units}>{value.strip()}</{key}>\n")
+    return f'<?xml version="1.0"?>\n<cdm version="1.0"><segment>{"".join(body)}</segment></cdm>\n'
+
+
 def by_quadrature(miss, covariance, radius_m):
     """QUADPACK along the minor axis, where the product takes fixed nodes along the major one."""
     variances, turn = np.linalg.eigh(covariance)
@@ -235,7 +246,7 @@ def random_case(seed, folder, hardware="", more=""):
     )
 
 
-def on_the_plan(folder, parts, time_s, name=None, **changes):
+def on_the_plan(folder, parts, time_s, whose=None, **changes):
     """An event whose first object lies on the plan of a scenario without it."""
     planned = plan(scenario_in(folder, *parts))
-    return Event(time_s, state_of(planned.deputies[name] if name else planned, time_s), **changes)
+    return Event(time_s, state_of(planned.deputies[whose] if whose else planned, time_s), **changes)

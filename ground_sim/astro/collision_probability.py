@@ -11,8 +11,8 @@ from flight.vectors import Array
 _NODES = 400
 _NEGLIGIBLE = 45.0  # in the integrand's logarithm, below its peak
 _MOST_ZOOMS = 12
-_BISECTIONS = 30
-_DIRECTIONS_RAD = np.radians([15, 30, 45, 60, 75])
+_BISECTIONS = 18
+_DIRECTIONS_RAD = np.radians(np.arange(6, 90, 6))
 _SCALES = np.geomspace(1, 1e-4, 81)
 
 

@@ -128,7 +128,7 @@ def study_job(
     if mission.needs_nominal_run or mission.request.free or mission.request.passive_s:
         raise InputError(
             "the study takes one short transfer, without legs, free elements, passive safety, "
-            "approval, [[pointing]] or [idle_attitude]"
+            "approval, [[conjunctions]], [[pointing]] or [idle_attitude]"
         )
     dispersed = "deputy.roe_m" in mission.world.dispersions
     if starts is None:

@@ -203,7 +203,7 @@ def _warnings(
 ) -> Iterator[str]:
     used = *STATE_KEYS, *COVARIANCE_KEYS
     keys = dict.fromkeys(key for part in (head, *objects) for key in part.values)
-    if unknown := [key[:40] for key in keys if key not in used and not _KNOWN.fullmatch(key)]:
+    if unknown := [ascii(key)[1:-1][:40] for key in keys if key not in used and not _KNOWN.fullmatch(key)]:
         yield f"these keywords are not in the standard, and are not used: {', '.join(unknown[:9])}"
     for part in objects:
         if part.text("COVARIANCE_METHOD").upper() == "DEFAULT":

@@ -26,6 +26,7 @@ from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2
 from ground_sim.truth.trajectory import states_at
 
 ORIGINATOR = "ORIGINATOR = UNITHRUST"
+_NOT_FOR_SCREENING = 'this orbit feels only J2; for screening, set truth.model = "full"'
 _MOST_STEP_S = 60.0
 _LEAST_ROWS = 6  # Orekit takes a row for each coefficient of the declared degree
 _GENTLE_M_S2 = 5e-5  # interpolation across a switch of this much costs at most 2 cm
@@ -153,7 +154,10 @@ class _Export:
     def _header(self, kind: str) -> list[str]:
         """The file leaves without its report, so it takes the verdict and the warnings along."""
         status, message = self._result.verdict
-        remarks = f"{status}: {message}", *(f"warning: {w}" for w in self._result.mission.warnings)
+        warnings = [*self._result.mission.warnings]
+        if self._world.conjunctions and self._world.truth.model != "full":
+            warnings.append(_NOT_FOR_SCREENING)
+        remarks = f"{status}: {message}", *(f"warning: {warning}" for warning in warnings)
         plain = (_ascii(remark.replace("δ", "d").replace("λ", "lambda")) for remark in remarks)
         comments = [f"COMMENT {line}" for text in plain for line in textwrap.wrap(text, 100)]
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S")

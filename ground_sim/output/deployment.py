@@ -19,6 +19,7 @@ from ground_sim.results.header import header
 from ground_sim.simulation.deployment import board_for, configuration_of, wheel_for
 
 MANIFEST = "manifest.json"
+_WITHOUT_EVENTS = " It holds no conjunction: load each with the telecommand NewConjunction."
 
 
 def write_deployment(mission: AnyMission, target: str, folder: Path) -> dict[str, Any]:
@@ -30,6 +31,7 @@ def write_deployment(mission: AnyMission, target: str, folder: Path) -> dict[str
         f"Wrote a folder for each deputy in {folder}. Install its wheel on that deputy, and run "
         "`python -m flight check`."
     )
+    message += _WITHOUT_EVENTS * bool(mission.members[0].world.conjunctions)
     return header("deployment", "ok", message) | {"deputies": each}
 
 
@@ -62,6 +64,7 @@ def _write_one(mission: Mission, target: str, folder: Path) -> dict[str, Any]:
         for stale in earlier - files.keys():
             (folder / stale).unlink()
     message = f"Wrote {folder}. Install its wheel, and run `python -m flight check`."
+    message += _WITHOUT_EVENTS * bool(mission.world.conjunctions)
     return header("deployment", "ok", message) | manifest
 
 

@@ -207,4 +207,5 @@ def _yearly_propellant(result: Result) -> str:
     days = math.fsum(leg.days for leg in on_station)
     basis = f"{counted(firings, 'firing')} in {counted(days, 'day')}"
     caveat = ": too few to rely on" * (firings < _FIRINGS_FOR_A_RATE)
+    caveat += "; avoidance is included" * bool(result.mission.conjunctions)
     return f"{result.propellant_kg_a_year:.3g} kg of propellant a year, from {basis}{caveat}"

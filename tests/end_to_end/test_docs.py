@@ -13,7 +13,7 @@ from codegen.link_layout import app_tables, tables
 from flight import EventKind
 from flight.config.parameters import TUNABLE
 from flight.messages import Telecommand
-from ground_sim.scenario import faults, operations, pointing, schema
+from ground_sim.scenario import conjunctions, faults, operations, pointing, schema
 from ground_sim.scenario.fields import Section
 from tests.helpers import ROOT, UNITHRUST, cli
 
@@ -34,7 +34,12 @@ def test_the_links_tables_are_the_protocols():
 
 
 def test_every_key_fault_and_event_is_documented():
-    names = [*vars(schema).values(), *vars(operations).values(), *vars(pointing).values()]
+    names = [
+        *vars(schema).values(),
+        *vars(operations).values(),
+        *vars(pointing).values(),
+        *vars(conjunctions).values(),
+    ]
     sections = [s for s in names if isinstance(s, type) and issubclass(s, Section)]
     keys = {key for section in sections for key in section.model_fields} | {*get_args(faults.Kind)}
     assert not keys - set(re.findall(r"\w+", PAGES["scenario.md"]))
@@ -59,6 +64,7 @@ def test_links_lead_somewhere():
     [
         ("output.md", "ok ("),
         ("flight-app.md", "Firing(start_s=0.0, end_s=1500"),
+        ("conjunctions.md", "0.00135"),
         ("deploy.md", "Firing(start_s="),
         ("navigation.md", "Firing(start_s=0.0"),
         pytest.param(

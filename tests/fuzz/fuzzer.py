@@ -201,10 +201,10 @@ def link_stream(rng, requests, variants):
     return b"".join(chunks)
 
 
-def guide_streams(rng, chains, shape=SHAPE, others=False):
+def guide_streams(rng, chains, shape=SHAPE, others=False, conjunctions=False):
     """For the harness and for the link. Each call comes as it is, and with one value made odd."""
     kernel, raw, framed = kernel_for(shape), [], []
-    each = (guide_calls.chain(rng, kernel, others=others) for _ in range(chains))
+    each = (guide_calls.chain(rng, kernel, 6, others, conjunctions) for _ in range(chains))
     for call, _ in (link for chain in each for link in chain):
         raw += guide_calls.records(call, SHAPE.capacity)
         odd = guide_calls.records(call, SHAPE.capacity)
@@ -213,6 +213,8 @@ def guide_streams(rng, chains, shape=SHAPE, others=False):
             burns = odd[-1].view(layout.KNOWN_BURN)[:, 0]
             choices = [odd[1]["formation"], *(part[-1:] for part in (odd[-2], burns) if len(part))]
             record = choices[rng.integers(len(choices))]
+        if len(call.conjunctions):
+            record = odd[-3][-1:] if rng.random() < 0.7 else record
         name, kind, place = _any_field(rng, record.dtype)
         values = [-1, 2, 17, 2**31 - 1] if kind.kind == "i" else ODD
         if name in _LIST_COUNTS:  # the harness reads no list for a count that is out of range
@@ -307,6 +309,9 @@ def fuzz(harness, seed, count, shape=SHAPE):
     raw, framed = guide_streams(rng, count // 2, shape)
     among, sent = guide_streams(np.random.default_rng([seed, 2]), count // 6, shape, others=True)
     feed(harness, "guide", raw + among)
+    avoiding, also = guide_streams(np.random.default_rng([seed, 3]), count // 5, shape, False, True)
+    feed(harness, "guide", avoiding)
+    sent += also
     sent += bytes(70_000) + b"\xc0"  # longer than any frame
     return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed + sent)
 
@@ -317,7 +322,10 @@ def guided(mode, folder):
     for number in range(60):
         one = [good_request(rng)]
         streams = entry_stream(rng, one, 1), timing_stream(rng, one), navigation_stream(rng, 1)
-        framed, (raw, calls) = link_stream(rng, one, 1), guide_streams(rng, 1, others=number % 2)
+        framed, (raw, calls) = (
+            link_stream(rng, one, 1),
+            guide_streams(rng, 1, SHAPE, number % 2, number % 3 == 0),
+        )
         samples = [(*streams, framed, raw, framed, pointing_stream(rng, 1))[MODES.index(mode)]]
         if mode == "link-alone":
             whole = filter(None, Deframer().feed(framed + calls))

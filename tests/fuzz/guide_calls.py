@@ -1,5 +1,7 @@
 """Random calls of `ut_guide` for a small kernel, in chains that carry their memory on."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from codegen.random_problems import random_approach, random_fly_by, random_orbit, random_request
@@ -164,6 +166,29 @@ def with_others(rng, call):
     return call._replace(situation=now, neighbours=neighbours, known_burns=np.vstack(burns))
 
 
+def with_conjunctions(rng, kernel, call):
+    """Most are near to the coast, or to the target."""
+    now = call.situation.copy()
+    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
+    if kernel.shape.any_orbit:
+        request = request.changed(chief=AnyOrbit(*request.chief))
+    count = rng.choice([1, 1, 1, 2, 3, 8]) * (request.planner == "fuel" or rng.random() < 0.1)
+    events = np.zeros(count, layout.CONJUNCTION)
+    events["time_s"] = request.end_s * np.sort(rng.uniform(0.02, 1.1, count))
+    for event in events:
+        roe_m = request.target_m
+        with suppress(InputError):
+            roe_m = _maybe(rng, 0.7, kernel.predict(request, None, [event["time_s"]])[0][0], roe_m)
+        (c, s), across = np.sin(rng.uniform(0, 7) + np.array([np.pi / 2, 0])), rng.uniform(0, 1)
+        event["gradient"] = across * np.array([0, 1, 2 * s, -2 * c, 0, 0]), [1, 0, -c, -s, 0, 0]
+        event["semi_axes_m"] = rng.choice([0.03, 0.3, 1, 10]) * np.array([1000.0, 60.0])
+        near_m = rng.normal(0, rng.choice([0.3, 1.0]), 2) * event["semi_axes_m"]
+        event["miss_m"], event["burn_error"] = near_m - event["gradient"] @ roe_m, 0.1
+        event["final_covariance_m2"], event["covariance_m2"] = (1, 0, 0.1), (100, 0, 0.1)
+    now["conjunction_count"] = count
+    return call._replace(situation=now, conjunctions=events)
+
+
 def _later(rng, kernel, call, answer):
     """Some time on, somewhat off the plan, and in another mood."""
     now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
@@ -201,16 +226,22 @@ def _later(rng, kernel, call, answer):
     now["long_to_go"] |= rng.random() < 0.15
     fired = np.array([[time_s - 3000, time_s - 2000], [time_s - 900, time_s]][: rng.integers(3)])
     now["fired_count"] = len(fired)
-    return call._replace(situation=now, fired=fired.reshape(-1, 2), memory=memory)
+    ahead = call.conjunctions[call.conjunctions["time_s"] > time_s]
+    memory.plan["avoided"] >>= len(call.conjunctions) - len(ahead)
+    now["conjunction_count"] = len(ahead)
+    return call._replace(
+        situation=now, fired=fired.reshape(-1, 2), memory=memory, conjunctions=ahead
+    )
 
 
-def chain(rng, kernel, length=6, others=False):
+def chain(rng, kernel, length=6, others=False, conjunctions=False):
     """Calls with random budgets, and the kernel's answer to each."""
     call, closing = (
         first_call(rng, kernel.shape.capacity, kernel.shape.pointing, kernel.shape.any_orbit),
         layout.constant("UT_CLOSING_WORK", kernel.shape.macros),
     )
     call = with_others(rng, call) if others else call
+    call = with_conjunctions(rng, kernel, call) if conjunctions else call
     for _ in range(length):
         call.situation["work"] = _maybe(rng, 0.5, closing + 10 ** rng.uniform(4, 8), 5e8)
         yield call, (answer := kernel.guide(call))
@@ -228,5 +259,6 @@ def records(call, capacity):
     guidance["burns"][0, : len(memory.burns)] = memory.burns
     guidance["thrusts"]["x"][0, : len(memory.thrusts)] = memory.thrusts
     parts = call.settings, call.situation, guidance, call.stations, call.windows, call.fired
-    counts = np.array([len(call.neighbours), len(call.known_burns)], np.uint8)
-    return [np.array(part) for part in (*parts, counts, call.neighbours, call.known_burns)]
+    counts = np.array([*map(len, call[-3:])], np.uint8)
+    lists = call.conjunctions, call.neighbours, call.known_burns
+    return [np.array(part) for part in (*parts, counts, *lists)]

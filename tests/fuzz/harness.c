@@ -339,17 +339,20 @@ static void *read_list(int32_t count, size_t entry_bytes)
     return list;
 }
 
-/* The two arrays of a formation, with room for any count that is in range. */
+/* The two arrays of a formation and the conjunctions, with room for any count that is in range. */
 typedef struct {
     ut_neighbour neighbours[UT_MOST_NEIGHBOURS];
     ut_known_burn burns[(UT_MOST_NEIGHBOURS + 1) * UT_MOST_KNOWN_BURNS];
+    ut_conjunction conjunctions[UT_MOST_CONJUNCTIONS];
 } others;
 
 static others *read_others(void)
 {
     others *all = calloc(1, sizeof *all);
-    uint8_t counts[2] = {0, 0};
-    (void)!fread(counts, 1, 2, input);
+    uint8_t counts[3] = {0, 0, 0};
+    (void)!fread(counts, 1, 3, input);
+    (void)!fread(all->conjunctions, sizeof(ut_conjunction),
+                 counts[2] % (UT_MOST_CONJUNCTIONS + 1), input);
     (void)!fread(all->neighbours, sizeof(ut_neighbour), counts[0] % UT_MOST_NEIGHBOURS, input);
     (void)!fread(all->burns, sizeof(ut_known_burn), counts[1], input);
     return all;
@@ -389,7 +392,8 @@ static void guide(ut_settings *settings)
     now.work = now.work > 5e8 ? 5e8 : now.work;
     for (int call = 0; call < (now.work < 4e6 ? 120 : 12) && !report.finished; call++) {
         const int32_t status = ut_guide(settings, stations, &now, windows, fired, all->neighbours,
-                                        all->burns, guidance, &report, workspace);
+                                        all->burns, all->conjunctions, guidance, &report,
+                                        workspace);
         assert(status != UT_OK || report.work <= now.work);
         assert(status != UT_OK || guidance->plan.slot_count <= UT_CAPACITY);
         assert(status != UT_OK || guidance->plan.burn_count <= UT_CAPACITY);

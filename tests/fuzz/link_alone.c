@@ -41,10 +41,10 @@ int32_t __wrap_ut_choose_slots(const ut_plan_request *request, const ut_thrust_s
 int32_t __wrap_ut_guide(const ut_settings *settings, const ut_station *stations,
                         const ut_situation *situation, const ut_interval *windows,
                         const ut_interval *fired, const ut_neighbour *neighbours,
-                        const ut_known_burn *known_burns, ut_guidance *guidance, ut_report *report,
-                        double *workspace)
+                        const ut_known_burn *known_burns, const ut_conjunction *conjunctions,
+                        ut_guidance *guidance, ut_report *report, double *workspace)
 {
-    assert(neighbours && known_burns);
+    assert(neighbours && known_burns && conjunctions);
     assert(settings->station_count >= 0 && stations && windows && fired && workspace);
     assert((uint32_t)guidance->plan.slot_count <= UT_CAPACITY);
     assert((uint32_t)guidance->plan.burn_count <= UT_CAPACITY);

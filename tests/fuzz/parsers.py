@@ -20,13 +20,17 @@ from flight.link import app_messages, app_protocol, app_tables
 from flight.link.packets import Deframer, Packet, frame
 from flight.service import deployment
 from flight.service.served_app import ServedApp
+from ground_sim import assess_conjunction
+from ground_sim.files.writing import as_json
 from ground_sim.mission.mission import load_mission
 from ground_sim.orbit_files import read_orbit
 from ground_sim.orbit_files.ephemeris import Ephemeris
 from ground_sim.orbit_files.velocity_check import check_velocities
+from ground_sim.scenario.examples import EXAMPLES_DIR
 from ground_sim.simulation.deployment import configuration_of
 from tests.ground_sim.orbit_files import samples as s
 from tests.helpers import formation_of, run_of
+from tests.random_conjunctions import cdm_as_xml
 
 FINDS = Path(__file__).with_name("finds")
 _SCRATCH = tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None)
@@ -52,6 +56,16 @@ def orbit_file(data):
             assert np.isfinite(orbit.at(orbit.epoch + 30.0, s.COAST).state_gcrf).all()
             return
     raise InputError("refused")
+
+
+def conjunction(data):
+    _FILE.write_bytes(data)
+    as_json(assess_conjunction(_FILE).summary())
+
+
+def conjunction_samples():
+    text = (EXAMPLES_DIR / "conjunction.cdm").read_text()
+    return [text, cdm_as_xml(text)]
 
 
 def xml(kind, keys, more=""):
@@ -202,6 +216,14 @@ def operations_packet_samples():
             messages.NewTarget((9.0,) * 6),
         ),
         (messages.NewWindow(9.0, 900.0), messages.NewEndTime(4e4), messages.Hold()),
+        (
+            messages.NewConjunction(
+                1,
+                2e4,
+                (0.0,) * 6,
+                (messages.UnsafeEllipse((9.0, 9.0), (1.0,) * 12, (900.0, 90.0), 4.0),),
+            ),
+        ),
     ):
         orders = [packet for one in told for packet in app_tables.pack_telecommand(one, 0)]
         for packets in measured + orders, orders + measured:
@@ -234,6 +256,7 @@ PARSERS = {
     "earth-explorer": (orbit_file, lambda: [s.earth_explorer()]),
     "cpf": (orbit_file, lambda: [s.cpf(), s.cpf(2, velocities=True)]),
     "launcher": (orbit_file, lambda: [s.launcher("only"), s.launcher(s.NAME, "other")]),
+    "cdm": (conjunction, conjunction_samples),
     "checkpoint": (checkpoint, checkpoint_samples),
     "configuration": (configuration, configuration_samples),
     "app-packets": (app_packets, app_packet_samples),

@@ -35,10 +35,10 @@ def with_work(mission, work):
 
 
 @settings(max_examples=samples(25, 1000), deadline=None, derandomize=True)
-@given(st.integers(0, 2**32 - 1), st.booleans())
-def test_no_call_spends_more_than_its_budget(seed, others):
+@given(st.integers(0, 2**32 - 1), st.booleans(), st.booleans())
+def test_no_call_spends_more_than_its_budget(seed, others, conjunctions):
     rng = np.random.default_rng(seed)
-    for call, answer in guide_calls.chain(rng, kernel_for(SHAPE), 3, others=others):
+    for call, answer in guide_calls.chain(rng, kernel_for(SHAPE), 3, others, conjunctions):
         assert answer.work <= call.situation["work"][0]
 
 
@@ -79,6 +79,8 @@ def test_a_telecommand_waits_for_its_trial():
         ("fly-by", ["guidance.planner=qp", "deputy.min_thrust_mN=3"], 5e8),
         ("real-hardware", ["guidance.keep_out_radius_m=300"], 1.5e7),
         ("sun-and-tracker", ["schedule.duration_orbits=9"], 1e8),
+        ("conjunction", [], 5e8),
+        ("conjunction", ["deputy.min_thrust_mN=5", "schedule.no_thrust_in_eclipse=true"], 1e7),
     ],
 )
 def test_the_m7_gives_the_same_answers_in_fewer_instructions_than_the_work(name, sets, work):
@@ -106,6 +108,11 @@ def test_no_random_call_takes_more_instructions_than_its_work(any_orbit, neighbo
         link
         for k in range(samples(4, 60))
         for link in guide_calls.chain(rng, kernel, 4, others=neighbours and k % 2 == 1)
+    ]
+    made += [
+        link
+        for _ in range(samples(2, 40))
+        for link in guide_calls.chain(rng, kernel, 3, False, True)
     ]
     there = counted(shape, [call for call, _ in made])
     shares = [count / answer.work for answer, count in there if answer.work]

@@ -279,8 +279,8 @@ def test_public_ephemerides(public_data):
 def test_other_public_messages_are_read_or_named(public_data):
     folder = public_data / "other-messages"
     assert read_orbit(folder / "NDM-opm.xml").body["mass_kg"] == 3000
+    assert read_orbit(folder / "CDMExample1.txt").identity.name == "SATELLITE A"
     for name, kind in (
-        ("CDMExample1.txt", "CDM"),
         ("OCMExample2.txt", "OCM"),
         ("NDM-ocm-apm.xml", "OCM"),
     ):
