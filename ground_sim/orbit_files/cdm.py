@@ -203,8 +203,9 @@ def _warnings(
 ) -> Iterator[str]:
     used = *STATE_KEYS, *COVARIANCE_KEYS
     keys = dict.fromkeys(key for part in (head, *objects) for key in part.values)
-    if unknown := [ascii(key)[1:-1][:40] for key in keys if key not in used and not _KNOWN.fullmatch(key)]:
-        yield f"these keywords are not in the standard, and are not used: {', '.join(unknown[:9])}"
+    if unknown := [key for key in keys if key not in used and not _KNOWN.fullmatch(key)]:
+        named = ", ".join(ascii(key)[1:-1][:40] for key in unknown[:9])
+        yield f"these keywords are not in the standard, and are not used: {named}"
     for part in objects:
         if part.text("COVARIANCE_METHOD").upper() == "DEFAULT":
             yield f"the covariance of {part.name} is a default, and was not calculated for it"

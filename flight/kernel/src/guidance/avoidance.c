@@ -92,7 +92,8 @@ static bool lay_out(ut_cycle *cycle, const ut_attempt *attempt)
     }
     ut_reserve_thrust(&trial->slots, 0, UT_NO_RESERVES, trial->request.end_s);
     int count = 0;
-    while (count < ut_count(&trial->slots) && trial->slots.at[count].end_s <= trial->request.end_s) {
+    while (count < ut_count(&trial->slots) &&
+           trial->slots.at[count].end_s <= trial->request.end_s) {
         count++;
     }
     trial->request.slot_count = count;
@@ -100,7 +101,7 @@ static bool lay_out(ut_cycle *cycle, const ut_attempt *attempt)
 }
 
 /* Start 0 takes the side of the best plan so far. The others take those to which thrust along the
- * track leads, forwards or backwards: by one bit for the first conjunction, and one for the rest. */
+ * track leads, forwards or backwards: one bit for the first conjunction, and one for the rest. */
 static ut_side_of_disc first_side(ut_cycle *cycle, int index, uint32_t start, bool is_first)
 {
     const ut_plan_request *request = &cycle->trial.request;
@@ -127,10 +128,12 @@ static bool turn_sides(ut_cycle *cycle, uint32_t start)
             const ut_passing passing = ut_passing_of(cycle, j, &trial->request, ut_plan_of(trial));
             const ut_side_of_disc next = ut_side_towards(cycle, j, passing.miss, &passing);
             const double facing = ut_dot(next.normal, side->normal, 2);
-            turned = turned || (facing > 0.0 && fabs(side->radius - facing * next.radius) > SETTLED);
-            *side = facing > 0.0 ? next : *side;
-        } else if (ut_exposure(cycle, &trial->request, ut_plan_of(trial), 1u << (uint32_t)j, false) >
-                   0.0) {
+            if (facing > 0.0) {
+                turned = turned || fabs(side->radius - facing * next.radius) > SETTLED;
+                *side = next;
+            }
+        } else if (ut_exposure(cycle, &trial->request, ut_plan_of(trial), 1u << (uint32_t)j,
+                               false) > 0.0) {
             const bool is_first = ut_held_sides(&cycle->sides) == 0u;
             *side = first_side(cycle, j, start, is_first);
             search->most_sides = is_first && search->most_sides < 2 ? 1 : 2;
@@ -181,7 +184,8 @@ static bool prepare_last_solves(ut_cycle *cycle, const ut_attempt *attempt)
     const double bit_m_s = SPARE_BIT * ut_impulse_bit_of(&cycle->request);
     const bool has_rival = search->ranked != 0 && ut_flyable(&search->best);
     if (has_rival && (exposure > search->best.exposure + UT_SAME_EXPOSURE ||
-                      (search->best.exposure == 0.0 && delta_v_m_s > CHEAPER * search->best.cost))) {
+                      (search->best.exposure == 0.0 &&
+                       delta_v_m_s > CHEAPER * search->best.cost))) {
         return false;
     }
     if (attempt->relaxation == UT_RELAXED_PARTIAL_AVOIDANCE) {

@@ -106,9 +106,10 @@ static void adopt(ut_cycle *cycle)
     }
     ut_adopt_best(cycle);
     plan->avoided = (int32_t)(avoided & UT_ALL_CONJUNCTIONS);
-    plan->keeping = has_target ? (ut_keeping_cycle){.end_s = 0.0} : best->keeping;
+    plan->keeping = best->keeping;
     ut_tell(cycle, UT_EVENT_REPLANNED, result->status, result->delta_v_m_s);
     if (has_target) {
+        plan->keeping = (ut_keeping_cycle){.end_s = 0.0};
         ut_judge_reach(cycle, result->miss_m);
     }
 }

@@ -53,7 +53,7 @@ ut_passing ut_passing_of(ut_cycle *cycle, int index, const ut_plan_request *requ
     const ut_conjunction *event = conjunction_at(cycle, index);
     const ut_frame frame = ut_frame_of(cycle, request);
     ut_path flown = ut_path_in(&frame, plan.burns, plan.count), idle = ut_path_in(&frame, NULL, 0);
-    ut_passing passing;
+    ut_passing passing = {{0.0, 0.0}, {0.0, 0.0}};
     double roe_m[6];
     ut_charge(&cycle->budget.work, UT_EFFECT_WORK, 14.0 + plan.count);
     ut_predict_to(&frame, &flown, event->time_s, roe_m);
@@ -85,8 +85,8 @@ ut_side_of_disc ut_side_towards(const ut_cycle *cycle, int index, const double *
     ut_side_of_disc side = {{x / length, direction[1] / length}, 0.0};
     const double moved = ut_min(fabs(ut_dot(side.normal, passing->moved, 2)), MOST_MOVED);
     const double error = event->burn_error * moved;
-    side.radius = AIMED * (sqrt(1.0 + error * error) +
-                           MARGIN_SIGMAS * sigma_of(event, event->final_covariance_m2, side.normal));
+    const double margin = MARGIN_SIGMAS * sigma_of(event, event->final_covariance_m2, side.normal);
+    side.radius = AIMED * (sqrt(1.0 + error * error) + margin);
     return side;
 }
 

@@ -35,8 +35,11 @@ int32_t ut_point_among(const ut_pointing *pointing, const ut_deputy *deputy,
     const double *f = firing->thrust_rtn_n;
     const ut_burn burn = {firing->start_s, firing->end_s, {f[0], f[1], f[2]}, {0.0}, 0.0};
     ut_work work = {0.0, UT_NO_LIMIT};
-    const ut_others others = {*formation, neighbours, known_burns, deputy->navigation.roe_m,
-                              &work,      false};
+    const ut_others others = {.formation = *formation,
+                              .neighbours = neighbours,
+                              .burns = known_burns,
+                              .roe_m = deputy->navigation.roe_m,
+                              .work = &work};
     ut_rules rules = {.pointing = pointing, .work = &work, .others = &others};
     ut_attitude turned = *attitude;
     ut_view view;

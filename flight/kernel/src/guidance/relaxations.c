@@ -305,16 +305,16 @@ static bool make_attempt(ut_cycle *cycle, const ut_attempt *attempt)
     return !(made && rank->result.status == UT_NO_ANSWER);
 }
 
-/* Whether the plan on the slots in force clears the conjunctions, for about what they were to cost.
- */
+/* Whether the slots in force still clear the conjunctions, for about what they were to cost. */
 static bool still_does(ut_cycle *cycle)
 {
     const ut_search *search = &cycle->guidance->search;
     const ut_guess due = ut_burns_to_come(cycle);
     double impulse_n_s = 0.0;
     ut_charge(&cycle->budget.work, UT_ENTRY_WORK, 3.0 * ut_burn_count(cycle));
-    for (int k = 0; k < due.count; k++) { /* Eva: so many burns are left. */
-        impulse_n_s += ut_impulse_n_s(&due.burns[k]);
+    for (int k = 0; k < due.count; k++) {
+        const ut_burn burn = due.burns[k]; /* Eva: so many burns are left. */
+        impulse_n_s += ut_impulse_n_s(&burn);
     }
     return has_flyable(search) && search->best.exposure == 0.0 &&
            search->best.cost * cycle->request.mass_kg <= MUCH_DEARER * impulse_n_s;

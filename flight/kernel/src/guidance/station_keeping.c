@@ -358,8 +358,7 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     ut_drop_idle_slots(trial);
     const double soon_s = is_hurried(cycle, &box) ? 0.25 * box.period_s : lead_s(cycle, &box);
     find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
-    find_shares(cycle, &box, ut_plan_of(trial),
-                trial->request.end_s, trial->keeping.shares);
+    find_shares(cycle, &box, ut_plan_of(trial), trial->request.end_s, trial->keeping.shares);
     for (int i = 0; i < 6; i++) {
         const double allowed = ut_max(unavoidable[i] + NOTICED_SHARE, UT_BOX_PLANNED);
         excess = ut_max(excess, trial->keeping.shares[i] - allowed);

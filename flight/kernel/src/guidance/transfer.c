@@ -83,8 +83,7 @@ static ut_guess guess_of(const ut_cycle *cycle, const ut_attempt *attempt)
     const bool follows_on =
         ut_within(relaxation, UT_RELAXED_LESS_TERMINAL_RESERVE, UT_RELAXED_NO_RESERVE) &&
         cycle->has_best && ut_flyable(&cycle->best.rank);
-    return follows_on ? ut_plan_of(&cycle->best)
-                      : ut_plan_in_force(cycle);
+    return follows_on ? ut_plan_of(&cycle->best) : ut_plan_in_force(cycle);
 }
 
 static void find_intervals(ut_cycle *cycle)
@@ -182,8 +181,7 @@ void ut_make_time_to_turn(ut_cycle *cycle)
          k++) {
         later->request = trial->request;
         later->rank = trial->rank;
-        ut_solve_candidate(cycle, later, later->slots.count,
-                           ut_plan_of(trial));
+        ut_solve_candidate(cycle, later, later->slots.count, ut_plan_of(trial));
         /* MC/DC: the seeded inputs delay no plan that is proven to miss. */
         if (!ut_flyable(&later->rank) || (reaches(&trial->rank) && !reaches(&later->rank))) {
             return;

@@ -79,7 +79,7 @@ static inline int ut_rows(const ut_subproblem *convex)
 /* Those that no relinearisation changes. */
 static inline int ut_fixed_rows(const ut_subproblem *convex)
 {
-    const int rows = 6 + UT_IF(UT_WITH_AVOIDANCE, convex->conjunctions, 0);
+    const int rows = UT_IF(UT_WITH_AVOIDANCE, 6 + convex->conjunctions, 6);
     (void)convex;
     /*@ assert 6 <= rows <= 14; */ /* Eva: there are at most UT_MOST_CONJUNCTIONS. */
     return rows;
