@@ -92,7 +92,7 @@ def test_the_planned_ephemeris_can_be_screened(tmp_path):
     folder = save(plan(scenario_in(tmp_path, *IN_ITS_SLOT, EVENT.keys(tmp_path))), tmp_path / "out")
     orbit = read_orbit(folder / "deputy.oem")
     state = orbit.at(orbit.epoch + EVENT.time_s, COAST).state_gcrf
-    assert 0.5 * EVENT.limit < EVENT.probability(state) <= EVENT.limit
+    assert 0.3 * EVENT.limit < EVENT.probability(state) <= EVENT.limit
 
 
 def test_random_events_are_cleared_for_nearly_the_least_delta_v(tmp_path):

@@ -2,6 +2,7 @@
 
 #include "guidance/encounters.h"
 #include "guidance/new_slots.h"
+#include "guidance/solve.h"
 #include "guidance/transfer.h"
 #include "guidance/windows.h"
 

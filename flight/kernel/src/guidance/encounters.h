@@ -6,7 +6,7 @@
 #define UT_ENCOUNTERS_H
 
 #include "guidance/frame.h"
-#include "guidance/solve.h"
+#include "guidance/guess.h"
 
 #define UT_ALL_CONJUNCTIONS 0xffu
 

@@ -3,6 +3,7 @@
 #include "guidance/avoidance.h"
 #include "guidance/encounters.h"
 #include "guidance/escape.h"
+#include "guidance/solve.h"
 #include "guidance/spiral.h"
 #include "guidance/station_keeping.h"
 #include "guidance/transfer.h"

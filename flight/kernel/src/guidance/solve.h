@@ -2,25 +2,7 @@
 #ifndef UT_SOLVE_H
 #define UT_SOLVE_H
 
-#include "guidance/cycle.h"
-
-/* The plan that a search starts from. */
-typedef struct {
-    const ut_burn *burns;
-    int count;
-} ut_guess;
-
-#define UT_NO_GUESS ((ut_guess){NULL, 0})
-
-static inline ut_guess ut_plan_in_force(const ut_cycle *cycle)
-{
-    return (ut_guess){cycle->guidance->burns, ut_burn_count(cycle)};
-}
-
-static inline ut_guess ut_plan_of(const ut_candidate *plan)
-{
-    return (ut_guess){plan->burns, ut_planned_slots(plan)};
-}
+#include "guidance/guess.h"
 
 /* As a delta-v. */
 double ut_impulse_bit_of(const ut_plan_request *request);
@@ -41,16 +23,5 @@ void ut_solve_candidate(ut_cycle *cycle, ut_candidate *candidate, int count, ut_
  * coasts of chosen slots have been sized for the plan without the sphere, so they serve only if
  * that plan is safe. */
 bool ut_solve_on_chosen_slots(ut_cycle *cycle, ut_guess guess);
-
-/* Those of the plan in force that have not begun. */
-static inline ut_guess ut_burns_to_come(const ut_cycle *cycle)
-{
-    ut_guess due = ut_plan_in_force(cycle);
-    /* Eva: it passes at most the burns that there are. */
-    for (; due.count > 0 && due.burns[0].start_s < ut_now_s(cycle); due.count--) {
-        due.burns++;
-    }
-    return due;
-}
 
 #endif

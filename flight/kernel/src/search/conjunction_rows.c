@@ -18,6 +18,6 @@ void ut_add_conjunction_rows(const ut_iterate *iterate)
         const ut_half_space half = ut_conjunction_half_space(problem, j, coast);
         ut_write_shared_row(iterate, 6 + j, &half);
     }
-    convex->conjunctions = count;
+    convex->conjunctions = (uint8_t)count;
     convex->rows = 6 + count;
 }

@@ -50,14 +50,12 @@ typedef struct {
     ut_work *work;
     int count;
     int rows;
-#if UT_WITH_AVOIDANCE
-    int conjunctions; /* their rows follow the terminal ones, and stay as they are */
-#endif
     int32_t planner;
     int iterations, osqp_iterations, max_iterations;
     int earlier_iterations; /* of solves that have had a cap of their own */
     int first_reserved;     /* for `fuel` */
     bool run_to_cap;
+    uint8_t conjunctions; /* their rows follow the terminal ones, and stay as they are */
     double goal[UT_ROWS];
     double softness;  /* 0 forbids a miss */
     double most_cost; /* no plan costs more, so a dual value above it proves infeasibility */
@@ -79,8 +77,7 @@ static inline int ut_rows(const ut_subproblem *convex)
 /* Those that no relinearisation changes. */
 static inline int ut_fixed_rows(const ut_subproblem *convex)
 {
-    const int rows = UT_IF(UT_WITH_AVOIDANCE, 6 + convex->conjunctions, 6);
-    (void)convex;
+    const int rows = UT_WITH_AVOIDANCE ? 6 + convex->conjunctions : 6;
     /*@ assert 6 <= rows <= 14; */ /* Eva: there are at most UT_MOST_CONJUNCTIONS. */
     return rows;
 }
