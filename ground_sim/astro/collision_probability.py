@@ -12,7 +12,7 @@ _NODES = 400
 _NEGLIGIBLE = 45.0  # in the integrand's logarithm, below its peak
 _MOST_ZOOMS = 12
 _BISECTIONS = 18
-_DIRECTIONS_RAD = np.radians(np.arange(6, 90, 6))
+_STEPS_DEG = 16.0, 4.0, 1.0, 0.25
 _SCALES = np.geomspace(1, 1e-4, 81)
 
 
@@ -74,5 +74,14 @@ def unsafe_semi_axes_m(sigmas_m: Array, radius_m: float, limit: float) -> Array 
 
     bounds_m = radius_m + math.sqrt(-2 * math.log(limit)) * sigmas_m
     axes_m = bounds_m * [reach(row_m) for row_m in np.diag(bounds_m)]
-    slants = (reach(axes_m * [math.cos(x), math.sin(x)]) for x in _DIRECTIONS_RAD)
-    return np.asarray(axes_m * max(1.0, *slants))
+
+    @cache
+    def slant(angle_deg: float) -> float:
+        angle_rad = math.radians(angle_deg)
+        return reach(axes_m * [math.cos(angle_rad), math.sin(angle_rad)])
+
+    # Where the radius exceeds the minor σ, the unsafe misses fill a rectangle with sharp corners.
+    corner_deg = 45.0
+    for step_deg in _STEPS_DEG:
+        corner_deg = max((corner_deg + k * step_deg for k in range(-2, 3)), key=slant)
+    return np.asarray(axes_m * max(1.0, slant(corner_deg)))

@@ -174,7 +174,7 @@ def with_conjunctions(rng, kernel, call):
         request = request.changed(chief=AnyOrbit(*request.chief))
     count = rng.choice([1, 1, 1, 2, 3, 8]) * (request.planner == "fuel" or rng.random() < 0.1)
     events = np.zeros(count, layout.CONJUNCTION)
-    events["time_s"] = request.end_s * np.sort(rng.uniform(0.02, 1.1, count))
+    events["time_s"] = request.end_s * np.sort(rng.uniform(0.02, rng.choice([0.3, 1.1]), count))
     for event in events:
         roe_m = request.target_m
         with suppress(InputError):
@@ -197,7 +197,10 @@ def _later(rng, kernel, call, answer):
         request = request.changed(chief=AnyOrbit(*request.chief))
     left_s = request.end_s - request.chief.epoch_s
     time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
-    if kernel.shape.any_orbit and len(memory.slots) and rng.random() < 0.6:  # as a slot is due
+    if len(call.known_burns) and len(memory.burns) and rng.random() < 0.2:  # as the plan has ended
+        time_s = min(memory.burns["end_s"].max(), request.end_s - 1.0)
+    steady = kernel.shape.any_orbit or len(call.conjunctions)
+    if steady and len(memory.slots) and rng.random() < 0.6:  # as a slot is due
         memory = memory._replace(slots=memory.slots[rng.integers(len(memory.slots)) :])
         time_s = max(memory.slots[0, 0] - 700.0, request.chief.epoch_s)
         memory.plan["slot_count"], memory.plan["disturbed"] = len(memory.slots), 0

@@ -19,8 +19,8 @@
 
 static ut_guess best_so_far(const ut_cycle *cycle)
 {
-    return cycle->has_best && ut_flyable(&cycle->best.rank) ? ut_plan_of(&cycle->best)
-                                                            : ut_burns_to_come(cycle);
+    const bool found = cycle->has_best && ut_flyable(&cycle->best.rank);
+    return found ? ut_plan_of(&cycle->best) : ut_burns_to_come(cycle);
 }
 
 static double last_approach_s(const ut_cycle *cycle)

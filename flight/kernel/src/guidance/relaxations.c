@@ -10,7 +10,7 @@
 
 #define CHEAPER 0.998  /* another plan must gain more than the filter's noise does */
 #define DEAR 1.05
-#define MUCH_DEARER 1.25
+#define MUCH_DEARER 1.1
 #define MOST_CALLS 100 /* for one attempt: it is then given up */
 #define ARRIVED_M 0.2
 
