@@ -229,6 +229,12 @@ def guide_streams(rng, chains, shape=SHAPE, others=False, conjunctions=False):
     return b"".join(part.tobytes() for part in raw), b"".join(framed)
 
 
+def quiet_stream(rng, chains, shape):
+    each = (guide_calls.quiet_chain(rng, kernel_for(shape)) for _ in range(chains))
+    calls = (guide_calls.records(call, shape.capacity) for chain in each for call, _ in chain)
+    return b"".join(part.tobytes() for call in calls for part in call)
+
+
 def _any_field(rng, dtype):
     """Of those before the arrays of a ut_guidance: its name, its type and its place."""
     fields = protocol.fields(dtype)[:80]
@@ -311,6 +317,7 @@ def fuzz(harness, seed, count, shape=SHAPE):
     feed(harness, "guide", raw + among)
     avoiding, also = guide_streams(np.random.default_rng([seed, 3]), count // 5, shape, False, True)
     feed(harness, "guide", avoiding)
+    feed(harness, "guide", quiet_stream(np.random.default_rng([seed, 4]), count // 5, shape))
     sent += also
     sent += bytes(70_000) + b"\xc0"  # longer than any frame
     return [int(s) for s in statuses], feed(harness, "link", on_the_link + framed + sent)

@@ -166,12 +166,15 @@ def with_others(rng, call):
     return call._replace(situation=now, neighbours=neighbours, known_burns=np.vstack(burns))
 
 
+def _request_of(kernel, now):
+    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
+    return request.changed(chief=AnyOrbit(*request.chief)) if kernel.shape.any_orbit else request
+
+
 def with_conjunctions(rng, kernel, call):
     """Most are near to the coast, or to the target."""
     now = call.situation.copy()
-    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
-    if kernel.shape.any_orbit:
-        request = request.changed(chief=AnyOrbit(*request.chief))
+    request = _request_of(kernel, now)
     count = rng.choice([1, 1, 1, 2, 3, 8]) * (request.planner == "fuel" or rng.random() < 0.1)
     events = np.zeros(count, layout.CONJUNCTION)
     events["time_s"] = request.end_s * np.sort(rng.uniform(0.02, rng.choice([0.3, 1.1]), count))
@@ -192,9 +195,7 @@ def with_conjunctions(rng, kernel, call):
 def _later(rng, kernel, call, answer):
     """Some time on, somewhat off the plan, and in another mood."""
     now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
-    request = Request.from_record(now["request"], np.zeros((0, 3)), None)
-    if kernel.shape.any_orbit:
-        request = request.changed(chief=AnyOrbit(*request.chief))
+    request = _request_of(kernel, now)
     left_s = request.end_s - request.chief.epoch_s
     time_s = request.chief.epoch_s + left_s * rng.choice([1e-3, 0.05, 0.3, 0.98])
     if len(call.known_burns) and len(memory.burns) and rng.random() < 0.2:  # as the plan has ended
@@ -252,6 +253,32 @@ def chain(rng, kernel, length=6, others=False, conjunctions=False):
             call = _later(rng, kernel, call, answer)
         except InputError:  # it has drifted out of the model's range
             return
+
+
+def quiet_chain(rng, kernel, length=4):
+    """Station keeping in which nothing goes wrong, against a strong drag or a chief's burns."""
+    capacity, any_orbit = kernel.shape.capacity, kernel.shape.any_orbit
+    while not (call := first_call(rng, capacity, False, any_orbit)).situation["box_m"].any():
+        pass
+    call = _maybe(rng, 0.6, with_others(rng, call), call)
+    call.situation["request"]["drag_m_s2"] = _maybe(rng, 0.4, 10 ** rng.uniform(-7, -5))
+    call.situation["request"]["keep_out_m"], call.situation["work"] = 0.0, 5e8
+    for _ in range(length):
+        yield call, (answer := kernel.guide(call))
+        now, memory = call.situation.copy(), answer.memory._replace(plan=answer.memory.plan.copy())
+        request = _request_of(kernel, now)
+        time_s = request.chief.epoch_s + rng.choice([0.001, 0.1]) * request.end_s
+        if len(memory.burns) and rng.random() < 0.5:  # as the last burn has begun
+            time_s = max(memory.burns["start_s"].max(), request.chief.epoch_s) + 1.0
+        try:
+            roe_m = tuple(kernel.predict(request, memory.burns, [time_s])[0][0])
+        except InputError:
+            return
+        now["request"] = request.changed(chief=request.chief.at(time_s), roe_m=roe_m).plan_request()
+        now["next_s"], now["free_s"], now["rested_s"] = time_s, time_s + 700.0, time_s
+        memory.plan["disturbed"] = 0
+        memory.plan["keeping"]["lead_s"] *= rng.random() < 0.8
+        call = call._replace(situation=now, memory=memory)
 
 
 def records(call, capacity):
