@@ -45,6 +45,7 @@ static bool is_due(ut_cycle *cycle)
     const double soon_s = ut_now_s(cycle) + cycle->coast_s + UT_ROUNDING_S;
     const bool fires_soon =
         due.count > 0 && cycle->in_force.count > 0 && cycle->in_force.at[0].start_s <= soon_s;
+    /* MC/DC: no seeded input gives an undisturbed avoidance a window before its burn is due. */
     return cycle->guidance->plan.disturbed != 0 || fires_soon || ut_plan_conflicts(cycle);
 }
 

@@ -317,6 +317,7 @@ static bool still_does(ut_cycle *cycle)
         const ut_burn burn = due.burns[k]; /* Eva: so many burns are left. */
         impulse_n_s += ut_impulse_n_s(&burn);
     }
+    /* MC/DC: no seeded input clears them on those slots for much more. */
     return has_flyable(search) && search->best.exposure == 0.0 &&
            search->best.cost * cycle->request.mass_kg <= MUCH_DEARER * impulse_n_s;
 }

@@ -168,6 +168,7 @@ static int32_t solve_briefly(ut_subproblem *convex)
 static int32_t solve_softly(ut_subproblem *convex)
 {
     int32_t status = UT_ITERATION_LIMIT;
+    /* MC/DC: no seeded input stalls here with a cap as low as that of one solve. */
     for (int k = 0; k < MOST_SOFTENINGS && status == UT_ITERATION_LIMIT &&
                     convex->earlier_iterations < convex->max_iterations;
          k++) {
