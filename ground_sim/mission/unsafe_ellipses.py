@@ -55,7 +55,8 @@ def telecommand_for(
 def _ellipses(encounter: Encounter, limit: float) -> list[_Ellipse]:
     """That of the two-dimensional method, and for a long encounter that of its own plane too."""
     assessment, found = Assessment(encounter), []
-    for plane in filter(None, (encounter.plane, None if assessment.is_short else assessment.curved)):
+    curved = None if assessment.is_short else assessment.curved
+    for plane in filter(None, (encounter.plane, curved)):
         if (axes_m := unsafe_semi_axes_m(plane.sigmas_m, plane.radius_m, limit)) is not None:
             found.append(_Ellipse(plane, axes_m))
     return [_widened(encounter, limit, one, [x for x in found if x is not one]) for one in found]
