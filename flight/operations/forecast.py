@@ -80,21 +80,23 @@ class Forecast:
 
     def miss_m(self, state: State, estimate: Estimate, firings: Sequence[Firing]) -> float:
         """At the end of the leg. It is NaN for a path that leaves the model's range."""
-        request = self._path(state, estimate, ())[0]
-        return request.miss_m(self.roe_m(state, estimate, firings, request.end_s))
+        request, burns = self._path(state, estimate, firings)
+        return request.miss_m(self._predicted_m(request, burns, request.end_s))
 
     def roe_m(
         self, state: State, estimate: Estimate, firings: Sequence[Firing], time_s: float
     ) -> Vector:
-        with suppress(InputError):
-            path = self._kernel.predict(*self._path(state, estimate, firings), [time_s])
-            return as_vector(path[0][0])
-        return (math.nan,) * 6
+        return self._predicted_m(*self._path(state, estimate, firings), time_s)
 
     def closest_approach(
         self, state: State, estimate: Estimate, firings: Sequence[Firing], until_s: float
     ) -> Approach:
         return closest_approach(self._kernel, *self._path(state, estimate, firings), until_s)
+
+    def _predicted_m(self, request: Request, burns: Records, time_s: float) -> Vector:
+        with suppress(InputError):
+            return as_vector(self._kernel.predict(request, burns, [time_s])[0][0])
+        return (math.nan,) * 6
 
     def _path(
         self, state: State, estimate: Estimate, firings: Sequence[Firing]
