@@ -10,6 +10,7 @@ import numpy as np
 
 from flight.config import Config
 from flight.errors import InputError
+from flight.guidance.compute_budget import ComputeBudget
 from flight.kernel import Kernel, Request, layout
 from flight.kernel.filter import Estimate
 from flight.kernel.plans import Records
@@ -45,7 +46,7 @@ class Listed(NamedTuple):
 NO_CONJUNCTIONS = Listed()
 
 
-def due(state: State, epoch_s: float) -> list[tuple[NewConjunction, UnsafeEllipse]]:
+def _due(state: State, epoch_s: float) -> list[tuple[NewConjunction, UnsafeEllipse]]:
     """The earliest, as far as the present leg can act on them. Boxes round one centre count as
     one leg."""
     if not state.conjunctions or state.leg.spiral:
@@ -61,10 +62,16 @@ def due(state: State, epoch_s: float) -> list[tuple[NewConjunction, UnsafeEllips
 
 
 def listed(
-    config: Config, kernel: Kernel, state: State, estimate: Estimate, request: Request
+    config: Config,
+    kernel: Kernel,
+    state: State,
+    estimate: Estimate,
+    request: Request,
+    budget: ComputeBudget,
 ) -> Listed:
-    if not (pairs := due(state, request.chief.epoch_s)):
+    if not (pairs := _due(state, request.chief.epoch_s)):
         return NO_CONJUNCTIONS
+    budget.charge_conjunctions(len(pairs))
     share = norm((estimate.thrust_scale_sigma, config.uncertainty.pointing_rad))
     numbers, rows = [], []
     for one, ellipse in pairs:

@@ -65,8 +65,9 @@ class Replanner:
             self._delta_v_monitor.update(state, estimate)
         request = request_in_flight(self._config, state, estimate, opportunity.slot)
         deviation_m = self._deviation_m(state, request, opportunity.slot)
-        listed = conjunctions.listed(self._config, self._kernel, state, estimate, request)
-        self._budget.charge_conjunctions(len(conjunctions.due(state, request.chief.epoch_s)))
+        listed = conjunctions.listed(
+            self._config, self._kernel, state, estimate, request, self._budget
+        )
         task = Task(
             "fly",
             self._budget.left * (TRIAL_SHARE if allows else 1.0),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from flight.errors import InputError
 from flight.vectors import Array
 from ground_sim.astro.earth import MU_M3_S2
 from ground_sim.astro.frames import frame_named
-from ground_sim.astro.times import TIME_SYSTEMS, Epoch, parse_epoch
+from ground_sim.astro.times import TIME_SYSTEMS, Epoch
 from ground_sim.orbit_files import ccsds_keywords as keywords
 from ground_sim.orbit_files.ccsds_keywords import BODY_KEYS, STATE_KEYS, quantity
-from ground_sim.orbit_files.ccsds_syntax import ORBIT_MESSAGES, SEGMENT, STATE, Entry
+from ground_sim.orbit_files.ccsds_syntax import ORBIT_MESSAGES, SEGMENT, STATE, Entry, Section
 from ground_sim.orbit_files.ephemeris import Ephemeris, Segment, segments_of
 from ground_sim.orbit_files.identity import Identity, choose
 from ground_sim.orbit_files.orbits import (
@@ -35,20 +35,15 @@ _NOT_READ = {
 }
 
 
-@dataclass
-class Block:
+class Block(Section):
     """One OMM or OPM, or one segment of an OEM."""
 
-    kind: str
-    start: Entry
-    values: dict[str, Entry] = field(default_factory=dict)
-    rows: list[tuple[Entry, list[float]]] = field(default_factory=list)  # an epoch and its state
-    manoeuvres: list[dict[str, Entry]] = field(default_factory=list)
-    last_digits: list[int] = field(default_factory=list)  # after the point, at each row's end
-
-    @property
-    def place(self) -> str:
-        return f"{self.start.place} {self.start.line}"
+    def __init__(self, kind: str, start: Entry) -> None:
+        self.kind, self.place = kind, f"{start.place} {start.line}"
+        super().__init__(f"{self.place}: the {kind} that starts here")
+        self.rows: list[tuple[Entry, list[float]]] = []  # an epoch and its state
+        self.manoeuvres: list[dict[str, Entry]] = []
+        self.last_digits: list[int] = []  # after the point, at each row's end
 
     @property
     def identity(self) -> Identity:
@@ -58,19 +53,8 @@ class Block:
     def body(self) -> dict[str, float]:
         return {key: quantity(self[name]) for name, key in BODY_KEYS.items() if name in self.values}
 
-    def __getitem__(self, key: str) -> Entry:
-        if key not in self.values:
-            raise InputError(f"{self.place}: the {self.kind} that starts here lacks {key}")
-        return self.values[key]
-
-    def text(self, key: str) -> str:
-        return self.values[key].value if key in self.values else ""
-
     def epoch(self, entry: Entry) -> Epoch:
-        try:
-            return parse_epoch(entry.value, self.text("TIME_SYSTEM").upper())
-        except InputError as error:
-            raise entry.fault(error) from error
+        return entry.epoch(self.text("TIME_SYSTEM").upper())
 
     def add(self, entry: Entry) -> None:
         if entry.key == STATE:
@@ -90,9 +74,7 @@ class Block:
         elif entry.key.startswith("MAN_"):
             raise entry.fault("a manoeuvre begins with MAN_EPOCH_IGNITION")
         elif not entry.key.endswith("_DDOT"):
-            earlier = self.values.setdefault(entry.key, entry)
-            if earlier.value != entry.value:
-                raise entry.fault(f"{earlier.place} {earlier.line} gives another value; keep one")
+            self.keep(entry)
 
 
 def read(entries: Iterable[Entry], wanted: str | None) -> list[Orbit]:

@@ -5,10 +5,12 @@ brahe's reader takes metres for kilometres, passes over unknown keywords and nam
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.parsers import expat
 
 from flight.errors import InputError
+from ground_sim.astro.times import Epoch, parse_epoch
 
 STATE = "STATE"  # the key of an ephemeris line
 SEGMENT = "META_START"
@@ -31,6 +33,33 @@ class Entry(NamedTuple):
         unit = f" [{self.unit}]" if self.unit else ""
         subject = "" if self.key == STATE else f"{self.key} = {self.value[:60]}{unit}: "
         return InputError(f"{self.place} {self.line}: {subject}{reason}")
+
+    def epoch(self, time_system: str) -> Epoch:
+        try:
+            return parse_epoch(self.value, time_system)
+        except InputError as error:
+            raise self.fault(error) from error
+
+
+@dataclass
+class Section:
+    """A part of a message in which each keyword has one value."""
+
+    name: str  # as an error calls it
+    values: dict[str, Entry] = field(default_factory=dict)
+
+    def __getitem__(self, key: str) -> Entry:
+        if key not in self.values:
+            raise InputError(f"{self.name} lacks {key}")
+        return self.values[key]
+
+    def text(self, key: str) -> str:
+        return self.values[key].value if key in self.values else ""
+
+    def keep(self, entry: Entry) -> None:
+        earlier = self.values.setdefault(entry.key, entry)
+        if earlier.value != entry.value:
+            raise entry.fault(f"{earlier.place} {earlier.line} gives another value; keep one")
 
 
 def is_ccsds(text: str) -> bool:

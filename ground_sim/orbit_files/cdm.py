@@ -11,9 +11,9 @@ import numpy as np
 from flight.errors import InputError
 from flight.vectors import Array
 from ground_sim.astro.frames import frame_named
-from ground_sim.astro.times import Epoch, parse_epoch
+from ground_sim.astro.times import Epoch
 from ground_sim.orbit_files.ccsds_keywords import COVARIANCE_KEYS, STATE_KEYS, number, quantity
-from ground_sim.orbit_files.ccsds_syntax import COMMENT, SEGMENT, STATE, Entry
+from ground_sim.orbit_files.ccsds_syntax import COMMENT, SEGMENT, STATE, Entry, Section
 from ground_sim.orbit_files.identity import Identity, choose
 from ground_sim.orbit_files.orbits import Frame, Orbit, StateVector
 
@@ -65,11 +65,9 @@ class StateAtApproach(StateVector):
 
 
 @dataclass
-class _Part:
+class _Part(Section):
     """What comes before the objects, or one of them."""
 
-    name: str
-    values: dict[str, Entry] = field(default_factory=dict)
     radii: list[Entry] = field(default_factory=list)
 
     def add(self, entry: Entry) -> None:
@@ -80,24 +78,7 @@ class _Part:
         elif entry.key == COMMENT and (found := _RADIUS.fullmatch(entry.value)):
             self.radii.append(Entry("HBR", found["value"], found["unit"], entry.line))
         elif entry.key not in (COMMENT, SEGMENT) and entry.value:
-            earlier = self.values.setdefault(entry.key, entry)
-            if earlier.value != entry.value:
-                raise entry.fault(f"line {earlier.line} gives another value; keep one")
-
-    def __getitem__(self, key: str) -> Entry:
-        if key not in self.values:
-            raise InputError(f"{self.name} lacks {key}")
-        return self.values[key]
-
-    def text(self, key: str) -> str:
-        return self.values[key].value if key in self.values else ""
-
-    def epoch(self, key: str) -> Epoch:
-        entry = self[key]
-        try:
-            return parse_epoch(entry.value, "UTC")
-        except InputError as error:
-            raise entry.fault(error) from error
+            self.keep(entry)
 
     @property
     def radius_m(self) -> float | None:
@@ -139,7 +120,7 @@ def orbits(entries: Iterable[Entry], wanted: str | None) -> list[Orbit]:
 
 
 def _message(head: _Part, *objects: _Part) -> Message:
-    tca = head.epoch("TCA")
+    tca = head["TCA"].epoch("UTC")
     if len(objects) < len(OBJECTS):
         raise InputError(f"the message lacks {OBJECTS[len(objects)]}, as if it were cut short")
     tracked = tuple(map(_object, objects))
@@ -148,7 +129,7 @@ def _message(head: _Part, *objects: _Part) -> Message:
     stated = head.text("COLLISION_PROBABILITY")
     return Message(
         tca,
-        head.epoch("CREATION_DATE") if head.text("CREATION_DATE") else None,
+        head["CREATION_DATE"].epoch("UTC") if head.text("CREATION_DATE") else None,
         tracked,
         head.radius_m or (sum(own_m) if len(own_m) == len(objects) else None),
         number(stated, head["COLLISION_PROBABILITY"]) if stated[:1].isdigit() else None,
