@@ -45,7 +45,7 @@ _NAVIGATION = (
 )
 ONLY_FOR_THE_GUIDE = (
     "aims slot_list cycle frame planner windows slot_limits new_slots solve transfer "
-    "station_keeping following escape relaxations safeguards decision guide"
+    "box_check station_keeping following escape relaxations safeguards decision guide"
 )
 GUIDE_OPTIONS = {  # and those that each adds to it
     "WITH_SPIRALS": "rise spiral spiral_decision",

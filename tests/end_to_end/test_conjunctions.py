@@ -291,6 +291,32 @@ def test_a_deputy_that_does_not_return_has_left_its_box():
     ]
 
 
+@pytest.mark.parametrize(
+    "more",
+    ["", "[operations]\napproval_s = 3600.0\n", "[truth]\nthrust_scale = 0.93\n"],
+    ids=["plain", "approval", "weak-thrust"],
+)
+@pytest.mark.parametrize("days", [1, 5], ids=["by-the-end", "in-time"])
+def test_it_returns_from_tens_of_kilometres(tmp_path, days, more):
+    """It then drifts across its box within an orbit or two, and must brake as it arrives."""
+    for seed in range(samples(1, 35)):
+        rng = np.random.default_rng(seed)
+        time_s, sigma_m = round(3600 * rng.uniform(12, 40)), rng.uniform(4e3, 12e3)
+        event = Event(time_s, random_state(rng), rng.uniform(20, 90), limit=1e-8)
+        event = replace(event, second_sigma_m=(sigma_m / 15, sigma_m, 100.0))
+        parts = SLOT, deputy(), BOX.format(time_s + 86400 * days), ERRORS, more
+        assert_cleared(run := flown(tmp_path, event, parts=parts), event)
+        print(f"δλ reached {(far_m := run.legs[0].station_keeping.max_excursion_m[1]):.0f} m")
+        assert far_m > 10e3
+        assert (np.abs(run.terminal_error_m) < [50, 500, 100, 100, 100, 100]).all()
+
+
+def test_a_slow_encounter_is_not_said_to_be_within_its_limit(tmp_path):
+    run = flown(tmp_path, Event(43200.0, EVENT.first, 0.005, (900.0, 100.0)))
+    assert run.status == "conjunction_not_cleared" and "Monte Carlo" in run.verdict.message
+    assert "within the limit" not in run.verdict.message
+
+
 def test_a_checkpoint_holds_the_avoidance(example):
     app = FlightApp(example.mission.config, example.mission.kernel)
     for cycle in example.cycles[:60]:

@@ -1,13 +1,13 @@
 #include "guidance/decision.h"
 
 #include "constraints/terminal.h"
+#include "guidance/box_check.h"
 #include "guidance/escape.h"
 #include "guidance/frame.h"
 #include "guidance/new_slots.h"
 #include "guidance/relaxations.h"
 #include "guidance/safeguards.h"
 #include "guidance/slot_limits.h"
-#include "guidance/station_keeping.h"
 #include "guidance/windows.h"
 
 #define MOST_SLIP_RAD 0.08

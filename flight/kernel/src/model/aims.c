@@ -4,6 +4,7 @@
 #define PARABOLA 0.9 /* of dlambda's half-width: the depth of the parabola that drag causes */
 #define GAINING 1.1  /* of the drift of de: the least that a cycle may turn it back by */
 #define LONGEST_ORBITS 60.0
+#define NEVER_S 1e30
 
 static uint32_t bit(int element) { return (uint32_t)1u << (uint32_t)element; }
 
@@ -35,6 +36,14 @@ double ut_stopping_s(const ut_box *box, double accel_m_s2)
 {
     const double net_m_s2 = ut_max(accel_m_s2 - fabs(box->drag_m_s2), 1e-12);
     return UT_PI / box->period_s * fabs(box->off_m[UT_DA]) / net_m_s2;
+}
+
+double ut_arrival_s(const ut_box *box)
+{
+    const double along_m = box->off_m[UT_DL];
+    const double closing_m_s = 3.0 * UT_PI / box->period_s * box->off_m[UT_DA];
+    const bool closes = ut_is_outside_along_track(box) && along_m * closing_m_s > 1e-9;
+    return closes ? along_m / closing_m_s : NEVER_S;
 }
 
 /* How far one pair of firings may turn de. It moves da by half as much, or more at a perigee, and
@@ -77,6 +86,13 @@ static bool settled(const ut_box *box, const double *coasted_m, int element)
     return fabs(coasted_m[element]) <= SWING * box->half_m[element];
 }
 
+/* The free elements, and those of the plane that need no correction. */
+static uint32_t left_alone(const ut_box *box, const double *coasted_m)
+{
+    return box->free | (settled(box, coasted_m, UT_IX) ? bit(UT_IX) : 0u) |
+           (settled(box, coasted_m, UT_IY) ? bit(UT_IY) : 0u);
+}
+
 /* Moves the aim of de back towards where a coast ends, until it is within most_m of that. */
 static void limit_turn(const double *coasted_m, double most_m, double *aim_m)
 {
@@ -117,12 +133,21 @@ uint32_t ut_aim_in_box(const ut_box *box, double span_s, const double *drift_m,
         const double drifted_m = length_of(drift_m[UT_EX], drift_m[UT_EY]);
         limit_turn(coasted_m, ut_max(most_turn_m(box), GAINING * drifted_m), aim_m);
     }
-    uint32_t free = box->free | spare_eccentricity(box, coasted_m, aim_m);
-    free |= settled(box, coasted_m, UT_IX) ? bit(UT_IX) : 0u;
-    free |= settled(box, coasted_m, UT_IY) ? bit(UT_IY) : 0u;
+    uint32_t free = left_alone(box, coasted_m) | spare_eccentricity(box, coasted_m, aim_m);
     free |= ut_has_bit(box->free, UT_DL) ? 0u : bit(UT_DA);
     for (int i = 0; i < 6; i++) {
         target_m[i] = box->centre_m[i] + aim_m[i];
     }
     return free;
+}
+
+/* de turns towards the centre only as far as the braking can take it at no cost. */
+uint32_t ut_aim_to_stop(const ut_box *box, const double *coasted_m, double *target_m)
+{
+    double aim_m[6] = {0.0};
+    limit_turn(coasted_m, 0.5 * fabs(box->off_m[UT_DA]), aim_m);
+    for (int i = 0; i < 6; i++) {
+        target_m[i] = box->centre_m[i] + aim_m[i];
+    }
+    return left_alone(box, coasted_m);
 }

@@ -53,6 +53,15 @@ void ut_retreat_orbit(const double *roe_m, double radius_m, double *retreat_m);
 /* How long a mean acceleration takes to stop the drift along the track. */
 double ut_stopping_s(const ut_box *box, double accel_m_s2);
 
+static inline bool ut_is_outside_along_track(const ut_box *box)
+{
+    return fabs(box->off_m[UT_DL]) > box->half_m[UT_DL];
+}
+
+/* How soon a deputy that is outside along the track drifts to the centre. It is unbounded for one
+ * that is inside, or that drifts away. */
+double ut_arrival_s(const ut_box *box);
+
 /* The longest coast that the box allows. drift_m[6] is that of its centre in one orbit, without
  * drag. */
 double ut_longest_coast_s(const ut_box *box, const double *drift_m, double accel_m_s2);
@@ -62,5 +71,8 @@ double ut_longest_coast_s(const ut_box *box, const double *drift_m, double accel
  * a coast would end, from the centre. */
 uint32_t ut_aim_in_box(const ut_box *box, double span_s, const double *drift_m,
                        const double *coasted_m, double *target_m);
+
+/* The same for firings that stop the drift at the centre. */
+uint32_t ut_aim_to_stop(const ut_box *box, const double *coasted_m, double *target_m);
 
 #endif
