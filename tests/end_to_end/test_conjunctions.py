@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from flight import EventKind, FlightApp
 from flight.messages import NewConjunction
 from ground_sim import (
     InputError,
+    assess_conjunction,
     conjunction_telecommands,
     flight_app,
     load_scenario,
@@ -228,6 +230,17 @@ def test_a_passively_safe_deputy_stays_so(tmp_path):
         assert run.after_failure_m >= 100 and run.counters["avoiding"]
 
 
+def test_a_return_to_a_hold_point_needs_no_helix(tmp_path):
+    """The covariance margin of so long a coast would reach the chief, if it were never checked."""
+    box = "[[legs]]\nbox_m = [30, 300, 40, 40, 40, 40]\nduration_s = 260000\n"
+    parts = CHIEF, deputy(roe_m=(0, -700, 0, 0, 0, 0)), box, SAFE, ERRORS
+    event = on_the_plan(tmp_path, parts, 89000.0, miss_m=(20.0, 600.0))
+    assert_cleared(run := flown(tmp_path, event, parts=parts), event)
+    assert run.after_failure_m >= 100
+    assert max(run.legs[0].station_keeping.max_excursion_m[2:]) < 40
+    assert run.delta_v_m_s < 3 * spent_before(run, event.time_s)
+
+
 def test_in_a_formation_the_message_finds_its_deputy(tmp_path):
     others = '[[deputies]]\nname = "A"\nroe_m = [0, 0, 0, 250, 0, 300]\n[[deputies]]\nname = "B"\n'
     parts = CHIEF + "virtual = true\n", deputy(), BOX.format(120000), SAFE, ERRORS, others
@@ -309,6 +322,25 @@ def test_it_returns_from_tens_of_kilometres(tmp_path, days, more):
         print(f"δλ reached {(far_m := run.legs[0].station_keeping.max_excursion_m[1]):.0f} m")
         assert far_m > 10e3
         assert (np.abs(run.terminal_error_m) < [50, 500, 100, 100, 100, 100]).all()
+
+
+@pytest.mark.slow
+def test_nasas_real_messages_are_avoided(tmp_path, public_data):
+    """With 20 hours' notice. Only an encounter for which no method holds is left uncleared."""
+    paths = sorted((public_data / "conjunctions/cara/real").glob("*.cdm"))
+    statuses = []
+    for path in paths[:: samples(7, 1)]:
+        message, scenario = assess_conjunction(path), tmp_path / "scenario.toml"
+        epoch = datetime.fromisoformat(message.tca) - timedelta(hours=20)
+        (tmp_path / "event.cdm").write_bytes(path.read_bytes())
+        parts = SLOT, deputy(8.0), BOX.format(259200), ERRORS
+        event = '[[conjunctions]]\nfile = "event.cdm"\nmax_probability = 1e-6\n'
+        scenario.write_text(f"epoch = {epoch.isoformat()}\n{''.join(parts)}{event}")
+        statuses.append(simulate(load_scenario(scenario)).status)
+        trusted = message.assessment.probability is not None
+        assert statuses[-1] == ("ok" if trusted else "conjunction_not_cleared"), path.name
+    print(f"{statuses.count('ok')} of {len(statuses)} are cleared, and return")
+    assert len(statuses) >= 8
 
 
 def test_a_slow_encounter_is_not_said_to_be_within_its_limit(tmp_path):

@@ -136,7 +136,7 @@ enum ut_relaxation {
     UT_RELAXED_COLD_START = 4,   /* it may pass the sphere on another side than the last plan */
     UT_RELAXED_SAME_FIRINGS = 5, /* it fires in the slots of the last plan, without reserves */
     UT_RELAXED_SOFT_TARGET = 6,
-    UT_RELAXED_LESS_COVARIANCE_MARGIN = 7, /* for a first plan; the next ones have all of it */
+    UT_RELAXED_LESS_COVARIANCE_MARGIN = 7, /* for a first plan, or a coast in the box */
     UT_RELAXED_EARLY_ARRIVAL = 8,          /* that, and it leaves the last of its time unused */
     UT_RELAXED_HALF_MARGIN = 9,
     UT_RELAXED_RETREAT = 10, /* along the track, away from the sphere and not to the target */

@@ -91,7 +91,8 @@ def test_eclipses_and_contacts_are_worked_out_on_board():
     station = {"latitude_deg": 78.0, "longitude_deg": 15.0}
     schedule = {"no_thrust_in_eclipse": True, "no_thrust_in_contact": [station]}
     run = run_of(helix(samples(5, 200), epoch="2026-03-18T12:00:00Z", schedule=schedule))
-    assert not run.mission.config.schedule.windows
+    moon_s = 147 * 86400  # only its shadow is configured, in the eclipse of 12 August
+    assert all(0 < w.start_s - moon_s < 86400 for w in run.mission.config.schedule.windows)
     assert (run.status, run.forbidden_thrust_s) == ("ok", {})
     assert len(run.burns) >= 8
 

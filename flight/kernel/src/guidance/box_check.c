@@ -85,15 +85,6 @@ double ut_lead_s(const ut_cycle *cycle, const ut_box *box)
                   ut_min(ut_stopping_s(box, ut_usable_accel_m_s2(cycle)), 15.0 * box->period_s));
 }
 
-/* Of the sphere and half of its margin. */
-static bool coasts_clear(ut_cycle *cycle, double until_s)
-{
-    ut_plan_request idle = cycle->request;
-    idle.end_s = until_s;
-    idle.keep_out_m += 0.5 * idle.keep_out_margin_m;
-    return cycle->request.keep_out_m == 0.0 || ut_keeps_out(cycle, idle, NULL, 0);
-}
-
 void ut_coast_from(ut_cycle *cycle, const double *roe_m, double drag_m_s2, double end_s,
                    double *off_m)
 {
@@ -175,5 +166,5 @@ bool ut_box_is_held(ut_cycle *cycle)
             return false;
         }
     }
-    return due.count > 0 || coasts_clear(cycle, until_s);
+    return due.count > 0 || ut_stays_clear(cycle, UT_NO_GUESS, until_s);
 }

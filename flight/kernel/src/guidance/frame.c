@@ -97,3 +97,11 @@ bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burns
     (void)burns;
     return UT_IF(UT_WITH_KEEP_OUT, ut_is_clear(&problem, burns), true);
 }
+
+bool ut_stays_clear(ut_cycle *cycle, ut_guess plan, double until_s)
+{
+    ut_plan_request ahead = cycle->request;
+    ahead.end_s = until_s;
+    ahead.keep_out_m += 0.5 * ahead.keep_out_margin_m;
+    return cycle->request.keep_out_m == 0.0 || ut_keeps_out(cycle, ahead, plan.burns, plan.count);
+}

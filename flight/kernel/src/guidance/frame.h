@@ -4,6 +4,7 @@
 #define UT_FRAME_H
 
 #include "guidance/cycle.h"
+#include "guidance/guess.h"
 #include "model/aims.h"
 
 typedef struct {
@@ -39,5 +40,9 @@ void ut_coasted(ut_cycle *cycle, const ut_plan_request *request, double time_s, 
 /* Whether the request's path keeps out of every sphere, with burns[count]. False if the work runs
  * out. */
 bool ut_keeps_out(ut_cycle *cycle, ut_plan_request request, const ut_burn *burns, int count);
+
+/* The same from the cycle's state until a time, with the covariance margin and half of the fixed
+ * one. */
+bool ut_stays_clear(ut_cycle *cycle, ut_guess plan, double until_s);
 
 #endif

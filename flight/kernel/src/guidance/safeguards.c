@@ -24,15 +24,14 @@ void ut_watch_coast(ut_cycle *cycle)
 
 bool ut_plan_conflicts(ut_cycle *cycle)
 {
-    ut_plan_request ahead = cycle->request;
+    const double until_s =
+        ut_min(cycle->request.end_s, ut_now_s(cycle) + CONFLICT_ORBITS * ut_period_s(cycle));
     ut_guess due = ut_burns_to_come(cycle);
-    ahead.end_s = ut_min(ahead.end_s, ut_now_s(cycle) + CONFLICT_ORBITS * ut_period_s(cycle));
-    ahead.keep_out_m += 0.5 * ahead.keep_out_margin_m;
     /* Eva: so many burns are left. */
-    while (due.count > 0 && due.burns[due.count - 1].end_s > ahead.end_s) {
+    while (due.count > 0 && due.burns[due.count - 1].end_s > until_s) {
         due.count--;
     }
-    return cycle->request.keep_out_m > 0.0 && !ut_keeps_out(cycle, ahead, due.burns, due.count);
+    return !ut_stays_clear(cycle, due, until_s);
 }
 
 /* That which this cycle may command: with chosen times, even past an idle slot. Or null. */

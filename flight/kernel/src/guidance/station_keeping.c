@@ -2,6 +2,7 @@
 
 #include "guidance/box_check.h"
 #include "guidance/following.h"
+#include "guidance/frame.h"
 #include "guidance/new_slots.h"
 #include "guidance/solve.h"
 #include "guidance/windows.h"
@@ -13,6 +14,7 @@
 #define NOTICED_SHARE 0.02    /* of the box */
 #define ARRIVED_M 0.2
 #define MISS_WEIGHT 0.05
+#define GROWTH_SHARE 0.1 /* of the covariance margin, over a coast that is checked as it is flown */
 #define MOST_WINDOWS 16u
 
 /* Writes the trial's request. False if a longer coast has had the same one. */
@@ -41,6 +43,11 @@ static bool aim(ut_cycle *cycle, const ut_box *box, const ut_following *next,
         ut_aim_in_box(&aimed, request->end_s - now_s, drift_m, coasted_m, request->target_m);
     request->free = (int32_t)(along_only ? ut_all_but_along_track() : free);
     ut_soften(request);
+    if (attempt->relaxation == UT_RELAXED_LESS_COVARIANCE_MARGIN) {
+        request->spread_m_s *= GROWTH_SHARE;
+        request->spread_m_s2 *= GROWTH_SHARE;
+        return request->keep_out_m > 0.0;
+    }
     if (along_only) {
         return (box->free | ut_all_but_along_track()) == ut_all_but_along_track();
     }
@@ -202,7 +209,8 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     if (search->best.relaxation == UT_RELAXED_FOLLOWING && ut_flyable(&search->best)) {
         return false;
     }
-    const double near_s = ut_lead_s(cycle, &box) + UT_SHORTEST_ORBITS * box.period_s;
+    const double near_s =
+        UT_SHORTEST_ORBITS * box.period_s + ut_stopping_s(&box, ut_usable_accel_m_s2(cycle));
     if (attempt->relaxation == UT_RELAXED_NOTHING && ut_arrival_s(&box) < near_s) {
         return try_stopping(cycle, &box, free_s, last_s);
     }
@@ -215,6 +223,11 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
         return true;
     }
     ut_drop_idle_slots(trial);
+    const double coasting_s = free_s + trial->keeping.lead_s + ut_lead_s(cycle, &box);
+    if (attempt->relaxation == UT_RELAXED_LESS_COVARIANCE_MARGIN &&
+        !ut_stays_clear(cycle, ut_plan_of(trial), coasting_s)) {
+        return false;
+    }
     const double soon_s = ut_is_hurried(cycle, &box) ? 0.25 * box.period_s : ut_lead_s(cycle, &box);
     ut_find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
     ut_find_shares(cycle, &box, ut_plan_of(trial), trial->request.end_s, trial->keeping.shares);

@@ -86,6 +86,11 @@ static bool settled(const ut_box *box, const double *coasted_m, int element)
     return fabs(coasted_m[element]) <= SWING * box->half_m[element];
 }
 
+static bool eccentricity_settled(const ut_box *box, const double *coasted_m)
+{
+    return settled(box, coasted_m, UT_EX) && settled(box, coasted_m, UT_EY);
+}
+
 /* The free elements, and those of the plane that need no correction. */
 static uint32_t left_alone(const ut_box *box, const double *coasted_m)
 {
@@ -107,7 +112,7 @@ static void limit_turn(const double *coasted_m, double most_m, double *aim_m)
 static uint32_t spare_eccentricity(const ut_box *box, const double *coasted_m, double *aim_m)
 {
     const double no_cost_m = 1.6 * fabs(aim_m[UT_DA]);
-    if (!(settled(box, coasted_m, UT_EX) && settled(box, coasted_m, UT_EY))) {
+    if (!eccentricity_settled(box, coasted_m)) {
         return 0u;
     }
     if (no_cost_m < UT_BOX_SLACK * ut_min(box->half_m[UT_EX], box->half_m[UT_EY])) {
@@ -141,11 +146,13 @@ uint32_t ut_aim_in_box(const ut_box *box, double span_s, const double *drift_m,
     return free;
 }
 
-/* de turns towards the centre only as far as the braking can take it at no cost. */
+/* If de needs no correction, it turns only as far as the braking can take it at no cost. */
 uint32_t ut_aim_to_stop(const ut_box *box, const double *coasted_m, double *target_m)
 {
     double aim_m[6] = {0.0};
-    limit_turn(coasted_m, 0.5 * fabs(box->off_m[UT_DA]), aim_m);
+    if (eccentricity_settled(box, coasted_m)) {
+        limit_turn(coasted_m, 0.5 * fabs(box->off_m[UT_DA]), aim_m);
+    }
     for (int i = 0; i < 6; i++) {
         target_m[i] = box->centre_m[i] + aim_m[i];
     }
