@@ -81,14 +81,14 @@ class JudgedConjunction:
         passes = f"It passes {name} at {plane.distance_m:.0f} m, at {self.time_s:.0f} s"
         if not self.after.curved:
             yield f"{passes}. {TOO_SLOW}"
-            return
-        against = "within" if after <= self.limit else "above"
-        yield (
-            f"{passes}, with a probability of {after:.2g}, {against} the limit of {self.limit:g}; "
-            f"the message has {before:.2g}."
-        )
-        if not (self.before.is_short and self.after.is_short):
-            yield "That is not a short encounter, so the greater figure of two methods counts."
+        else:
+            against = "within" if after <= self.limit else "above"
+            yield (
+                f"{passes}, with a probability of {after:.2g}, {against} the limit of "
+                f"{self.limit:g}; the message has {before:.2g}."
+            )
+            if not (self.before.is_short and self.after.is_short):
+                yield "That is not a short encounter, so the greater figure of two methods counts."
         yield from (f"For {name}, {words}." for words in dilution(plane, self.limit))
         for other, probability in self.others_at_risk:
             yield (
