@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from flight.messages import ALONG_TRACK, Firing
+from flight.reprs import short_repr
 from flight.vectors import Vector
 
 
@@ -73,6 +74,8 @@ class FlightPlan(Sequence[PlannedFiring]):
     closest_approach_s: float | None = None
     deadline_s: float | None = None  # by when a proposed plan must be approved
     envelope_m_s: float | None = None  # within which it may be trimmed without a new approval
+
+    __repr__ = short_repr
 
     def __len__(self) -> int:
         return len(self.firings)

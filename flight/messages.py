@@ -9,6 +9,7 @@ from typing import Self
 from flight.config import KnownBurn, Leg
 from flight.orbit import Elements, chief_and_roe, deputy_from_roe, state_from_mean
 from flight.quaternions import Z_AXIS, about, product
+from flight.reprs import short_repr
 from flight.vectors import Vector
 
 OFF: Vector = (0.0, 0.0, 0.0)
@@ -137,12 +138,16 @@ class NewLegs:
 
     legs: tuple[Leg, ...]
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class NewEphemeris:
     """The chief's. It replaces the one on board, and an empty one clears that."""
 
     states: tuple[Fix, ...]
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True)
@@ -169,6 +174,8 @@ class NewConjunction:
     time_s: float  # of closest approach
     roe_m: Vector  # where the message has the deputy then
     ellipses: tuple[UnsafeEllipse, ...] = ()
+
+    __repr__ = short_repr
 
 
 Telecommand = (Abort | Hold | Resume | NewTarget | NewWindow | NewEndTime) | (
@@ -201,6 +208,8 @@ class Broadcast:
     until_s: float = math.inf  # its burns give its path until then
     burns: tuple[KnownBurn, ...] = ()
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -212,6 +221,8 @@ class Measurement:
     chief: Fix | None = None
     deputy: Fix | None = None
     messages: tuple[Broadcast, ...] = ()  # from the other deputies
+
+    __repr__ = short_repr
 
 
 class EventKind(StrEnum):
@@ -352,3 +363,5 @@ class Command:
     next_cycle_s: float | None  # when to call `step` again; None once the manoeuvre has ended
     events: tuple[Event, ...] = ()
     power_on_s: float | None = None  # when the thruster's warm-up begins, if it has one and fires
+
+    __repr__ = short_repr

@@ -10,6 +10,7 @@ from ground_sim.api import (
     run_campaign,
     save,
     simulate,
+    sweep,
 )
 
 __all__ = [
@@ -22,4 +23,5 @@ __all__ = [
     "run_campaign",
     "save",
     "simulate",
+    "sweep",
 ]

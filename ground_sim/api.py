@@ -2,6 +2,8 @@
 program loads only the libraries that it needs."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,16 +11,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flight import FlightApp
     from flight.messages import NewConjunction
-    from ground_sim.campaign.monte_carlo import Campaign
+    from ground_sim.campaign.grid import Over
+    from ground_sim.campaign.resume import Progress
     from ground_sim.mission.formation import AnyMission
     from ground_sim.mission.mission import Mission
+    from ground_sim.output.notebook import (
+        ShownConjunction,
+        ShownFormation,
+        ShownNominalRun,
+        ShownPlan,
+        ShownRun,
+    )
+    from ground_sim.output.notebook_studies import ShownCampaign, ShownSweep
     from ground_sim.results.assessment import AssessedMessage
     from ground_sim.results.common import Result
     from ground_sim.results.formation import FormationResult
-    from ground_sim.results.nominal_run import NominalRun
-    from ground_sim.results.plan import PlanResult
-    from ground_sim.results.run import RunResult
     from ground_sim.scenario.formation import FormationScenario
+    from ground_sim.scenario.load import Source
     from ground_sim.scenario.overrides import Overrides
     from ground_sim.scenario.schema import Scenario
     from ground_sim.simulation.ground import Operator
@@ -26,10 +35,10 @@ if TYPE_CHECKING:
     AnyScenario = Scenario | FormationScenario
 
 
-def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "AnyScenario":
-    """Reads a scenario file or an example.
+def load_scenario(source: "Source", overrides: "Overrides" = ()) -> "AnyScenario":
+    """Reads a scenario file, an example or a dictionary, or varies a scenario that was loaded.
 
-    Overrides are `{"section.key": value}`, or texts `"section.key=value"` as for `--set`.
+    Overrides are `{"section.key": value}`, where None removes the key, or texts as for `--set`.
     Bad input raises InputError, which names the file, the key, the value and the fix.
     """
     from ground_sim.mission.formation import load_any_mission
@@ -38,11 +47,12 @@ def load_scenario(source: str | PathLike[str], overrides: "Overrides" = ()) -> "
     return load_any_mission(source, overrides, with_conjunctions).scenario
 
 
-def plan(scenario: "AnyScenario") -> "PlanResult | NominalRun | FormationResult":
+def plan(scenario: "AnyScenario") -> "ShownPlan | ShownNominalRun | ShownFormation":
     """Plans a scenario once, without errors or faults."""
+    from ground_sim.output.notebook import shown_plan
     from ground_sim.results.plan import plan_of
 
-    return plan_of(_mission(scenario))
+    return shown_plan(plan_of(_mission(scenario)))
 
 
 def simulate(
@@ -53,18 +63,20 @@ def simulate(
     target: str | None = None,
     app: str | None = None,
     operator: "Operator | None" = None,
-) -> "RunResult | FormationResult":
+) -> "ShownRun | ShownFormation":
     """Flies a scenario in closed loop: the same flight as that case of a campaign of that seed.
 
     With a `target`, every plan is computed on that processor. With `app`, the whole app is.
     An `operator` is called with the telemetry of each cycle, and returns the telecommands to send.
     """
     from ground_sim.mission.random_streams import Streams
+    from ground_sim.output.notebook import shown_run
     from ground_sim.results.formation import result_of
     from ground_sim.simulation.placement import fly_on
 
     mission, streams = _mission(scenario), Streams(seed, case)
-    return result_of(mission, fly_on(mission.members, streams, target, app, operator=operator))
+    records = fly_on(mission.members, streams, target, app, operator=operator)
+    return shown_run(result_of(mission, records))
 
 
 def flight_app(scenario: "AnyScenario", deputy: str | None = None) -> "FlightApp":
@@ -81,11 +93,11 @@ def flight_app(scenario: "AnyScenario", deputy: str | None = None) -> "FlightApp
 
 def assess_conjunction(
     file: str | PathLike[str], radius_m: float | None = None, max_probability: float | None = None
-) -> "AssessedMessage":
+) -> "ShownConjunction":
     """Reads a CDM. The radius is of both objects together, and by default the message's own."""
-    from ground_sim.results.assessment import AssessedMessage
+    from ground_sim.output.notebook import ShownConjunction
 
-    return AssessedMessage.of(str(file), radius_m, max_probability)
+    return ShownConjunction.of(str(file), radius_m, max_probability)
 
 
 def conjunction_telecommands(
@@ -102,8 +114,11 @@ def save(result: "Result | FormationResult | AssessedMessage", folder: str | Pat
 
     A manoeuvre without a plan replaces no earlier result: it goes into a subfolder.
     """
+    from flight import InputError
     from ground_sim.output.folder import write_result
 
+    if hasattr(result, "cases"):
+        raise InputError("a campaign or a sweep saves itself as it runs; give it out=FOLDER")
     return write_result(result, Path(folder))
 
 
@@ -115,22 +130,63 @@ def run_campaign(
     workers: int | None = None,
     scheduler: str | None = None,
     out: str | PathLike[str] | None = None,
-) -> "Campaign":
+) -> "ShownCampaign":
     """Flies the first `runs` cases of a seed. With `out`, it saves them as they come, resumes
     an earlier call, and writes the summary and the report."""
     from ground_sim.campaign.workers import open_pool
 
     with open_pool(workers, scheduler) as pool:
         from ground_sim.campaign.monte_carlo import fly_campaign
+        from ground_sim.output.notebook import as_shown
+        from ground_sim.output.notebook_studies import ShownCampaign
         from ground_sim.output.reports.campaign import write_campaign
 
-        mission = _mission(scenario)
-        if out is None:
-            with tempfile.TemporaryDirectory() as scratch:
-                return fly_campaign(mission, runs, seed, Path(scratch), pool)
-        campaign = fly_campaign(mission, runs, seed, Path(out), pool)
-    write_campaign(campaign)
-    return campaign
+        with _folder(out) as folder:
+            campaign = fly_campaign(_mission(scenario), runs, seed, folder, pool)
+    if out is not None:
+        write_campaign(campaign)
+    return as_shown(ShownCampaign, campaign)
+
+
+def sweep(
+    scenario: "Source",
+    over: "Over" = (),
+    *,
+    least: str | None = None,
+    run: bool = False,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: "Progress | None" = None,
+) -> "ShownSweep":
+    """Plans each combination of the values in `over`, such as `{"deputy.mass_kg": [20, 30]}`.
+
+    With `run`, it flies each with errors, from the same `seed`. With `least`, each row has the
+    least "duration", "thrust" or value of a key that flies. With `out`, it saves the rows as they
+    come, resumes an earlier call, and writes the report. `progress` is called with the number of
+    rows that are done, and the number of all.
+    """
+    from ground_sim.campaign.workers import open_pool
+
+    with open_pool(workers, scheduler) as pool:
+        from ground_sim.campaign.sweep import run_sweep, sweep_task
+        from ground_sim.output.notebook import as_shown
+        from ground_sim.output.notebook_studies import ShownSweep
+        from ground_sim.output.reports.sweep import write_sweep
+
+        task = sweep_task(scenario, (), over, least, run, seed)
+        with _folder(out) as folder:
+            result = run_sweep(task, folder, pool, progress)
+    if out is not None:
+        write_sweep(result)
+    return as_shown(ShownSweep, result)
+
+
+@contextmanager
+def _folder(out: str | PathLike[str] | None) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as name:
+        yield Path(name)
 
 
 def _mission(scenario: "AnyScenario") -> "AnyMission":

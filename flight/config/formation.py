@@ -7,6 +7,7 @@ from itertools import pairwise
 from flight.config.legs import LONGEST_MISSION_S
 from flight.errors import InputError
 from flight.kernel import layout
+from flight.reprs import short_repr
 from flight.vectors import Vector, norm
 
 MOST_DEPUTIES = layout.constant("UT_MOST_NEIGHBOURS") + 1
@@ -65,6 +66,8 @@ class Formation:
     turn_s: float = 60.0  # time to plan, and for the messages to arrive
     virtual_chief: bool = False  # it has no sphere, is no neighbour, and makes no unknown burn
     chief_burns: tuple[KnownBurn, ...] = ()  # that are known from the start
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if len(self.names) > MOST_DEPUTIES:

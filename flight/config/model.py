@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from flight.errors import InputError
 from flight.kernel.plans import AnyOrbit, Chief, ChiefOrbit
 from flight.orbit import Elements
+from flight.reprs import short_repr
 from flight.vectors import Vector
 
 _MOST_RADIATION_M_S2 = 1e-4
@@ -21,6 +22,8 @@ class Model:
     sun_rad: float = 0.0  # the Sun's mean longitude at time zero
     # For changes of altitude: rows of an altitude in m, and the size of the deputy's drag there.
     drags: tuple[Vector, ...] = ()
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if (self.equatorial or self.radiation_m_s2) and not self.any_orbit:

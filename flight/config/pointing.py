@@ -9,6 +9,7 @@ from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.plans import Records
 from flight.quaternions import frame_along, inverse, rotate, unit
+from flight.reprs import short_repr
 from flight.vectors import Vector, norm
 
 SUN, MOON, EARTH, NEIGHBOURS = BODIES = "sun", "moon", "earth", "neighbours"  # as the C has them
@@ -70,6 +71,8 @@ class Pointing:
     idle: IdleAttitude | None = None
     sun: Vector | None = None  # the doubles of a `ut_sun`
     moon: Vector | None = None  # and of a `ut_moon`, which needs the Sun too
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if len(self.rules) > MOST_RULES:

@@ -11,6 +11,7 @@ import numpy as np
 
 from flight.errors import InputError
 from flight.kernel.shape import MAX_BURNS
+from flight.reprs import short_repr
 from flight.vectors import Array
 
 SLIVER_S = 10.0  # what a cut leaves of a slot is dropped if it is shorter
@@ -78,6 +79,8 @@ class Schedule:
     period_s: float = 0.0  # of the orbit; needed for a limit on the duty, and for chosen times
     times_chosen: bool = False  # the app chooses its own slots, and these are what it falls back on
     rest_s: float = 0.0  # the least time between firings, with chosen times
+
+    __repr__ = short_repr
 
     @classmethod
     def phased(

@@ -16,6 +16,7 @@ from flight.errors import InputError
 from flight.kernel.shape import PLANNERS, Shape
 from flight.orbit import Elements
 from flight.quaternions import X_AXIS
+from flight.reprs import short_repr
 from flight.vectors import Vector
 
 CYCLE_WORK = 5e8  # 10 s at 100 MHz, and two cycles an instruction
@@ -138,6 +139,8 @@ class Config:
     pointing: Pointing = field(default_factory=Pointing)
     model: Model = field(default_factory=Model)
     formation: Formation = field(default_factory=Formation)
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         craft, schedule = self.spacecraft, self.schedule

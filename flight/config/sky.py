@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from flight.errors import InputError
+from flight.reprs import short_repr
 from flight.vectors import Vector
 
 
@@ -13,6 +14,8 @@ class Sky:
     sun: Vector | None = None  # a ut_sun: no thrust in its shadow
     stations: tuple[Vector, ...] = ()  # each a ut_station: no thrust in its view
     margin_rad: float = 2e-3  # by which navigation may misplace the deputy
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         if (self.sun and len(self.sun) != 9) or any(len(s) != 7 for s in self.stations):

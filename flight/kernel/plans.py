@@ -12,6 +12,7 @@ from flight.errors import InputError
 from flight.kernel import layout
 from flight.kernel.libraries import computed, navigation
 from flight.kernel.shape import PLANNERS, Shape
+from flight.reprs import short_repr
 from flight.vectors import Array, Vector, less, norm
 
 Records = NDArray[np.void]
@@ -98,6 +99,8 @@ class Request:
     radiation_m_s2: float = 0.0  # these two are a `ut_radiation`
     sun_rad: float = 0.0
     chief_burns: tuple[Vector, ...] = ()  # each a `ut_known_burn`: for predictions and the bound
+
+    __repr__ = short_repr
 
     @property
     def any_orbit(self) -> bool:
@@ -209,6 +212,8 @@ class Plan:
     miss_m: float
     final_roe_m: Vector
     burns: Records  # one `layout.BURN` for each slot
+
+    __repr__ = short_repr
 
     @property
     def reaches(self) -> bool:

@@ -17,7 +17,6 @@ from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import NEAR_MISS_M
 from ground_sim.results.formation import FormationResult, result_of
-from ground_sim.results.hardware import Usage
 from ground_sim.results.run import RunResult
 from ground_sim.simulation.closed_loop import Placement, fly_together
 from ground_sim.simulation.record import Cycle
@@ -27,7 +26,7 @@ DRAW = "draw:"
 ERROR_SAMPLES = 41  # at even times from the start to the nominal end
 OF_EACH_DEPUTY = "status", "delta_v_m_s", "arrival_error_m"
 _COMBINED: tuple[tuple[Callable[[list[float]], float], tuple[str, ...]], ...] = (
-    (sum, ("delta_v_m_s", "replans", "faults_struck", *Usage._fields)),
+    (sum, ("replans", "faults_struck")),
     (max, ("arrival_error_m", "box_share", "solve_max_s")),
     (min, ("least_slack_deg", "availability")),
 )
@@ -83,7 +82,9 @@ def _formation_row(result: FormationResult, case: int) -> Row:
         for key in keys:
             values = [row[key] for row in rows.values() if row[key] is not None]
             whole[key] = combine(values) if values else None
+    begun = all(run.begun for run in result.runs)
     return whole | {
+        **(result.costs if begun else dict.fromkeys(result.costs)),
         "status": result.status,
         "min_separation_m": result.min_separation_m,
         "after_failure_m": result.after_failure_m,
@@ -98,7 +99,7 @@ def _row_of(run: RunResult, end_s: float, case: int) -> Row:
     errors_m = [_error_m(run, legs[cycle.leg], cycle) for cycle in run.cycles]
     return {
         "status": run.status,
-        "delta_v_m_s": run.delta_v_m_s,
+        **(run.costs if run.begun else dict.fromkeys(run.costs)),
         "terminal_error_m": list(run.terminal_error_m),
         "terminal_error_norm_m": run.terminal_error_norm_m,
         "arrival_error_m": max(
@@ -108,7 +109,6 @@ def _row_of(run: RunResult, end_s: float, case: int) -> Row:
         "min_separation_m": run.min_separation_m,
         "after_failure_m": run.worst_failure.distance_m if run.worst_failure else None,
         "replans": run.replans,
-        **run.usage._asdict(),
         "box_share": max((leg.box_share for leg in run.legs if leg.station_keeping), default=None),
         "least_slack_deg": run.attitudes and run.attitudes.least_slack_deg,
         "availability": run.attitudes and run.attitudes.availability,

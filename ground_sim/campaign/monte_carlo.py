@@ -194,7 +194,7 @@ class Campaign:
         return self.cases.get_column(name, default=pl.Series([None] * self.runs, dtype=pl.Float64))
 
     def quantiles(self, column: str, **levels: float) -> dict[str, float | None]:
-        """Over all the cases that did not crash."""
+        """Over the cases that have it: a crash has no figure, and a case without a plan no cost."""
         levels = levels or {"p50": 0.5, "p95": 0.95, "max": 1.0}
         return {name: self.column(column).quantile(q, "linear") for name, q in levels.items()}
 

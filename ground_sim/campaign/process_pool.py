@@ -74,4 +74,5 @@ def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
     gc.set_threshold(50_000)  # a case makes many objects, and little garbage
-    import_module("ground_sim.campaign.cases")
+    for module in "cases", "sweep_rows":
+        import_module(f"ground_sim.campaign.{module}")

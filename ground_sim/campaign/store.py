@@ -44,6 +44,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest = json.loads(path.read_bytes())
         version = manifest["format_version"]
+        if version == FORMAT_VERSION and manifest["kind"] == "sweep":
+            return dict(manifest, scenario=manifest["scenario"])  # each row completes it
         if version == FORMAT_VERSION:
             # Through today's schema, so that a key added since then has its default.
             found = scenario_of(manifest["scenario"])
@@ -113,7 +115,11 @@ class Store:
         return cases
 
     def _refuse_another(self, manifest: dict[str, Any]) -> None:
-        if differences := _differences(read_manifest(self.folder), manifest):
+        stored = read_manifest(self.folder)
+        if (differences := _differences(stored, manifest)) and stored["kind"] == "sweep":
+            listed = ", ".join(differences[:3])
+            raise InputError(f"{self.folder} holds another sweep: {listed}; use another folder")
+        if differences:
             raise InputError(
                 f"{self.folder} holds a campaign of a different scenario or seed: "
                 f"{', '.join(differences[:3])}; use another folder or, to go on with that one, "
@@ -124,7 +130,8 @@ class Store:
 def default_folder(manifest: dict[str, Any]) -> Path:
     """Its name follows from the inputs, so the same command finds it again. Another release may
     have named it from other last bits."""
-    name = "-".join(re.findall(r"[a-z0-9]+", manifest["scenario"]["name"].lower()))[:40]
+    title = str(manifest["scenario"].get("name", ""))
+    name = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:40]
     stem, digest = f"{manifest['kind']}-{name}", hashlib.sha256(writing.as_json(manifest).encode())
     own = Path("results", f"{stem}-{digest.hexdigest()[:8]}")
     for folder in [own, *sorted(own.parent.glob(f"{stem}-????????"))]:

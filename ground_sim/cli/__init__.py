@@ -14,7 +14,7 @@ from contextlib import suppress
 import typer
 
 from flight.errors import InputError, cause_of
-from ground_sim.cli import bench, bundle, campaigns, conjunction, deploy, plan_and_run
+from ground_sim.cli import bench, bundle, campaigns, conjunction, deploy, plan_and_run, sweep
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
@@ -27,8 +27,8 @@ app = typer.Typer(
 )
 for _command in (
     *(plan_and_run.example, plan_and_run.plan, plan_and_run.run, plan_and_run.replay),
-    *(campaigns.campaign, campaigns.compare, campaigns.sensitivity, conjunction.conjunction),
-    *(bench.bench, bundle.codegen, deploy.deploy),
+    *(sweep.sweep, campaigns.campaign, campaigns.compare, campaigns.sensitivity),
+    *(conjunction.conjunction, bench.bench, bundle.codegen, deploy.deploy),
 ):
     app.command()(_command)
 

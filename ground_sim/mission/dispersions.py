@@ -8,7 +8,9 @@ import numpy as np
 
 from flight import InputError
 from ground_sim.mission.random_streams import Streams
+from ground_sim.mission.targets import with_start
 from ground_sim.mission.world import BODY_KEYS
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS
 from ground_sim.scenario.schema import Dispersion, Scenario
 from ground_sim.scenario.validate import shown, validated
 
@@ -18,6 +20,8 @@ _FLIGHT_KEYS = (
     *("deputy.warm_up_s", "deputy.max_firing_s", "deputy.max_duty", "deputy.settling_s"),
     *("deputy.max_slew_acceleration_deg_s2", "deputy.propellant_kg", "chief.burns"),
 )
+_RTN_KEYS = "deputy.rtn_m", "deputy.rtn_m_s"
+_AIMS = "target", "legs", "faults"  # their elements stay those of the nominal chief
 _OF_ONE_DEPUTY = "deputy.", "errors.", "truth.thrust_scale", "truth.misalignment_deg"
 _FULL_MODEL_KEYS = (
     *(f"chief.{key}" for key in BODY_KEYS),
@@ -37,8 +41,10 @@ def _truth_values(world: Scenario) -> dict[str, Any]:
 
 def check(world: Scenario) -> None:
     values = _truth_values(world)
+    if "deputy.roe_m" in world.dispersions and world.dispersions.keys() & _RTN_KEYS:
+        raise InputError("dispersions: disperse deputy.roe_m or the state in RTN, and not both")
     for key, dispersion in world.dispersions.items():
-        if key in ("truth.f107", "truth.ap") and key not in values:
+        if key in ("truth.f107", "truth.ap", *_RTN_KEYS) and key not in values:
             raise InputError(f"dispersions.{key}: this is added to {key}, so give that too")
         if key not in values:
             close = get_close_matches(key, values, 1, cutoff=0.8)
@@ -97,8 +103,11 @@ def applied(world: Scenario, draws: dict[str, float | list[float]]) -> Scenario:
     for dotted, value in draws.items():
         section, key = dotted.split(".")
         table[section][key] = value
+    if "deputy.roe_m" in draws:
+        table["deputy"] |= dict.fromkeys((*RELATIVE_KEYS[1:], "rtn_m_s"))
     try:
-        return validated(table)
+        drawn = validated(table).model_copy(update={key: getattr(world, key) for key in _AIMS})
+        return drawn if drawn.deputy.roe_m else with_start(drawn)
     except InputError as error:
         raise InputError(f"a dispersion is too wide for its key, and drew {error}") from error
 

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
-from os import PathLike
 from typing import Self
 
 from flight import InputError
 from flight.orbit import mean_from_osculating
+from flight.reprs import short_repr
 from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import latest_end_s
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.sphere_checks import check_pairs
 from ground_sim.mission.world import bodies, osculating_chief
 from ground_sim.scenario.formation import FormationScenario, SharedLeg, named
-from ground_sim.scenario.load import read_scenario
+from ground_sim.scenario.load import Source, naming, read_scenario
 from ground_sim.scenario.overrides import Overrides
 from ground_sim.scenario.schema import Scenario
 
@@ -26,6 +26,8 @@ class FormationMission:
     scenario: FormationScenario
     members: tuple[Mission, ...]
     cautions: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
     @classmethod
     def of(cls, scenario: FormationScenario) -> Self:
@@ -62,16 +64,14 @@ def mission_of(scenario: Scenario | FormationScenario) -> AnyMission:
 
 
 def load_any_mission(
-    source: str | PathLike[str],
+    source: Source,
     overrides: Overrides = (),
     then: Callable[[AnyMission], AnyMission] = lambda mission: mission,
 ) -> AnyMission:
     """Of a scenario file or an example, which every refusal names."""
     scenario = read_scenario(source, overrides)
-    try:
+    with naming(source):
         return then(mission_of(scenario))
-    except ValueError as error:
-        raise InputError(f"{source}: {error}") from error
 
 
 def for_whom(said: dict[str, Sequence[str]]) -> Iterator[str]:

@@ -25,6 +25,7 @@ from ground_sim.mission.file_facts import completed
 from ground_sim.mission.file_manoeuvres import manoeuvres_of
 from ground_sim.mission.legs import latest_end_s
 from ground_sim.mission.model_choice import is_equatorial, with_model
+from ground_sim.mission.targets import with_start, with_targets
 from ground_sim.mission.world import bodies, osculating_chief
 from ground_sim.orbit_files import Orbit, read_orbit
 from ground_sim.orbit_files.cdm import StateAtApproach
@@ -87,16 +88,17 @@ class _Resolver:
         if equatorial := is_equatorial(scenario, osculating):
             placed = placed.model_copy(update={"equatorial": True})
 
-        key, roe_m = "deputy.roe_m", scenario.deputy.roe_m
-        if roe_m is None:
-            key = f"{self._origin('deputy')} gives the relative elements"
+        roe_m = scenario.deputy.roe_m
+        if scenario.deputy.given_key is None:
             first, second = (
                 mean_from_osculating(x, equatorial) for x in (osculating, self._elements("deputy"))
             )
             roe_m = list(roe_from_elements(first, second, equatorial))
             if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
-        model_limits.check_roe(key, roe_m, osculating, equatorial)
+            elements = shown([round(x, 1) for x in roe_m])
+            setting = f"{self._origin('deputy')} gives the relative elements = {elements}"
+            model_limits.check_roe(setting, roe_m, osculating, equatorial)
         if burns := self._burns_of_files(mean_from_osculating(osculating).period_s):
             placed = placed.model_copy(update={"burns": [*(placed.burns or ()), *burns]})
         deputy = scenario.deputy.model_copy(update=_NO_SOURCE | {"roe_m": roe_m})
@@ -104,7 +106,8 @@ class _Resolver:
             role: section.model_copy(update={"file_warnings": self._of_files[role] or None})
             for role, section in (("chief", placed), ("deputy", deputy))
         }
-        return with_model(_within_its_propellant(world.model_copy(update=warned)))
+        world = with_targets(with_start(world.model_copy(update=warned)))
+        return with_model(_within_its_propellant(world))
 
     def _check_epoch(self) -> None:
         scenario, timing = self._scenario, self._scenario.schedule
@@ -115,7 +118,7 @@ class _Resolver:
             "schedule.no_thrust_utc": timing.no_thrust_utc,
             "[[conjunctions]]": scenario.conjunctions,
             "chief.position_m": scenario.chief.position_m,
-            self._origin("deputy"): scenario.deputy.roe_m is None,
+            self._origin("deputy"): scenario.deputy.given_key is None,
         }
         pointed = {f"pointing[{k}]": rule for k, rule in enumerate(scenario.pointing or ())}
         for key, section in (*pointed.items(), ("idle_attitude", scenario.idle_attitude)):

@@ -17,8 +17,9 @@ from flight.guidance.request import request_for
 from flight.kernel import Kernel, Request, Shape
 from flight.kernel.shape import CHOOSING_LADDER, MAX_BURNS
 from flight.orbit import Elements, mean_from_osculating
+from flight.reprs import short_repr
 from flight.vectors import Vector
-from ground_sim.mission import dispersions, model_limits
+from ground_sim.mission import dispersions
 from ground_sim.mission.altitudes import check_altitudes
 from ground_sim.mission.app_config import config_of, first_schedule
 from ground_sim.mission.box_checks import check_boxes
@@ -33,10 +34,18 @@ from ground_sim.mission.oversights import oversights
 from ground_sim.mission.processor import Rehearsal, with_budget
 from ground_sim.mission.sphere_checks import check_ends
 from ground_sim.mission.table_checks import table_warnings
-from ground_sim.mission.world import drags_m_s2, flown, initial_roe_m, osculating_chief
-from ground_sim.scenario.load import read_scenario
+from ground_sim.mission.target_drift import on_drifting_targets
+from ground_sim.mission.world import (
+    chief_burn_rows,
+    drags_m_s2,
+    flown,
+    initial_roe_m,
+    osculating_chief,
+)
+from ground_sim.scenario.load import naming, read_scenario
 from ground_sim.scenario.overrides import Overrides
 from ground_sim.scenario.schema import Scenario
+from ground_sim.scenario.validate import shown
 from ground_sim.truth.trajectory import positions_at
 
 _STRAY_SHARE = 0.1  # of how far the plan moves the deputy: by which a flight may differ from it
@@ -54,17 +63,16 @@ class Mission:
     cautions: tuple[str, ...] = ()  # sentences for every verdict
     conjunctions: tuple[Screened, ...] | None = None  # its own, once they have been screened
 
+    __repr__ = short_repr
+
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
         if not isinstance(scenario, Scenario):
-            raise InputError(f"{scenario!r} is not a scenario; read it with load_scenario first")
+            raise InputError(
+                f"{shown(scenario)} is not a scenario; read it with load_scenario first"
+            )
         world, warnings = resolve(scenario)
         chief = osculating_chief(world)
-        aims_m = {name: leg.roe_m for name, leg in world.named_legs.items()}
-        aims_m |= {f"faults[{index}]": fault.roe_m for index, fault in enumerate(world.faults)}
-        for name, roe_m in aims_m.items():
-            if roe_m:
-                model_limits.check_roe(f"{name}.roe_m", roe_m, chief, bool(world.chief.equatorial))
         for index, fault in enumerate(world.faults):
             if fault.kind == "storm" and world.truth.model != "full":
                 raise InputError(f'faults[{index}]: a storm needs truth.model = "full"')
@@ -83,6 +91,7 @@ class Mission:
         warnings += oversights(world, mission.config, mission.request, mean.period_s)
         warnings += check_conjunctions(world, config.itinerary)
         warnings += on_following(world, mission.config, mission.request)
+        cautions += tuple(on_drifting_targets(world, mission.config, mission.request))
         mission = replace(mission, warnings=tuple(warnings), cautions=cautions)
         fixed_now = has_sky_windows(world) and not mission.config.sky
         mission = mission._under_the_sky() if fixed_now else mission
@@ -107,7 +116,7 @@ class Mission:
     @cached_property
     def chief_burns(self) -> tuple[Vector, ...]:
         """As a request has them."""
-        return tuple(timed.burn.row for timed in timed_burns(self.world, self.period_s))
+        return chief_burn_rows(self.world)
 
     @cached_property
     def announced_burns(self) -> tuple[Vector, ...]:
@@ -280,7 +289,5 @@ def load_mission(source: str | PathLike[str], overrides: Overrides = ()) -> Miss
     scenario = read_scenario(source, overrides)
     if not isinstance(scenario, Scenario):
         raise InputError(f"{source}: this works for one [deputy], and not for [[deputies]]")
-    try:
+    with naming(source):
         return Mission.of(scenario)
-    except ValueError as error:
-        raise InputError(f"{source}: {error}") from error

@@ -8,7 +8,6 @@ from flight.config.legs import ALTITUDE_DATUM_M
 from flight.orbit import Elements, deputy_from_roe, mean_from_osculating
 from ground_sim.astro.earth import RADIUS_M
 from ground_sim.scenario.fields import SYMBOLS
-from ground_sim.scenario.validate import shown
 
 LEAST_ALTITUDE_M = 180e3
 LEAST_DEPUTY_ALTITUDE_M = 110e3
@@ -58,10 +57,9 @@ def most_roe_m(a_m: float) -> float:
     return max(MOST_OTHER_ROE_M, MOST_OTHER_ROE_SHARE * a_m)
 
 
-def check_roe(key: str, roe_m: Sequence[float], chief: Elements, equatorial: bool) -> None:
+def check_roe(setting: str, roe_m: Sequence[float], chief: Elements, equatorial: bool) -> None:
     """`chief` is osculating."""
-    most_m = most_i_m = most_roe_m(chief.a_m)
-    most_iy_m, setting = most_m, f"{key} = {shown([round(x, 1) for x in roe_m])}"
+    most_m = most_i_m = most_iy_m = most_roe_m(chief.a_m)
     if not equatorial:  # δiy moves the node, and with it the perigee, which counts from there
         most_i_m = min(most_m, MOST_NODE_OFFSET_RAD * chief.a_m * math.sin(chief.i_rad))
         most_iy_m = min(most_i_m, most_m * math.tan(chief.tilt_rad) / (chief.eccentricity + 1e-9))

@@ -13,6 +13,7 @@ from flight.kernel import Request, Shape
 from flight.vectors import Vector, less
 from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.legs import targets_m
+from ground_sim.mission.targets import setting_of
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
 
@@ -23,20 +24,23 @@ def check_ends(world: Scenario, config: Config, start: Request) -> Iterator[str]
     """Yields a sentence for the verdict on each target that lies within the margin."""
     if not start.keep_out_m:
         return
-    _clear_by_m("deputy.roe_m", config, start, start.roe_m, 0.0, 0.0)
+    _clear_by_m(setting_of("deputy", world.deputy), config, start, start.roe_m, 0.0, 0.0)
     legs, (margin_m, origin) = config.itinerary, keep_out_margin(world)
-    for name, leg, roe_m in zip(world.named_legs, legs, targets_m(legs, start.roe_m), strict=True):
+    aims = zip(world.named_legs.items(), legs, targets_m(legs, start.roe_m), strict=True)
+    for (name, keys), leg, roe_m in aims:
         if set(leg.free) - {5}:  # the plan decides where it ends
             continue
-        key, on_station_s = f"{name}.roe_m", config.schedule.period_s * bool(leg.box_m)
-        distance_m = _clear_by_m(key, config, start, roe_m, leg.end_s, on_station_s)
+        key = f"{name}.{keys.given_key or 'roe_m'}"
+        setting = setting_of(name, keys) if keys.roe_m else _setting(key, roe_m)
+        on_station_s = config.schedule.period_s * bool(leg.box_m)
+        distance_m = _clear_by_m(setting, config, start, roe_m, leg.end_s, on_station_s)
         comes = f"comes within {distance_m:.1f} m of the chief"
         margin = (
             f"margin of {margin_m:.1f} m beyond the sphere of {start.keep_out_m:g} m ({origin})"
         )
         if distance_m < margin_m / 2:  # nearer than 2.5 standard deviations, by default
             raise InputError(
-                f"{_setting(key, roe_m)}: this {comes}, too deep inside the keep-out {margin}; a "
+                f"{setting}: this {comes}, too deep inside the keep-out {margin}; a "
                 "target must stay at least half of the margin from the chief"
             )
         if distance_m < start.keep_out_m + margin_m:
@@ -51,14 +55,16 @@ def check_pairs(deputies: Sequence[tuple[str, Config, Request]]) -> Iterator[str
             return
         pair = start.changed(keep_out_m=radius_m, drag_m_s2=start.drag_m_s2 - its_start.drag_m_s2)
         apart_m = less(start.roe_m, its_start.roe_m)
-        _clear_by_m(f"{name}'s start less {other}'s", config, pair, apart_m, 0.0, 0.0, other)
+        setting = _setting(f"{name}'s start less {other}'s", apart_m)
+        _clear_by_m(setting, config, pair, apart_m, 0.0, 0.0, other)
         theirs = {leg.end_s: (leg, x_m) for leg, x_m in _aims(its_config, its_start)}
         for leg, roe_m in _aims(config, start):
             if leg.end_s in theirs:
                 its_leg, its_m = theirs[leg.end_s]
-                key, apart_m = f"{name}'s target less {other}'s", less(roe_m, its_m)
+                apart_m = less(roe_m, its_m)
+                setting = _setting(f"{name}'s target less {other}'s", apart_m)
                 span_s = config.schedule.period_s * bool(leg.box_m and its_leg.box_m)
-                distance_m = _clear_by_m(key, config, pair, apart_m, leg.end_s, span_s, other)
+                distance_m = _clear_by_m(setting, config, pair, apart_m, leg.end_s, span_s, other)
                 if distance_m < radius_m + margin_m:
                     yield (
                         f"The targets of {name} and {other} come within {distance_m:.1f} m, so the "
@@ -78,7 +84,7 @@ def _setting(key: str, roe_m: Vector) -> str:
 
 
 def _clear_by_m(
-    key: str,
+    setting: str,
     config: Config,
     start: Request,
     roe_m: Vector,
@@ -87,7 +93,7 @@ def _clear_by_m(
     other: str = "the chief",
 ) -> float:
     """Its least distance from that other satellite, for as long as the sphere must hold."""
-    radius_m, setting = start.keep_out_m, _setting(key, roe_m)
+    radius_m = start.keep_out_m
     span_s = max(start.passive_s, on_station_s)
     after_s = np.linspace(0, span_s, 1 + int(_SAMPLES_AN_ORBIT * span_s / config.schedule.period_s))
     ends = {"target_m": roe_m, "end_s": at_s + span_s, "drag_m_s2": start.drag_m_s2}

@@ -62,6 +62,12 @@ def loses_mass(world: Scenario) -> bool:
     return world.truth.model == "full" or has_spirals(world, osculating_chief(world).period_s)
 
 
+def chief_burn_rows(world: Scenario) -> tuple[Vector, ...]:
+    """As a request and the truth have them."""
+    period_s = mean_from_osculating(osculating_chief(world)).period_s
+    return tuple(timed.burn.row for timed in timed_burns(world, period_s))
+
+
 def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     """The chief and the deputy, at time zero."""
     chief, full = osculating_chief(world), full_model(world)
@@ -71,10 +77,9 @@ def satellites(world: Scenario) -> tuple[Satellite, Satellite]:
     )
     deputy = osculating_from_mean(mean, equatorial)
     chief_body, deputy_body = bodies(world)
-    burns = [timed.burn.row for timed in timed_burns(world, mean_from_osculating(chief).period_s)]
     specific_impulse_s = world.deputy.specific_impulse_s if loses_mass(world) else None
     return (
-        Satellite(state_from_elements(chief), chief_body, full, burns=burns),
+        Satellite(state_from_elements(chief), chief_body, full, burns=chief_burn_rows(world)),
         Satellite(state_from_elements(deputy), deputy_body, full, specific_impulse_s),
     )
 

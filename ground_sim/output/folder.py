@@ -6,17 +6,16 @@ from pathlib import Path
 from flight import InputError
 from ground_sim.files import writing
 from ground_sim.output import ccsds_exports, tables
-from ground_sim.output.reports.conjunction_charts import message_report
+from ground_sim.output.reports.conjunction_charts import message_page
 from ground_sim.output.reports.formation import formation_report
 from ground_sim.output.reports.plan_or_run import flight_report
 from ground_sim.results.assessment import AssessedMessage
-from ground_sim.results.common import Result
+from ground_sim.results.common import NO_PLAN, Result
 from ground_sim.results.formation import FormationResult
 from ground_sim.results.run import RunResult
 from ground_sim.simulation import replay
 
 NOT_FLOWN = "not-flown"
-_NO_PLAN = ("infeasible", "no_clear_path", "iteration_limit", "check_failed", "bad_request")
 _HEADER_BYTES = 1 << 20  # with the longest comments
 _CCSDS = ("plan.opm", "chief.oem", "deputy.oem")
 _OPTIONAL = ("cycles.csv", "attitude.csv", "decisions.csv", replay.RECORDING, *_CCSDS)
@@ -29,21 +28,15 @@ def write_result(result: Result | FormationResult | AssessedMessage, folder: Pat
     if isinstance(result, FormationResult):
         return _write_formation(result, folder)
     earlier = writing.earlier_summary(folder)
-    planless = result.status in _NO_PLAN or (isinstance(result, RunResult) and not result.begun)
-    if planless and earlier and earlier.get("status") not in _NO_PLAN:
+    planless = result.status in NO_PLAN or (isinstance(result, RunResult) and not result.begun)
+    if planless and earlier and earlier.get("status") not in NO_PLAN:
         folder, earlier = folder / NOT_FLOWN, {}
-    contents: dict[str, str | bytes] = {
-        "burns.csv": tables.burns(result).write_csv(),
-        "trajectory.csv": tables.trajectory(result).write_csv(),
-        writing.REPORT: flight_report(result),
-    }
+    contents: dict[str, str | bytes] = {writing.REPORT: flight_report(result)}
+    for name, table in tables.tables_of(result).items():
+        if name != "cycles" or isinstance(result, RunResult):
+            contents[f"{name}.csv"] = table().write_csv()
     if isinstance(result, RunResult):
-        contents["cycles.csv"] = tables.cycles(result).write_csv()
         contents[replay.RECORDING] = replay.recording_of(result.record)
-        if result.attitudes:
-            contents["attitude.csv"] = tables.attitudes(result.attitudes).write_csv()
-        if result.conjunctions:
-            contents["decisions.csv"] = tables.decisions(result).write_csv()
     if result.mission.world.epoch and not planless:
         contents |= ccsds_exports.ccsds_files(result)
     users = [name for name in _CCSDS if _is_the_users(folder / name, result)]
@@ -60,7 +53,7 @@ def write_result(result: Result | FormationResult | AssessedMessage, folder: Pat
 def _write_message(message: AssessedMessage, folder: Path) -> Path:
     if writing.earlier_summary(folder).get("kind", "conjunction") != "conjunction":
         raise InputError(f"{folder} holds another kind of result; use another folder")
-    writing.write_report(folder, message.summary(), message_report(message))
+    writing.write_report(folder, message.summary(), message_page(message).html())
     return folder
 
 

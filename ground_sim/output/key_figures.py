@@ -27,7 +27,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     if isinstance(result, RunResult) and result.record.target:
         planner += f", on {result.record.target}"
     rows = [("Planner", planner), ("Duration", _duration(end_s, mission.period_s))]
-    if isinstance(result, RunResult) and not result.begun:
+    if not result.has_plan or (isinstance(result, RunResult) and not result.begun):
         return rows
 
     rows.append(("ΔV", f"{result.delta_v_m_s:.4f} m/s"))
@@ -94,7 +94,7 @@ def formation_facts(result: FormationResult) -> list[tuple[str, str]]:
     end_s, streams = max(run.schedule.end_s for run in runs), first.record.streams
     rows = [
         ("Duration", _duration(end_s, result.mission.period_s)),
-        ("ΔV", f"{result.delta_v_m_s:.4f} m/s in all"),
+        *[("ΔV", f"{result.delta_v_m_s:.4f} m/s in all")] * result.has_plan,
         *((f"Deputy {name}", _of_a_deputy(run)) for name, run in result.deputies.items()),
         (
             "Closest approach",
@@ -153,6 +153,8 @@ def decision_rows(times: DecisionTimes) -> list[tuple[str, ...]]:
 
 
 def _of_a_deputy(run: RunResult) -> str:
+    if not run.has_plan:
+        return "it has no plan"
     leg, cost = run.legs[-1], f"{run.delta_v_m_s:.4f} m/s in {counted(len(run.burns), 'burn')}"
     if leg.station_keeping:
         return f"{cost}; it takes {100 * (leg.box_share or 0):.0f} % of its box"

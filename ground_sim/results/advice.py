@@ -8,6 +8,7 @@ from flight import InputError
 from flight.kernel import Plan, Status
 from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.mission import Mission
+from ground_sim.results.bisection import bracket, narrowed, rounded
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.pointing_advice import RuleAdvice, contradiction
 from ground_sim.results.trials import Trials
@@ -44,7 +45,7 @@ class Advisor:
     def why_not(self, plan: Plan) -> str:
         """A plan that reaches the target was refused for its cost."""
         if plan.status in _CAUSES:
-            return _CAUSES[plan.status]
+            return self.cause(plan)
         rules, contradicted = RuleAdvice(self.trials, begun=False), contradiction(self.mission)
         cause, remedies = contradicted, [*rules.remedies()]
         if not contradicted:
@@ -58,6 +59,8 @@ class Advisor:
 
     def cause(self, plan: Plan) -> str:
         guidance, world = self.mission.config.guidance, self.mission.world
+        if plan.status in _CAUSES:
+            return _CAUSES[plan.status]
         if plan.reaches:
             return (
                 f"The plan needs {plan.delta_v_m_s:.4f} m/s, past guidance.delta_v_budget_m_s = "
@@ -90,7 +93,7 @@ class Advisor:
 
     def _remedies(self, plan: Plan) -> Iterator[str]:
         world, guidance = self.mission.world, self.mission.config.guidance
-        parameters = [("time", *_duration(world, next(iter(world.named_legs))))]
+        parameters = [("time", *duration_of(world, next(iter(world.named_legs))))]
         parameters *= not world.schedule.burns_s  # more time adds no burn to an explicit list
         if plan.reaches:
             parameters.insert(
@@ -100,12 +103,12 @@ class Advisor:
             parameters.append(("thrust", "deputy.max_thrust_mN", world.deputy.max_thrust_mN))
         for what, key, given in parameters:
             least = self._least_with_a_plan(key, given)
-            tried = (_rounded(room * least) for room in _ROOM) if least else ()
+            tried = (rounded(room * least) for room in _ROOM) if least else ()
             if value := next((value for value in tried if self._works(key, value)), None):
                 yield f"about {100 * (value / given - 1):.0f} % more {what} ({key} = {value:g})"
         if plan.status is Status.NO_CLEAR_PATH and guidance.keep_out_margin_m:
             key = "guidance.keep_out_margin_m"
-            tried = (_rounded(share * guidance.keep_out_margin_m) for share in _MARGIN_SHARES)
+            tried = (rounded(share * guidance.keep_out_margin_m) for share in _MARGIN_SHARES)
             if value := next((value for value in tried if self._works(key, value)), None):
                 yield f"a smaller margin ({key} = {value:g})"
 
@@ -116,19 +119,12 @@ class Advisor:
         def has_a_plan(value: float) -> bool:
             return self.trials.has_a_plan({key: value})
 
-        most = given * (_MOST_POINTED_FACTOR if self.mission.world.pointing else _MOST_FACTOR)
+        reach = _MOST_POINTED_FACTOR if self.mission.world.pointing else _MOST_FACTOR
         try:
-            low, high = given, _rounded(given * _GROWTH)
-            while not has_a_plan(high):
-                low, high = high, _rounded(high * _GROWTH)
-                if high > most:
-                    return None
-            while high > _PRECISION * low:
-                middle = _rounded(math.sqrt(low * high))
-                low, high = (low, middle) if has_a_plan(middle) else (middle, high)
+            ends = bracket(has_a_plan, given, _GROWTH, reach)
+            return ends and narrowed(has_a_plan, *ends, _PRECISION)[1]
         except InputError:
             return None  # past a limit of the scenario
-        return high
 
 
 def more_time(trials: Trials, legs: Sequence[FlownLeg]) -> str:
@@ -139,19 +135,15 @@ def more_time(trials: Trials, legs: Sequence[FlownLeg]) -> str:
     wanted_m, left_m = (roe_m[0] - leg.target_m[0] for roe_m in (leg.start_m, leg.final_m))
     if not 0 < (done := 1 - left_m / (wanted_m or 1.0)) < 1:
         return ""
-    key, given = _duration(world, leg.name)
-    tried = (_rounded(room * given / done) for room in _SPIRAL_ROOM)
+    key, given = duration_of(world, leg.name)
+    tried = (rounded(room * given / done) for room in _SPIRAL_ROOM)
     if value := next((value for value in tried if trials.works({key: value})), None):
         return f"It succeeds with {100 * (value / given - 1):.0f} % more time ({key} = {value:g})."
-    return f"At the rate that it kept, it needs {key} = {_rounded(given / done):g}."
+    return f"At the rate that it kept, it needs {key} = {rounded(given / done):g}."
 
 
-def _duration(world: Scenario, name: str) -> tuple[str, float]:
+def duration_of(world: Scenario, name: str) -> tuple[str, float]:
     """A leg's key, as for --set, and its value."""
     leg, place = world.named_legs[name], name.replace("[", ".").rstrip("]")
     unit = leg.duration_key or ""
     return f"{'schedule' if name == 'target' else place}.{unit}", getattr(leg, unit)
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")

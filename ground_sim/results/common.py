@@ -16,6 +16,7 @@ from flight.guidance.request import request_for
 from flight.kernel import Request
 from flight.kernel.plans import LowerBound
 from flight.orbit import mean_from_state
+from flight.reprs import Listing
 from flight.vectors import Array, Vector, as_vector
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.no_thrust_windows import (
@@ -30,9 +31,11 @@ from ground_sim.results.hardware import Usage, broken_limits, delta_vs_m_s, usag
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.lower_bound import lower_bound_of, relaxed_rules, with_continuous_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths, has_left
+from ground_sim.results.positions import true_states
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
 
+NO_PLAN = "infeasible", "no_clear_path", "iteration_limit", "check_failed", "bad_request"
 NEAR_MISS_M = 50.0  # where no sphere says what is too near
 _SKY_STEP_S = 5.0
 
@@ -63,9 +66,9 @@ class Result(ABC):
     def mission(self) -> Mission:
         return self.record.mission
 
-    @property
+    @cached_property
     def burns(self) -> tuple[Burn, ...]:
-        return self.record.burns
+        return Listing(self.record.burns)
 
     @property
     def trajectory(self) -> Trajectory:
@@ -76,13 +79,14 @@ class Result(ABC):
     @abstractmethod
     def status(self) -> str: ...
 
-    @property
     @abstractmethod
-    def verdict(self) -> Verdict: ...
+    def judged(self, advised: bool) -> Verdict:
+        """Advice takes many more flights."""
 
     @property
     @abstractmethod
-    def delta_v_m_s(self) -> float: ...
+    def spent_m_s(self) -> float:
+        """The ΔV of its burns, wherever they lead."""
 
     @property
     @abstractmethod
@@ -95,6 +99,11 @@ class Result(ABC):
 
     @property
     @abstractmethod
+    def states_rtn(self) -> Array:
+        """At the times of the track: positions and velocities in the chief's rotating frame."""
+
+    @property
+    @abstractmethod
     def first_solve(self) -> Solve | None: ...
 
     @property
@@ -103,6 +112,29 @@ class Result(ABC):
 
     @abstractmethod
     def summary(self) -> dict[str, Any]: ...
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return self.judged(advised=True)
+
+    @property
+    def has_plan(self) -> bool:
+        return self.status not in NO_PLAN
+
+    @property
+    def delta_v_m_s(self) -> float:
+        """NaN if there is no plan."""
+        return self.spent_m_s if self.has_plan else math.nan
+
+    @property
+    def terminal_error_rtn_m(self) -> Vector | None:
+        return self.legs[-1].error_rtn_m
+
+    @property
+    def costs(self) -> dict[str, float | None]:
+        """All None if there is no plan: those of a way that does not arrive are no answer."""
+        costs: dict[str, float | None] = {"delta_v_m_s": self.spent_m_s, **self.usage._asdict()}
+        return costs if self.has_plan else dict.fromkeys(costs)
 
     @property
     def is_flown(self) -> bool:
@@ -127,7 +159,7 @@ class Result(ABC):
         """For the fuel planner. It leaves the sphere out, since a plan that avoids it is only a
         local optimum, and the bound of that plan says nothing of other paths."""
         on_given_burns = not (self.schedule.times_chosen or self.mission.needs_nominal_run)
-        if self.mission.config.guidance.planner != "fuel" or not on_given_burns:
+        if self.mission.config.guidance.planner != "fuel" or not (on_given_burns and self.has_plan):
             return None
         free = self.mission.kernel.plan(replace(self.dynamics, keep_out_m=0.0, min_thrust_n=0.0))
         return free.lower_bound_m_s if free.reaches else None
@@ -192,7 +224,7 @@ class Result(ABC):
 
     @cached_property
     def burn_delta_vs_m_s(self) -> list[float]:
-        return delta_vs_m_s(self.record, self.delta_v_m_s)
+        return delta_vs_m_s(self.record, self.spent_m_s)
 
     @property
     def usage(self) -> Usage:
@@ -316,17 +348,25 @@ class Result(ABC):
     def _figures(self) -> dict[str, Any]:
         """The keys of both kinds of summary."""
         drifts, worst = self.passive_safety, self._closest_failure
+        costless = {} if self.has_plan else dict.fromkeys(("delta_v_m_s", "firings"))
+        legs, start = (
+            [leg.summary() | costless for leg in self.legs],
+            true_states(self.record, 0)[1],
+        )
+        ends = "target_rtn_m", "final_rtn_m", "final_rtn_m_s", "terminal_error_rtn_m"
         return {
-            "delta_v_m_s": self.delta_v_m_s,
-            "delta_v_limit_m_s": self.delta_v_limit_m_s,
-            **self.usage._asdict(),
-            "propellant_kg_a_year": self.propellant_kg_a_year,
-            "final_mass_kg": self.record.truth.final_mass_kg,
+            **self.costs,
+            "delta_v_limit_m_s": self.delta_v_limit_m_s if self.has_plan else None,
+            "propellant_kg_a_year": self.propellant_kg_a_year if self.has_plan else None,
+            "final_mass_kg": self.record.truth.final_mass_kg if self.has_plan else None,
             "altitude_km": self.altitudes.figures_km,
             "min_separation_m": self.min_separation_m,
             "forbidden_thrust_s": math.fsum(self.forbidden_thrust_s.values()),
             "initial_roe_m": list(self.dynamics.roe_m),
             "target_roe_m": list(self.target_m),
+            "initial_rtn_m": start[:3].tolist(),
+            "initial_rtn_m_s": start[3:].tolist(),
+            **{key: legs[-1][key] for key in ends},
             "epoch": self.mission.world.epoch,
             "period_s": self.mission.period_s,
             "end_s": self.schedule.end_s,
@@ -335,7 +375,7 @@ class Result(ABC):
             "conjunctions": [],
             "availability": None,
             "delta_v_without_rules_m_s": None,
-            "legs": [leg.summary() for leg in self.legs],
+            "legs": legs,
             "burns": [
                 {
                     "start_s": burn.start_s,

@@ -42,8 +42,17 @@ class FormationResult:
 
     @property
     def delta_v_m_s(self) -> float:
-        """Of all the deputies."""
+        """Of all the deputies. NaN if one has no plan."""
         return math.fsum(run.delta_v_m_s for run in self.runs)
+
+    @property
+    def has_plan(self) -> bool:
+        return all(run.has_plan for run in self.runs)
+
+    @property
+    def costs(self) -> dict[str, float | None]:
+        each = [run.costs for run in self.runs]
+        return {key: sum(x[key] or 0 for x in each) if self.has_plan else None for key in each[0]}
 
     @cached_property
     def separations(self) -> Separations:
@@ -105,14 +114,17 @@ class FormationResult:
 
     @cached_property
     def verdict(self) -> Verdict:
+        return self.judged(advised=True)
+
+    def judged(self, advised: bool) -> Verdict:
         failed = {name: run for name, run in self.deputies.items() if run.status != "ok"}
-        count, cost = len(self.runs), f"for {self.delta_v_m_s:.4f} m/s in all"
-        outcome = f"{count - len(failed)} of {count} deputies do what was asked, {cost}."
+        count, cost = len(self.runs), f", for {self.delta_v_m_s:.4f} m/s in all" * self.has_plan
+        outcome = f"{count - len(failed)} of {count} deputies do what was asked{cost}."
         notes = {name: run.notes for name, run in self.deputies.items() if name not in failed}
         sentences = (
             *self._on_the_entries(),
             outcome,
-            *(f"{name}: {run.verdict.message}" for name, run in failed.items()),
+            *(f"{name}: {run.judged(advised).message}" for name, run in failed.items()),
             *self._on_the_pairs(),
             *for_whom(notes | dict.fromkeys(failed, ())),
             *self.mission.cautions,
@@ -158,7 +170,7 @@ class FormationResult:
         each = [{"name": name, **run.summary()} for name, run in self.deputies.items()]
         return {
             **header(self.kind, *self.verdict),
-            "delta_v_m_s": self.delta_v_m_s,
+            **self.costs,
             "min_separation_m": self.min_separation_m,
             "at_fault": self.at_fault,
             "pairs": [

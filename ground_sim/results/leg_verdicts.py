@@ -23,15 +23,17 @@ def on_the_tolerance(legs: Sequence[FlownLeg]) -> str:
     unjudged = [
         leg for leg in legs if not (leg.station_keeping or leg.replaced or leg.leg.tolerance_m)
     ]
-    return "No tolerance is set." * any(leg.miss_m > leg.aimed_m for leg in unjudged)
+    return "No tolerance is set." * any(leg.judged_miss_m > leg.aimed_m for leg in unjudged)
 
 
 def on_the_miss(legs: Sequence[FlownLeg]) -> str:
     places = [f" {leg.place}" * (len(legs) > 1) for leg in legs]
     missed = ((leg, place) for leg, place in zip(legs, places, strict=True) if leg.missed)
     return " ".join(
-        f"At most {leg.allowed_miss_m:.4g} m is allowed{at}."
-        if leg.miss_m > leg.allowed_miss_m
+        f"At most {leg.allowed_miss_m:.4g} m is allowed{at}"
+        + ", in the position too" * (leg.miss_m <= leg.allowed_miss_m)
+        + "."
+        if leg.judged_miss_m > leg.allowed_miss_m
         else f"The eccentricity was not kept{at}."
         for leg, at in missed
     )

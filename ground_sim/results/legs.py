@@ -9,10 +9,11 @@ import numpy as np
 
 from flight import Guidance, Leg
 from flight.config.legs import ALTITUDE_TOLERANCE_M
+from flight.reprs import short_repr
 from flight.vectors import Array, Vector, as_vector, less
 from ground_sim.results.altitude import Climb
 from ground_sim.results.excursions import Span, excused_rows, spans_of
-from ground_sim.results.wording import counted, place_of
+from ground_sim.results.wording import counted, in_rtn, place_of
 from ground_sim.scenario.fields import DAY_S, ELEMENTS, SYMBOLS
 from ground_sim.simulation.record import Burn
 from ground_sim.truth.satellite import MOST_STEP_S
@@ -52,6 +53,18 @@ class StationKeepingStats(NamedTuple):
         return cls(*sizes, first, times_s, off_m, tuple(spans_of(times_s, is_out & excused)))
 
 
+class Positions(NamedTuple):
+    """At a leg's end, in the chief's RTN frame."""
+
+    target_m: Vector
+    final: Vector  # with the velocity
+    is_judged: bool  # the target was given as a position
+
+    @property
+    def error_m(self) -> Vector:
+        return less(self.final[:3], self.target_m)
+
+
 @dataclass(frozen=True)
 class FlownLeg:
     leg: Leg
@@ -67,6 +80,9 @@ class FlownLeg:
     name: str = "target"  # its place in the scenario, as for --set
     replaced: bool = False  # by a load, before its end: its target then does not count
     climb: Climb | None = None  # with it, the states are relative to the orbit that is asked for
+    positions: Positions | None = None  # unless it is a climb
+
+    __repr__ = short_repr
 
     @property
     def place(self) -> str:
@@ -83,6 +99,16 @@ class FlownLeg:
     @property
     def miss_m(self) -> float:
         return math.hypot(*self.error_m)
+
+    @property
+    def error_rtn_m(self) -> Vector | None:
+        return self.positions and self.positions.error_m
+
+    @property
+    def judged_miss_m(self) -> float:
+        """A target that was given as a position must be met in that too."""
+        is_judged = self.positions and self.positions.is_judged
+        return max(self.miss_m, math.hypot(*self.error_rtn_m or ()) if is_judged else 0.0)
 
     @property
     def allowed_miss_m(self) -> float:
@@ -105,7 +131,7 @@ class FlownLeg:
 
     @property
     def missed(self) -> bool:
-        arrived = self.miss_m <= self.allowed_miss_m and not self.changed_eccentricity
+        arrived = self.judged_miss_m <= self.allowed_miss_m and not self.changed_eccentricity
         return not (self.station_keeping or self.replaced or arrived)
 
     @property
@@ -134,7 +160,8 @@ class FlownLeg:
                 f"{start.eccentricity:.5f} to {end.eccentricity:.5f}"
             )
         if not (self.station_keeping and self.leg.box_m):
-            return f"ended {self.miss_m:.2f} m from the target"
+            where = f" ({in_rtn(self.error_rtn_m)} in position)" if self.error_rtn_m else ""
+            return f"ended {self.miss_m:.2f} m from the target in its elements{where}"
         most_m, box_m = self.station_keeping.max_excursion_m, self.leg.box_m
         k = max(set(range(6)) - {*self.leg.free}, key=lambda k: most_m[k] / box_m[k])
         worst = f"{SYMBOLS[k]} reached {most_m[k]:.1f} m of the {box_m[k]:g} allowed"
@@ -164,6 +191,10 @@ class FlownLeg:
             "target_roe_m": list(self.target_m),
             "final_roe_m": list(self.final_m),
             "terminal_error_m": list(self.error_m),
+            "target_rtn_m": self.positions and list(self.positions.target_m),
+            "final_rtn_m": self.positions and list(self.positions.final[:3]),
+            "final_rtn_m_s": self.positions and list(self.positions.final[3:]),
+            "terminal_error_rtn_m": self.positions and list(self.positions.error_m),
             "free": [ELEMENTS[k] for k in self.leg.free],
         }
         if self.climb and self.leg.altitude_m:

@@ -1,7 +1,6 @@
 """The plan of a whole mission: the closed loop, flown without errors, dispersions or faults."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from flight.vectors import Vector
@@ -16,9 +15,13 @@ from ground_sim.simulation.closed_loop import fly_nominal
 class NominalRun(RunResult):
     """Its burns were found on the nominal truth, so its open-loop error is its terminal error."""
 
-    @cached_property
-    def verdict(self) -> Verdict:
-        status, message = super().verdict
+    @property
+    def has_plan(self) -> bool:
+        """One that is refused for its cost is not flown, and so has no figures."""
+        return super().has_plan and self.begun
+
+    def judged(self, advised: bool) -> Verdict:
+        status, message = super().judged(advised)
         caveat = " That is with perfect sensors and thrust; `unithrust run` adds their errors."
         return Verdict(status, message + caveat * (status == "ok"))
 
@@ -43,6 +46,7 @@ class NominalRun(RunResult):
             "final_roe_m": list(self.final_roe_m),
             "miss_m": self.miss_m,
             "open_loop_error_m": list(self.open_loop_error_m),
+            "open_loop_error_rtn_m": self.terminal_error_rtn_m and list(self.terminal_error_rtn_m),
             "open_loop_min_separation_m": self.min_separation_m,
             "on_the_grid": "grid_fallback" in self.counters,
             "iterations": sum(call.iterations for cycle in self.cycles for call in cycle.calls),

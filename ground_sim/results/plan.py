@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from flight import Schedule
 from flight.kernel import Status
 from flight.vectors import Array, Vector, as_vector, less
 from ground_sim.mission.formation import AnyMission, FormationMission
+from ground_sim.mission.relative_states import state_of_roe
 from ground_sim.results import cautions
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
@@ -20,17 +21,20 @@ from ground_sim.results.formation import FormationResult
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.nominal_run import NominalRun, succeeds_without_errors
+from ground_sim.results.positions import with_positions
 from ground_sim.results.trials import Trials
+from ground_sim.results.wording import in_rtn
 from ground_sim.simulation.closed_loop import Progress, fly_all_nominal, fly_nominal
 from ground_sim.simulation.open_loop import plan_once
 from ground_sim.simulation.record import PlanRecord, Solve
+from ground_sim.truth.trajectory import states_at
 
 _TRACK_SAMPLES_AN_ORBIT = 72
 
 
 @dataclass(frozen=True)
 class PlanResult(Result):
-    """If it is infeasible, its burns lead to the closest reachable state."""
+    """If it is infeasible, its burns lead to the closest reachable state, and it has no ΔV."""
 
     record: PlanRecord
     closed_loop: NominalRun | None = None
@@ -54,7 +58,7 @@ class PlanResult(Result):
         if not self.solve.plan.reaches:
             return self.solve.plan.status.value
         guidance = self.mission.config.guidance
-        if self.delta_v_m_s > guidance.delta_v_budget_m_s:
+        if self.spent_m_s > guidance.delta_v_budget_m_s:
             return "over_budget"
         if self.broken_limits:
             return "limit_broken"
@@ -62,19 +66,21 @@ class PlanResult(Result):
             return "forbidden_thrust"
         return "ok" if self.miss_m <= guidance.tolerance_m else "missed_target"
 
-    @cached_property
-    def verdict(self) -> Verdict:
-        plan, cost = self.solve.plan, f"{self.delta_v_m_s:.4f} m/s"
+    def judged(self, advised: bool) -> Verdict:
+        plan, cost = self.solve.plan, f"{self.spent_m_s:.4f} m/s"
         if not plan.reaches or self._open_loop_status == "over_budget":
-            reason = Advisor(Trials(self.mission, succeeds_without_errors)).why_not(plan)
+            advisor = Advisor(Trials(self.mission, succeeds_without_errors))
+            reason = advisor.why_not(plan) if advised else advisor.cause(plan)
             return Verdict(self.status, " ".join([reason, *self.mission.cautions]))
         outcome = f"The plan reaches the target for {cost}"
         if plan.status is not Status.OK:
-            outcome = f"The plan ends {self.miss_m:.2f} m from the target, for {cost}"
+            where = f"{in_rtn(self.terminal_error_rtn_m or ())} in position"
+            outcome = f"The plan ends {self.miss_m:.2f} m from the target ({where}), for {cost}"
             if self.mission.config.spacecraft.min_thrust_n:
                 outcome += ": the minimum thrust and the shortest firing allow no finer one"
         if self.closed_loop and self.status != self._open_loop_status:
-            failure = self.closed_loop.verdict.message
+            failure = self.closed_loop.judged(advised).message
+            outcome = outcome if self.has_plan else "The open loop has a plan"
             return Verdict(
                 self.status, f"{outcome}, but the closed loop fails without errors. {failure}"
             )
@@ -85,6 +91,11 @@ class PlanResult(Result):
         """Of the plan, flown once through the nominal truth."""
         return less(self.record.truth.final_roe_m, self.target_m, self.dynamics.free)
 
+    @property
+    def open_loop_error_rtn_m(self) -> Vector:
+        flown = replace(self.legs[0], final_m=self.record.truth.final_roe_m)
+        return next(with_positions(self.record, [flown], flown=True)).error_rtn_m or ()
+
     def _on_the_truth(self) -> str:
         """The end of the verdict's first sentence."""
         error_m = math.hypot(*self.open_loop_error_m)
@@ -92,7 +103,8 @@ class PlanResult(Result):
             return "."
         needs = ", so it needs the closed loop (unithrust run)" * (self.status == "ok")
         return (
-            f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off{needs}."
+            f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off "
+            f"({in_rtn(self.open_loop_error_rtn_m)} in position){needs}."
         )
 
     def _caveats(self) -> Iterator[str]:
@@ -112,7 +124,7 @@ class PlanResult(Result):
         yield from cautions.on_cost(self)
 
     @property
-    def delta_v_m_s(self) -> float:
+    def spent_m_s(self) -> float:
         return self.solve.plan.delta_v_m_s
 
     @property
@@ -123,12 +135,13 @@ class PlanResult(Result):
     def miss_m(self) -> float:
         return self.dynamics.miss_m(self.final_roe_m)
 
-    @property
+    @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
         leg, start_m = self.mission.legs[0], self.dynamics.roe_m
         ends_m = start_m, self.target_m, self.final_roe_m
-        name, spent = next(iter(self.mission.world.named_legs)), (self.burns, self.delta_v_m_s)
-        return (FlownLeg(leg, 0.0, leg.end_s, *ends_m, *spent, name=name),)
+        name, spent = next(iter(self.mission.world.named_legs)), (self.burns, self.spent_m_s)
+        planned = FlownLeg(leg, 0.0, leg.end_s, *ends_m, *spent, name=name)
+        return tuple(with_positions(self.record, [planned], flown=False))
 
     @cached_property
     def min_separation_m(self) -> float:
@@ -140,6 +153,13 @@ class PlanResult(Result):
         return predicted(self.mission, self.solve, self._times_s(_TRACK_SAMPLES_AN_ORBIT))
 
     @property
+    def states_rtn(self) -> Array:
+        """Of the planned elements, without the linear model's own map to position."""
+        (times_s, roe_m, _), path = self.track, self.trajectory
+        chiefs = states_at(times_s, path.times_s, path.chief)
+        return state_of_roe(chiefs, roe_m, self.mission.config.model.equatorial)
+
+    @property
     def first_solve(self) -> Solve:
         return self.solve
 
@@ -148,6 +168,7 @@ class PlanResult(Result):
             "final_roe_m": list(self.final_roe_m),
             "miss_m": self.miss_m,
             "open_loop_error_m": list(self.open_loop_error_m),
+            "open_loop_error_rtn_m": list(self.open_loop_error_rtn_m),
             "open_loop_min_separation_m": closest_flown_m(self.trajectory),
             "on_the_grid": self.record.on_the_grid,
             "iterations": self.solve.plan.iterations,

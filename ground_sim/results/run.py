@@ -12,8 +12,10 @@ from flight import Event, EventKind, Schedule
 from flight.guidance.replan import OVER_BUDGET
 from flight.kernel import Plan, Request, Status
 from flight.kernel.plans import LowerBound
+from flight.reprs import Listing, ShortList
 from flight.state import Mode
-from flight.vectors import Vector
+from flight.vectors import Array, Vector
+from ground_sim.astro.rtn import relative_state
 from ground_sim.mission.mission import Mission
 from ground_sim.results import cautions, leg_verdicts, operations, troubles
 from ground_sim.results.advice import Advisor, more_time
@@ -28,6 +30,7 @@ from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.pointing import Attitudes
 from ground_sim.results.pointing_advice import RuleAdvice
+from ground_sim.results.positions import with_positions
 from ground_sim.results.served import Service
 from ground_sim.results.timing import Timing
 from ground_sim.results.trials import Trials
@@ -44,9 +47,9 @@ _FALLS_SHORT = "missed_target", "left_box", "over_budget"
 class RunResult(Result):
     record: RunRecord
 
-    @property
+    @cached_property
     def cycles(self) -> tuple[Cycle, ...]:
-        return self.record.cycles
+        return Listing(self.record.cycles)
 
     @property
     def incidents(self) -> tuple[Incident, ...]:
@@ -109,7 +112,8 @@ class RunResult(Result):
     def legs(self) -> tuple[FlownLeg, ...]:
         starts_s = ((one.avoided_from_s, one.time_s) for one in self.conjunctions)
         avoidances = [(start_s, end_s) for start_s, end_s in starts_s if start_s is not None]
-        return tuple(begun_legs(self, self.record, self.cut_short, avoidances))
+        legs = begun_legs(self, self.record, self.cut_short, avoidances)
+        return Listing(with_positions(self.record, legs, flown=True))
 
     @cached_property
     def conjunctions(self) -> list[JudgedConjunction]:
@@ -144,7 +148,7 @@ class RunResult(Result):
             "limit_broken": bool(self.broken_limits),
             "overrun": bool(self.timing and self.timing.overruns),
             "aborted": self.record.app.mode is Mode.ABORTED,
-            "over_budget": starved or self.delta_v_m_s > guidance.delta_v_budget_m_s,
+            "over_budget": starved or self.spent_m_s > guidance.delta_v_budget_m_s,
             "missed_target": missed,
             "left_box": left_box,
         }
@@ -155,17 +159,17 @@ class RunResult(Result):
         unbudgeted = self.mission.world.guidance.delta_v_budget_m_s is None
         return unbudgeted and EventKind.OVERSPENT in self.counters
 
-    @cached_property
-    def verdict(self) -> Verdict:
+    def judged(self, advised: bool) -> Verdict:
+        advised = advised and not self._is_among_others
         if self._refusal and self.status == _status_of(self._refusal.plan):
-            return Verdict(self.status, self._why_not_flown(self._refusal.plan))
+            return Verdict(self.status, self._why_not_flown(self._refusal.plan, advised))
         if self.cut_short and self.service:
             served = self.service.sentences
             on_the_way = troubles.sentences(self.record, self._short_of_a_target)
             used = f"It used {self.delta_v_m_s:.4f} m/s."
             return Verdict(self.status, " ".join([*served, used, *on_the_way]))
         guidance = self.mission.config.guidance
-        has_advice = self.status == "missed_target" and not self._is_among_others
+        has_advice = self.status == "missed_target" and advised
         remarks = {
             "ok": leg_verdicts.on_the_tolerance(self.legs),
             "keep_out_violated": f"It passed the chief at {self.min_separation_m:.1f} m, inside "
@@ -181,7 +185,7 @@ class RunResult(Result):
         sentences = (
             leg_verdicts.outcome(self.legs, self.delta_v_m_s),
             remarks.get(self.status, ""),
-            self._on_the_rules(),
+            self._on_the_rules() if advised else "",
             more_time(self._trials, self.legs) if has_advice else "",
             *self.notes,
         )
@@ -219,10 +223,10 @@ class RunResult(Result):
         causes = "; then ".join(list(dict.fromkeys(failures))[:3])
         return f"The target failed to give {len(failures)} of {solves} plans: {causes}."
 
-    def _why_not_flown(self, plan: Plan) -> str:
+    def _why_not_flown(self, plan: Plan, advised: bool) -> str:
         said = *operations.sentences(self.record), *self.mission.cautions
         advisor = Advisor(self._trials)
-        why = advisor.cause(plan) if self._is_among_others else advisor.why_not(plan)
+        why = advisor.why_not(plan) if advised else advisor.cause(plan)
         reason = " ".join([why, *said])
         if self.min_separation_m < self.mission.config.chief_sphere_m:
             reason += f" Left to coast, it passes at {self.min_separation_m:.1f} m, in the sphere."
@@ -231,7 +235,7 @@ class RunResult(Result):
     def _on_the_rules(self) -> str:
         """A later leg, or station keeping, finds out only in flight that it has no way."""
         rules = RuleAdvice(self._trials, begun=True)
-        if self.status not in _FALLS_SHORT or self._is_among_others or not rules.to_blame:
+        if self.status not in _FALLS_SHORT or not rules.to_blame:
             return ""
         remedies = " or ".join(rules.remedies())
         return rules.blame + f" It succeeds with {remedies}." * bool(remedies)
@@ -277,7 +281,7 @@ class RunResult(Result):
         return replace(self.mission, world=self.record.world).request
 
     @property
-    def delta_v_m_s(self) -> float:
+    def spent_m_s(self) -> float:
         return self.record.truth.delta_v_m_s
 
     @cached_property
@@ -304,7 +308,7 @@ class RunResult(Result):
 
     @property
     def events(self) -> list[Event]:
-        return self.record.events
+        return ShortList(self.record.events)
 
     @cached_property
     def track(self) -> Track:
@@ -313,6 +317,10 @@ class RunResult(Result):
         parts = zip(path.split(self.record.truth.new_chiefs_s), starts_m, strict=False)
         roe_m = np.vstack([roe_along(part, along_m, model) for part, along_m in parts])
         return Track(path.times_s, roe_m, path.position_rtn_m())
+
+    @property
+    def states_rtn(self) -> Array:
+        return relative_state(self.trajectory.chief, self.trajectory.deputy)
 
     @cached_property
     def first_solve(self) -> Solve | None:

@@ -1,5 +1,7 @@
 """Numbers and names in sentences."""
 
+from collections.abc import Iterable
+
 
 def counted(number: float, noun: str) -> str:
     """Such as "1 day", "0.75 days" and "852 runs"."""
@@ -9,3 +11,9 @@ def counted(number: float, noun: str) -> str:
 
 def place_of(leg_name: str) -> str:
     return "in the leg of [target]" if leg_name == "target" else f"in {leg_name}"
+
+
+def in_rtn(vector_m: Iterable[float]) -> str:
+    """Such as "R +0.12, T -1.30, N +0.00 m"."""
+    parts = (f"{axis} {x_m:+z.2f}" for axis, x_m in zip("RTN", vector_m, strict=True))
+    return f"{', '.join(parts)} m"

@@ -8,6 +8,7 @@ from flight.config.parameters import TUNABLE
 from ground_sim.scenario.fields import DAY_S, AnyCase, Positive, Six, Span, Text, Time, one_of
 from ground_sim.scenario.legs import DURATION_KEYS, Lasting, Leg
 from ground_sim.scenario.operations import Age
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 
 Kind = Literal[
     "navigation_outage",
@@ -46,7 +47,6 @@ SHARED_KINDS = "storm", "ground_outage"  # they strike all the deputies at the s
 _VALUE_KEYS = {
     "offset_m": ("navigation_outlier", "navigation_bias"),
     "scale": ("degraded_thruster", "storm"),
-    "roe_m": ("new_target",),
     "window_orbits": ("new_window",),
     "end_orbits": ("new_end_time",),
     "parameter": ("set_parameter",),
@@ -56,7 +56,7 @@ _VALUE_KEYS = {
 }
 
 
-class Fault(Lasting):
+class Fault(Lasting, RelativeOrbit):
     kind: Annotated[Kind, AnyCase]
     at_orbits: Time | Span | None = None  # two values: at random between them
     at_s: Time | Span | None = None
@@ -64,7 +64,6 @@ class Fault(Lasting):
     probability: float = Field(default=1.0, ge=0, le=1)
     offset_m: Six | None = None
     scale: float | None = Field(default=None, ge=0, le=100)
-    roe_m: Six | None = None
     window_orbits: Span | None = None
     end_orbits: Positive | None = None
     parameter: Annotated[str, AnyCase] | None = None
@@ -80,6 +79,10 @@ class Fault(Lasting):
         one_of(self, *DURATION_KEYS, optional=True)
         if self.kind == "degraded_thruster" and (self.scale or 0) > 3:
             raise ValueError(f"scale = {self.scale:g}: use a value of at most 3")
+        if self.kind == "new_target":
+            one_of(self, *RELATIVE_KEYS)
+        elif self.given_key:
+            raise ValueError(f'kind = "{self.kind}" does not take the key {self.given_key}')
         for key, kinds in _VALUE_KEYS.items():
             if (getattr(self, key) is None) == (self.kind in kinds):
                 verb = "needs" if self.kind in kinds else "does not take"

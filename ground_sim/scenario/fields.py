@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from flight.config.legs import LONGEST_MISSION_S
+from flight.reprs import call_text
 from ground_sim.astro.times import parse_epoch, utc_text
 
 DAY_S = 86400.0
@@ -16,6 +17,13 @@ SYMBOLS = ("δa", "δλ", "δex", "δey", "δix", "δiy")
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    def __repr__(self) -> str:
+        """With the keys that were given."""
+        given = ((key, value) for key, value in self if key in self.model_fields_set)
+        return call_text(type(self).__name__, (pair for pair in given if pair[1] is not None))
+
+    __str__ = __repr__
 
 
 def _lower(value: Any) -> Any:

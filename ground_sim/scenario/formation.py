@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from flight.config.formation import MOST_DEPUTIES
 from flight.errors import InputError
+from flight.reprs import call_text
 from ground_sim.scenario.faults import Fault
 from ground_sim.scenario.fields import Section, Six
 from ground_sim.scenario.legs import DURATION_KEYS
 from ground_sim.scenario.overrides import merged
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import checked, shown, validated
 
@@ -24,6 +26,7 @@ OWN_SECTIONS = (
 )
 _NEVER_OWN = "chief.", "truth.", "crosslink.", "epoch ", "conjunctions["
 _FOR_EVERY_PAIR = "keep_out_radius_m", "passive_safety_orbits"
+_TARGET_KEYS = *RELATIVE_KEYS, "altitude_km"
 _SLOT_KEYS = "slots_m", "spare_propellant"
 _NAME = re.compile(r"[^\W_](?:[\w .-]{0,38}[^\W_])?")
 _FILE_SUFFIXES = ".html", ".json", ".csv"  # a deputy's folder lies beside such files
@@ -50,17 +53,21 @@ class SharedLeg(NamedTuple):
 class FormationScenario:
     members: tuple[Scenario, ...]
     shared_legs: tuple[SharedLeg, ...] = ()
+    table: Table | None = field(default=None, compare=False)  # as it was given
 
     @property
     def name(self) -> str:
         return self.members[0].name
+
+    def __repr__(self) -> str:
+        return call_text("FormationScenario", (self.table or table_of(self.members)).items())
 
 
 def scenario_of(table: Table) -> Scenario | FormationScenario:
     if "formation" in table:
         raise InputError("this is one deputy of a formation; give the whole formation's file")
     if "deputies" in table:
-        return _formation_of(dict(table))
+        return replace(_formation_of(dict(table)), table=table)
     for key in _shared_legs(table):
         raise InputError(f"{key}.slots_m shares targets out among [[deputies]]; use roe_m")
     return validated(table)
@@ -167,7 +174,7 @@ def _shared_legs(table: Table) -> dict[str, Slots]:
     for key, leg in _legs_by_name(table).items():
         if given := {name: leg[name] for name in _SLOT_KEYS if name in leg}:
             found[key] = checked(Slots, given, f"{key}.")
-            if rival := next((k for k in ("roe_m", "altitude_km", "box_m") if k in leg), None):
+            if rival := next((k for k in (*_TARGET_KEYS, "box_m") if k in leg), None):
                 raise InputError(f"{key}: slots_m and {rival} exclude each other; keep one")
     return found
 
@@ -176,7 +183,7 @@ def _takes(entry: Table, key: str) -> bool:
     if key != "target":
         return "legs" not in entry
     own = entry.get("target")
-    return not (isinstance(own, dict) and own.keys() & {"roe_m", "altitude_km"})
+    return not (isinstance(own, dict) and own.keys() & {*_TARGET_KEYS})
 
 
 def _member(

@@ -4,7 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ground_sim.scenario.fields import DAY_S, Free, Positive, Section, Six, one_of
+from ground_sim.scenario.fields import DAY_S, Free, Positive, Section, one_of
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 
 DURATION_KEYS = ("duration_orbits", "duration_s", "duration_days")
 Altitude = Annotated[
@@ -29,8 +30,7 @@ class Lasting(Section):
         )
 
 
-class Leg(Lasting):
-    roe_m: Six | None = None
+class Leg(Lasting, RelativeOrbit):
     altitude_km: Altitude = None
     box_m: (
         Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], Field(min_length=6, max_length=6)]
@@ -43,6 +43,8 @@ class Leg(Lasting):
     def _one_kind(self) -> Self:
         one_of(self, *DURATION_KEYS)
         one_of(self, "box_m", "tolerance_m", optional=True)
-        for key in "roe_m", "box_m", "free":
+        one_of(self, *RELATIVE_KEYS, "altitude_km", optional=True)
+        one_of(self, "rtn_m", "free", optional=True)
+        for key in "box_m", "free":
             one_of(self, "altitude_km", key, optional=True)
         return self

@@ -1,9 +1,11 @@
-"""From a file or an example's name, and overrides, to a checked scenario."""
+"""From a file, an example's name or a dictionary, and overrides, to a checked scenario."""
 
 import json
 import os
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,29 +13,62 @@ from typing import Any
 from flight.errors import InputError
 from ground_sim.files.reading import read_text
 from ground_sim.scenario.examples import EXAMPLES_DIR, example_names, suggestion
-from ground_sim.scenario.formation import FormationScenario, scenario_of
+from ground_sim.scenario.formation import FormationScenario, Table, scenario_of, table_of
 from ground_sim.scenario.overrides import Overrides, with_overrides
 from ground_sim.scenario.schema import Scenario
+from ground_sim.scenario.validate import shown
+
+Source = str | PathLike[str] | Mapping[str, Any] | Scenario | FormationScenario
 
 LIMIT_MB = 2
 _SUMMARY_MB = 64  # with the burns and the events of the longest mission
 _COMMENT = re.compile(r"""([^"'#]|"([^"\\]|\\.)*"|'[^']*')*#""")  # a # outside any string
 
 
-def read_scenario(
-    source: str | PathLike[str], overrides: Overrides = ()
-) -> Scenario | FormationScenario:
-    path = _locate(source)
-    text = _text(path)
-    try:
-        table = with_overrides(_table(text), overrides)
-        table.setdefault("name", path.stem)
-        _anchor_files(table, path.parent)
+def read_scenario(source: Source, overrides: Overrides = ()) -> Scenario | FormationScenario:
+    table = read_table(source, overrides)
+    with naming(source):
         return scenario_of(table)
+
+
+def read_table(source: Source, overrides: Overrides = ()) -> Table:
+    """Its keys are not yet checked. A dictionary's files count from the working directory."""
+    given: Mapping[str, Any]
+    if isinstance(source, str | PathLike):
+        path = _locate(source)
+        text = _text(path)
+        with naming(source):
+            table = changed(_table(text), overrides, path.parent)
+        return {"name": path.stem} | table
+    if isinstance(source, Scenario):
+        given = source.model_dump(exclude_unset=True)
+    elif isinstance(source, FormationScenario):
+        given = source.table or table_of(source.members)
+    elif isinstance(source, Mapping):
+        given = source
+    else:
+        raise InputError(f"{shown(source)} is not a scenario; give a file's name or a dictionary")
+    with naming(source):
+        return changed(given, overrides)
+
+
+def changed(given: Mapping[str, Any], overrides: Overrides, folder: Path = Path()) -> Table:
+    table = with_overrides(given, overrides)
+    _anchor_files(table, folder)
+    return table
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Puts a file's name before each refusal."""
+    name = f"{source}: " if isinstance(source, str | PathLike) else ""
+    try:
+        yield
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid TOML: {error}") from error
+        kind = "valid TOML" if name else "a dictionary of plain values"
+        raise InputError(f"{name}this is not {kind}: {error}") from error
     except ValueError as error:
-        raise InputError(f"{source}: {error}") from error
+        raise InputError(f"{name}{error}") from error
 
 
 def stored_case(source: str) -> tuple[int, int]:

@@ -23,33 +23,62 @@ _ALTERNATIVES = (
     ("sigma", "uniform"),
     ("min_angle_deg", "max_angle_deg"),
 )
-_STATE_KEYS = ("position_m", "velocity_m_s", "frame")
-_ORBIT_KEYS = (("file", "object"), _STATE_KEYS, ("roe_m", *ELEMENT_KEYS, "file_warnings"))
+_ORBIT_KEYS = (
+    ("file", "object"),
+    ("position_m", "velocity_m_s", "frame"),
+    ("roe_m", *ELEMENT_KEYS, "file_warnings"),
+    ("rtn_m", "rtn_m_s"),
+    ("projected_circle",),
+    ("helix",),
+    ("altitude_km",),
+)
 
 
-def with_overrides(table: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
-    table = _lower_keys(table)
+def with_overrides(given: Mapping[str, Any], overrides: Overrides) -> dict[str, Any]:
+    """The value None removes a key."""
+    table: dict[str, Any] = plain(given)
+    overrides = [overrides] if isinstance(overrides, str) else overrides
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
     for key, value in pairs:
-        dotted = re.sub(r"\[(\d+)\]", r".\1", key.strip())  # legs[0], as messages write it
-        *sections, last = map(_spelt, dotted.split("."))
+        *sections, last = _parts(key)
         holder: Any = table
         try:
             for part in sections:
-                is_list = isinstance(holder, list)
-                holder = holder[int(part)] if is_list else holder.setdefault(part, {})
-            if isinstance(holder, list):
-                holder[int(last)] = _plain(value)
-                continue
-            for rival in _rivals(last):
-                holder.pop(rival, None)
-            holder[last] = _plain(value)
+                if isinstance(holder, dict) and holder.get(part) is None:
+                    _put(holder, part, {})
+                holder = holder[int(part) if isinstance(holder, list) else part]
+            _put(holder, last, plain(value))
         except IndexError as error:
             places = f"its list has {len(holder)}, counted from 0"
             raise InputError(f"cannot set {key}: {places}") from error
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"cannot set {key}: the scenario has no such place") from error
-    return dict(table)
+    return dict(plain(table))
+
+
+def value_at(table: Mapping[str, Any], key: str) -> Any:
+    """None if the table does not give it."""
+    value: Any = table
+    try:
+        for part in _parts(key):
+            value = value[int(part) if isinstance(value, list) else part]
+    except (LookupError, TypeError, ValueError):
+        return None
+    return value
+
+
+def _parts(key: str) -> list[str]:
+    dotted = re.sub(r"\[(\d+)\]", r".\1", str(key))  # legs[0], as messages write it
+    return [_spelt(part) for part in dotted.split(".")]
+
+
+def _put(holder: Any, key: str, value: Any) -> None:
+    if isinstance(holder, list):
+        holder[int(key)] = value
+        return
+    for rival in _rivals(key) if value is not None else ():
+        holder.pop(rival, None)
+    holder[key] = value
 
 
 def merged(shared: Any, own: Any) -> Any:
@@ -57,7 +86,6 @@ def merged(shared: Any, own: Any) -> Any:
     if not (isinstance(shared, dict) and isinstance(own, dict)):
         return copy.deepcopy(shared if own is None else own)
     rivals = {rival for key in own for rival in _rivals(key)}
-    rivals |= {"roe_m", "altitude_km"} if own.keys() & {"roe_m", "altitude_km"} else set()
     return copy.deepcopy({key: shared[key] for key in shared if key not in rivals} | own)
 
 
@@ -67,13 +95,21 @@ def _rivals(key: str) -> list[str]:
     return [rival for group in _ALTERNATIVES if key in group for rival in group]
 
 
-def _plain(value: Any) -> Any:
-    """Paths, tuples and numpy values, as TOML would give them."""
+def plain(value: Any) -> Any:
+    """A copy, as TOML would give it: lists for tuples and arrays, and keys in our spelling."""
     if isinstance(value, PathLike):
         return os.path.abspath(value)
     if hasattr(value, "tolist"):
         return value.tolist()
-    return [_plain(item) for item in value] if isinstance(value, tuple | list) else copy.copy(value)
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if not isinstance(value, Mapping):
+        return value
+    table = {_spelt(str(key)): plain(item) for key, item in value.items()}
+    if len(table) < len(value):
+        keys = ", ".join(map(str, value))
+        raise InputError(f"two of the keys {keys} differ only in case; keep one")
+    return {key: item for key, item in table.items() if item is not None}
 
 
 def _spelt(key: str) -> str:
@@ -81,22 +117,16 @@ def _spelt(key: str) -> str:
     return key.strip().lower().replace("_mn", "_mN")
 
 
-def _lower_keys(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_lower_keys(item) for item in value]
-    if not isinstance(value, dict):
-        return value
-    table = {_spelt(key): _lower_keys(item) for key, item in value.items()}
-    if len(table) < len(value):
-        raise InputError(f"two of the keys {', '.join(value)} differ only in case; keep one")
-    return table
-
-
 def _parse(override: str) -> tuple[str, Any]:
     key, equals, text = override.partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {override}: write it as section.key=value")
+    return key, parsed(text)
+
+
+def parsed(text: str) -> Any:
+    """A value on the command line."""
     try:
-        return key, tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return key, text.strip()  # a bare word, whose quotes the shell has taken
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()  # a bare word, whose quotes the shell has taken

@@ -18,13 +18,13 @@ from ground_sim.scenario.fields import (
     Mass,
     Section,
     Sentence,
-    Six,
     Text,
     Three,
     Time,
     needs,
     one_of,
 )
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 
 _MOST_M_S = 1000.0
 
@@ -105,11 +105,10 @@ class Chief(Satellite):
         return self
 
 
-class Deputy(Satellite):
+class Deputy(Satellite, RelativeOrbit):
     mass_kg: Mass | None = None  # a file may give it
     max_thrust_mN: float = Field(ge=1e-4, le=1e4, description="thrust is in millinewtons")
     max_slew_rate_deg_s: float = Field(ge=1e-3, le=180)
-    roe_m: Six | None = None
     area_m2: Area = 1.0
     drag_coefficient: Coefficient = 2.2
     radiation_coefficient: Coefficient = 1.3
@@ -126,7 +125,7 @@ class Deputy(Satellite):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        one_of(self, "roe_m", "file", "position_m")
+        one_of(self, *RELATIVE_KEYS, "file", "position_m")
         if self.mass_kg is None and self.file is None:
             raise ValueError("mass_kg is missing; add it")
         if (self.propellant_kg or 0.0) >= (self.mass_kg or math.inf):

@@ -20,7 +20,6 @@ from ground_sim.scenario.fields import (
     Free,
     Positive,
     Section,
-    Six,
     Span,
     Text,
     Time,
@@ -29,21 +28,22 @@ from ground_sim.scenario.fields import (
 from ground_sim.scenario.legs import DURATION_KEYS, Altitude, Lasting, Leg
 from ground_sim.scenario.operations import Navigation, Operations
 from ground_sim.scenario.pointing import Idle, Rule
+from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 from ground_sim.scenario.satellites import Chief, Deputy
 
 FORMAT_VERSION = 1
 ELEMENT_KEYS = ("a_km", "u_deg", "ex", "ey", "i_deg", "raan_deg")
 
 
-class Target(Section):
-    roe_m: Six | None = None
+class Target(RelativeOrbit):
     altitude_km: Altitude = None
     tolerance_m: float | None = Field(default=None, gt=0)
     free: Free | None = None
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
-        one_of(self, "roe_m", "altitude_km")
+        one_of(self, *RELATIVE_KEYS, "altitude_km")
+        one_of(self, "rtn_m", "free", optional=True)
         one_of(self, "altitude_km", "free", optional=True)
         return self
 
@@ -199,6 +199,11 @@ class Scenario(Section):
     formation: Membership | None = None
 
     @property
+    def members(self) -> tuple[Self]:
+        """One deputy is a formation of one."""
+        return (self,)
+
+    @property
     def has_neighbours(self) -> bool:
         """Whether it is one of several deputies."""
         return bool(self.formation and len(self.formation.names) > 1)
@@ -216,7 +221,7 @@ class Scenario(Section):
         if self.target is None:
             return named
         lasting = {key: getattr(self.schedule, key) for key in DURATION_KEYS}
-        return {"target": Leg(**dict(self.target), **lasting), **named}
+        return {"target": Leg.model_construct(**dict(self.target), **lasting), **named}
 
     @property
     def every_leg(self) -> dict[str, Leg]:
@@ -326,4 +331,5 @@ class Scenario(Section):
         if "planner" in self.guidance.model_fields_set:
             raise ValueError(f'guidance.planner = "qp" cannot {lack}')
         guidance = self.guidance.model_copy(update={"planner": "fuel"})
+        guidance.model_fields_set.discard("planner")  # so that a changed copy chooses afresh
         return self.model_copy(update={"guidance": guidance})

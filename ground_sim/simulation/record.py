@@ -12,6 +12,7 @@ from flight.kernel.plans import Records
 from flight.link.app_protocol import Health
 from flight.messages import Slew
 from flight.quaternions import IDENTITY, product
+from flight.reprs import short_repr
 from flight.state import Mode
 from flight.vectors import Array, Vector
 from ground_sim.mission.mission import Mission
@@ -169,6 +170,8 @@ class PlanRecord(Record):
     schedule: Schedule
     on_the_grid: bool  # for want of better chosen times
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class RunRecord(Record):
@@ -185,6 +188,8 @@ class RunRecord(Record):
     board: Board | None = None  # of that target, if it is emulated
     formation: tuple[Offsets, ...] = ()  # of all the deputies, where there are [[deputies]]
     missions: tuple[Mission, ...] = ()  # of those, in the same order
+
+    __repr__ = short_repr
 
     @property
     def events(self) -> list[Event]:

@@ -57,7 +57,7 @@ class Thrust:
 
 @dataclass(frozen=True)
 class FullModel:
-    epoch: Epoch
+    epoch: Epoch = field(hash=False)  # brahe gives it no hash
     gravity_degree: int
     specific_impulse_s: float
     activity: FixedActivity = field(default_factory=FixedActivity)

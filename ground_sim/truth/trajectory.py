@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from flight.reprs import short_repr
 from flight.vectors import Array
 from ground_sim.astro.earth import J2, MU_M3_S2, RADIUS_M
 from ground_sim.astro.rtn import rtn_from_eci
@@ -18,6 +19,8 @@ class Trajectory:
     times_s: Array
     chief: Array  # one state a row, in the working frame
     deputy: Array
+
+    __repr__ = short_repr
 
     def split(self, times_s: Sequence[float]) -> list["Trajectory"]:
         """Each later part begins with the row of such a time."""

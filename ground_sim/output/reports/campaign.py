@@ -106,17 +106,24 @@ def write_campaign(campaign: Campaign) -> Campaign:
     return whole
 
 
+def campaign_overview(campaign: Campaign) -> Page:
+    mission, picture = campaign.mission, _distributions([("", BLUE, campaign)])
+    return Page(
+        mission.scenario.name, *campaign.verdict, facts(campaign), [], mission.warnings, picture
+    )
+
+
 def campaign_report(campaigns: Sequence[Campaign]) -> str:
     first, alone = campaigns[0], len(campaigns) == 1
     labelled = [
         ("" if alone else f"{text(str(campaign.folder))}: ", colour, campaign)
         for campaign, colour in zip(campaigns, (BLUE, ORANGE), strict=False)
     ]
-    charts = _distributions(labelled), _bands(labelled), _drivers(labelled)
+    charts = None if alone else _distributions(labelled), _bands(labelled), _drivers(labelled)
     sections = [*filter(None, charts), *(_worst(c, alone) for c in campaigns)]
     title = " against ".join(dict.fromkeys(c.mission.scenario.name for c in campaigns))
     if alone:
-        return Page(title, *first.verdict, facts(first), sections, first.mission.warnings).html()
+        return replace(campaign_overview(first), sections=sections).html()
     table = Section("Side by side", "", table=side_by_side(campaigns))
     return Page(title, *joint_verdict(campaigns), [], [table, *sections]).html()
 

@@ -12,6 +12,11 @@ from flight.vectors import Array
 from ground_sim.output.reports.page import Figure
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f63b5", "#e07b16", "#1b7a43", "#b3261e", "#7b8794"
+COLOURS = (
+    *(BLUE, ORANGE, GREEN, "#8e44ad", "#0e9aa7", "#8c564b"),
+    *("#d45fa6", "#8a8a12", "#34495e", "#5dade2", "#f1b80f", "#52be80"),
+)
+_TURN = np.linspace(0, math.tau, 73)
 _MOST_POINTS = 6000
 
 
@@ -55,7 +60,7 @@ class Chart:
                 "rows": rows,
                 "columns": columns,
                 "pattern": "independent",
-                "xgap": 0.24,
+                "xgap": 0.24 if columns < 3 else 0.3,
                 "ygap": 64 / row_px,
             },
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
@@ -91,9 +96,10 @@ class Chart:
         y: ArrayLike,
         colour: str,
         dash: str = "solid",
+        width: float = 1.6,
         **trace: Any,
     ) -> None:
-        style = {"color": colour, "dash": dash, "width": 1.6}
+        style = {"color": colour, "dash": dash, "width": width}
         self.add(panel, name, x=numbers(x), y=numbers(y), mode="lines", line=style, **trace)
 
     def curve(self, panel: int, name: str, x: Array, y: Array, colour: str) -> None:
@@ -114,6 +120,10 @@ class Chart:
         marker = {"color": colour, "symbol": symbol, "size": size}
         x, y = (np.asarray(values)[thinned(2 * np.size(values))] for values in (x, y))
         self.add(panel, name, x=numbers(x), y=numbers(y), mode="markers", marker=marker)
+
+    def sphere(self, panel: int, x_m: float, y_m: float, radius_m: float) -> None:
+        circle = x_m + radius_m * np.cos(_TURN), y_m + radius_m * np.sin(_TURN)
+        self.line(panel, "Keep-out sphere", *circle, RED, fill="toself", fillcolor="#b3261e22")
 
     def shade(self, panel: int, spans: Iterable[Sequence[float]]) -> None:
         refs = {"xref": f"x{_suffix(panel)}", "yref": f"y{_suffix(panel)} domain"}

@@ -20,14 +20,14 @@ _TURN = np.linspace(0, math.tau, 145)
 _AXES = "Along the covariance's major axis (m)", "Along its minor axis (m)"
 
 
-def message_report(message: AssessedMessage) -> str:
+def message_page(message: AssessedMessage) -> Page:
     limit, assessment = message.limit or USUAL_LIMIT, message.assessment
-    sections = [_plane("The encounter plane", message.plane, limit)]
+    picture, sections = _plane("The encounter plane", message.plane, limit), []
     if assessment.curved and not assessment.is_short:
         title = "The encounter plane of the likeliest collision"
         sections.append(_plane(title, assessment.curved, limit))
     facts = message_facts(message)
-    return Page(message.title, *message.verdict, facts, sections, message.warnings).html()
+    return Page(message.title, *message.verdict, facts, sections, message.warnings, picture)
 
 
 def conjunctions(run: RunResult) -> Iterator[Section]:

@@ -10,8 +10,9 @@ from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.motion_charts import ELEMENTS
 from ground_sim.output.reports.page import Section, Table
 from ground_sim.results.common import Result
-from ground_sim.results.hardware import usage
+from ground_sim.results.hardware import Usage, usage
 
+BUDGET_HEAD = "ΔV (m/s)", "Propellant (kg)", "Thrust (h)", "Firings"
 _MOST_BOXES = 3
 
 
@@ -37,7 +38,7 @@ def altitude(result: Result) -> Section:
     return Section("Altitude and propellant", note, chart.figure())
 
 
-def cumulative_delta_v(result: Result) -> Section:
+def budgets(result: Result) -> Section:
     clock, legs, end_s = Clock.of(result.mission), result.legs, result.schedule.end_s
     chart = Chart([(clock.title, "ΔV (m/s)")], row_px=240)
     chart.curve(0, "ΔV spent", *_summed(result, result.burn_delta_vs_m_s), GREEN)
@@ -48,15 +49,25 @@ def cumulative_delta_v(result: Result) -> Section:
     if (bound_m_s := result.delta_v_limit_m_s) is not None:
         chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [bound_m_s] * 2, RED, "dash")
         note += f" The transfers cost at least {bound_m_s:.4f} m/s."
+    return Section("Budgets", note.strip(), chart.figure(), budget_table(result), table_first=True)
+
+
+def budget_table(result: Result) -> Table:
+    clock, legs, world = Clock.of(result.mission), result.legs, result.record.world
     rows = [
         (
             *(leg.name, f"{leg.start_s / clock.unit_s:.4g} to {leg.end_s / clock.unit_s:.4g}"),
-            *(f"{leg.delta_v_m_s:.4f}", str(len(leg.burns)), leg.outcome),
+            *(*budget_cells(leg.delta_v_m_s, usage(world, leg.burns)), f"It {leg.outcome}."),
         )
         for leg in legs
     ]
-    table = Table(("Leg", clock.title, "ΔV (m/s)", "Firings", "Outcome"), rows)
-    return Section("Cumulative ΔV", note.strip(), chart.figure(), table if legs[1:] else None)
+    total = "In all", "", *budget_cells(result.delta_v_m_s, result.usage), ""
+    return Table(("Leg", clock.title, *BUDGET_HEAD, "Outcome"), rows + [total] * (len(legs) > 1))
+
+
+def budget_cells(delta_v_m_s: float, used: Usage) -> tuple[str, ...]:
+    figures = f"{delta_v_m_s:.4f}", f"{used.propellant_kg:.4g}", f"{used.thruster_hours:.2f}"
+    return *figures, str(used.firings)
 
 
 def boxes(result: Result) -> Iterator[Section]:

@@ -7,7 +7,6 @@ from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.page import Section
 from ground_sim.results.common import Result, Track, predicted
 
-_LAST_ORBITS = 15
 ELEMENTS = (
     "aδa",
     "aδλ",
@@ -18,19 +17,19 @@ ELEMENTS = (
 )
 
 
-def _track(result: Result) -> tuple[str, Track]:
+def relative_track(result: Result) -> Track:
     """Without the changes of altitude, in which the chief is left behind."""
     times_s, rows = result.track.times_s, np.ones(len(result.track.times_s), bool)
     for leg in result.legs:
         if leg.climb:
             handovers_s = (s for s in result.record.truth.new_chiefs_s if s >= leg.end_s)
             rows &= (times_s < leg.start_s) | (times_s >= next(handovers_s, np.inf))
-    track = Track(*(values[rows] for values in result.track)) if rows.any() else result.track
-    return "Flown" if result.is_flown else "Planned", track
+    return Track(*(values[rows] for values in result.track)) if rows.any() else result.track
 
 
 def elements(result: Result) -> Section:
-    (name, track), clock = _track(result), Clock.of(result.mission)
+    track, clock = relative_track(result), Clock.of(result.mission)
+    name = "Flown" if result.is_flown else "Planned"
     chart = Chart([(clock.title, f"{element} (m)") for element in ELEMENTS], columns=2, row_px=210)
     first, planned = result.first_solve, None
     if (
@@ -52,32 +51,6 @@ def elements(result: Result) -> Section:
     return Section(
         "Relative elements", "Mean elements of the deputy, less the chief's.", chart.figure()
     )
-
-
-def relative_orbit(result: Result) -> Section:
-    (name, track), long = _track(result), Clock.of(result.mission).long
-    if long:
-        rows = track.times_s > track.times_s[-1] - _LAST_ORBITS * result.mission.period_s
-        track = Track(*(values[rows] for values in track))
-    radius_m = result.mission.config.chief_sphere_m
-    titles = "Radial (m)", "Along track (m)", "Normal (m)"
-    views = (1, 0), (1, 2), (2, 0)
-    chart = Chart([(titles[x], titles[y]) for x, y in views], row_px=280)
-    turn = np.linspace(0, 2 * np.pi, 97)
-    for panel, (x, y) in enumerate(views):
-        across, up = track.position_rtn_m[:, x], track.position_rtn_m[:, y]
-        if radius_m:
-            circle = radius_m * np.cos(turn), radius_m * np.sin(turn)
-            chart.line(panel, "Keep-out sphere", *circle, RED, fill="toself", fillcolor="#b3261e22")
-        chart.line(panel, name, across, up, BLUE)
-        chart.dots(panel, "Start", across[:1], up[:1], ORANGE)
-        chart.dots(panel, "End", across[-1:], up[-1:], GREEN, "x", 9)
-        chart.dots(panel, "Chief", [0], [0], "black", "star", 10)
-        chart.same_scale(panel)
-    note = "Three views in the chief's frame." + f" The last {_LAST_ORBITS} orbits." * long
-    if radius_m:
-        note += " A path may cross the sphere's outline in one view and still pass beside it."
-    return Section("Relative orbit", note, chart.figure())
 
 
 def separation(result: Result) -> Section:
@@ -110,7 +83,7 @@ def separation(result: Result) -> Section:
 
 
 def vectors(result: Result) -> Section:
-    _, track = _track(result)
+    track = relative_track(result)
     chart = Chart([("x component (m)", "y component (m)")], row_px=320)
     for name, k, colour in ("Relative eccentricity", 2, BLUE), ("Relative inclination", 4, ORANGE):
         x, y = track.roe_m[::-1][thinned(len(track.times_s))][::-1, k : k + 2].T

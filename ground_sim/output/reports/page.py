@@ -1,12 +1,13 @@
-"""Lays out a report: the verdict, the key figures, then charts and tables."""
+"""Lays out a report: the verdict, the picture, the key figures, then charts and tables."""
 
+import base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import distribution, version
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 Figure = dict[str, Any]  # plotly's own JSON; building its Python objects would take seconds
 
@@ -25,6 +26,7 @@ class Section:
     note: str
     figure: Figure | None = None
     table: Table | None = None
+    table_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,21 @@ class Page:
     facts: Sequence[tuple[str, str]]
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default_factory=tuple)
+    picture: Section | None = None
 
     def html(self) -> str:
-        environment = Environment(
-            loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined
-        )
         library = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-        return environment.get_template("page.html").render(
-            page=self, plotly=Path(str(library)).read_text("utf-8"), version=version("unithrust")
-        )
+        plotly = Path(str(library)).read_text("utf-8")
+        return _template("page.html").render(page=self, plotly=plotly, version=version("unithrust"))
+
+    def cell(self) -> str:
+        """For a notebook: with a still picture, and of each section only its table."""
+        from ground_sim.output.reports.still import png
+
+        image = png(self.picture.figure) if self.picture and self.picture.figure else b""
+        return _template("cell.html").render(page=self, png=base64.b64encode(image).decode())
+
+
+def _template(name: str) -> Template:
+    loader = FileSystemLoader(_TEMPLATES)
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template(name)

@@ -1,9 +1,12 @@
 """The report of a plan or a run."""
 
+from dataclasses import replace
+
 from ground_sim.output.key_figures import facts
 from ground_sim.output.reports import leg_charts, motion_charts, safety_charts, thrust_charts
 from ground_sim.output.reports.clock import Clock
 from ground_sim.output.reports.conjunction_charts import conjunctions
+from ground_sim.output.reports.orbit_picture import relative_orbit
 from ground_sim.output.reports.page import Page
 from ground_sim.output.reports.pointing_charts import pointing
 from ground_sim.output.reports.timing_charts import cycle_times
@@ -11,16 +14,36 @@ from ground_sim.results.common import Result
 from ground_sim.results.run import RunResult
 
 
+def flight_overview(result: Result) -> Page:
+    """The top of the report. A change of altitude without a transfer has no orbit to show."""
+    mission, picture, budgets = result.mission, None, []
+    if not isinstance(result, RunResult) or result.begun:
+        transfers = [leg for leg in result.legs if not leg.station_keeping]
+        only_climbs = transfers and all(leg.climb for leg in transfers)
+        picture = leg_charts.altitude(result) if only_climbs else relative_orbit({"": result})
+        budgets = [leg_charts.budgets(result)] if result.has_plan else []
+    if picture and not result.has_plan:
+        picture = replace(picture, note=f"There is no plan that arrives. {picture.note}")
+    return Page(
+        mission.scenario.name, *result.verdict, facts(result), budgets, mission.warnings, picture
+    )
+
+
 def flight_report(result: Result) -> str:
+    page = flight_overview(result)
+    if not page.picture:
+        return page.html()
     only_station_keeping = len(result.legs) == 1 and result.legs[0].station_keeping
-    climbs, altitude = [bool(leg.climb) for leg in result.legs], leg_charts.altitude(result)
+    climbs = [bool(leg.climb) for leg in result.legs]
     relative, virtual = not all(climbs), result.mission.world.chief.virtual
+    altitude = leg_charts.altitude(result) if result.has_plan else None
+    altitude_first = altitude and altitude.title == page.picture.title
     sections = [
-        altitude if any(climbs) else None,
+        *page.sections,
+        altitude if any(climbs) and not altitude_first else None,
         *(conjunctions(result) if isinstance(result, RunResult) else ()),
         *leg_charts.boxes(result),
         motion_charts.elements(result) if relative and not only_station_keeping else None,
-        leg_charts.cumulative_delta_v(result),
         None if any(climbs) else altitude,
         (thrust_charts.firings if Clock.of(result.mission).long else thrust_charts.thrust)(result),
         *(pointing(result) if isinstance(result, RunResult) else ()),
@@ -28,14 +51,9 @@ def flight_report(result: Result) -> str:
         thrust_charts.timeline(result),
         thrust_charts.slews(result),
         *(cycle_times(result) if isinstance(result, RunResult) else ()),
-        motion_charts.relative_orbit(result) if relative else None,
+        relative_orbit({"": result}) if relative and altitude_first else None,
         None if virtual else motion_charts.separation(result),
         safety_charts.failure_fan(result),
         motion_charts.vectors(result) if relative else None,
     ]
-    flown = not isinstance(result, RunResult) or result.begun
-    shown = [section for section in sections if section and flown]
-    mission = result.mission
-    return Page(
-        mission.scenario.name, *result.verdict, facts(result), shown, mission.warnings
-    ).html()
+    return replace(page, sections=[*filter(None, sections)]).html()

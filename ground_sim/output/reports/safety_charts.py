@@ -27,10 +27,9 @@ def failure_fan(result: Result) -> Section | None:
     chart = Chart(
         [*panels, (f"Time of the failure ({clock.unit})", "Closest approach (m)")], row_px=320
     )
-    turn, view_m = np.linspace(0, 2 * np.pi, 97), max(_VIEW_RADII * radius_m, 2 * worst.distance_m)
+    view_m = max(_VIEW_RADII * radius_m, 2 * worst.distance_m)
     for panel, across in enumerate((1, 2)):
-        circle = radius_m * np.cos(turn), radius_m * np.sin(turn)
-        chart.line(panel, "Keep-out sphere", *circle, RED, fill="toself", fillcolor="#b3261e22")
+        chart.sphere(panel, 0.0, 0.0, radius_m)
         chart.line(panel, "After a failure", fan_m[:, across], fan_m[:, 0], BLUE, opacity=0.35)
         chart.line(panel, "The worst", worst_m[:, across], worst_m[:, 0], ORANGE)
         chart.axis("x", panel, range=[-2 * view_m, 2 * view_m])
