@@ -17,6 +17,9 @@ test-slow: .venv/dev  ## The rest: bundles, other boards, killed workers, Basili
 acceptance: .venv/dev  ## The tests at their full numbers of problems and seeds, with their figures
 	UNITHRUST_ACCEPTANCE=1 $(BIN)/pytest -n auto --dist worksteal -rP
 
+reference: .venv/dev  ## The manual's pages of keys, commands, Python and C
+	$(BIN)/python -m docs.generate
+
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -55,4 +58,4 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	touch .venv/run $@
 
-.PHONY: run test test-slow acceptance lint prove fuzz analysers bench toolchains
+.PHONY: run test test-slow acceptance reference lint prove fuzz analysers bench toolchains

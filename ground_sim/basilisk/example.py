@@ -31,7 +31,7 @@ from ground_sim.basilisk.module import FlightAppModule, rtn_frame
 from ground_sim.mission.mission import Mission, load_mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.mission.world import satellites
-from ground_sim.scenario.schema import Truth
+from ground_sim.scenario.truth import Truth
 from ground_sim.simulation.faults import Injector
 from ground_sim.simulation.sensors import Sensors
 from ground_sim.truth.formation import Formation

@@ -90,18 +90,22 @@ class Campaign:
 
     @property
     def runs(self) -> int:
+        """The number of cases. The frame `cases` has a row for each."""
         return len(self.cases)
 
     @property
     def failures(self) -> int:
+        """The number that are not `ok`."""
         return int((self.cases["status"] != "ok").sum())
 
     @property
     def success_lower_bound(self) -> float:
+        """The success rate that they prove, at 90 % confidence."""
         return success_lower_bound(self.runs - self.failures, self.runs)
 
     @property
     def status(self) -> str:
+        """`ok`, or `failures` if any case is not."""
         return "failures" if self.failures else "ok"
 
     @property
@@ -164,6 +168,7 @@ class Campaign:
 
     @property
     def delta_v_m_s(self) -> dict[str, float | None]:
+        """Its `p50`, `p95` and `max`."""
         return self.quantiles("delta_v_m_s")
 
     @property
@@ -194,7 +199,7 @@ class Campaign:
         return self.cases.get_column(name, default=pl.Series([None] * self.runs, dtype=pl.Float64))
 
     def quantiles(self, column: str, **levels: float) -> dict[str, float | None]:
-        """Over the cases that have it: a crash has no figure, and a case without a plan no cost."""
+        """Of a column, such as `quantiles("firings", p99=0.99)`, over the cases that have it."""
         levels = levels or {"p50": 0.5, "p95": 0.95, "max": 1.0}
         return {name: self.column(column).quantile(q, "linear") for name, q in levels.items()}
 

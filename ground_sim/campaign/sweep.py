@@ -55,7 +55,7 @@ class Sweep:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """For each combination: its values under their keys, its verdict and its figures."""
+        """A dictionary for each combination: its values, its verdict and its figures."""
         least, names = self.task.least, ("status", "message", *_COLUMNS)
         return ShortList(
             self.task.grid.values(row["case"])
@@ -73,10 +73,12 @@ class Sweep:
 
     @property
     def failures(self) -> int:
+        """The number of rows that are not `ok`."""
         return sum(row["status"] != "ok" for row in self.rows)
 
     @property
     def status(self) -> str:
+        """`ok`, or `failures` if any row is not."""
         return "failures" if self.failures else "ok"
 
     @property

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from flight import InputError, Leg, Phase, Schedule, Spacecraft, open_schedule
 from flight.config.schedule import ROUNDING_S, merged
-from ground_sim.scenario.schema import Timing
+from ground_sim.scenario.schedule import Timing
 from ground_sim.scenario.validate import shown
 
 DEFAULT_SAFETY_S = 10.0

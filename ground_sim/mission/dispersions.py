@@ -11,7 +11,8 @@ from ground_sim.mission.random_streams import Streams
 from ground_sim.mission.targets import with_start
 from ground_sim.mission.world import BODY_KEYS
 from ground_sim.scenario.relative_orbits import RELATIVE_KEYS
-from ground_sim.scenario.schema import Dispersion, Scenario
+from ground_sim.scenario.schema import Scenario
+from ground_sim.scenario.truth import Dispersion
 from ground_sim.scenario.validate import shown, validated
 
 # Only the flight app reads these, and it keeps its nominal values.

@@ -17,7 +17,7 @@ from flight.kernel.calls import Answer
 from flight.orbit import Elements
 from flight.state import Opportunity, State
 from ground_sim.mission.altitudes import at_altitude
-from ground_sim.scenario import schema
+from ground_sim.scenario import guidance
 
 _MOST_CYCLES = 60  # for the first search of a leg
 _REPLAN_CYCLES = 8
@@ -32,7 +32,7 @@ class Processor(NamedTuple):
     instructions_per_work: float
 
     @classmethod
-    def of(cls, keys: schema.Processor) -> Self:
+    def of(cls, keys: guidance.Processor) -> Self:
         try:
             share = load_board(keys.board).instructions_per_work
         except InputError as error:
@@ -53,7 +53,7 @@ class Processor(NamedTuple):
         return math.floor(round(seconds, 6) * self.instructions_per_s / self.instructions_per_work)
 
 
-def with_budget(config: Config, keys: schema.Processor | None) -> Config:
+def with_budget(config: Config, keys: guidance.Processor | None) -> Config:
     if keys is None:
         return config
     if (work := Processor.of(keys).work_in(config.safety_s)) <= 0 and config.safety_s < 1e-3:
@@ -70,7 +70,7 @@ class Rehearsal:
         self._config, self._kernel, self._calls = config, kernel, Calls(config)
         self._request, self._chief = request, chief
 
-    def check(self, keys: schema.Processor) -> None:
+    def check(self, keys: guidance.Processor) -> None:
         """Refuses a processor that is too slow, with the least clock that would do."""
         processor, safety_s = Processor.of(keys), self._config.safety_s
         fixed = fixed_work(self._config, self._kernel.shape)

@@ -94,7 +94,12 @@ def _on_a_position(
     world: Scenario, config: Config, name: str, keys: Leg, at_s: float, is_kept: bool
 ) -> Iterator[str]:
     chief, place_m = chief_state(world, at_s), np.array(keys.rtn_m)
-    strayed_m = _strayed_m(chief, place_m, bool(world.chief.equatorial))
+    deputy = inertial_state(chief, np.r_[place_m, np.zeros(3)])
+    equatorial = bool(world.chief.equatorial)
+    chief_s, deputy_s = (mean_from_state(x, equatorial).period_s for x in (chief, deputy))
+    strayed_m = _strayed_m(
+        chief, deputy, 1.0 if is_kept else chief_s / deputy_s
+    )  # a box stops drift
     if strayed_m <= (math.hypot(*keys.box_m) if keys.box_m else _noticed_m(keys)):
         return
     hover_m_s2 = _hover_m_s2(elements_from_state(chief), place_m)
@@ -104,6 +109,8 @@ def _on_a_position(
         f"{hover_m_s2 * DAY_S:.2g} m/s a day, at a mean thrust of "
         f"{1e3 * hover_m_s2 * config.spacecraft.mass_kg:.2g} mN"
     )
+    if not place_m[::2].any():
+        words += f"; roe_m = [0, {place_m[1]:g}, 0, 0, 0, 0] stays on the chief's own orbit"
     if keys.box_m:
         raise InputError(
             f"{words}. A box holds an orbit, and not a position; centre it by roe_m or a shape"
@@ -111,16 +118,12 @@ def _on_a_position(
     yield f"The position of {words}." + " The box holds its orbit, and not that position." * is_kept
 
 
-def _strayed_m(chief: Array, place_m: Array, equatorial: bool) -> float:
-    """Between two bodies, but at the mean δa, which sets the drift under J2."""
-    deputy = inertial_state(chief, np.r_[place_m, np.zeros(3)])
+def _strayed_m(chief: Array, deputy: Array, ratio: float) -> float:
+    """In an orbit of two-body motion. Under J2, the mean elements set the ratio of the rates."""
     first, second = elements_from_state(chief), elements_from_state(deputy)
-    ratio = (
-        mean_from_state(chief, equatorial).period_s / mean_from_state(deputy, equatorial).period_s
-    )
     turns_rad = np.linspace(0, math.tau, _SAMPLES_AN_ORBIT + 1)
-    states = relative_state(_round(first, turns_rad), _round(second, ratio * turns_rad))
-    return float(np.linalg.norm(states[:, :3] - place_m, axis=1).max())
+    positions_m = relative_state(_round(first, turns_rad), _round(second, ratio * turns_rad))[:, :3]
+    return float(np.linalg.norm(positions_m - positions_m[0], axis=1).max())
 
 
 def _round(orbit: Elements, turns_rad: Array) -> Array:

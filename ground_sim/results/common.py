@@ -68,6 +68,7 @@ class Result(ABC):
 
     @cached_property
     def burns(self) -> tuple[Burn, ...]:
+        """Each with its `start_s`, `end_s`, `thrust_rtn_n` and `attitude`."""
         return Listing(self.record.burns)
 
     @property
@@ -77,7 +78,8 @@ class Result(ABC):
 
     @property
     @abstractmethod
-    def status(self) -> str: ...
+    def status(self) -> str:
+        """`ok`, or [what failed](output.md#statuses)."""
 
     @abstractmethod
     def judged(self, advised: bool) -> Verdict:
@@ -90,7 +92,13 @@ class Result(ABC):
 
     @property
     @abstractmethod
-    def min_separation_m(self) -> float: ...
+    def final_roe_m(self) -> Vector:
+        """The mean relative elements at the end."""
+
+    @property
+    @abstractmethod
+    def min_separation_m(self) -> float:
+        """The closest approach to the chief."""
 
     @property
     @abstractmethod
@@ -111,28 +119,32 @@ class Result(ABC):
     def legs(self) -> tuple[FlownLeg, ...]: ...
 
     @abstractmethod
-    def summary(self) -> dict[str, Any]: ...
+    def summary(self) -> dict[str, Any]:
+        """The keys of `summary.json`, as a dictionary."""
 
     @cached_property
     def verdict(self) -> Verdict:
+        """The `status`, and a `message` in sentences."""
         return self.judged(advised=True)
 
     @property
     def has_plan(self) -> bool:
+        """False if no plan reaches the target."""
         return self.status not in NO_PLAN
 
     @property
     def delta_v_m_s(self) -> float:
-        """NaN if there is no plan."""
+        """The ΔV. It is NaN if there is no plan."""
         return self.spent_m_s if self.has_plan else math.nan
 
     @property
     def terminal_error_rtn_m(self) -> Vector | None:
+        """The miss in position at the end, along R, T and N."""
         return self.legs[-1].error_rtn_m
 
     @property
     def costs(self) -> dict[str, float | None]:
-        """All None if there is no plan: those of a way that does not arrive are no answer."""
+        """The ΔV, the propellant, the hours and the firings; each None if there is no plan."""
         costs: dict[str, float | None] = {"delta_v_m_s": self.spent_m_s, **self.usage._asdict()}
         return costs if self.has_plan else dict.fromkeys(costs)
 
@@ -209,8 +221,7 @@ class Result(ABC):
 
     @property
     def delta_v_limit_m_s(self) -> float | None:
-        """The lower bound on ΔV, summed over the transfers, under the name of its summary key. None
-        if there is no transfer, or no steering reaches a target."""
+        """The lower bound on the ΔV of the transfers, or None if there is none."""
         bounds_m_s = [b.delta_v_m_s if b else math.nan for _, b in self.transfers.values()]
         for flown in self.legs:
             if flown.climb and flown.leg.altitude_m and not flown.replaced:
@@ -302,6 +313,7 @@ class Result(ABC):
 
     @property
     def after_failure_m(self) -> float:
+        """The closest approach if thrust stopped for good."""
         worst = self._closest_failure
         return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
 

@@ -34,6 +34,7 @@ class FormationResult:
 
     @property
     def runs(self) -> list[RunResult]:
+        """Each deputy's own result. The dictionary `deputies` has them by name."""
         return [*self.deputies.values()]
 
     @property
@@ -42,15 +43,17 @@ class FormationResult:
 
     @property
     def delta_v_m_s(self) -> float:
-        """Of all the deputies. NaN if one has no plan."""
+        """The sum over the deputies. It is NaN if one has no plan."""
         return math.fsum(run.delta_v_m_s for run in self.runs)
 
     @property
     def has_plan(self) -> bool:
+        """False if any deputy has no plan."""
         return all(run.has_plan for run in self.runs)
 
     @property
     def costs(self) -> dict[str, float | None]:
+        """The same for the propellant, the hours and the firings too."""
         each = [run.costs for run in self.runs]
         return {key: sum(x[key] or 0 for x in each) if self.has_plan else None for key in each[0]}
 
@@ -70,6 +73,7 @@ class FormationResult:
 
     @property
     def min_separation_m(self) -> float:
+        """The closest approach of any pair."""
         return self.pairs[0].distance_m
 
     @cached_property
@@ -98,6 +102,7 @@ class FormationResult:
 
     @cached_property
     def status(self) -> str:
+        """`ok` if every deputy is, and every pair kept apart."""
         found = [run.status for run in self.runs if run.status != "ok"]
         found += ["keep_out_violated"] * bool(self._entries)
         found += ["not_passively_safe"] * bool(self._promised_s and self._drifts_in)
@@ -105,7 +110,7 @@ class FormationResult:
 
     @property
     def at_fault(self) -> list[str]:
-        """The deputies, and the pairs."""
+        """The names of the deputies, and of the pairs, that failed."""
         names = [name for name, run in self.deputies.items() if run.status != "ok"]
         names += [f"{pair.first} and {pair.second}" for pair in self._entries]
         if self._promised_s and self._drifts_in and not self._entries and self.worst_failure:

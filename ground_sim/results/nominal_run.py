@@ -29,10 +29,6 @@ class NominalRun(RunResult):
         return RunResult(fly_nominal(changed))
 
     @property
-    def final_roe_m(self) -> Vector:
-        return self.record.truth.final_roe_m
-
-    @property
     def miss_m(self) -> float:
         return self.terminal_error_norm_m
 

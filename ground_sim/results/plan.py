@@ -88,7 +88,7 @@ class PlanResult(Result):
 
     @property
     def open_loop_error_m(self) -> Vector:
-        """Of the plan, flown once through the nominal truth."""
+        """The six errors of the plan, if it is flown without replanning."""
         return less(self.record.truth.final_roe_m, self.target_m, self.dynamics.free)
 
     @property
@@ -133,6 +133,7 @@ class PlanResult(Result):
 
     @property
     def miss_m(self) -> float:
+        """The norm of the planned elements at the end, less the target."""
         return self.dynamics.miss_m(self.final_roe_m)
 
     @cached_property

@@ -284,12 +284,18 @@ class RunResult(Result):
     def spent_m_s(self) -> float:
         return self.record.truth.delta_v_m_s
 
+    @property
+    def final_roe_m(self) -> Vector:
+        return self.record.truth.final_roe_m
+
     @cached_property
     def terminal_error_m(self) -> Vector:
+        """The true mean elements at the end, less the target."""
         return self.legs[-1].error_m
 
     @property
     def terminal_error_norm_m(self) -> float:
+        """Their norm."""
         return math.hypot(*self.terminal_error_m)
 
     @cached_property
@@ -304,10 +310,12 @@ class RunResult(Result):
 
     @property
     def replans(self) -> int:
+        """The number of cycles in which the planner ran."""
         return sum(cycle.planned for cycle in self.cycles)
 
     @property
     def events(self) -> list[Event]:
+        """What the app reported, each with a `time_s`, a `kind`, a `detail` and a `value`."""
         return ShortList(self.record.events)
 
     @cached_property
@@ -361,7 +369,7 @@ class RunResult(Result):
             **header("run", *self.verdict),
             "terminal_error_m": list(self.terminal_error_m),
             "terminal_error_norm_m": self.terminal_error_norm_m,
-            "final_roe_m": list(self.record.truth.final_roe_m),
+            "final_roe_m": list(self.final_roe_m),
             "replans": self.replans,
             "cycles": len(self.cycles),
             **self._figures(),

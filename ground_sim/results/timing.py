@@ -11,7 +11,7 @@ from flight import EventKind
 from flight.guidance.compute_budget import cycle_bound, fixed_work
 from ground_sim.mission.processor import Processor
 from ground_sim.results.wording import counted
-from ground_sim.scenario import schema
+from ground_sim.scenario import guidance
 from ground_sim.simulation.record import Cycle, RunRecord
 
 
@@ -27,7 +27,7 @@ class Timing:
         keys, board = record.mission.world.processor, record.board
         if not (keys or record.target):
             return None
-        processor = Processor.of(keys or schema.Processor())
+        processor = Processor.of(keys or guidance.Processor())
         if board is None:
             return cls(record, processor, record.target is not None)
         if board.is_counted and not keys:

@@ -33,8 +33,13 @@ _FILE_SUFFIXES = ".html", ".json", ".csv"  # a deputy's folder lies beside such 
 
 
 class Slots(Section):
+    """In a formation, `[target]` or a shared leg may have these in place of a relative orbit."""
+
     slots_m: Annotated[list[Six], Field(min_length=1, max_length=4 * MOST_DEPUTIES)]
+    """Targets as `roe_m`, which are shared out for the least ΔV among the deputies that have none
+    of their own."""
     spare_propellant: bool = False
+    """With `true`, the deputy with the least `propellant_kg` is spared first."""
 
 
 class _Faults(Section):

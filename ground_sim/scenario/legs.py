@@ -1,4 +1,4 @@
-"""The `[[legs]]` of a scenario, and the keys of a duration."""
+"""The `[target]` and the `[[legs]]` of a scenario, and the keys of a duration."""
 
 from typing import Annotated, Self
 
@@ -15,8 +15,11 @@ Altitude = Annotated[
 
 class Lasting(Section):
     duration_orbits: Positive | None = None
+    """The duration, in periods of the chief's mean orbit at the start."""
     duration_s: Positive | None = None
+    """The same in seconds."""
     duration_days: Positive | None = None
+    """The same in days."""
 
     @property
     def duration_key(self) -> str | None:
@@ -30,14 +33,44 @@ class Lasting(Section):
         )
 
 
-class Leg(Lasting, RelativeOrbit):
+class Target(RelativeOrbit):
+    """The end of a single transfer: [a relative orbit](#a-relative-orbit), or an altitude. Its
+    duration is in `[schedule]`."""
+
     altitude_km: Altitude = None
+    """The mean semi-major axis less 6378.137 km, to [raise or lower the orbit](altitude.md) to."""
+    tolerance_m: float | None = Field(default=None, gt=0)
+    """The greatest miss that is `ok`, as the norm of the six elements' errors. With `rtn_m`, it
+    holds for the position too. Without it, a run fails only past 50 m plus a tenth of the change,
+    or 2 km."""
+    free: Free | None = None
+    """The elements that are neither steered nor judged."""
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        one_of(self, *RELATIVE_KEYS, "altitude_km")
+        one_of(self, "rtn_m", "free", optional=True)
+        one_of(self, "altitude_km", "free", optional=True)
+        return self
+
+
+class Leg(Lasting, RelativeOrbit):
+    """The legs follow each other, after `[target]` if there is one. Each needs a duration. Its
+    target, or the centre of its box, is [a relative orbit](#a-relative-orbit). The default is that
+    of the leg before, with its `free`, or else the start."""
+
+    altitude_km: Altitude = None
+    """The mean altitude to [raise or lower the orbit](altitude.md) to."""
     box_m: (
         Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], Field(min_length=6, max_length=6)]
         | None
     ) = None
+    """The half-widths of a box in the six elements. With it, the leg [keeps
+    station](station-keeping.md)."""
     tolerance_m: float | None = Field(default=None, gt=0)
+    """As in `[target]`, for a transfer."""
     free: Free | None = None
+    """As in `[target]`."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -129,4 +129,5 @@ def parsed(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
-        return text.strip()  # a bare word, whose quotes the shell has taken
+        word = text.strip()  # the shell has taken its quotes
+        return float(word) if re.fullmatch(r"[-+]?(\.\d+|\d+\.)", word) else word

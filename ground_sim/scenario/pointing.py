@@ -10,12 +10,21 @@ from ground_sim.scenario.fields import AnyCase, Axis, Section, Text, one_of
 
 
 class Rule(Section):
+    """Each [rule](pointing.md) holds throughout every firing. Give one of the two angles."""
+
     name: Text = ""
+    """Its name in the results."""
     axis: Axis
+    """A direction in the body, of any length."""
     of: Annotated[Literal["sun", "moon", "earth", "neighbours"], AnyCase]
+    """The body from whose centre the angle is measured. The neighbours are the chief and the other
+    deputies."""
     min_angle_deg: float | None = Field(default=None, ge=0, le=180)
+    """The axis stays at least this far from it."""
     max_angle_deg: float | None = Field(default=None, ge=0, le=180)
+    """The axis stays at most this far from it."""
     within_m: float | None = Field(default=None, gt=0, le=1e8)
+    """A rule of the neighbours holds only for those that are this near."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -38,9 +47,14 @@ class Rule(Section):
 
 
 class Idle(Section):
+    """The attitude [between firings](pointing.md#between-firings)."""
+
     axis: Axis
+    """A direction in the body."""
     of: Annotated[Literal["sun", "earth"], AnyCase] = Field(description='"earth" is nadir pointing')
+    """What that axis points at."""
     normal_axis: Axis | None = None
+    """This axis lies as near to the orbit's normal as it can."""
 
     @model_validator(mode="after")
     def _fixes_the_roll(self) -> Self:

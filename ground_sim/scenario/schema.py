@@ -1,184 +1,50 @@
-"""The scenario's keys, with their ranges. `docs/scenario.md` explains each.
+"""A whole scenario: its sections, and the rules between them.
 
-A field's description is the hint that follows a refusal of its value.
+Each key's docstring is its entry in `docs/keys.md`. A field's description is the hint that follows
+a refusal of its value.
 """
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from flight.config.pointing import MOST_RULES, NEIGHBOURS
-from flight.kernel.shape import MAX_N_DIR
 from ground_sim.scenario.conjunctions import MOST_MESSAGES, Conjunction
 from ground_sim.scenario.crosslink import Crosslink, Membership
 from ground_sim.scenario.faults import Fault
 from ground_sim.scenario.fields import (
-    Angle,
-    AnyCase,
     Date,
-    DateSpan,
-    Free,
-    Positive,
     Section,
-    Span,
     Text,
-    Time,
-    one_of,
 )
-from ground_sim.scenario.legs import DURATION_KEYS, Altitude, Lasting, Leg
+from ground_sim.scenario.guidance import Guidance, Processor
+from ground_sim.scenario.legs import DURATION_KEYS, Leg, Target
 from ground_sim.scenario.operations import Navigation, Operations
 from ground_sim.scenario.pointing import Idle, Rule
-from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 from ground_sim.scenario.satellites import Chief, Deputy
+from ground_sim.scenario.schedule import Timing
+from ground_sim.scenario.truth import Dispersion, Errors, Truth, flattened
 
 FORMAT_VERSION = 1
 ELEMENT_KEYS = ("a_km", "u_deg", "ex", "ey", "i_deg", "raan_deg")
 
 
-class Target(RelativeOrbit):
-    altitude_km: Altitude = None
-    tolerance_m: float | None = Field(default=None, gt=0)
-    free: Free | None = None
-
-    @model_validator(mode="after")
-    def _one_target(self) -> Self:
-        one_of(self, *RELATIVE_KEYS, "altitude_km")
-        one_of(self, "rtn_m", "free", optional=True)
-        one_of(self, "altitude_km", "free", optional=True)
-        return self
-
-
-class Phase(Section):
-    until_orbits: Positive
-    burn_orbits: Positive
-
-
-class Station(Section):
-    name: Text = ""
-    latitude_deg: float = Field(ge=-90, le=90)
-    longitude_deg: float = Field(ge=-360, le=360)
-    altitude_m: float = Field(default=0.0, ge=-500, le=9000)
-    min_elevation_deg: float = Field(default=5.0, ge=0, le=90)
-
-
-class Timing(Lasting):
-    burn_orbits: Positive | None = None
-    phases: Annotated[list[Phase], Field(min_length=1)] | None = None
-    burns_s: Annotated[list[Span], Field(min_length=1)] | None = None
-    safety_s: Time | None = None
-    coast_s: Positive | None = None
-    no_thrust_orbits: list[Span] = []
-    no_thrust_s: list[Span] = []
-    no_thrust_utc: list[DateSpan] = []
-    no_thrust_in_eclipse: bool = False
-    no_thrust_in_contact: Annotated[list[Station], Field(max_length=100)] = []
-
-    @model_validator(mode="after")
-    def _alternatives(self) -> Self:
-        one_of(self, *DURATION_KEYS, optional=True)
-        one_of(self, "burn_orbits", "phases", "burns_s", optional=True)
-        if not self.times_chosen:
-            one_of(self, "safety_s", "coast_s", optional=True)
-        return self
-
-    @property
-    def times_chosen(self) -> bool:
-        return not (self.burn_orbits or self.phases or self.burns_s)
-
-
-class Guidance(Section):
-    """None stands for the planner's own default."""
-
-    planner: Annotated[Literal["qp", "fuel"], AnyCase] = "qp"
-    model: Annotated[Literal["near-circular", "any-orbit"], AnyCase] | None = None
-    replan_threshold_m: float | None = Field(default=None, ge=0)
-    filter: bool | None = None
-    n_dir: int = Field(default=12, ge=3, le=MAX_N_DIR)
-    gamma_first_deg: Angle = 0.0
-    thrust_reserve: float | None = Field(default=None, ge=0, le=0.9, description="0.05 means 5 %")
-    correction_orbits: Time = 0.0
-    keep_out_radius_m: float = Field(default=0.0, ge=0, le=1e5)
-    keep_out_margin_m: float | None = Field(default=None, ge=0, le=1e5)
-    passive_safety_orbits: float | None = Field(default=None, ge=0, le=30)
-    delta_v_budget_m_s: float | None = Field(default=None, gt=0)
-    navigation_timeout_s: Positive = 6000.0
-    navigation_age_s: float | None = Field(default=None, ge=0, le=600)
-    thrust_scale_sigma: float = Field(default=0.03, ge=0, le=0.5, description="0.03 means 3 %")
-    drag_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
-    radiation_sigma_m_s2: float | None = Field(default=None, ge=0, le=1e-4)
-
-
-_Noise = Annotated[float, Field(ge=0, le=1000)]
-
-
-class Errors(Section):
-    position_sigma_m: float = Field(default=0.0, ge=0, le=1000)
-    velocity_sigma_m_s: float = Field(default=0.0, ge=0, le=3)
-    roe_sigma_m: _Noise | Annotated[list[_Noise], Field(min_length=6, max_length=6)] = 0.0
-    correlation_s: float | None = Field(default=None, ge=0, le=1e6)
-    pointing_arcsec: float = Field(default=0.0, ge=0, le=108_000)
-
-
-class Truth(Section):
-    model: Annotated[Literal["j2", "full"], AnyCase] = "j2"
-    gravity_degree: int = Field(default=20, ge=2, le=120)
-    thrust_scale: float = Field(
-        default=1.0, ge=0, le=3, description="1.02 means 2 % above the command"
-    )
-    misalignment_deg: Annotated[list[Angle], Field(min_length=2, max_length=2)] = [0.0, 0.0]
-    f107: float | None = Field(
-        default=None, ge=50, le=350, description="in solar flux units: 70 is a solar minimum"
-    )
-    ap: float | None = Field(default=None, ge=0, le=400, description="this is Ap, not Kp")
-
-    @model_validator(mode="after")
-    def _has_air(self) -> Self:
-        for key in "f107", "ap":
-            if getattr(self, key) is not None and self.model != "full":
-                raise ValueError(f'{key} has an effect only with model = "full"; add that')
-        return self
-
-
-class Dispersion(Section):
-    """Added to the key's value: a normal draw, or a uniform one between two offsets."""
-
-    sigma: Annotated[float, Field(ge=0)] | list[Annotated[float, Field(ge=0)]] | None = None
-    uniform: Span | list[Span] | None = None
-
-    @model_validator(mode="after")
-    def _alternatives(self) -> Self:
-        one_of(self, "sigma", "uniform")
-        return self
-
-
-def _flattened(table: Any) -> Any:
-    """TOML reads `deputy.mass_kg = {...}` as two nested tables, and the quoted key as one."""
-    if not isinstance(table, dict):
-        return table
-    flat = {}
-    for section, entries in table.items():
-        if "." in section or not isinstance(entries, dict):
-            flat[section] = entries
-        else:
-            flat |= {f"{section}.{key}": entry for key, entry in entries.items()}
-    return flat
-
-
-class Processor(Section):
-    board: Text = "cortex-m7"
-    clock_mhz: float = Field(default=100.0, gt=0, le=1e6)
-    cycles_per_instruction: float = Field(default=2.0, ge=0.01, le=1e4)
-
-
 class Scenario(Section):
+    """These stand above the first section."""
+
     format_version: int = Field(
         default=FORMAT_VERSION,
         ge=1,
         le=FORMAT_VERSION,
         description="a later format needs a later release",
     )
+    """The version of this format."""
     name: Text = "Unnamed scenario"
+    """The report's title. The default is the file's name."""
     epoch: Date | None = None
+    """The date of time zero, in UTC unless it has another suffix. The default is that of the
+    chief's file. Eclipses, contacts, the full model, conjunctions, and pointing by the Sun or the
+    Moon need it."""
     chief: Chief
     deputy: Deputy
     target: Target | None = None
@@ -193,7 +59,7 @@ class Scenario(Section):
     navigation: Navigation | None = None
     errors: Errors = Errors()
     truth: Truth = Truth()
-    dispersions: Annotated[dict[str, Dispersion], BeforeValidator(_flattened)] = {}
+    dispersions: Annotated[dict[str, Dispersion], BeforeValidator(flattened)] = {}
     faults: Annotated[list[Fault], Field(max_length=100)] = []
     crosslink: Crosslink | None = None
     formation: Membership | None = None

@@ -15,7 +15,7 @@ from ground_sim.mission.formation import AnyMission, FormationMission
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.mission.world import initial_roe_m, satellites
-from ground_sim.scenario.schema import Errors
+from ground_sim.scenario.truth import Errors
 from ground_sim.simulation.crosslink import Radio
 from ground_sim.simulation.faults import Injector
 from ground_sim.simulation.flight_computer import FlightComputer, Relay

@@ -19,6 +19,7 @@ from tests.helpers import need_board, samples
 
 
 @pytest.mark.parametrize("planner", samples(["fuel"], ["fuel", "qp"]))
+@pytest.mark.slow
 def test_the_measured_stack_stays_under_the_call_graphs_bound(planner, tmp_path):
     need_board("cortex-m7")
     board, shape = load_board("cortex-m7"), Shape(32, planners=(planner,))

@@ -194,7 +194,7 @@ def test_one_that_the_budget_does_not_cover_is_not_begun():
     [
         ({"target__altitude_km": 100}, "use 186 to 193,458 km"),
         ({"target__altitude_km": 550000}, "the altitude is in kilometres"),
-        ({"target__roe_m": [0] * 6}, "exclude each other"),
+        ({"target": {"altitude_km": 550, "roe_m": [0] * 6}}, "exclude each other"),
         ({"target__free": ["ex"]}, "exclude each other"),
         ({"legs": [BOX | {"altitude_km": 500}]}, "exclude each other"),
         ({"guidance__planner": "qp"}, "cannot change the altitude"),

@@ -174,6 +174,7 @@ def test_proba_3s_tle_serves_as_a_chief(public_data):
     assert run.terminal_error_norm_m < 10
 
 
+@pytest.mark.slow
 def test_a_box_holds_against_radiation_pressure_in_geo():
     """To undo all its drift of δe costs 0.054 m/s."""
     table = {
@@ -197,6 +198,7 @@ def test_the_idle_attitude_follows_the_sun_through_a_perigee():
 
 
 @pytest.mark.parametrize("name", ["geo-approach", "eccentric-formation"])
+@pytest.mark.slow
 def test_the_examples_succeed(name):
     runs = many(name, samples(1, 20))
     print(np.percentile([run.delta_v_m_s for run in runs], [0, 50, 100]))

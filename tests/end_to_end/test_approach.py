@@ -61,6 +61,7 @@ def test_a_campaign_gives_the_closest_approach_after_a_failure():
     assert summary["after_failure_m"]["min"] == flown("approach").after_failure_m
 
 
+@pytest.mark.slow
 def test_a_search_that_diverges_still_ends():
     """With this seed, the barrier method once leaves a plan that is no number."""
     run = flown("approach", f"faults=[{fault('degraded_thruster', [0, 10], scale=0)}]", seed=158)

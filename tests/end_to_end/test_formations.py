@@ -22,6 +22,7 @@ PLAIN = {"truth": {}, "crosslink": {}}
 PLUME = {"axis": [-1, 0, 0], "of": "neighbours", "min_angle_deg": 30, "within_m": 900}
 
 
+@pytest.mark.slow
 def test_four_swap_places_cheaply():
     scenario = load_scenario("swap", PLAIN)
     results = [simulate(scenario, seed) for seed in range(samples(1, 20))]

@@ -169,6 +169,7 @@ def test_the_body_returns_to_its_idle_attitude_at_no_cost(sets, tmp_path):
         assert np.median(axes, axis=0)[:, 1:] == pytest.approx(np.array([[0, -1], [0, 0], [1, 0]]))
 
 
+@pytest.mark.slow
 def test_the_arbiter_withholds_each_firing_of_a_plan_that_breaks_a_rule(example):
     class Careless(Recorder):
         def guide(self, call):
@@ -194,6 +195,7 @@ def test_the_arbiter_withholds_each_firing_of_a_plan_that_breaks_a_rule(example)
         pytest.param(["schedule.burn_orbits=0.3"], "shorter burns", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_impossible_rules_are_refused_with_values_that_work(sets, cause):
     run = flown(EXAMPLE, *sets)
     assert run.status == "infeasible" and not run.burns and cause in run.verdict.message

@@ -56,6 +56,7 @@ def reached_from(uses, name):
     return {name}.union(*(reached_from(uses, other) for other in uses[name]))
 
 
+@pytest.mark.slow
 def test_the_c_has_no_circle_and_each_group_uses_only_those_before_it(uses):
     assert "dual_newton" in uses["fuel_solver"]
     TopologicalSorter(uses).prepare()
@@ -65,6 +66,7 @@ def test_the_c_has_no_circle_and_each_group_uses_only_those_before_it(uses):
         assert {GROUPS[other] for other in used} <= allowed, name
 
 
+@pytest.mark.slow
 def test_the_check_knows_no_margin_and_no_half_space(uses):
     reached = reached_from(uses, "check")
     assert "scanner" in reached and not reached & {"zones", "half_space"}

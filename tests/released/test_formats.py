@@ -54,6 +54,7 @@ def test_a_stored_recording_replays_and_names_its_release(stored):
     assert "Another release made the recording" in now["message"]
 
 
+@pytest.mark.slow
 def test_a_campaign_says_which_releases_flew_it_and_is_found_under_its_old_name(tmp_path):
     first = Path(__file__).with_name("1")
     folder = shutil.copytree(first / "campaign", tmp_path / "results/campaign-format-1-0123abcd")

@@ -27,6 +27,7 @@ BUNDLES = {
 }
 
 
+@pytest.mark.slow
 def test_every_name_argument_flag_and_key_is_still_there():
     released = {
         line for path in HERE.glob("*/surface.json") for line in json.loads(path.read_text())

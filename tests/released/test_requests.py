@@ -85,6 +85,7 @@ def test_with_a_sphere_no_plan_is_lost_and_the_median_costs_no_more(replayed):
     assert np.median(ratios) <= 1 and np.percentile(ratios, 95) <= 1.02
 
 
+@pytest.mark.slow
 def test_and_each_is_safe_by_a_dense_check(replayed):
     flown = [(r, plan) for row, r, plan in replayed if plan.flyable and not is_same(row, plan)]
     for request, plan in flown[:: samples(12, 1)]:

@@ -130,6 +130,7 @@ def test_legs_have_the_hosts_bits_on_a_target():
     assert_same_bits("cortex-m7", "real-hardware", "schedule.duration_orbits=8", legs)
 
 
+@pytest.mark.slow
 def test_the_example_does_it_all(tmp_path):
     days = f"legs.2.duration_days={samples(2, 30)}"
     said = cli("run", "whole-mission", "--set", days, "--out", tmp_path).stdout

@@ -31,6 +31,7 @@ def test_free_elements_cost_what_cvxpy_finds_without_their_rows(seed):
 
 
 @pytest.mark.parametrize(("free", "least_m_s"), [(None, 1.902), (["iy"], 1.395)])
+@pytest.mark.slow
 def test_a_rideshare_arrives_for_about_the_least(free, least_m_s):
     runs = [run_of(drift(5e6, target__free=free), seed) for seed in range(samples(1, 20))]
     spent_m_s, errors_m = np.transpose([(r.delta_v_m_s, r.terminal_error_norm_m) for r in runs])

@@ -33,6 +33,7 @@ def along_the_track(a_m, i_deg, start_m, target_m, orbits):
         ((7.121e6, 45.0, -1500, 1500, 12), 0.61),
     ],
 )
+@pytest.mark.slow
 def test_known_cases_cost_no_more_than_their_known_optima(case, known_m_s):
     request = along_the_track(*case)
     plan = kernel(len(request.slots)).plan(request)
@@ -88,6 +89,7 @@ def test_random_approaches_are_found_safe_and_cheap(passive, tenth):
     assert np.median(ratios) <= 1.03
 
 
+@pytest.mark.slow
 def test_the_spread_moves_a_failure_that_ends_behind_the_sphere_further_back():
     request = along_the_track(6.9e6, 97.4, -6000, -800, 14)
     plans = [
@@ -105,6 +107,7 @@ def test_a_kernel_without_it_refuses_to_ignore_it():
 
 
 @pytest.mark.parametrize("weight", samples([1e-5], [1e-6, 1e-5, 1e-4]))
+@pytest.mark.slow
 def test_a_miss_has_the_quadratic_price_that_the_header_promises(weight):
     """By that price, neither the target itself nor twice the miss is cheaper."""
     request = along_the_track(6.9e6, 97.4, -6000, -400, 16)

@@ -130,6 +130,7 @@ def test_an_escape_needs_no_approval():
     assert run.min_separation_m > mission.config.guidance.keep_out_m
 
 
+@pytest.mark.slow
 def test_a_rejected_plan_is_followed_by_another_and_an_outage_lets_one_lapse():
     faults = fault("reject_plan", 0), fault("ground_outage", 1.5, duration_orbits=3)
     run = with_faults(*faults, name="approach", sets=[APPROVAL, "schedule.duration_orbits=15"])

@@ -139,6 +139,7 @@ def test_another_scenario_or_seed_is_not_mixed_in(alone):
     assert stored(alone.folder)[1] == before
 
 
+@pytest.mark.slow
 def test_the_replay_command_flies_that_very_case(alone):
     worst = alone.worst.row(0, named=True)
     summary = cli_json(
@@ -164,6 +165,7 @@ def test_fewer_runs_leave_the_folders_verdict_whole(alone, tmp_path):
     assert_same(folder, alone)
 
 
+@pytest.mark.slow
 def test_crashes_count_as_failures_and_campaigns_compare(tmp_path, alone):
     words = (
         "campaign",
@@ -218,6 +220,7 @@ def test_the_binomial_bound_is_exact():
     assert success_lower_bound(95, 100) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_study_agrees_with_the_paper_and_clarabel(tmp_path):
     grid = samples(("--burns", "0.1,0.3,0.5,0.7", "--coasts", "60,90,240"), ())
     summary = cli_json("sensitivity", *grid, "--out", tmp_path)

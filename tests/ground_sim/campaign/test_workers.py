@@ -69,6 +69,7 @@ def run(task, rows, scheduler=None, count=10):
     return {row["case"]: row["message"] for row in rows if row["status"] == "crashed"}
 
 
+@pytest.mark.slow
 def test_a_case_that_raises_or_kills_its_worker_is_a_visible_crash():
     crashes = run(killing(3), [])
     assert list(crashes) == [3, 6]

@@ -43,6 +43,7 @@ def check(python, cwd):
     return done.returncode, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_it_checks_itself_and_flies_the_same_burns(deployed, tmp_path):
     python, site = installed(deployed[0] / deployed[1]["wheel"], tmp_path / "onboard")
     status, said = check(python, ROOT)  # though the source comes first on the path there

@@ -28,6 +28,7 @@ def test_a_new_result_leaves_no_stale_file_and_spares_the_users(tmp_path):
     save(plan(load_scenario("rendezvous")), tmp_path)
     assert set(snapshot(tmp_path)) == {
         "burns.csv",
+        "legs.csv",
         "trajectory.csv",
         "report.html",
         "summary.json",

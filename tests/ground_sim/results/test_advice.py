@@ -60,6 +60,7 @@ def test_a_budget_is_advised_as_the_flight_needs_it(command):
     assert found == {"guidance.delta_v_budget_m_s"}  # no time makes this one cheaper
 
 
+@pytest.mark.slow
 def test_a_smaller_margin_is_advised_where_it_works():
     keys = {"guidance.keep_out_margin_m": 500.0, "deputy.max_thrust_mN": 2.0}
     assert "guidance.keep_out_margin_m" in remedies_work(plan, "fly-by", keys, "no_clear_path")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ground_sim import InputError, load_scenario, plan, run_campaign, simulate
-from ground_sim.output.reports.leg_charts import cumulative_delta_v
+from ground_sim.output.reports.leg_charts import budgets
 from tests.flight.faults import fault, with_faults
 from tests.helpers import flown
 from tests.integrator import coasted
@@ -96,7 +96,7 @@ def test_a_leg_has_the_number_that_set_takes(spelling):
     run = simulate(load_scenario("out-of-plane-chosen", keys))
     assert "At most 0.0001 m is allowed in legs[1]." in run.verdict.message
     assert [leg["name"] for leg in run.summary()["legs"]] == ["target", "legs[0]", "legs[1]"]
-    assert [row[0] for row in cumulative_delta_v(run).table.rows] == [
+    assert [row[0] for row in budgets(run).table.rows[:-1]] == [
         "target",
         "legs[0]",
         "legs[1]",

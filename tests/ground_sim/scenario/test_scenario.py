@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ground_sim import InputError, load_scenario, plan
+from ground_sim.results.common import NO_PLAN
 from ground_sim.scenario.examples import example_names, example_text
 
 TEXT = example_text("out-of-plane")
@@ -52,7 +53,7 @@ PHASES = re.search(r"phases = .*", TEXT)[0]
         (
             "[errors]",
             '[[faults]]\nkind = "new_target"\nat_s = 5\n[errors]',
-            ["needs the key roe_m"],
+            ["give one of roe_m, rtn_m"],
         ),
         ("[errors]", '[faults]\nkind = "abort"\n[errors]', ["[[faults]]"]),
         ("mass_kg", "min_thrust_mN = 7\nmin_firing_s = 2000\nmass_kg", ["min_firing_s = 2000"]),
@@ -98,7 +99,7 @@ def test_a_huge_file_is_refused(tmp_path):
         load_scenario(tmp_path / "s.toml")
 
 
-LONG = "whole-life", "geo-approach"
+LONG = "whole-life", "geo-approach", "eccentric-formation", "swap"
 
 
 @pytest.mark.parametrize(
@@ -131,7 +132,7 @@ def test_any_value_gives_a_summary_or_a_message(key, value):
     except InputError as error:
         assert str(error).startswith("rendezvous: ")
     else:
-        assert summary["delta_v_m_s"] >= 0
+        assert (summary["delta_v_m_s"] is None) == (summary["status"] in NO_PLAN)
 
 
 def test_a_file_name_is_not_a_scenario():

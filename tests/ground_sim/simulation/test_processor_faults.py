@@ -79,6 +79,7 @@ def test_what_cannot_fit_is_refused_without_a_build(tmp_path):
 
 
 @pytest.mark.parametrize("capacity", samples([1024], [1024, 2048]))
+@pytest.mark.slow
 def test_the_largest_kernels_pass_their_verification(capacity):
     assert kernel_for(Shape(capacity, planners=samples(("fuel",), ("qp", "fuel")))).path.exists()
 

@@ -35,6 +35,7 @@ def only_first_quick(first, *others):
 
 
 @pytest.mark.parametrize("target", only_first_quick(*BARE_METAL, "arm-linux"))
+@pytest.mark.slow
 def test_both_planners_give_the_hosts_bits(target):
     need_board(target)
     for name in samples(["out-of-plane"], [*PAPER_CASES, "out-of-plane-fuel", "fly-by"]):
@@ -67,6 +68,7 @@ def test_the_image_has_no_heap_and_no_stdio(target):
     assert not [name for name in names if banned.search(name)]
 
 
+@pytest.mark.slow
 def test_the_m7_keeps_its_budgets():
     """Instructions and bytes are exact counts, so no clock is involved."""
     need_board("cortex-m7")
@@ -101,6 +103,7 @@ def test_128_burns_fit_the_safety_time_at_the_cap(options):
     assert min(plan["margin_s"] for plan in plans) > 0
 
 
+@pytest.mark.slow
 def test_hardware_on_a_serial_port():
     board, line = pty.openpty()
     tty.setraw(line)

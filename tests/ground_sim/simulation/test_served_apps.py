@@ -97,6 +97,7 @@ def test_a_serial_port_carries_it(serve):
     assert there.burns == here.burns
 
 
+@pytest.mark.slow
 def test_kills_at_random_moments_change_no_burn(serve):
     """Each comes as a checkpoint is written, or up to a few cycles later."""
     stored, staged = Path(serve[-1]), Path(f"{serve[-1]}.new")
