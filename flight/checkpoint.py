@@ -40,6 +40,7 @@ _STORED_NAMES = {  # of the types and fields whose name in the format is not tha
 }
 _CODE_NAMES = {stored: name for name, stored in _STORED_NAMES.items()}
 
+_PLAIN = frozenset((float, int, bool, str, type(None)))
 _TYPES: dict[str, Any] = {
     _STORED_NAMES.get(kind.__name__, kind.__name__): kind
     for kind in (
@@ -103,16 +104,23 @@ def _in_code(stored: str) -> str:
     return _CODE_NAMES.get(stored, stored)
 
 
+@cache
+def _field_names(kind: Any) -> list[tuple[str, str]]:
+    return [(_stored(field.name), field.name) for field in dataclasses.fields(kind)]
+
+
 def _encode(value: Any) -> Any:
     """Every JSON object has one key: the type of its value."""
+    if type(value) in _PLAIN:
+        return value
     name = _stored(type(value).__name__)
     if isinstance(value, Enum):
         return {name: value.value}
     if isinstance(value, Estimate):
         return {name: {field: _encode(item) for field, item in value.fields().items()}}
     if dataclasses.is_dataclass(value):
-        fields = (f.name for f in dataclasses.fields(value))
-        return {name: {_stored(field): _encode(getattr(value, field)) for field in fields}}
+        fields = _field_names(type(value))
+        return {name: {stored: _encode(getattr(value, field)) for stored, field in fields}}
     if isinstance(value, np.ndarray):
         if value.dtype == BURN:
             return {"burns": np.ascontiguousarray(value).view(np.float64).tolist()}

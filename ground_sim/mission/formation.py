@@ -12,12 +12,14 @@ from ground_sim.mission.initial_orbits import resolve
 from ground_sim.mission.legs import latest_end_s
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.sphere_checks import check_pairs
+from ground_sim.mission.target_drift import WILL_NOT_STAY
 from ground_sim.mission.world import bodies, osculating_chief
 from ground_sim.scenario.formation import FormationScenario, SharedLeg, named
 from ground_sim.scenario.load import Source, naming, read_scenario
 from ground_sim.scenario.overrides import Overrides
 from ground_sim.scenario.schema import Scenario
 
+_MOST_DRIFTS = 2
 _TURNS_SHARE = 0.5  # of a transfer, which its turns may take
 
 
@@ -75,10 +77,18 @@ def load_any_mission(
 
 
 def for_whom(said: dict[str, Sequence[str]]) -> Iterator[str]:
-    """Each sentence once, after the names of its deputies unless it holds for them all."""
+    """Each sentence once, after the names of its deputies unless it holds for them all. Of many
+    targets that drift, only the first are described."""
+    drifts, untold = 0, dict[str, None]()
     for words in dict.fromkeys(words for own in said.values() for words in own):
         names = [name for name, own in said.items() if words in own]
-        yield words if len(names) == len(said) else f"{', '.join(names)}: {words}"
+        drifts += WILL_NOT_STAY in words
+        if WILL_NOT_STAY in words and drifts > _MOST_DRIFTS:
+            untold |= dict.fromkeys(names)
+        else:
+            yield words if len(names) == len(said) else f"{', '.join(names)}: {words}"
+    if untold:
+        yield f"The targets of {', '.join(untold)} drift too, as their own verdicts say."
 
 
 @contextmanager

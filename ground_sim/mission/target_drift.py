@@ -20,6 +20,7 @@ from ground_sim.scenario.legs import Leg
 from ground_sim.scenario.schema import Scenario
 from ground_sim.scenario.validate import shown
 
+WILL_NOT_STAY = "will not stay where it is put"
 _SAMPLES_AN_ORBIT = 180
 _PLAINLY_ECCENTRIC = 0.01
 
@@ -64,7 +65,7 @@ def _coasting(there: Request, spans_s: Array) -> tuple[Array, Array]:
 
 def _on_an_orbit(config: Config, name: str, keys: Leg, there: Request) -> Iterator[str]:
     period_s, span_s = config.schedule.period_s, there.end_s - there.chief.epoch_s
-    subject = f"The orbit of {name}.{keys.given_key} will not stay where it is put:"
+    subject = f"The orbit of {name}.{keys.given_key} {WILL_NOT_STAY}:"
     if abs(along_m := -3 * math.pi * there.roe_m[0]) > _noticed_m(keys):
         yield (
             f"{subject} with δa at {there.roe_m[0]:.1f} m, it drifts {abs(along_m):.0f} m "
@@ -104,7 +105,7 @@ def _on_a_position(
         return
     hover_m_s2 = _hover_m_s2(elements_from_state(chief), place_m)
     words = (
-        f"{name}.rtn_m = {shown(keys.rtn_m)} will not stay where it is put: left to coast, the "
+        f"{name}.rtn_m = {shown(keys.rtn_m)} {WILL_NOT_STAY}: left to coast, the "
         f"deputy strays {strayed_m:.0f} m from it within an orbit. Hovering there would take "
         f"{hover_m_s2 * DAY_S:.2g} m/s a day, at a mean thrust of "
         f"{1e3 * hover_m_s2 * config.spacecraft.mass_kg:.2g} mN"

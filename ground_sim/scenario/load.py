@@ -68,7 +68,7 @@ def naming(source: Source) -> Iterator[None]:
         kind = "valid TOML" if name else "a dictionary of plain values"
         raise InputError(f"{name}this is not {kind}: {error}") from error
     except ValueError as error:
-        raise InputError(f"{name}{error}") from error
+        raise InputError(f"{name}{error}") from None  # a notebook would print the whole chain
 
 
 def stored_case(source: str) -> tuple[int, int]:

@@ -23,14 +23,20 @@ def formation_overview(result: FormationResult) -> Page:
     mission, picture = result.mission, relative_orbit(result.deputies)
     facts = [fact for fact in formation_facts(result) if not fact[0].startswith("Deputy ")]
     return Page(
-        mission.scenario.name, *result.verdict, facts, [_budgets(result)], mission.warnings, picture
+        mission.scenario.name,
+        *result.verdict,
+        facts,
+        [],
+        mission.warnings,
+        picture,
+        _budgets(result),
     )
 
 
 def formation_report(result: FormationResult) -> str:
     page = formation_overview(result)
     avoided = (section for run in result.runs for section in conjunctions(run))
-    sections = *page.sections, _closest(result), _pairs(result), *avoided
+    sections = _closest(result), _pairs(result), *avoided
     return replace(page, sections=[*filter(None, sections)]).html()
 
 
@@ -90,7 +96,7 @@ def _budgets(result: FormationResult) -> Section:
         rows.append(("In all", "", *budget_cells(result.delta_v_m_s, used), "", ""))
     head = "Deputy", "Status", *BUDGET_HEAD, "Miss (m)", "Closest approach (m)"
     note = "The folder of each deputy's name has its own report, tables and exports."
-    return Section("Budgets", note, _delta_v(result), Table(head, rows), table_first=True)
+    return Section("Budgets", note, _delta_v(result), Table(head, rows))
 
 
 def _pairs(result: FormationResult) -> Section:

@@ -12,7 +12,7 @@ from ground_sim.output.reports.page import Section, Table
 from ground_sim.results.common import Result
 from ground_sim.results.hardware import Usage, usage
 
-BUDGET_HEAD = "ΔV (m/s)", "Propellant (kg)", "Thrust (h)", "Firings"
+BUDGET_HEAD = "ΔV (m/s)", "Propellant (g)", "Thrust (h)", "Firings"
 _MOST_BOXES = 3
 
 
@@ -49,7 +49,7 @@ def budgets(result: Result) -> Section:
     if (bound_m_s := result.delta_v_limit_m_s) is not None:
         chart.line(0, "Lower bound", [0, end_s / clock.unit_s], [bound_m_s] * 2, RED, "dash")
         note += f" The transfers cost at least {bound_m_s:.4f} m/s."
-    return Section("Budgets", note.strip(), chart.figure(), budget_table(result), table_first=True)
+    return Section("Budgets", note.strip(), chart.figure(), budget_table(result))
 
 
 def budget_table(result: Result) -> Table:
@@ -66,7 +66,7 @@ def budget_table(result: Result) -> Table:
 
 
 def budget_cells(delta_v_m_s: float, used: Usage) -> tuple[str, ...]:
-    figures = f"{delta_v_m_s:.4f}", f"{used.propellant_kg:.4g}", f"{used.thruster_hours:.2f}"
+    figures = f"{delta_v_m_s:.4f}", f"{1e3 * used.propellant_kg:.2f}", f"{used.thruster_hours:.2f}"
     return *figures, str(used.firings)
 
 

@@ -1,4 +1,4 @@
-"""Lays out a report: the verdict, the picture, the key figures, then charts and tables."""
+"""Lays out a report: the verdict, the picture, the budgets, the key figures, and the rest."""
 
 import base64
 from collections.abc import Sequence
@@ -26,7 +26,6 @@ class Section:
     note: str
     figure: Figure | None = None
     table: Table | None = None
-    table_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Page:
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default_factory=tuple)
     picture: Section | None = None
+    budgets: Section | None = None
 
     def html(self) -> str:
         library = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
@@ -45,7 +45,7 @@ class Page:
         return _template("page.html").render(page=self, plotly=plotly, version=version("unithrust"))
 
     def cell(self) -> str:
-        """For a notebook: with a still picture, and of each section only its table."""
+        """For a notebook: with a still picture, and of the other sections only their tables."""
         from ground_sim.output.reports.still import png
 
         image = png(self.picture.figure) if self.picture and self.picture.figure else b""

@@ -15,17 +15,23 @@ from ground_sim.results.run import RunResult
 
 
 def flight_overview(result: Result) -> Page:
-    """The top of the report. A change of altitude without a transfer has no orbit to show."""
-    mission, picture, budgets = result.mission, None, []
+    """The top of the report. If it only changes the altitude, that is its picture."""
+    mission, picture, budgets = result.mission, None, None
     if not isinstance(result, RunResult) or result.begun:
         transfers = [leg for leg in result.legs if not leg.station_keeping]
-        only_climbs = transfers and all(leg.climb for leg in transfers)
+        only_climbs = transfers and all(leg.leg.spiral for leg in transfers)
         picture = leg_charts.altitude(result) if only_climbs else relative_orbit({"": result})
-        budgets = [leg_charts.budgets(result)] if result.has_plan else []
+        budgets = leg_charts.budgets(result) if result.has_plan else None
     if picture and not result.has_plan:
         picture = replace(picture, note=f"There is no plan that arrives. {picture.note}")
     return Page(
-        mission.scenario.name, *result.verdict, facts(result), budgets, mission.warnings, picture
+        mission.scenario.name,
+        *result.verdict,
+        facts(result),
+        [],
+        mission.warnings,
+        picture,
+        budgets,
     )
 
 
@@ -34,24 +40,26 @@ def flight_report(result: Result) -> str:
     if not page.picture:
         return page.html()
     only_station_keeping = len(result.legs) == 1 and result.legs[0].station_keeping
-    climbs = [bool(leg.climb) for leg in result.legs]
-    relative, virtual = not all(climbs), result.mission.world.chief.virtual
+    relative, virtual = (
+        not all(leg.climb for leg in result.legs),
+        result.mission.world.chief.virtual,
+    )
     altitude = leg_charts.altitude(result) if result.has_plan else None
     altitude_first = altitude and altitude.title == page.picture.title
     sections = [
-        *page.sections,
-        altitude if any(climbs) and not altitude_first else None,
         *(conjunctions(result) if isinstance(result, RunResult) else ()),
         *leg_charts.boxes(result),
         motion_charts.elements(result) if relative and not only_station_keeping else None,
-        None if any(climbs) else altitude,
+        None if altitude_first else altitude,
         (thrust_charts.firings if Clock.of(result.mission).long else thrust_charts.thrust)(result),
         *(pointing(result) if isinstance(result, RunResult) else ()),
         thrust_charts.optimality(result),
         thrust_charts.timeline(result),
         thrust_charts.slews(result),
         *(cycle_times(result) if isinstance(result, RunResult) else ()),
-        relative_orbit({"": result}) if relative and altitude_first else None,
+        relative_orbit({"": result})
+        if altitude_first and result.legs[-1].station_keeping
+        else None,
         None if virtual else motion_charts.separation(result),
         safety_charts.failure_fan(result),
         motion_charts.vectors(result) if relative else None,
