@@ -1,4 +1,4 @@
-"""The link's messages. The C layout and the tables in `docs/targets.md` come from these."""
+"""The link's messages. The C layout and the tables in `docs/planner-link.md` come from these."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
 """The solar and geomagnetic activity that drives the air's density, from the table that brahe
-bundles. `docs/method.md` gives the rules for its outliers and storms."""
+bundles. `docs/algorithms.md` gives the rules for its outliers and storms."""
 
 import math
 import tempfile

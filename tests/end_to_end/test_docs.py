@@ -1,4 +1,9 @@
-"""The manual stays true."""
+"""The manual stays true.
+
+Every page's examples run in order, in one empty folder. A TOML block names its file in its first
+line. A block of `text` after an example is a part of what that example prints. Only `sh setup`
+blocks, which install things, are not run.
+"""
 
 import os
 import re
@@ -8,100 +13,89 @@ from pathlib import Path
 from typing import get_args
 
 import pytest
+from pydantic import BaseModel
 
 from codegen.link_layout import app_tables, tables
+from docs.generate import keys, pages
 from flight import EventKind
 from flight.config.parameters import TUNABLE
 from flight.messages import Telecommand
-from ground_sim.scenario import conjunctions, faults, operations, pointing, schema
-from ground_sim.scenario.fields import Section
-from tests.helpers import ROOT, UNITHRUST, cli
+from ground_sim.scenario.schema import Scenario
+from tests.helpers import ROOT, UNITHRUST, need_board
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+BLOCKS = {
+    name: re.findall(r"^```(.*)\n((?:(?!```).*\n)*)```$", text, re.M)
+    for name, text in sorted(PAGES.items())
+    if "make reference`. Change the code" not in text
+}
+WITH_EXAMPLES = [name for name in BLOCKS if {"sh", "python"} & {kind for kind, _ in BLOCKS[name]}]
+BOARDS = {"processors.md": "cortex-m7", "deploy.md": "arm-linux"}
+
+
+def test_the_reference_is_that_of_the_code():
+    assert [name for name, text in pages().items() if PAGES[name] != text] == [], "make reference"
+
+
+def test_every_key_is_in_the_reference():
+    listed = {model.__name__: model for model in keys.SECTIONS.values()}
+    assert Scenario.model_json_schema()["$defs"].keys() - listed.keys() == {"Membership"}
+    for model in listed.values():
+        bases = (base for base in model.__mro__ if issubclass(base, BaseModel))
+        told = {key for base in bases for key in keys.meanings(base)}
+        untold = model.model_fields.keys() - told - {"formation"}
+        assert not [key for key in untold if f"[{key}]" not in "".join(keys.SECTIONS)]
 
 
 def test_every_requirement_has_its_test():
-    rows = PAGES["flight-app.md"].partition("## Requirements")[2].splitlines()
-    named = [re.search(r"`(\w+)` \|$", row)[1] for row in [r for r in rows if r[:1] == "|"][2:]]
+    named = re.findall(r"`(\w+)` \|$", PAGES["requirements.md"], re.M)
     sources = "".join(path.read_text() for path in ROOT.glob("tests/**/test_*.py"))
     assert len(named) >= 10
     assert not [name for name in named if f"\ndef {name}(" not in sources]
 
 
 def test_the_links_tables_are_the_protocols():
-    assert tables() in PAGES["targets.md"]
+    assert tables() in PAGES["planner-link.md"]
     assert app_tables() in PAGES["app-link.md"]
 
 
-def test_every_key_fault_and_event_is_documented():
-    names = [
-        *vars(schema).values(),
-        *vars(operations).values(),
-        *vars(pointing).values(),
-        *vars(conjunctions).values(),
-    ]
-    sections = [s for s in names if isinstance(s, type) and issubclass(s, Section)]
-    keys = {key for section in sections for key in section.model_fields} | {*get_args(faults.Kind)}
-    assert not keys - set(re.findall(r"\w+", PAGES["scenario.md"]))
+def test_every_event_parameter_and_telecommand_is_documented():
     assert not [kind for kind in EventKind if f"`{kind}`" not in PAGES["flight-app.md"]]
-
-
-def test_every_parameter_and_telecommand_is_on_the_operators_page():
     names = *(f"`{name}`" for name in TUNABLE), *(f"`{t.__name__}(" for t in get_args(Telecommand))
     assert not [name for name in names if name not in PAGES["operations.md"]]
 
 
-def test_links_lead_somewhere():
-    for text in PAGES.values():
-        for page, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?(?:#([\w-]+))?\)", text):
-            titles = re.findall(r"^#+ (.*)", PAGES[page] if page else text, re.M)
+def test_links_lead_somewhere_and_the_readme_has_every_page():
+    broken = []
+    for name, text in PAGES.items():
+        folder = ROOT if name == "README.md" else ROOT / "docs"
+        for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
+            titles = re.findall(r"^#+ (.*)", PAGES.get(Path(file).name or name, ""), re.M)
             anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
-            assert not anchor or anchor in anchors, (page, anchor)
+            if not (folder / file).exists() or anchor not in ("", *anchors):
+                broken.append((name, file, anchor))
+    assert broken == []
+    assert [name for name in PAGES if f"docs/{name}" not in PAGES["README.md"]] == ["README.md"]
 
 
 @pytest.mark.parametrize(
-    ("page", "expected"),
-    [
-        ("output.md", "ok ("),
-        ("flight-app.md", "Firing(start_s=0.0, end_s=1500"),
-        ("conjunctions.md", "0.00135"),
-        ("deploy.md", "Firing(start_s="),
-        ("navigation.md", "Firing(start_s=0.0"),
-        pytest.param(
-            "operations.md", "flew 1 with approval; the ground rejected 1", marks=pytest.mark.slow
-        ),
-    ],
+    "page", [pytest.param(x, marks=[pytest.mark.slow] * (x != "README.md")) for x in WITH_EXAMPLES]
 )
-def test_the_python_examples_run(tmp_path, page, expected):
-    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", PAGES[page], re.S)[1])
-    printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
-    assert expected in printed
-
-
-def test_the_readme_shows_the_real_output():
-    shown = re.search(r"```text\n(.*?)```", PAGES["README.md"], re.S)[1]
-    assert shown in cli("run", "out-of-plane-chosen").stdout
-
-
-@pytest.mark.slow
-def test_the_tutorials_commands_work(tmp_path):
-    script = "".join(re.findall(r"```sh\n(.*?)```", PAGES["tutorial.md"], re.S))
+def test_the_examples_run(tmp_path, page):
+    if page in BOARDS:
+        need_board(BOARDS[page])
     path = f"{Path(UNITHRUST).parent}{os.pathsep}{os.environ['PATH']}"
-    printed = subprocess.check_output(
-        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, text=True
-    )
-    assert len(re.findall(r"^OK ", printed, re.M)) == script.count("\nunithrust ")
-    assert (tmp_path / "flown" / "report.html").exists()
-    assert [*tmp_path.glob("deployment/*.whl")]
-
-
-@pytest.mark.slow
-def test_the_operators_recording_of_the_line_is_decoded(tmp_path):
-    page = PAGES["operations.md"]
-    (tmp_path / "decode.py").write_text(re.search(r"```py\n(.*?)```", page, re.S)[1])
-    script = re.search(r"```sh\n(.*?)```", page, re.S)[1] + "python decode.py"
-    path = f"{Path(UNITHRUST).parent}{os.pathsep}{os.environ['PATH']}"
-    printed = subprocess.check_output(
-        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, text=True
-    )
-    assert "_kind': 'plan_begun'" in printed
+    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "text": True}
+    printed = ""
+    for kind, text in BLOCKS[page]:
+        if kind == "toml":
+            adding, name = re.match(r"# (Add to )?(\S+\.toml)\n", text).groups()
+            with (tmp_path / name).open("a" if adding else "w") as file:
+                file.write(text)
+        elif kind in ("sh", "python"):
+            words = ["sh", "-ec"] if kind == "sh" else [sys.executable, "-c"]
+            print(printed := subprocess.check_output([*words, text], **options))
+        elif kind == "text":
+            assert " ".join(text.split()) in " ".join(printed.split())
+        else:
+            assert kind in ("", "sh setup")
