@@ -113,13 +113,14 @@ def _encode(value: Any) -> Any:
     """Every JSON object has one key: the type of its value."""
     if type(value) in _PLAIN:
         return value
-    name = _stored(type(value).__name__)
+    kind: type = type(value)
+    name = _stored(kind.__name__)
     if isinstance(value, Enum):
         return {name: value.value}
     if isinstance(value, Estimate):
         return {name: {field: _encode(item) for field, item in value.fields().items()}}
     if dataclasses.is_dataclass(value):
-        fields = _field_names(type(value))
+        fields = _field_names(kind)
         return {name: {stored: _encode(getattr(value, field)) for stored, field in fields}}
     if isinstance(value, np.ndarray):
         if value.dtype == BURN:

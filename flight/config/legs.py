@@ -36,8 +36,12 @@ class Leg:
             raise InputError(f"free = {self.free}: give some of the indices 0 to 5, but not all")
         if self.altitude_m is not None:
             self._take_altitude(self.altitude_m)
-        if self.spiral and (self.box_m or {0, 1, 5} & {*self.free} != {1, 5}):
+        if self.spiral and not self.can_spiral:
             raise InputError("a spiral is a transfer that steers δa, with δλ and δiy free")
+
+    @property
+    def can_spiral(self) -> bool:
+        return not self.box_m and {0, 1, 5} & {*self.free} == {1, 5}
 
     def _take_altitude(self, altitude_m: float) -> None:
         if not ALTITUDES_M[0] <= altitude_m <= ALTITUDES_M[1]:

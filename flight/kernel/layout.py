@@ -119,7 +119,6 @@ SEARCH = struct("ut_search")
 REPORT = struct("ut_report")
 NEIGHBOUR = struct("ut_neighbour")
 KNOWN_BURN = struct("ut_known_burn")
-FORMATION = struct("ut_formation")
 CONJUNCTION = struct("ut_conjunction")
 
 GUESS = np.dtype([("guess_rtn_n", "f8", 3)])

@@ -39,6 +39,6 @@ UNKNOWN = (
 def sentence(bound: CycleBound, instruction_s: float, safety_s: float) -> str:
     seconds = bound.instructions * instruction_s
     return (
-        f"With the budget of such a processor, the worst {bound.planner} cycle takes at most "
+        f"Its budget of work holds each {bound.planner} cycle on such a processor to "
         f"{seconds:,.{2 * (seconds < 10)}f} s, which fits a safety time of {safety_s:g} s."
     )

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self
 from flight import InputError
 from ground_sim.campaign.batches import Row
 from ground_sim.results.advice import duration_of
-from ground_sim.results.bisection import bracket, narrowed
+from ground_sim.results.bisection import Works, bracket, narrowed
 from ground_sim.scenario.formation import Table, scenario_of
 from ground_sim.scenario.overrides import value_at
 
 REACH = 100.0  # times the given value, either way
-_RATIO = 1.01
+_RATIO, _NOTABLE_RATIO = 1.01, 1.03
 _THRUST, _LEAST_THRUST = "deputy.max_thrust_mN", "deputy.min_thrust_mN"
 
 
@@ -62,7 +62,9 @@ class Least(NamedTuple):
     row: Row  # at that value, or else at the given one
 
     @classmethod
-    def search(cls, key: str, given: float, row_at: Callable[[float], Row]) -> Self:
+    def search(
+        cls, key: str, given: float, row_at: Callable[[float], Row], steerable: Works
+    ) -> Self:
         row_at = cache(row_at)
 
         def works(value: float) -> bool:
@@ -77,8 +79,21 @@ class Least(NamedTuple):
             return cls(None, {"status": status, "message": words})
         low, high = narrowed(works, *ends, _RATIO)
         below: dict[str, Any] = row_at(low)
+        bound = _on_the_bound(low, steerable) if below["status"] == "infeasible" else ""
         words = (
-            f"The least {key} that flies is {high:g}, which leaves no margin. "
+            f"The least {key} that flies is {high:g}, which leaves no margin. {bound}"
             f"{row_at(high)['message']} At {low:g} it is {below['status']}: {below['message']}"
         )
         return cls(high, row_at(high) | {"message": words})
+
+
+def _on_the_bound(failing: float, steerable: Works) -> str:
+    """The app's choice of switching times can give up before the physics does."""
+    ends = bracket(steerable, failing, 0.5, REACH) if steerable(failing) else None
+    if ends is None:
+        return ""
+    value = narrowed(steerable, *ends, _RATIO)[0]
+    words = (
+        f"No steering reaches the target at {value:g}; above it, other switching times might. "
+    )
+    return words * (failing > _NOTABLE_RATIO * value)

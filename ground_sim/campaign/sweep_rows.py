@@ -11,10 +11,11 @@ from flight import InputError
 from ground_sim.campaign.batches import Row
 from ground_sim.campaign.grid import Grid
 from ground_sim.campaign.least import Least, given_value
-from ground_sim.mission.formation import mission_of
+from ground_sim.mission.formation import AnyMission, mission_of
 from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import Result
 from ground_sim.results.formation import FormationResult, result_of
+from ground_sim.results.lower_bound import can_be_steered
 from ground_sim.results.plan import plan_of
 from ground_sim.scenario.formation import scenario_of
 from ground_sim.simulation.closed_loop import Placement, fly_together, with_conjunctions
@@ -41,12 +42,28 @@ class RowTask:
             given = given_value(key, self.grid.table_of(values))
         except InputError as error:
             return {"status": BAD_INPUT, "message": str(error)}
-        found = Least.search(key, given, lambda value: self._row(values | {key: value}))
+        found = Least.search(
+            key,
+            given,
+            lambda x: self._row(values | {key: x}),
+            lambda x: self._steerable(values | {key: x}),
+        )
         return found.row | {LEAST: found.value}
+
+    def _mission(self, values: Mapping[str, Any]) -> AnyMission:
+        return mission_of(scenario_of(self.grid.table_of(values)))
+
+    def _steerable(self, values: Mapping[str, Any]) -> bool:
+        """False only by proof."""
+        try:
+            members = self._mission(values).members
+        except InputError:
+            return True
+        return all(member.legs[0].spiral or can_be_steered(member) for member in members)
 
     def _row(self, values: Mapping[str, Any]) -> Row:
         try:
-            mission = with_conjunctions(mission_of(scenario_of(self.grid.table_of(values))))
+            mission = with_conjunctions(self._mission(values))
             if self.seed is None:
                 return _figures(plan_of(mission))
             placements = [Placement(member.kernel) for member in mission.members]

@@ -64,7 +64,7 @@ def codegen(
         from ground_sim.bench.cycle_bound import on_the_safety_time
 
         timing = " ".join(on_the_safety_time(target, shape))
-        message += f" At 100 MHz and two cycles an instruction: {timing}"
+        message += f" The default processor has 100 MHz, and two cycles an instruction. {timing}"
     summary = header("bundle", "ok", message) | manifest
     sizes = [
         (name.replace("_", " ").capitalize(), f"{value}")

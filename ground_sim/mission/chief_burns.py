@@ -8,7 +8,8 @@ from codegen import kernel_for
 from flight import Config, InputError, KnownBurn
 from flight.formation.following import opening
 from flight.kernel import Request, Shape
-from flight.vectors import as_vector
+from flight.vectors import as_vector, less
+from ground_sim.scenario.fields import SYMBOLS
 from ground_sim.scenario.schema import Scenario
 
 
@@ -55,9 +56,16 @@ def on_following(world: Scenario, config: Config, request: Request) -> Iterator[
             known_s = burn.end_s if told_s is None else told_s
             found = opening(config, kernel, request, burn, known_s + config.schedule.coast_s)
             if found.exceeds(leg):
-                outcome = "and leave its box" if leg.box_m else "with no time left to close it"
+                outcome = "with no time left to make up for it"
+                if leg.box_m:
+                    sizes_m = zip(
+                        SYMBOLS, less(found.roe_m, (0.0,) * 6, leg.free), leg.box_m, strict=True
+                    )
+                    outcome = (
+                        f"and leave its box in {', '.join(s for s, x, half in sizes_m if x > half)}"
+                    )
                 yield (
                     f"the deputy cannot follow {key} in time{', unannounced' * (told_s is None)}: "
-                    f"it needs until {found.end_s:.0f} s, so the formation will open by at least "
+                    f"it needs until {found.end_s:.0f} s, so it will stray by at least "
                     f"{found.distance_m:.0f} m, {outcome}"
                 )

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from flight import InputError
+from flight.config.legs import ALTITUDE_DATUM_M
 from flight.config.pointing import MOON, SUN
 from flight.orbit import Elements, elements_from_state, mean_from_osculating, roe_from_elements
 from flight.vectors import Array
@@ -75,11 +76,13 @@ class _Resolver:
     def world(self) -> Scenario:
         scenario = self._scenario
         chief: dict[str, Any] = {key: getattr(scenario.chief, key) or 0.0 for key in ELEMENT_KEYS}
-        if scenario.chief.a_km is None:
+        if scenario.chief.altitude_km:
+            chief["a_km"] = _osculating_km(scenario.chief.altitude_km, chief)
+        elif scenario.chief.a_km is None:
             a_m, u_rad, ex, ey, i_rad, raan_rad = self._elements("chief")
             values = a_m / 1e3, math.degrees(u_rad), ex, ey, *map(math.degrees, (i_rad, raan_rad))
             chief = dict(zip(ELEMENT_KEYS, values, strict=True))
-        chief |= _NO_SOURCE | asdict(self._bodies["chief"])
+        chief |= _NO_SOURCE | {"altitude_km": None} | asdict(self._bodies["chief"])
         epoch = f"{utc_text(self._epoch)}Z" if self._epoch else None
         placed = scenario.chief.model_copy(update=chief)
         world = scenario.model_copy(update={"epoch": epoch, "chief": placed})
@@ -204,6 +207,20 @@ class _Resolver:
         body = self._bodies["deputy" if self._scenario.chief.virtual else role]
         degree = truth.gravity_degree if truth.model == "full" else J2_ALONE
         return partial(coasted, body, degree, activity=FixedActivity(truth.f107, truth.ap))
+
+
+def _osculating_km(altitude_km: float, chief: dict[str, float]) -> float:
+    """The semi-major axis at which the mean altitude is the given one."""
+    a_m = mean_m = ALTITUDE_DATUM_M + 1e3 * altitude_km
+    u_rad, i_rad, raan_rad = (math.radians(chief[f"{key}_deg"]) for key in ("u", "i", "raan"))
+    orbit = Elements(a_m, u_rad, chief["ex"], chief["ey"], i_rad, raan_rad)
+    if orbit.eccentricity <= model_limits.MOST_ECCENTRICITY:
+        model_limits.check_altitude(
+            f"chief.altitude_km = {altitude_km:g}", 1e3 * altitude_km, orbit.eccentricity
+        )
+        for _ in range(5):
+            a_m += mean_m - mean_from_osculating(orbit._replace(a_m=a_m)).a_m
+    return a_m / 1e3
 
 
 def _within_its_propellant(world: Scenario) -> Scenario:

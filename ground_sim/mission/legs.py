@@ -57,7 +57,7 @@ def legs_of(world: Scenario, period_s: float) -> tuple[Leg, ...]:
 
 def _with_spiral(leg: Leg, before_m: Vector) -> Leg:
     """A relative leg is one if it is mostly a change of δa, which takes δλ and δiy where it may."""
-    if not leg.roe_m or leg.box_m or {0, 1, 5} & {*leg.free} != {1, 5}:
+    if not (leg.roe_m and leg.can_spiral):
         return leg
     da_m, *others_m = less(leg.roe_m, before_m, leg.free)
     return replace(leg, spiral=abs(da_m) > max(_SPIRAL_M, norm(others_m) / _OTHERS_SHARE))

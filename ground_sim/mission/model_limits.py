@@ -41,7 +41,7 @@ def check_orbit(orbit: Elements, origin: str | None = None, *, is_chief: bool = 
 
 
 def check_altitude(setting: str, altitude_m: float, e: float) -> None:
-    """Of a target, which has the eccentricity of the start."""
+    """A target has the eccentricity of the start."""
     least_m = (RADIUS_M + LEAST_ALTITUDE_M) / (1 - e) - ALTITUDE_DATUM_M
     most_m = MOST_APOGEE_M / (1 + e) - ALTITUDE_DATUM_M
     if not least_m <= altitude_m <= most_m:

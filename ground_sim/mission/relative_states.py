@@ -1,5 +1,6 @@
 """Between mean relative elements, states in the chief's RTN frame, and shapes."""
 
+import cmath
 import math
 
 import numpy as np
@@ -17,6 +18,7 @@ from flight.orbit import (
 )
 from flight.vectors import Array, Vector
 from ground_sim.astro.rtn import inertial_state, relative_state
+from ground_sim.mission.model_choice import NEAR_CIRCULAR_ECCENTRICITY
 from ground_sim.scenario.relative_orbits import Helix, ProjectedCircle
 
 
@@ -43,7 +45,11 @@ def roe_of_shape(chief: Elements, shape: Helix | ProjectedCircle, equatorial: bo
     else:
         radial_m, radial_rad = shape.radius_m / 2, phase_rad
         normal_m, normal_rad = shape.radius_m, phase_rad
-    state = state_from_elements(_with_radial_motion(chief, radial_m, radial_rad))
+    orbit = _with_radial_motion(chief, radial_m, radial_rad)
+    if chief.eccentricity > NEAR_CIRCULAR_ECCENTRICITY:  # a lead in time would add to R
+        turned = complex(orbit.ex, orbit.ey) * cmath.rect(1.0, shape.along_m / chief.a_m)
+        orbit = orbit._replace(ex=turned.real, ey=turned.imag)
+    state = state_from_elements(orbit)
     deputy = elements_from_state(_with_normal_motion(chief, state, normal_m, normal_rad))
     _, along_m, *vectors_m = roe_from_elements(chief, deputy, equatorial)
     return 0.0, *(round(x_m, 6) + 0.0 for x_m in (along_m + shape.along_m, *vectors_m))
@@ -57,7 +63,7 @@ def _with_radial_motion(chief: Elements, amplitude_m: float, phase_rad: float) -
     from_perigee = (
         -amplitude_m / chief.a_m * complex(math.sin(angle_rad), eta * math.cos(angle_rad))
     )
-    change = from_perigee * complex(math.cos(perigee_rad), math.sin(perigee_rad))
+    change = from_perigee * cmath.rect(1.0, perigee_rad)
     return chief._replace(ex=chief.ex + change.real, ey=chief.ey + change.imag)
 
 

@@ -13,6 +13,7 @@ from flight.orbit import Elements, elements_from_state, mean_from_state, state_f
 from flight.vectors import Array, Vector, as_vector, less
 from ground_sim.astro.earth import MU_M3_S2
 from ground_sim.astro.rtn import inertial_state, relative_state
+from ground_sim.mission.model_choice import NEAR_CIRCULAR_ECCENTRICITY
 from ground_sim.mission.targets import chief_state
 from ground_sim.mission.world import osculating_chief
 from ground_sim.scenario.fields import DAY_S
@@ -22,7 +23,6 @@ from ground_sim.scenario.validate import shown
 
 WILL_NOT_STAY = "will not stay where it is put"
 _SAMPLES_AN_ORBIT = 180
-_PLAINLY_ECCENTRIC = 0.01
 
 
 def on_drifting_targets(world: Scenario, config: Config, start: Request) -> Iterator[str]:
@@ -83,7 +83,7 @@ def _on_an_orbit(config: Config, name: str, keys: Leg, there: Request) -> Iterat
 def _on_an_ellipse(
     world: Scenario, config: Config, name: str, keys: Leg, there: Request
 ) -> Iterator[str]:
-    if osculating_chief(world).eccentricity > _PLAINLY_ECCENTRIC:
+    if osculating_chief(world).eccentricity > NEAR_CIRCULAR_ECCENTRICITY:
         spans_s = np.linspace(0, config.schedule.period_s, 20 * _SAMPLES_AN_ORBIT)
         positions_m = _coasting(there, spans_s)[1]
         ends_m = zip("RTN", positions_m.min(axis=0), positions_m.max(axis=0), strict=True)

@@ -12,6 +12,7 @@ from flight.orbit import Elements, elements_after, mean_from_osculating, state_f
 from flight.vectors import Array, Vector
 from ground_sim.mission import model_limits
 from ground_sim.mission.legs import ends_s
+from ground_sim.mission.model_choice import NEAR_CIRCULAR_ECCENTRICITY
 from ground_sim.mission.relative_states import roe_of_shape, roe_of_state
 from ground_sim.mission.world import bodies, chief_burn_rows, full_model, osculating_chief
 from ground_sim.scenario.faults import Fault
@@ -23,7 +24,6 @@ from ground_sim.truth.forces import Body
 from ground_sim.truth.satellite import FullModel, Satellite, steps
 
 _Keys = TypeVar("_Keys", bound=RelativeOrbit)
-_ANY_PERIGEE_ECCENTRICITY = 0.01  # below it, a shape hardly depends on where the perigee is
 
 
 class _When(NamedTuple):
@@ -101,7 +101,8 @@ def _with_roe(world: Scenario, place: str, keys: _Keys, when: _When) -> _Keys:
 
 def _roe_m(world: Scenario, place: str, keys: RelativeOrbit, when: _When) -> Vector:
     osculating, equatorial = osculating_chief(world), bool(world.chief.equatorial)
-    shape, round_enough = keys.helix or keys.projected_circle, _is_round(osculating)
+    shape = keys.helix or keys.projected_circle
+    round_enough = osculating.eccentricity <= NEAR_CIRCULAR_ECCENTRICITY  # for any perigee
     if when.doubt and not (shape and round_enough):
         raise InputError(
             f"{place}.{keys.given_key}: {when.doubt}, so the chief's place on its orbit is not "
@@ -118,10 +119,6 @@ def _roe_m(world: Scenario, place: str, keys: RelativeOrbit, when: _When) -> Vec
             f"{place}.rtn_m = {shown(keys.rtn_m)}: with its velocity, this is no orbit near the "
             "chief's; the units are m and m/s"
         ) from error
-
-
-def _is_round(orbit: Elements) -> bool:
-    return orbit.eccentricity <= _ANY_PERIGEE_ECCENTRICITY
 
 
 def chief_state(world: Scenario, time_s: float) -> Array:

@@ -1,8 +1,11 @@
 """The key figures in words, for the terminal and the report."""
 
 import math
+import shlex
 from collections.abc import Iterator
+from dataclasses import asdict
 
+from ground_sim.mission.mission import Mission
 from ground_sim.results.assessment import AssessedMessage
 from ground_sim.results.common import Result
 from ground_sim.results.decision_times import DecisionTimes
@@ -44,7 +47,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         if result.schedule.times_chosen or mission.needs_nominal_run
         else f" in {len(result.schedule.slots)} slots"
     )
-    rows.append(("Burns", f"{firings}{slots}, for {hours:.2f} h and {1e3 * propellant_kg:.1f} g"))
+    rows.append(("Burns", f"{firings}{slots}, for {hours:.2f} h and {1e3 * propellant_kg:.2f} g"))
     rows.append(("Altitude", _ALTITUDES.format(**result.altitudes.figures_km)))
     if result.propellant_kg_a_year is not None:
         rows.append(("Station keeping", _yearly_propellant(result)))
@@ -65,6 +68,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         ]
         if result.timing:
             rows.append(("Worst cycle", _worst_cycle(result.timing)))
+            rows.append(("Its C, and memory", _bundle_command(mission, result.timing)))
         if service := result.service:
             emulated = ", in the emulator" * service.served.emulated
             rows.append(
@@ -203,6 +207,14 @@ def _worst_cycle(timing: Timing) -> str:
     return f"{count}, {worst_s:.3g} s of {timing.allowed_s:g}; its bound is {bound_s:.3g} s"
 
 
+def _bundle_command(mission: Mission, timing: Timing) -> str:
+    shape, planner = mission.shape, mission.config.guidance.planner
+    flags = (f"--{key.replace('_', '-')}" for key, value in asdict(shape).items() if value is True)
+    sizes = "--capacity", str(shape.capacity), *["--n-dir", str(shape.n_dir)] * (planner == "qp")
+    words = *sizes, "--planners", planner, *flags, "--target", timing.processor.board
+    return f"unithrust codegen {shlex.join(words)}"
+
+
 def _yearly_propellant(result: Result) -> str:
     on_station = [leg for leg in result.legs if leg.station_keeping]
     firings = sum(len(leg.burns) for leg in on_station)
@@ -210,4 +222,6 @@ def _yearly_propellant(result: Result) -> str:
     basis = f"{counted(firings, 'firing')} in {counted(days, 'day')}"
     caveat = ": too few to rely on" * (firings < _FIRINGS_FOR_A_RATE)
     caveat += "; avoidance is included" * bool(result.mission.conjunctions)
-    return f"{result.propellant_kg_a_year:.3g} kg of propellant a year, from {basis}{caveat}"
+    yearly_m_s = math.fsum(leg.delta_v_m_s for leg in on_station) * 365.25 / days
+    costs = f"{yearly_m_s:.3g} m/s and {result.propellant_kg_a_year:.3g} kg of propellant a year"
+    return f"{costs}, from {basis}{caveat}"

@@ -10,6 +10,7 @@ from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.mission import Mission
 from ground_sim.results.bisection import bracket, narrowed, rounded
 from ground_sim.results.legs import FlownLeg
+from ground_sim.results.lower_bound import can_be_steered
 from ground_sim.results.pointing_advice import RuleAdvice, contradiction
 from ground_sim.results.trials import Trials
 from ground_sim.scenario.schema import Scenario
@@ -76,8 +77,21 @@ class Advisor:
                 + f" Its margin is {margin_m:.1f} m ({origin})." * (not self.mission.cautions)
             )
         whose = f" of {next(iter(world.named_legs))}" * (world.target is None)
-        missed = f"The target{whose} is out of reach by {plan.miss_m:.1f} m."
-        return _UNDECIDED if plan.status is Status.ITERATION_LIMIT else missed
+        missed = f"The target{whose} is out of reach by {plan.miss_m:.1f} m"
+        return _UNDECIDED if plan.status is Status.ITERATION_LIMIT else missed + self._how_surely()
+
+    def _how_surely(self) -> str:
+        """The choice of switching times is a search, and only the lower bound is a proof."""
+        if self.mission.legs[0].spiral or self.mission.world.pointing:
+            return "."
+        if not self.mission.config.schedule.times_chosen:
+            return " with these burns."
+        if not (self.trials.draws or can_be_steered(self.mission)):
+            return " on a grid of burns, and no steering at this thrust reaches it."
+        return (
+            " on a grid of burns. No better switching times were found, but that is no proof that "
+            "there are none."
+        )
 
     def _shorter_burns(self, for_rules: bool) -> Iterator[str]:
         world = self.mission.world

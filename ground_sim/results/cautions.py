@@ -52,6 +52,8 @@ def on_cost(result: Result) -> Iterator[str]:
                 f"{subject} takes {leg.delta_v_m_s:.3g} m/s, though the lower bound is "
                 f"{bound_m_s:.3g} m/s."
             )
+        if leg.positions and leg.positions.is_judged:
+            continue  # a position leaves no element free
         if result.mission.config.pointing.rules:  # the savings are those of a bound without them
             lower_bound = lower_bound_of(request) or lower_bound
         where = f"{leg.place.capitalize()}, " if several else "Setting "

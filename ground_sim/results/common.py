@@ -83,7 +83,7 @@ class Result(ABC):
 
     @abstractmethod
     def judged(self, advised: bool) -> Verdict:
-        """Advice takes many more flights."""
+        """Without advice, which takes many more flights, it suits a row of a sweep."""
 
     @property
     @abstractmethod

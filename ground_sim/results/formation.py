@@ -134,7 +134,7 @@ class FormationResult:
             *for_whom(notes | dict.fromkeys(failed, ())),
             *self.mission.cautions,
             "That is with perfect sensors, thrust and crosslink; `unithrust run` adds their errors."
-            * (self.kind == "plan" and self.status == "ok"),
+            * (self.kind == "plan" and self.status == "ok" and advised),
         )
         return Verdict(self.status, " ".join(filter(None, sentences)))
 

@@ -14,6 +14,7 @@ from flight.kernel.drift import Reference, near
 from flight.kernel.plans import LowerBound, Records
 from flight.kernel.shape import CHOOSING_LADDER
 from flight.orbit import Elements, deputy_from_roe
+from ground_sim.mission.mission import Mission
 from ground_sim.results.sky_windows import on_drift_orbit, windows_along
 from ground_sim.scenario.fields import ELEMENTS
 
@@ -65,6 +66,14 @@ def lower_bound_of(request: Request, rules: Rules | None = None) -> LowerBound |
         return free
     ruled = kernel_for(shape(pointing=True)).lower_bound(request, rules)
     return ruled and max(free, ruled)
+
+
+def can_be_steered(mission: Mission) -> bool:
+    """Whether the first leg is within reach of thrust that needs no slews, and has no limit but its
+    size and the windows."""
+    request = mission.request.changed(chief_burns=mission.chief_burns)
+    steered = with_continuous_steering(mission.config, mission.mean_chief, request)
+    return lower_bound_of(steered) is not None
 
 
 def savings(request: Request, lower_bound: LowerBound) -> Iterator[str]:

@@ -23,7 +23,7 @@ class NominalRun(RunResult):
     def judged(self, advised: bool) -> Verdict:
         status, message = super().judged(advised)
         caveat = " That is with perfect sensors and thrust; `unithrust run` adds their errors."
-        return Verdict(status, message + caveat * (status == "ok"))
+        return Verdict(status, message + caveat * (status == "ok" and advised))
 
     def _flown(self, changed: Mission) -> RunResult:
         return RunResult(fly_nominal(changed))

@@ -29,7 +29,7 @@ _COUNTED = {
     EventKind.SPHERE_UNSUPPORTED: "Warnings that the navigation cannot support the sphere",
     EventKind.PLAN_LAPSED: "Plans that lapsed without approval",
     EventKind.NAVIGATION_WRONG_FRAME: WRONG_FRAME,
-    EventKind.GRID_FALLBACK: "Falls back from chosen switching times to a grid",
+    EventKind.GRID_FALLBACK: "Times that a grid of burns beat its chosen switching times",
     EventKind.CHIEF_BURN_DETECTED: DETECTED,
     EventKind.FORMATION_WILL_OPEN: "Warnings that it cannot follow a burn of the chief",
     EventKind.MESSAGE_REJECTED: "Messages of neighbours that it rejected",
@@ -72,7 +72,7 @@ def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
         elif event.kind is EventKind.FORMATION_WILL_OPEN:
             yield (
                 f"At {event.time_s:.0f} s it warned that it cannot follow {event.detail}, and that "
-                f"the formation would open by {event.value:.0f} m."
+                f"it would stray by at least {event.value:.0f} m."
             )
     said = {(event.kind, event.detail) for event in record.events}
     for kind, words in (*_OF_NEIGHBOURS.items(), (EventKind.NEIGHBOUR_UNHEARD, "")):

@@ -78,6 +78,9 @@ Three = Annotated[list[float], Field(min_length=3, max_length=3)]
 Axis = Annotated[Three, AfterValidator(_has_a_direction)]
 Date = Annotated[str, BeforeValidator(_utc)]
 DateSpan = Annotated[list[Date], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
+Altitude = Annotated[
+    float | None, Field(gt=0, le=200_000, description="the altitude is in kilometres")
+]
 Mass = Annotated[float, Field(ge=0.1, le=1e6)]
 Area = Annotated[float, Field(ge=0, le=1e4)]
 Coefficient = Annotated[float, Field(ge=0, le=10)]

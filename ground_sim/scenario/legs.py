@@ -4,13 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ground_sim.scenario.fields import DAY_S, Free, Positive, Section, one_of
+from ground_sim.scenario.fields import DAY_S, Altitude, Free, Positive, Section, one_of
 from ground_sim.scenario.relative_orbits import RELATIVE_KEYS, RelativeOrbit
 
-DURATION_KEYS = ("duration_orbits", "duration_s", "duration_days")
-Altitude = Annotated[
-    float | None, Field(gt=0, le=200_000, description="the altitude is in kilometres")
-]
+DURATION_KEYS = ("duration_orbits", "duration_s", "duration_hours", "duration_days")
 
 
 class Lasting(Section):
@@ -18,6 +15,8 @@ class Lasting(Section):
     """The duration, in periods of the chief's mean orbit at the start."""
     duration_s: Positive | None = None
     """The same in seconds."""
+    duration_hours: Positive | None = None
+    """The same in hours."""
     duration_days: Positive | None = None
     """The same in days."""
 
@@ -27,10 +26,8 @@ class Lasting(Section):
 
     def seconds(self, period_s: float) -> float:
         """Zero if no duration is given."""
-        return (
-            self.duration_s
-            or (self.duration_orbits or 0) * period_s + (self.duration_days or 0) * DAY_S
-        )
+        units_s = zip(DURATION_KEYS, (period_s, 1.0, 3600.0, DAY_S), strict=True)
+        return float(sum((getattr(self, key) or 0.0) * unit_s for key, unit_s in units_s))
 
 
 class Target(RelativeOrbit):

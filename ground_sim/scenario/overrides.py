@@ -15,8 +15,9 @@ from ground_sim.scenario.schema import ELEMENT_KEYS
 Overrides = Mapping[str, Any] | Iterable[str]
 
 # Setting one key of a group drops the others, which would contradict it.
-_ALTERNATIVES = (
+_ALTERNATIVES: tuple[tuple[str, ...], ...] = (
     DURATION_KEYS,
+    ("altitude_km", "a_km", "roe_m"),
     ("burn_orbits", "phases", "burns_s"),
     ("safety_s", "coast_s"),
     ("at_orbits", "at_s", "at_days"),
@@ -26,11 +27,10 @@ _ALTERNATIVES = (
 _ORBIT_KEYS = (
     ("file", "object"),
     ("position_m", "velocity_m_s", "frame"),
-    ("roe_m", *ELEMENT_KEYS, "file_warnings"),
+    ("roe_m", "altitude_km", *ELEMENT_KEYS, "file_warnings"),
     ("rtn_m", "rtn_m_s"),
     ("projected_circle",),
     ("helix",),
-    ("altitude_km",),
 )
 
 
@@ -90,9 +90,10 @@ def merged(shared: Any, own: Any) -> Any:
 
 
 def _rivals(key: str) -> list[str]:
+    groups = [group for group in _ALTERNATIVES if key in group]
     if any(key in group for group in _ORBIT_KEYS):
-        return [rival for group in _ORBIT_KEYS if key not in group for rival in group]
-    return [rival for group in _ALTERNATIVES if key in group for rival in group]
+        groups += [group for group in _ORBIT_KEYS if key not in group]
+    return [rival for group in groups for rival in group]
 
 
 def plain(value: Any) -> Any:

@@ -21,7 +21,7 @@ class ProjectedCircle(Section):
     phase_deg: Angle = 0.0
     """At 0, the deputy is ahead of the centre when the chief crosses its ascending node."""
     along_m: _Along = 0.0
-    """How far the centre lies ahead of the chief, on the chief's own orbit."""
+    """How far the centre lies ahead of the chief."""
 
 
 class Helix(Section):
@@ -35,7 +35,7 @@ class Helix(Section):
     phase_deg: Angle = 0.0
     """At 0, δe and δi lie along +y, where J2 does not move δi."""
     along_m: _Along = 0.0
-    """How far the centre lies ahead of the chief, on the chief's own orbit."""
+    """How far the centre lies ahead of the chief."""
 
 
 class RelativeOrbit(Section):

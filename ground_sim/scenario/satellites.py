@@ -10,6 +10,7 @@ from flight.config.legs import LONGEST_MISSION_S
 from ground_sim.astro.frames import frame_named
 from ground_sim.scenario.fields import (
     DAY_S,
+    Altitude,
     Angle,
     Area,
     Axis,
@@ -100,6 +101,8 @@ class Chief(Satellite):
         description="the semi-major axis is in kilometres, not metres",
     )
     """The semi-major axis, from the Earth's centre."""
+    altitude_km: Altitude = None
+    """In place of `a_km`: the mean semi-major axis less 6378.137 km."""
     u_deg: Angle | None = None
     """The mean argument of latitude, ω + M. The default is 0."""
     ex: float | None = Field(default=None, gt=-1, lt=1)
@@ -130,9 +133,10 @@ class Chief(Satellite):
 
     @model_validator(mode="after")
     def _one_orbit(self) -> Self:
-        one_of(self, "a_km", "file", "position_m")
-        needs(self, "a_km", "i_deg")
-        needs(self, "a_km", "u_deg", "ex", "ey", "raan_deg", optional=True)
+        one_of(self, "a_km", "altitude_km", "file", "position_m")
+        size = "altitude_km" if self.altitude_km else "a_km"
+        needs(self, size, "i_deg")
+        needs(self, size, "u_deg", "ex", "ey", "raan_deg", optional=True)
         if self.virtual and (self.area_m2 or self.radiation_area_m2):
             raise ValueError("a virtual chief feels gravity alone; remove its area")
         if self.virtual and any(burn.notice_s == 0 for burn in self.burns or ()):

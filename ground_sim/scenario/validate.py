@@ -92,6 +92,8 @@ def _section_in(annotation: Any) -> type[BaseModel] | None:
 
 
 def _nearest(key: str, section: type[BaseModel]) -> str:
+    if key.startswith(("perigee", "apogee")):
+        return "give the chief a_km and ex; a target's altitude_km keeps the eccentricity"
     homes = [
         name
         for name, field in Scenario.model_fields.items()

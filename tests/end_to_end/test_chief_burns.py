@@ -86,7 +86,7 @@ def test_the_deputy_recovers_from_a_burn_that_took_it_out_of_its_box():
 def test_a_burn_that_cannot_be_followed_is_told_beforehand():
     run = simulate(following([burn(1, [0, 0.2, 0])], 2))
     (warning,) = run.mission.warnings
-    opening_m = float(warning.partition("open by at least ")[2].split()[0])
+    opening_m = float(warning.partition("stray by at least ")[2].split()[0])
     (event,) = [event for event in run.events if event.kind == "formation_will_open"]
     assert event.time_s < 86400 and event.value == pytest.approx(opening_m, rel=0.05)
     assert run.status == "left_box"

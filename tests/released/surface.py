@@ -10,6 +10,7 @@ import tempfile
 from enum import Enum
 from importlib import import_module
 from pathlib import Path
+from typing import get_args
 
 import polars as pl
 import typer.main
@@ -17,23 +18,28 @@ import typer.main
 import flight
 import flight.kernel
 import ground_sim
+from flight.messages import Telecommand
 from ground_sim.cli import app
 from tests.helpers import cli, cli_json
 
 SCENARIO = Path(__file__).with_name("1") / "scenario.toml"
 
-TELECOMMANDS = "Abort", "Hold", "Resume", "NewTarget", "NewWindow", "NewEndTime"
+FORMATION = Path(__file__).with_name("3") / "formation.toml"
+AVOIDANCE = Path(__file__).with_name("3") / "avoidance.toml"
+
+TELECOMMANDS = [kind.__name__ for kind in get_args(Telecommand)]
 NAMES = {
     "flight": [
         *flight.__all__,
         *(f"FlightApp.{name}" for name in ("step", "checkpoint", "restore")),
         *(f"FlightApp.{name}" for name in ("counters", "target_m", "schedule", "mode")),
+        *(f"FlightApp.{name}" for name in ("rewind", "plan", "command", "message", "parameters")),
         *("Navigation.from_states", "Schedule.phased", "Schedule.explicit"),
     ],
     "flight.kernel": [
         *flight.kernel.__all__,
         *(f"Kernel.{name}" for name in ("plan", "check", "predict", "matrices")),
-        *("Shape.fitting", "ChiefOrbit.at", "Plan.reaches", "Plan.flyable"),
+        *("Shape.fitting", "Shape.choosing", "ChiefOrbit.at", "Plan.reaches", "Plan.flyable"),
     ],
     "flight.messages": [*TELECOMMANDS, "Firing", "Firing.on", "Firing.between", "Slew"],
     "flight.orbit": ["Elements"],
@@ -44,6 +50,8 @@ FIGURES = (
     *("status", "verdict", "summary", "burns", "delta_v_m_s", "min_separation_m", "miss_m"),
     *("terminal_error_m", "terminal_error_norm_m", "replans", "events", "final_roe_m"),
     *("runs", "failures", "cases", "success_lower_bound"),
+    *("table", "figure", "has_plan", "costs", "terminal_error_rtn_m", "after_failure_m"),
+    *("delta_v_limit_m_s", "open_loop_error_m", "rows", "deputies", "at_fault", "quantiles"),
 )
 
 
@@ -90,20 +98,25 @@ def scenario_keys():
 def outputs(folder):
     """Of each command: the summary's keys, the files, and the tables' columns."""
     many = "--workers", 1
-    for command, *words in [
+    for name, *words in [
         ("plan", SCENARIO, "--set", "epoch=2026-01-01"),
         ("run", SCENARIO, "--set", "epoch=2026-01-01", "--seed", 1),
         ("campaign", SCENARIO, "--runs", 2, "--seed", 1, *many),
         ("sensitivity", "rendezvous", "--burns", 0.2, "--coasts", 100, *many),
         ("compare", folder / "campaign", folder / "campaign"),
         ("codegen", "--capacity", 4, "--planners", "fuel"),
+        ("sweep", SCENARIO, "--over", "deputy.mass_kg=90,100", *many),
+        ("conjunction", "conjunction.cdm", "--radius-m", 10),
+        ("run formation", FORMATION),
+        ("run avoidance", AVOIDANCE),
     ]:
-        summary = cli_json(command, *words, "--out", folder / command)
-        yield from (f"{command} summary {key}" for key in _keys(summary))
-        for path in (folder / command).glob("[!.]*"):
-            yield f"{command} writes {path.name}"
+        command = name.split()[0]
+        summary = cli_json(command, *words, "--out", folder / name)
+        yield from (f"{name} summary {key}" for key in _keys(summary))
+        for path in (folder / name).glob("[!.]*"):
+            yield f"{name} writes {path.name}"
             if read := {".csv": pl.read_csv, ".parquet": pl.read_parquet}.get(path.suffix):
-                yield from (f"{command} writes {path.name} with {c}" for c in read(path).columns)
+                yield from (f"{name} writes {path.name} with {c}" for c in read(path).columns)
     yield from (f"replay summary {key}" for key in _keys(cli_json("replay", folder / "run")))
     yield from (f"example {name}" for name in re.findall(r"^\S+", cli("example").stdout, re.M))
 
@@ -124,6 +137,8 @@ def results():
         "plan": ground_sim.plan(scenario),
         "simulate": ground_sim.simulate(scenario),
         "run_campaign": ground_sim.run_campaign(scenario, 1, workers=1),
+        "sweep": ground_sim.sweep(scenario, {"deputy.mass_kg": [90]}, workers=1),
+        "simulate formation": ground_sim.simulate(ground_sim.load_scenario(FORMATION)),
     }.items():
         yield from (f"ground_sim.{name}().{key}" for key in FIGURES if hasattr(result, key))
 

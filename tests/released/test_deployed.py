@@ -41,3 +41,13 @@ def test_its_mission_deploys_over_it_and_no_key_is_gone(stored):
     now = json.loads((stored / "manifest.json").read_text())
     assert now.keys() >= then.keys()
     assert now["shape"].items() >= then["shape"].items()
+
+
+def test_version_2_of_the_link_is_answered_as_it_was(tmp_path):
+    """The host loads a conjunction, and approves its avoidance."""
+    folder = Path(__file__).with_name("3") / "operated"
+    app = ServedApp(deployment.load(folder / "configuration.utc"), tmp_path / "checkpoint")
+    for exchange in json.loads((folder / "link.json").read_text()):
+        asked, then = Deframer().feed(bytes.fromhex(exchange["sent"] + exchange["answer"]))
+        now = app.answer(asked)
+        assert (now.apid, now.sequence, len(now.data)) == (then.apid, then.sequence, len(then.data))

@@ -24,6 +24,7 @@ HERE = Path(__file__).parent
 BUNDLES = {
     "1": "--capacity 8 --planners fuel --keep-out --min-thrust",
     "2": "--capacity 16 --planners fuel --passive-safety --min-thrust --chosen-times",
+    "3": "--capacity 32 --planners fuel --min-thrust --neighbours --pointing --any-orbit",
 }
 
 

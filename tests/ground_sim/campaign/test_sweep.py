@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 
 import polars as pl
@@ -85,6 +86,33 @@ def test_the_weakest_thruster_for_a_change_of_plane_is_that_of_theory():
     (row,) = rows_of("minimal", least="thrust", sets=keys | {"deputy.max_slew_rate_deg_s": 90})
     n = math.tau / plan(load_scenario("minimal")).mission.period_s
     assert 1 <= row["least"] / (1e3 * 120 * 400 * n * n / (4 * 10)) < 1.05
+
+
+def test_it_says_where_other_switching_times_might_fly():
+    """With a duty and eclipses, the app gives up before these burns do."""
+    keys = {
+        "epoch": "2026-05-04T06:00:00Z",
+        "chief": {"a_km": 6918.137, "i_deg": 97.55},
+        "deputy": {"roe_m": [0, -600, 0, 0, 0, 0], "mass_kg": 14, "max_thrust_mN": 0.9},
+        "deputy.max_duty": 0.6,
+        "deputy.max_slew_rate_deg_s": 0.5,
+        "target.roe_m": [0, -600, 0, 0, 0, 400],
+        "schedule": {"duration_days": 0.2, "no_thrust_in_eclipse": True},
+    }
+    burns_s = [[190, 2135], [4048, 5528], [5923, 7860], [9772, 11257], [11648, 13588]]
+    given = {
+        "schedule.duration_days": 0.16,
+        "schedule.burns_s": burns_s,
+        "guidance.planner": "fuel",
+    }
+    assert plan(load_scenario("minimal", keys | given)).status == "ok"
+    (row,) = rows_of("minimal", least="duration", sets=keys)
+    bound = float(re.search(r"No steering reaches the target at ([\d.]+);", row["message"])[1])
+    assert 0.14 < bound < 0.16 and "that is no proof" in row["message"]
+    assert (
+        "no steering at this thrust"
+        in plan(load_scenario("minimal", {THRUST: 0.1})).verdict.message
+    )
 
 
 def test_an_on_off_thruster_stays_one():

@@ -124,6 +124,8 @@ def test_a_shape_has_its_amplitudes_in_any_orbit(name):
         (300, 400): {"helix": {"radial_m": 300, "normal_m": 400, "phase_deg": 25}},
         (250, 500): {"projected_circle": {"radius_m": 500, "phase_deg": 200}},
     }
+    if "ex" in CHIEFS[name] or "ey" in CHIEFS[name]:
+        shapes[100, 200] = {"helix": {"radial_m": 100, "normal_m": 200, "along_m": -600}}
     for amplitudes_m, shape in shapes.items():
         path_m = shape_m(CHIEFS[name], **shape)[0]
         found_m = np.ptp(path_m[:, ::2], axis=0) / 2
@@ -239,3 +241,24 @@ RAISE = {"chief__virtual": True, "target": {"altitude_km": 560}}
 def test_what_has_no_meaning_is_refused_by_name(keys, cause):
     with pytest.raises(InputError, match=cause):
         scenario(**keys)
+
+
+@pytest.mark.parametrize("name", ["circular", "eccentric", "geostationary"])
+def test_a_chief_given_by_its_altitude_has_it_on_average(name):
+    """The mean of the osculating semi-major axis, by vis-viva."""
+    altitude_km = CHIEFS[name]["a_km"] - 6378
+    mission = Mission.of(scenario(chief=CHIEFS[name], chief__altitude_km=altitude_km))
+    states = coasted(satellites(mission.world)[0].state, np.linspace(0, mission.period_s, 2001))[1:]
+    radii_m, speeds_m_s = (np.linalg.norm(part, axis=1) for part in np.hsplit(states, 2))
+    mean_m = np.mean(1 / (2 / radii_m - speeds_m_s**2 / 3.986004418e14))
+    assert mean_m - 6378137 == pytest.approx(1e3 * altitude_km, abs=30)
+
+
+def test_only_an_orbit_gets_advice_to_free_an_element():
+    far = {"deputy__roe_m": [0, -100e3, 0, 0, 0, 0], "schedule": {"duration_hours": 48}}
+    far["chief"] = {"a_km": 6928, "i_deg": 45}
+    position, orbit = (
+        plan(scenario(**far, target=x)) for x in (BASE["target"], {"roe_m": [0] * 6})
+    )
+    assert position.mission.end_s == 48 * 3600
+    assert "free = " in orbit.verdict.message and "free = " not in position.verdict.message
