@@ -19,6 +19,7 @@ from ground_sim.scenario.validate import shown
 Over = Mapping[str, Iterable[Any]] | Iterable[str]
 
 MOST_ROWS = 10_000
+SEED = "seed"  # a sweep of runs may vary it too
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*"
 _RANGE = re.compile(":".join([_NUMBER] * 3))
 
@@ -54,7 +55,7 @@ class Grid:
         return {key: values[places[key]] for key, values in self.axes.items()}
 
     def table_of(self, values: Mapping[str, Any]) -> Table:
-        return changed(self.table, settings(values))
+        return changed(self.table, {k: v for k, v in settings(values).items() if k != SEED})
 
     def valid_rows(self) -> dict[int, Scenario | FormationScenario]:
         """Refuses a sweep without any, and one in which a value changes nothing."""
@@ -66,7 +67,11 @@ class Grid:
             except InputError as error:
                 refusals.append(error)
                 continue
-            if (twin := seen.setdefault(hash(_contents(scenario)), row)) != row:
+            if (
+                twin := seen.setdefault(
+                    hash((_contents(scenario), str(self.values(row).get(SEED)))), row
+                )
+            ) != row:
                 first, second = self.values(twin), self.values(row)
                 key = next((k for k in first if first[k] != second[k]), None)
                 raise InputError(

@@ -11,7 +11,7 @@ from ground_sim.results.bisection import Works, bracket, narrowed
 from ground_sim.scenario.formation import Table, scenario_of
 from ground_sim.scenario.overrides import value_at
 
-REACH = 100.0  # times the given value, either way
+REACH = 130.0  # times the given value, either way: seven doublings, and their rounding
 _RATIO, _NOTABLE_RATIO = 1.01, 1.03
 _THRUST, _LEAST_THRUST = "deputy.max_thrust_mN", "deputy.min_thrust_mN"
 
@@ -65,15 +65,20 @@ class Least(NamedTuple):
     def search(
         cls, key: str, given: float, row_at: Callable[[float], Row], steerable: Works
     ) -> Self:
-        row_at = cache(row_at)
+        row_at, tried = cache(row_at), set[float]()
 
         def works(value: float) -> bool:
+            tried.add(value)
             return bool(row_at(value)["status"] == "ok")
 
         ends = bracket(works, given, 0.5 if works(given) else 2.0, REACH)
         if ends is None:
-            finding = "Every value that was tried flies" if works(given) else "No value flies"
-            limit = f"down to {given / REACH:.3g}" if works(given) else f"up to {given * REACH:.3g}"
+            finding = (
+                "Every value that was tried flies"
+                if works(given)
+                else "No value that was tried flies"
+            )
+            limit = f"down to {min(tried):g}" if works(given) else f"up to {max(tried):g}"
             status = "no_least_value" if works(given) else row_at(given)["status"]
             words = f"{finding}, for {key} {limit}. At {given:g}: {row_at(given)['message']}"
             return cls(None, {"status": status, "message": words})
@@ -93,7 +98,5 @@ def _on_the_bound(failing: float, steerable: Works) -> str:
     if ends is None:
         return ""
     value = narrowed(steerable, *ends, _RATIO)[0]
-    words = (
-        f"No steering reaches the target at {value:g}; above it, other switching times might. "
-    )
+    words = f"No steering reaches the target at {value:g}; above it, other switching times might. "
     return words * (failing > _NOTABLE_RATIO * value)

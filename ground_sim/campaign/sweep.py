@@ -14,7 +14,7 @@ from flight import InputError
 from flight.reprs import ShortList
 from ground_sim.campaign import least as searches
 from ground_sim.campaign.batches import Pool, Row
-from ground_sim.campaign.grid import Grid, Over, settings
+from ground_sim.campaign.grid import SEED, Grid, Over, settings
 from ground_sim.campaign.resume import Job, Progress, complete, other_releases, releases
 from ground_sim.campaign.sweep_rows import BAD_INPUT, LEAST, RowTask, digest
 from ground_sim.mission.random_streams import Streams
@@ -95,7 +95,8 @@ class Sweep:
         if seed is None:
             basis = " A plan has perfect sensors and thrust; a sweep of runs adds their errors."
         else:
-            basis = f" A run is one flight, with seed {seed}; a campaign gives its success rate."
+            whose = "its own seed" if SEED in self.task.grid.axes else f"seed {seed}"
+            basis = f" A run is one flight, with {whose}; a campaign gives its success rate."
         basis += other_releases(self.cases)
         if len(rows) == 1:
             return Verdict(self.status, rows[0]["message"] + basis * (not self.failures))
@@ -139,9 +140,11 @@ def sweep_task(
     source: Source, overrides: Overrides, over: Over, least: str | None, run: bool, seed: int | None
 ) -> RowTask:
     """It refuses what no row could fly."""
-    if seed is not None and not run:
-        raise InputError(f"seed = {seed}: a plan has no random errors; add --run, or run=True")
     grid = Grid.of(read_table(source, overrides), over)
+    if (seed is not None or SEED in grid.axes) and not run:
+        raise InputError("seed: a plan has no random errors; add --run, or run=True")
+    if seed is not None and SEED in grid.axes:
+        raise InputError("seed: give one for all the rows, or sweep over it, and not both")
     if not (grid.axes or least):
         raise InputError("give a key to sweep over, or one whose least value is sought")
     with naming(source):

@@ -9,7 +9,7 @@ from typing import Any
 
 from flight import InputError
 from ground_sim.campaign.batches import Row
-from ground_sim.campaign.grid import Grid
+from ground_sim.campaign.grid import SEED, Grid
 from ground_sim.campaign.least import Least, given_value
 from ground_sim.mission.formation import AnyMission, mission_of
 from ground_sim.mission.random_streams import Streams
@@ -67,7 +67,9 @@ class RowTask:
             if self.seed is None:
                 return _figures(plan_of(mission))
             placements = [Placement(member.kernel) for member in mission.members]
-            records = fly_together(mission.members, Streams(self.seed), placements)
+            records = fly_together(
+                mission.members, Streams(values.get(SEED, self.seed)), placements
+            )
             return _figures(result_of(mission, records))
         except InputError as error:
             return {"status": BAD_INPUT, "message": str(error)}

@@ -10,7 +10,7 @@ from flight import Config, Guidance, InputError
 from flight.guidance.request import request_for
 from flight.kernel import Request, Shape
 from flight.orbit import Elements, elements_from_state, mean_from_state, state_from_elements
-from flight.vectors import Array, Vector, as_vector, less
+from flight.vectors import Array, Vector
 from ground_sim.astro.earth import MU_M3_S2
 from ground_sim.astro.rtn import inertial_state, relative_state
 from ground_sim.mission.model_choice import NEAR_CIRCULAR_ECCENTRICITY
@@ -34,15 +34,16 @@ def on_drifting_targets(world: Scenario, config: Config, start: Request) -> Iter
         if not (leg.roe_m and (is_last or is_kept)) or leg.spiral:
             continue
         at_s = [0.0, *(one.end_s for one in legs)][k if leg.box_m else k + 1]
+        there = _there(config, start, leg.roe_m, at_s)
+        there = there.changed(drag_m_s2=0.0) if world.altitudes_m else there  # it was the start's
         if keys.rtn_m and not any(keys.rtn_m_s or ()):
-            yield from _on_a_position(world, config, name, keys, at_s, is_kept)
-            continue
-        if keys.helix or keys.projected_circle:
-            yield from _on_an_ellipse(
-                world, config, name, keys, _there(config, start, leg.roe_m, at_s)
-            )
+            if told := [*_on_a_position(world, config, name, keys, at_s, is_kept)]:
+                yield from told
+                continue
+        elif keys.helix or keys.projected_circle:
+            yield from _on_an_ellipse(world, config, name, keys, there)
         if not is_kept and 0 not in leg.free:
-            yield from _on_an_orbit(config, name, keys, _there(config, start, leg.roe_m, at_s))
+            yield from _on_an_orbit(config, name, keys, there)
 
 
 def _noticed_m(keys: Leg) -> float:
@@ -55,7 +56,7 @@ def _there(config: Config, start: Request, roe_m: Vector, at_s: float) -> Reques
     request = request_for(config, start.chief.at(at_s), roe_m, target_m=roe_m, end_s=end_s, free=())
     unconstrained = {"keep_out_m": 0.0, "min_thrust_n": 0.0, "passive_s": 0.0, "chief_burns": ()}
     slots = np.array([[at_s, end_s, 1.0]])
-    return request.changed(planner="fuel", slots=slots, drag_m_s2=0.0, **unconstrained)
+    return request.changed(planner="fuel", slots=slots, drag_m_s2=start.drag_m_s2, **unconstrained)
 
 
 def _coasting(there: Request, spans_s: Array) -> tuple[Array, Array]:
@@ -71,13 +72,20 @@ def _on_an_orbit(config: Config, name: str, keys: Leg, there: Request) -> Iterat
             f"{subject} with δa at {there.roe_m[0]:.1f} m, it drifts {abs(along_m):.0f} m "
             f"{'ahead' if along_m > 0 else 'back'} in each orbit."
         )
-    elif keys.helix or keys.projected_circle:
-        later_m = as_vector(_coasting(there, np.array([span_s]))[0][0])
-        if (moved_m := math.hypot(*less(later_m, there.roe_m))) > _noticed_m(keys):
-            bound = kernel_for(Shape.choosing(1, any_orbit=there.any_orbit)).lower_bound(there)
-            cost = f"costs at least {bound.delta_v_m_s:.2g} m/s" if bound else "needs more thrust"
-            span = "an orbit" if period_s > DAY_S else "a day"
-            yield f"{subject} its elements drift by {moved_m:.0f} m in {span}; undoing that {cost}."
+        return
+    unforced = there.changed(drag_m_s2=0.0, radiation_m_s2=0.0)
+    later_m, by_j2_m = (_coasting(x, np.array([span_s]))[0][0] for x in (there, unforced))
+    pushed_m, moved_m = math.dist(later_m, by_j2_m), math.dist(later_m, there.roe_m)
+    is_pushed = pushed_m > _noticed_m(keys)
+    if (is_pushed or keys.helix or keys.projected_circle) and moved_m > _noticed_m(keys):
+        bound = kernel_for(Shape.choosing(1, any_orbit=there.any_orbit)).lower_bound(there)
+        cost = f"costs at least {bound.delta_v_m_s:.2g} m/s" if bound else "needs more thrust"
+        span = "an orbit" if period_s > DAY_S else "a day"
+        cause = ", with the unequal drag or radiation pressure" * is_pushed
+        yield (
+            f"{subject} its elements drift by {moved_m:.0f} m in {span}{cause}; "
+            f"undoing that {cost}."
+        )
 
 
 def _on_an_ellipse(
@@ -85,7 +93,7 @@ def _on_an_ellipse(
 ) -> Iterator[str]:
     if osculating_chief(world).eccentricity > NEAR_CIRCULAR_ECCENTRICITY:
         spans_s = np.linspace(0, config.schedule.period_s, 20 * _SAMPLES_AN_ORBIT)
-        positions_m = _coasting(there, spans_s)[1]
+        positions_m = _coasting(there.changed(drag_m_s2=0.0, radiation_m_s2=0.0), spans_s)[1]
         ends_m = zip("RTN", positions_m.min(axis=0), positions_m.max(axis=0), strict=True)
         spans = ", ".join(f"{axis} from {low:.0f} to {high:.0f} m" for axis, low, high in ends_m)
         yield f"The chief's eccentricity distorts {name}.{keys.given_key}: it spans {spans}."
@@ -98,19 +106,21 @@ def _on_a_position(
     deputy = inertial_state(chief, np.r_[place_m, np.zeros(3)])
     equatorial = bool(world.chief.equatorial)
     chief_s, deputy_s = (mean_from_state(x, equatorial).period_s for x in (chief, deputy))
-    strayed_m = _strayed_m(
-        chief, deputy, 1.0 if is_kept else chief_s / deputy_s
-    )  # a box stops drift
+    ratio = 1.0 if is_kept else chief_s / deputy_s  # a box stops the drift
+    strayed_m = _strayed_m(chief, deputy, ratio)
     if strayed_m <= (math.hypot(*keys.box_m) if keys.box_m else _noticed_m(keys)):
         return
     hover_m_s2 = _hover_m_s2(elements_from_state(chief), place_m)
     words = (
         f"{name}.rtn_m = {shown(keys.rtn_m)} {WILL_NOT_STAY}: left to coast, the "
         f"deputy strays {strayed_m:.0f} m from it within an orbit. Hovering there would take "
-        f"{hover_m_s2 * DAY_S:.2g} m/s a day, at a mean thrust of "
-        f"{1e3 * hover_m_s2 * config.spacecraft.mass_kg:.2g} mN"
+        f"{hover_m_s2 * DAY_S:.3g} m/s a day, at a mean thrust of "
+        f"{1e3 * hover_m_s2 * config.spacecraft.mass_kg:.3g} mN"
     )
-    if not place_m[::2].any():
+    if (
+        not place_m[::2].any()
+        and osculating_chief(world).eccentricity <= NEAR_CIRCULAR_ECCENTRICITY
+    ):
         words += f"; roe_m = [0, {place_m[1]:g}, 0, 0, 0, 0] stays on the chief's own orbit"
     if keys.box_m:
         raise InputError(

@@ -18,7 +18,7 @@ from ground_sim.results.timing import Timing
 from ground_sim.results.wording import counted
 from ground_sim.scenario.fields import DAY_S
 
-_FIRINGS_FOR_A_RATE = 10
+_FIRINGS_FOR_A_RATE, _MOST_FAULTS = 10, 5
 _ALTITUDES = "{start:.1f} km at the start, {end:.1f} km at the end, and at least {least:.1f} km"
 _LEAST_M_S = 1e-3  # of which a share is given
 
@@ -66,6 +66,9 @@ def facts(result: Result) -> list[tuple[str, str]]:
             ("Replans", f"{result.replans} in {len(result.cycles)} cycles"),
             ("Seed", f"{streams.seed}" + f", case {streams.case}" * bool(streams.case)),
         ]
+        if struck := [one for one in result.incidents if one.spent]:
+            listed = (f"{one.fault.kind} at {one.start_s:.0f} s" for one in struck[:_MOST_FAULTS])
+            rows.append(("Faults", ", ".join(listed) + ", and more" * (len(struck) > _MOST_FAULTS)))
         if result.timing:
             rows.append(("Worst cycle", _worst_cycle(result.timing)))
             rows.append(("Its C, and memory", _bundle_command(mission, result.timing)))
@@ -204,7 +207,8 @@ def _worst_angle(judged: JudgedRule) -> str:
 def _worst_cycle(timing: Timing) -> str:
     count = f"{'' if timing.measured else 'at most '}{timing.worst / 1e6:,.1f} million instructions"
     worst_s, bound_s = timing.seconds(timing.worst), timing.seconds(timing.bound)
-    return f"{count}, {worst_s:.3g} s of {timing.allowed_s:g}; its bound is {bound_s:.3g} s"
+    used = f"{count}, {worst_s:.3g} s of {timing.allowed_s:g}"
+    return f"{used}; the budget ends any cycle by {bound_s:.3g} s"
 
 
 def _bundle_command(mission: Mission, timing: Timing) -> str:

@@ -9,12 +9,15 @@ import polars as pl
 
 from ground_sim.astro.times import parse_epoch, utc_text
 from ground_sim.results.attitude_history import PHASES
+from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result
 from ground_sim.results.formation import FormationResult
 from ground_sim.results.hardware import Usage, usage
+from ground_sim.results.legs import FlownLeg
 from ground_sim.results.plan import PlanResult
 from ground_sim.results.pointing import Attitudes
 from ground_sim.results.run import RunResult
+from ground_sim.truth.trajectory import Trajectory
 
 ROE_COLUMNS = ("da_m", "dlambda_m", "dex_m", "dey_m", "dix_m", "diy_m")
 _ATTITUDE_COLUMNS = ("attitude_w", "attitude_x", "attitude_y", "attitude_z")
@@ -24,7 +27,7 @@ _BURN_COLUMNS = (
 )
 _LEG_COLUMNS = (
     *("start_s", "end_s", "delta_v_m_s", *Usage._fields),
-    *("miss_m", "miss_r_m", "miss_t_m", "miss_n_m", "box_share"),
+    *("miss_m", "miss_r_m", "miss_t_m", "miss_n_m", "box_share", "min_separation_m"),
 )
 
 
@@ -67,11 +70,21 @@ def legs(result: Result) -> pl.DataFrame:
             None if leg.station_keeping else leg.miss_m,
             *(leg.error_rtn_m if leg.error_rtn_m and not leg.station_keeping else [None] * 3),
             leg.box_share if leg.station_keeping else None,
+            _closest_within_m(result, leg),
         )
         for leg in result.legs
     ]
     columns = {"leg": pl.String, **dict.fromkeys(_LEG_COLUMNS, pl.Float64)} | {"firings": pl.Int64}
     return pl.DataFrame(rows, columns, orient="row")
+
+
+def _closest_within_m(result: Result, leg: FlownLeg) -> float | None:
+    if len(result.legs) == 1:
+        return result.min_separation_m
+    path = result.trajectory
+    rows = (path.times_s >= leg.start_s - 1e-6) & (path.times_s <= leg.end_s + 1e-6)
+    part = Trajectory(path.times_s[rows], path.chief[rows], path.deputy[rows])
+    return closest_flown_m(part) if rows.sum() > 1 else None
 
 
 def burns(result: Result) -> pl.DataFrame:

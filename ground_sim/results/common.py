@@ -31,7 +31,6 @@ from ground_sim.results.hardware import Usage, broken_limits, delta_vs_m_s, usag
 from ground_sim.results.legs import FlownLeg
 from ground_sim.results.lower_bound import lower_bound_of, relaxed_rules, with_continuous_steering
 from ground_sim.results.passive_safety import Failure, FailurePaths, has_left
-from ground_sim.results.positions import true_states
 from ground_sim.simulation.record import Burn, Record, RunRecord, Solve
 from ground_sim.truth.trajectory import Trajectory
 
@@ -308,19 +307,19 @@ class Result(ABC):
         return bool(worst and worst.distance_m < self.mission.config.chief_sphere_m)
 
     @property
-    def _closest_failure(self) -> Failure | None:
+    def closest_failure(self) -> Failure | None:
         return self.worst_failure or self.near_miss
 
     @property
     def after_failure_m(self) -> float:
         """The closest approach if thrust stopped for good."""
-        worst = self._closest_failure
+        worst = self.closest_failure
         return worst.distance_m if worst else min(d.min_separation_m for d in self.passive_safety)
 
     @property
     def cross_track_after_failure_m(self) -> float:
         """By radial and normal distance alone, over the same failures as `after_failure_m`."""
-        worst = self._closest_failure
+        worst = self.closest_failure
         drifts = [*self.passive_safety, *self._drifts([worst.stop_s] if worst else [])]
         return min(self.after_failure_m, *(drift.min_cross_track_m for drift in drifts))
 
@@ -356,52 +355,3 @@ class Result(ABC):
             both_s = np.minimum(inside_s, spans_s)[..., 1] - np.maximum(inside_s, spans_s)[..., 0]
             found_s[place] = float(np.maximum(both_s, 0).sum())
         return {place: seconds for place, seconds in found_s.items() if seconds > 0}
-
-    def _figures(self) -> dict[str, Any]:
-        """The keys of both kinds of summary."""
-        drifts, worst = self.passive_safety, self._closest_failure
-        costless = {} if self.has_plan else dict.fromkeys(("delta_v_m_s", "firings"))
-        legs, start = (
-            [leg.summary() | costless for leg in self.legs],
-            true_states(self.record, 0)[1],
-        )
-        ends = "target_rtn_m", "final_rtn_m", "final_rtn_m_s", "terminal_error_rtn_m"
-        return {
-            **self.costs,
-            "delta_v_limit_m_s": self.delta_v_limit_m_s if self.has_plan else None,
-            "propellant_kg_a_year": self.propellant_kg_a_year if self.has_plan else None,
-            "final_mass_kg": self.record.truth.final_mass_kg if self.has_plan else None,
-            "altitude_km": self.altitudes.figures_km,
-            "min_separation_m": self.min_separation_m,
-            "forbidden_thrust_s": math.fsum(self.forbidden_thrust_s.values()),
-            "initial_roe_m": list(self.dynamics.roe_m),
-            "target_roe_m": list(self.target_m),
-            "initial_rtn_m": start[:3].tolist(),
-            "initial_rtn_m_s": start[3:].tolist(),
-            **{key: legs[-1][key] for key in ends},
-            "epoch": self.mission.world.epoch,
-            "period_s": self.mission.period_s,
-            "end_s": self.schedule.end_s,
-            "no_thrust_s": [list(window) for window in self.windows],
-            "pointing": [],
-            "conjunctions": [],
-            "availability": None,
-            "delta_v_without_rules_m_s": None,
-            "legs": legs,
-            "burns": [
-                {
-                    "start_s": burn.start_s,
-                    "end_s": burn.end_s,
-                    "thrust_rtn_mN": [1e3 * part for part in burn.thrust_rtn_n],
-                    "attitude": list(burn.attitude),
-                }
-                for burn in self.burns
-            ],
-            "passive_safety": {
-                "orbits": self.passive_orbits,
-                "min_separation_m": self.after_failure_m,
-                "worst": worst and {"failure_s": worst.stop_s, "time_s": worst.time_s},
-                "min_cross_track_m": self.cross_track_after_failure_m,
-                "failures": [drift._asdict() for drift in drifts],
-            },
-        }

@@ -17,8 +17,8 @@ class NominalRun(RunResult):
 
     @property
     def has_plan(self) -> bool:
-        """One that is refused for its cost is not flown, and so has no figures."""
-        return super().has_plan and self.begun
+        # One that is refused for its cost is not flown, and so has no figures.
+        return super().has_plan and self.begun and self.status != "missed_target"
 
     def judged(self, advised: bool) -> Verdict:
         status, message = super().judged(advised)

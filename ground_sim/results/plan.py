@@ -16,7 +16,8 @@ from ground_sim.mission.relative_states import state_of_roe
 from ground_sim.results import cautions
 from ground_sim.results.advice import Advisor
 from ground_sim.results.closest_approach import SAMPLES_AN_ORBIT, closest_flown_m, closest_m
-from ground_sim.results.common import Result, Track, Verdict, predicted
+from ground_sim.results.common import NO_PLAN, Result, Track, Verdict, predicted
+from ground_sim.results.figures import figures
 from ground_sim.results.formation import FormationResult
 from ground_sim.results.header import header, inputs
 from ground_sim.results.legs import FlownLeg
@@ -54,6 +55,10 @@ class PlanResult(Result):
         return self._open_loop_status
 
     @property
+    def has_plan(self) -> bool:
+        return super().has_plan and self.status != "missed_target"
+
+    @property
     def _open_loop_status(self) -> str:
         if not self.solve.plan.reaches:
             return self.solve.plan.status.value
@@ -80,7 +85,7 @@ class PlanResult(Result):
                 outcome += ": the minimum thrust and the shortest firing allow no finer one"
         if self.closed_loop and self.status != self._open_loop_status:
             failure = self.closed_loop.judged(advised).message
-            outcome = outcome if self.has_plan else "The open loop has a plan"
+            outcome = "The open loop has a plan" if self.status in NO_PLAN else outcome
             return Verdict(
                 self.status, f"{outcome}, but the closed loop fails without errors. {failure}"
             )
@@ -101,7 +106,9 @@ class PlanResult(Result):
         error_m = math.hypot(*self.open_loop_error_m)
         if error_m <= self.mission.config.guidance.tolerance_m:
             return "."
-        needs = ", so it needs the closed loop (unithrust run)" * (self.status == "ok")
+        needs = ", so it needs the closed loop (unithrust run), which arrives" * (
+            self.status == "ok"
+        )
         return (
             f", but only in its linear model: flown as it is, it ends {error_m:.1f} m off "
             f"({in_rtn(self.open_loop_error_rtn_m)} in position){needs}."
@@ -176,7 +183,7 @@ class PlanResult(Result):
         }
         if self.delta_v_lower_bound_m_s is not None:
             summary["delta_v_lower_bound_m_s"] = self.delta_v_lower_bound_m_s
-        return summary | self._figures() | inputs(self.mission, None)
+        return summary | figures(self) | inputs(self.mission, None)
 
     def _times_s(self, samples_an_orbit: int) -> Array:
         end_s = self.schedule.end_s

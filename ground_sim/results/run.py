@@ -25,6 +25,7 @@ from ground_sim.results.closest_approach import closest_flown_m
 from ground_sim.results.common import Result, Track, Verdict
 from ground_sim.results.conjunctions import JudgedConjunction, judged_conjunctions
 from ground_sim.results.decision_times import DecisionTimes, decision_times
+from ground_sim.results.figures import figures
 from ground_sim.results.header import header, inputs
 from ground_sim.results.history import history
 from ground_sim.results.legs import FlownLeg
@@ -183,7 +184,7 @@ class RunResult(Result):
             "missed_target": leg_verdicts.on_the_miss(self.legs),
         }
         sentences = (
-            leg_verdicts.outcome(self.legs, self.delta_v_m_s),
+            leg_verdicts.outcome(self.legs, self.spent_m_s),
             remarks.get(self.status, ""),
             self._on_the_rules() if advised else "",
             more_time(self._trials, self.legs) if has_advice else "",
@@ -362,7 +363,7 @@ class RunResult(Result):
         unruled = {"delta_v_without_rules_m_s": self.delta_v_without_rules_m_s}
         events = zip(self.conjunctions, self.decision_times, strict=True)
         avoided = {"conjunctions": [one.summary() | times.summary() for one, times in events]}
-        return super()._figures() | pointed | unruled | avoided
+        return figures(self) | pointed | unruled | avoided
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
-from flight import EventKind
+from flight import Event, EventKind
 from flight.kernel import Status
 from flight.state import Mode
 from ground_sim.results.wording import place_of
+from ground_sim.scenario.fields import DAY_S
 from ground_sim.simulation.record import RunRecord
 
 REFUSED, OVERSPENT = "Telecommands refused", "Legs that spent several times their plan"
 WRONG_FRAME = "States refused since they look Earth-fixed but are called inertial, or the reverse"
 DETECTED = "Burns of the chief that it detected, unannounced"
+_MISTAKEN = "Jumps in its navigation that it wrongly took for a burn of the chief"
 _UNHEARD = "Neighbours that it had not heard, and without which it would not fire"
 _OF_NEIGHBOURS = {
     EventKind.NEIGHBOUR_SILENT: "silent",
@@ -38,11 +40,19 @@ _COUNTED = {
 }
 
 
+def _is_false(record: RunRecord, detection: Event) -> bool:
+    starts_s = (burn[0] for burn in record.mission.chief_burns)
+    return not any(0 <= detection.time_s - start_s <= DAY_S for start_s in starts_s)
+
+
 def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
     counters, craft = record.app.counters, record.mission.config.spacecraft
     found = {words: counters.get(kind, 0) for kind, words in _COUNTED.items()}
     if counters.get(EventKind.AVOIDING):  # the legs say whether it had to leave its box
         del found[_COUNTED[EventKind.BOX_THREATENED]]
+    detections = (e for e in record.events if e.kind is EventKind.CHIEF_BURN_DETECTED)
+    found[_MISTAKEN] = sum(_is_false(record, event) for event in detections)
+    found[DETECTED] -= found[_MISTAKEN]
     found["Holds that were never resumed"] = int(record.app.mode is Mode.HOLDING)
     if counters.get(EventKind.NAVIGATION_LOST, 0) > counters.get(EventKind.NAVIGATION_REGAINED, 0):
         found["Losses of navigation that lasted to the end"] = 1
@@ -50,7 +60,7 @@ def counts(record: RunRecord, short_of_a_target: bool) -> dict[str, int]:
     silent = sum(event.detail == Status.NO_ANSWER for event in record.events)
     found["Replans that the planner did not answer in time"] = silent
     lost = counters.get(EventKind.OUT_OF_REACH, 0) - counters.get(EventKind.BACK_IN_REACH, 0)
-    found["Warnings, never lifted, that the target is out of reach"] = lost * short_of_a_target
+    found["Targets that the app reported to be out of reach"] = lost * short_of_a_target
     short = sum(b.end_s - b.start_s < craft.min_firing_s - 1e-3 for b in record.burns)
     found["Firings cut to less than deputy.min_firing_s"] = short * bool(craft.min_thrust_n)
     return {words: count for words, count in found.items() if count}
@@ -68,7 +78,10 @@ def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
             where = f" {place_of(names[leg])}" * (len(names) > 1)
             yield f"By {event.time_s:.0f} s it had spent {event.detail}{where}, and {then}."
         elif event.kind is EventKind.CHIEF_BURN_DETECTED:
-            yield f"It detected a burn of the chief that was not announced: {event.detail}."
+            words = "It detected a burn of the chief that was not announced"
+            if _is_false(record, event):
+                words = "It took a jump in its navigation for a burn of the chief, which made none"
+            yield f"{words}: {event.detail}."
         elif event.kind is EventKind.FORMATION_WILL_OPEN:
             yield (
                 f"At {event.time_s:.0f} s it warned that it cannot follow {event.detail}, and that "
@@ -77,9 +90,9 @@ def sentences(record: RunRecord, short_of_a_target: bool) -> Iterator[str]:
     said = {(event.kind, event.detail) for event in record.events}
     for kind, words in (*_OF_NEIGHBOURS.items(), (EventKind.NEIGHBOUR_UNHEARD, "")):
         if others := ", ".join(sorted(name for told, name in said if told is kind)):
-            wider = f"It gave {others} a wider berth, for being {words}."
+            wider = f"It gave a wider berth to each neighbour that was {words}: {others}."
             yield wider if words else f"It would not fire without having heard from {others}."
     spelt_out = *_OF_NEIGHBOURS, EventKind.NEIGHBOUR_UNHEARD, EventKind.FORMATION_WILL_OPEN
     for words, count in counts(record, short_of_a_target).items():
-        if words not in (REFUSED, OVERSPENT, DETECTED, *map(_COUNTED.get, spelt_out)):
+        if words not in (REFUSED, OVERSPENT, DETECTED, _MISTAKEN, *map(_COUNTED.get, spelt_out)):
             yield f"{words}: {count}."

@@ -37,7 +37,7 @@ _ORBIT_KEYS = (
 def with_overrides(given: Mapping[str, Any], overrides: Overrides) -> dict[str, Any]:
     """The value None removes a key."""
     table: dict[str, Any] = plain(given)
-    overrides = [overrides] if isinstance(overrides, str) else overrides
+    overrides = [overrides] if isinstance(overrides, str) else overrides or ()
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse, overrides)
     for key, value in pairs:
         *sections, last = _parts(key)
@@ -119,7 +119,7 @@ def _spelt(key: str) -> str:
 
 
 def _parse(override: str) -> tuple[str, Any]:
-    key, equals, text = override.partition("=")
+    key, equals, text = str(override).partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {override}: write it as section.key=value")
     return key, parsed(text)

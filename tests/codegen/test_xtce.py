@@ -91,6 +91,7 @@ def test_it_decodes_a_flight_of_version_1(xtce, tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_it_decodes_every_packet_of_an_operated_flight(xtce, tmp_path):
     seen, target = [], (0.0, 0.0, 273.0, 0.0, 50.0, 70.0)
 

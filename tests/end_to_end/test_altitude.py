@@ -88,6 +88,7 @@ def test_a_relative_raise_of_40_km_in_eclipses():
 
 
 @pytest.mark.parametrize("half", [0, 1])
+@pytest.mark.slow
 def test_random_changes_cost_little_more_than_the_least_with_drag(half):
     ratios, misses_m = [], []
     for seed in samples([[19], [6]][half], range(half, 60, 2)):

@@ -31,6 +31,7 @@ def test_it_is_passively_safe_on_the_truth():
 
 
 @pytest.mark.parametrize("loss", ["degraded_thruster", "navigation_outage"])
+@pytest.mark.slow
 def test_no_loss_enters_the_sphere_within_the_horizon(loss):
     keys = {"scale": 0} if loss == "degraded_thruster" else {"duration_orbits": 20}
     mission = load_mission("approach", [f"faults=[{fault(loss, [0, 10], **keys)}]"])

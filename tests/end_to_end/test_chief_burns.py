@@ -121,3 +121,16 @@ def test_a_transfer_plans_for_a_burn_on_its_way():
 def test_a_burn_that_makes_no_sense_is_refused(burns, keys, cause):
     with pytest.raises(InputError, match=cause):
         following(burns, 2, **keys)
+
+
+def test_the_verdict_says_when_a_detection_is_false():
+    """This bias leaves the position as it was, just as a burn would."""
+    offset_m = [0, 0, 0, 0, 60, 0]
+    biases = (
+        {"kind": "navigation_bias", "at_orbits": x, "offset_m": offset_m}
+        for x in np.arange(1, 1.5, 0.1)
+    )
+    runs = (simulate(load_scenario("out-of-plane-chosen", {"faults": [bias]})) for bias in biases)
+    run = next(run for run in runs if run.counters.get("chief_burn_detected"))
+    assert "for a burn of the chief, which made none" in run.verdict.message
+    assert "It detected" not in run.verdict.message

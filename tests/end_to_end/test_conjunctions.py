@@ -191,6 +191,7 @@ def test_one_that_cannot_be_cleared_gets_the_best_that_can_be_done(tmp_path):
     assert run.counters["conjunction_threatened"] >= 1
 
 
+@pytest.mark.slow
 def test_the_last_decision_is_the_last_that_clears(tmp_path):
     times = plan(scenario_in(tmp_path, *IN_ITS_SLOT, EVENT.keys(tmp_path))).decision_times[0]
     for row in times.rows[:-1:3]:

@@ -97,6 +97,7 @@ def test_the_later_kinds_of_mission_fly_again_and_replay(name):
     assert len(replayed.cycles) == then.get("deputies", [then])[0]["cycles"]
 
 
+@pytest.mark.slow
 def test_a_stored_sweep_is_resumed_and_keeps_its_rows(tmp_path):
     folder = shutil.copytree(THIRD / "sweep", tmp_path / "sweep")
     then, manifest = (

@@ -167,6 +167,7 @@ def test_threads_do_not_mix_their_plans():
     assert len({plan.burns.tobytes() for plan in plans}) == 2
 
 
+@pytest.mark.slow
 def test_osqp_alone_reaches_the_same_optimum(tmp_path):
     compile_library(
         Shape(32), tmp_path / "alone.so", host_compiler("-O0", "-DUT_QP_NEWTON_ITERATIONS=1")

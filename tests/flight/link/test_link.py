@@ -145,6 +145,7 @@ def test_retries_are_bounded():
         (lambda data: b"else" + data[4:], Status.NO_ANSWER),  # the answer to another request
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_plan_under_a_good_crc_is_not_flown(edit, status):
     with through(lambda packet, _: frame(packet._replace(data=edit(packet.data)))) as (remote, _):
         assert remote.plan(paper_request("rendezvous", "qp")).status is status
@@ -230,6 +231,7 @@ def test_a_wrong_answer_of_guidance_is_not_flown(place, value):
     assert not run.cycles[0].command.firing.on
 
 
+@pytest.mark.slow
 def test_firmware_with_only_the_planners_gives_the_same_burns():
     mission = load_mission("rendezvous")
     with connected("host", mission.shape, guides=False) as target:

@@ -104,6 +104,7 @@ def test_the_user_sets_the_envelope():
 
 @pytest.mark.parametrize("name", ["approach", "fly-by"])
 @pytest.mark.parametrize("share", samples([0.45], np.arange(0.25, 0.9, 0.05).round(2).tolist()))
+@pytest.mark.slow
 def test_a_ground_that_stops_a_plan_and_falls_silent_leaves_the_deputy_safe(name, share):
     """The fly-by is not passively safe: left alone, it would drift into the sphere."""
     mission = load_mission(name, [APPROVAL])

@@ -153,6 +153,7 @@ def test_the_replay_command_flies_that_very_case(alone):
     assert worst["terminal_error_norm_m"] == alone.terminal_error_norm_m["max"]
 
 
+@pytest.mark.slow
 def test_the_dispersion_that_matters_leads_the_drivers():
     sets = *SETS, "dispersions.errors.roe_sigma_m.uniform=[0, 30]"
     campaign = run_campaign(load_scenario("rendezvous", sets), RUNS, workers=1)

@@ -66,6 +66,12 @@ def test_runs_have_the_errors_of_their_seed():
         assert (row["delta_v_m_s"], row["miss_m"]) == (run.delta_v_m_s, run.terminal_error_norm_m)
 
 
+def test_the_seed_is_swept_like_a_key():
+    rows = rows_of("rendezvous", ["seed=1:2:1"], run=True)
+    runs = [simulate(load_scenario("rendezvous"), seed) for seed in (1, 2)]
+    assert [row["miss_m"] for row in rows] == [run.terminal_error_norm_m for run in runs]
+
+
 def test_a_row_that_is_refused_says_why_and_stops_no_other():
     refused, flown = rows_of("minimal", {THRUST: [-1, 5]})
     assert (refused["status"], flown["status"]) == ("bad_input", "ok")
@@ -80,6 +86,7 @@ def test_the_least_value_flies_and_a_little_less_does_not(least, key):
     assert row["delta_v_m_s"] == found.delta_v_m_s and "leaves no margin" in row["message"]
 
 
+@pytest.mark.slow
 def test_the_weakest_thruster_for_a_change_of_plane_is_that_of_theory():
     """Thrust that is always on changes δi by 4 f / n² in an orbit."""
     keys = {"deputy.roe_m": [0, -900, 0, 0, 0, 0], "target.roe_m": [0, -900, 0, 0, 0, 400]}
@@ -88,6 +95,7 @@ def test_the_weakest_thruster_for_a_change_of_plane_is_that_of_theory():
     assert 1 <= row["least"] / (1e3 * 120 * 400 * n * n / (4 * 10)) < 1.05
 
 
+@pytest.mark.slow
 def test_it_says_where_other_switching_times_might_fly():
     """With a duty and eclipses, the app gives up before these burns do."""
     keys = {
@@ -190,6 +198,7 @@ def test_a_formation_is_swept_and_printed(tmp_path):
     assert len([*tmp_path.glob("results/sweep-*/report.html")]) == 1
 
 
+@pytest.mark.slow
 def test_an_infeasible_plan_has_no_delta_v_anywhere(tmp_path):
     weak = load_scenario("minimal", {THRUST: 0.1})
     pair = load_scenario(
@@ -203,5 +212,10 @@ def test_an_infeasible_plan_has_no_delta_v_anywhere(tmp_path):
         assert summary["delta_v_m_s"] is summary["propellant_kg"] is None
         assert result.table("legs")["delta_v_m_s"][0] is None
         assert "nan" not in result._repr_html_().split("base64")[0]
+    later = plan(
+        load_scenario("minimal", {"legs": [{"roe_m": [0, 9e3, 0, 0, 0, 0], "duration_s": 900}]})
+    )
+    assert (later.status, later.summary()["delta_v_m_s"]) == ("missed_target", None)
+    assert "nan" not in repr(later) and save(later, tmp_path / "later")
     assert plan(weak).table("burns")["delta_v_m_s"].is_null().all()
     assert run_campaign(weak, 1, workers=1).delta_v_m_s["p50"] is None

@@ -33,5 +33,6 @@ def test_a_likely_oversight_gives_a_warning(sets, words):
     assert words in warning
 
 
+@pytest.mark.slow
 def test_no_example_gives_a_warning():
     assert not [name for name in example_names() if load_any_mission(name).warnings]

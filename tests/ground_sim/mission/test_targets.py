@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flight.orbit import deputy_from_roe
+from flight.orbit import chief_and_roe, deputy_from_roe
 from ground_sim import InputError, load_scenario, plan, run_campaign, save, simulate
 from ground_sim.mission.mission import Mission
 from ground_sim.mission.world import satellites
+from ground_sim.truth.satellite import steps
 from tests.helpers import samples
 from tests.integrator import coasted
 
@@ -262,3 +263,16 @@ def test_only_an_orbit_gets_advice_to_free_an_element():
     )
     assert position.mission.end_s == 48 * 3600
     assert "free = " in orbit.verdict.message and "free = " not in position.verdict.message
+
+
+def test_a_hold_point_in_geo_is_told_that_sunlight_moves_it():
+    chief = CHIEFS["geostationary"] | {"mass_kg": 3000, "area_m2": 10}
+    full = {"epoch": "2026-06-18", "truth": {"model": "full", "gravity_degree": 2}}
+    run = simulate(scenario(chief=chief, schedule={"duration_days": 1}, **full))
+    pair, path = satellites(run.mission.world), run.trajectory
+    for satellite, states in zip(pair, (path.chief, path.deputy), strict=True):
+        satellite.time_s, satellite.state = 86400.0, states[-1]
+    later = (satellite.path(steps(86400, 2 * 86400))[-1] for satellite in pair)
+    moved_m = np.linalg.norm(np.subtract(chief_and_roe(*later, True)[1], run.final_roe_m))
+    told = re.search(r"drift by (\d+) m in a day, with the unequal", run.verdict.message)
+    assert float(told[1]) == pytest.approx(moved_m, rel=0.1)

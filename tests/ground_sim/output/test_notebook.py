@@ -71,6 +71,7 @@ def test_a_bad_dictionary_is_refused_by_its_cause(source, cause):
         load_scenario(source)
 
 
+@pytest.mark.slow
 def test_no_repr_is_long(results):
     run, long = results["run"], load_scenario(MINIMAL, {"schedule.burn_orbits": 0.02})
     app = ground_sim.flight_app(long)
@@ -87,6 +88,7 @@ def test_no_repr_is_long(results):
     assert run.verdict.message[:80] in repr(run)
 
 
+@pytest.mark.slow
 def test_each_result_shows_its_verdict_a_picture_and_a_table(results):
     for result in results.values():
         cell = result._repr_html_()
@@ -107,6 +109,7 @@ def test_tables_have_units_and_are_the_saved_files(results, tmp_path):
         assert pl.read_csv(tmp_path / f"{name}.csv").shape == table.shape
     for name in "burns", "legs":
         assert run.table(name)["delta_v_m_s"].sum() == pytest.approx(run.delta_v_m_s)
+    assert run.table("legs")["min_separation_m"].min() == pytest.approx(run.min_separation_m)
     assert len(results["plan"].table("cycles"))
     assert results["formation"].table("legs")["deputy"].to_list() == ["A", "B"]
     with pytest.raises(InputError, match="use one of trajectory, burns"):

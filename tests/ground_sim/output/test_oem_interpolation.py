@@ -102,6 +102,7 @@ READERS = {
 
 
 @pytest.mark.parametrize("batch", range(2))
+@pytest.mark.slow
 def test_between_the_rows_they_are_the_truth(batch):
     worst_m, burns = dict.fromkeys(READERS, 0.0), 0
     for seed in range(15 * batch, 15 * batch + 15):

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from ground_sim import load_scenario, plan, run_campaign, save
+from ground_sim import load_scenario, plan, run_campaign, save, simulate, sweep
 from tests.helpers import cli, flown
 
 QUIET = [
@@ -26,8 +26,8 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
-def opened(browser, folder):
-    page, faults = browser.new_page(offline=True), []
+def opened(browser, folder, width=1200):
+    page, faults = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
     page.on("pageerror", lambda error: faults.append(error))
     page.on(
         "request",
@@ -40,6 +40,7 @@ def opened(browser, folder):
         )
     assert not faults
     assert page.locator("#verdict").bounding_box()["y"] < 200
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
     return page
 
 
@@ -50,6 +51,10 @@ def test_a_runs_report_has_the_verdict_and_every_plot(browser, tmp_path):
     assert page.evaluate("window.hacked") is None
     assert f"{run.terminal_error_norm_m:.2f} m" in page.inner_text("#verdict")
     assert page.locator(".chart").count() == 12
+    assert page.locator("h2").all_inner_texts()[:3] == ["Relative orbit", "Budgets", "Key figures"]
+    assert {"Keep-out sphere", "Burns", "Target"} < {
+        *page.locator(".legend").first.locator(".legendtext").all_text_contents()
+    }
     for shown in (
         "Keep-out sphere",
         "First plan",
@@ -60,6 +65,7 @@ def test_a_runs_report_has_the_verdict_and_every_plot(browser, tmp_path):
         assert shown in page.locator("body").inner_text()
 
 
+@pytest.mark.slow
 def test_an_infeasible_plans_report_says_so(browser, tmp_path):
     result = plan(load_scenario("windows-1", ["deputy.max_thrust_mN=1"]))
     assert opened(browser, save(result, tmp_path)).inner_text("#verdict").startswith("INFEASIBLE")
@@ -83,3 +89,19 @@ def test_a_campaigns_report_and_a_studys(browser, tmp_path):
         tmp_path / "study",
     )
     assert opened(browser, tmp_path / "study").locator(".chart").count() == 3
+
+
+@pytest.mark.slow
+def test_a_sweep_a_raise_and_a_formation_fit_a_narrow_page(browser, tmp_path):
+    over = {"name": [HOSTILE, "plain"], "deputy.max_thrust_mN": [0.1, 4, 5]}
+    sweep("minimal", over, workers=1, out=tmp_path / "sweep")
+    page = opened(browser, tmp_path / "sweep", 380)
+    assert page.evaluate("window.hacked") is None and "infeasible" in page.inner_text("table")
+    climb = {"chief.virtual": True, "deputy.roe_m": [0] * 6, "target": {"altitude_km": 542}}
+    pair = {"deputies": [{}, {"target": {"roe_m": [0, -5000, 0, 0, 0, 0]}}]}
+    for keys, title in (climb, "Altitude and propellant"), (pair, "Relative orbits"):
+        page = opened(
+            browser, save(simulate(load_scenario("minimal", keys)), tmp_path / title), 380
+        )
+        assert page.locator("h2").all_inner_texts()[:2] == [title, "Budgets"]
+        assert page.locator(".chart").first.locator(".nsewdrag").first.bounding_box()["width"] > 250

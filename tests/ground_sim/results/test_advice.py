@@ -22,6 +22,7 @@ def test_the_advice_for_an_infeasible_manoeuvre_works_and_is_near_the_least(name
         )
 
 
+@pytest.mark.slow
 def test_the_advice_for_a_blocked_path_works():
     result = plan(load_scenario("fly-by", ["deputy.max_thrust_mN=1.2"]))
     assert (result.status, result.burns) == ("no_clear_path", ())

@@ -59,6 +59,7 @@ def test_a_shape_gives_the_hosts_bits_or_is_refused_when_built(shape, name):
                 assert target.planner.cost.stack_bytes < stack_bytes - 256
 
 
+@pytest.mark.slow
 def test_what_cannot_fit_is_refused_without_a_build(tmp_path):
     board = need_board("cortex-m7").model_copy(update={"compiler": "none"})
     with pytest.raises(InputError, match=r"does not fit cortex-m7: .* bytes of"):

@@ -115,6 +115,7 @@ def test_hardware_on_a_serial_port():
             firmware.kill()
 
 
+@pytest.mark.slow
 def test_hardware_behind_a_command_reports_its_own_timer():
     image = firmware_for(load_board("host"), Shape(32))
     target = f"command:sh -c 'echo Welcome; exec {image}'"

@@ -146,6 +146,7 @@ def test_a_passing_harm_changes_no_burn(serve, harm, restarts):
         ("alter", 0, "not that of the app here"),
     ],
 )
+@pytest.mark.slow
 def test_a_lasting_harm_is_told_and_what_was_flown_is_kept(
     serve, tmp_path, monkeypatch, caplog, harm, after, cause
 ):
@@ -169,6 +170,7 @@ def test_an_app_that_has_lost_its_steps_since_a_cycle_is_sent_them_again(serve):
     assert len(there.record.served.restarts) >= 3
 
 
+@pytest.mark.slow
 def test_what_cannot_fly_is_refused_with_the_cause(serve):
     refusals = {
         ("rendezvous", f"command:{shlex.join(serve)}"): "deploy this scenario",
@@ -184,6 +186,7 @@ def test_what_cannot_fly_is_refused_with_the_cause(serve):
     assert "not both" in cli("run", "minimal", "--app", "host", "--target", "host", status=2).stderr
 
 
+@pytest.mark.slow
 def test_hardware_that_is_late_fails(serve):
     slow_disk = """if True:
         import itertools, os, runpy, time
