@@ -18,7 +18,8 @@ from ground_sim.results.formation import FormationResult, result_of
 from ground_sim.results.lower_bound import can_be_steered
 from ground_sim.results.plan import plan_of
 from ground_sim.scenario.formation import scenario_of
-from ground_sim.simulation.closed_loop import Placement, fly_together, with_conjunctions
+from ground_sim.simulation.closed_loop import with_conjunctions
+from ground_sim.simulation.placement import fly_on
 
 BAD_INPUT = "bad_input"
 LEAST = "least"
@@ -66,10 +67,7 @@ class RowTask:
             mission = with_conjunctions(self._mission(values))
             if self.seed is None:
                 return _figures(plan_of(mission))
-            placements = [Placement(member.kernel) for member in mission.members]
-            records = fly_together(
-                mission.members, Streams(values.get(SEED, self.seed)), placements
-            )
+            records = fly_on(mission.members, Streams(values.get(SEED, self.seed)))
             return _figures(result_of(mission, records))
         except InputError as error:
             return {"status": BAD_INPUT, "message": str(error)}
