@@ -26,10 +26,12 @@ class Opening(NamedTuple):
 
     def exceeds(self, leg: Leg) -> bool:
         """A transfer has until its end to make up for it."""
-        if not leg.box_m:
-            return self.end_s > leg.end_s
+        return bool(self.elements_outside(leg)) if leg.box_m else self.end_s > leg.end_s
+
+    def elements_outside(self, leg: Leg) -> list[int]:
+        """Those that leave the leg's box."""
         judged_m = less(self.roe_m, (0.0,) * 6, leg.free)
-        return any(x_m > half_m for x_m, half_m in zip(judged_m, leg.box_m, strict=True))
+        return [k for k, half_m in enumerate(leg.box_m or ()) if judged_m[k] > half_m]
 
 
 def opening(

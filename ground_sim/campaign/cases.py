@@ -17,6 +17,7 @@ from ground_sim.mission.mission import Mission
 from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import NEAR_MISS_M
 from ground_sim.results.formation import FormationResult, result_of
+from ground_sim.results.legs import greatest_box_share, greatest_miss_m
 from ground_sim.results.run import RunResult
 from ground_sim.simulation.closed_loop import Placement, fly_together
 from ground_sim.simulation.record import Cycle
@@ -102,14 +103,11 @@ def _row_of(run: RunResult, end_s: float, case: int) -> Row:
         **(run.costs if run.begun else dict.fromkeys(run.costs)),
         "terminal_error_m": list(run.terminal_error_m),
         "terminal_error_norm_m": run.terminal_error_norm_m,
-        "arrival_error_m": max(
-            (leg.miss_m for leg in run.legs if not (leg.station_keeping or leg.replaced)),
-            default=None,
-        ),
+        "arrival_error_m": greatest_miss_m(run.legs),
         "min_separation_m": run.min_separation_m,
         "after_failure_m": run.worst_failure.distance_m if run.worst_failure else None,
         "replans": run.replans,
-        "box_share": max((leg.box_share for leg in run.legs if leg.station_keeping), default=None),
+        "box_share": greatest_box_share(run.legs),
         "least_slack_deg": run.attitudes and run.attitudes.least_slack_deg,
         "availability": run.attitudes and run.attitudes.availability,
         "remarks": run.remarks + [_NEAR_MISS] * bool(case < _SEARCHED and run.near_miss),

@@ -15,6 +15,7 @@ from ground_sim.mission.formation import AnyMission, mission_of
 from ground_sim.mission.random_streams import Streams
 from ground_sim.results.common import Result
 from ground_sim.results.formation import FormationResult, result_of
+from ground_sim.results.legs import greatest_box_share, greatest_miss_m
 from ground_sim.results.lower_bound import can_be_steered
 from ground_sim.results.plan import plan_of
 from ground_sim.scenario.formation import scenario_of
@@ -80,10 +81,8 @@ def _figures(result: Result | FormationResult) -> Row:
     alone = len(each) == 1 and each[0].mission.world.chief.virtual
     row = {
         **result.judged(advised=False)._asdict(),
-        "miss_m": max(
-            (leg.miss_m for leg in legs if not (leg.station_keeping or leg.replaced)), default=None
-        ),
-        "box_share": max((leg.box_share for leg in legs if leg.station_keeping), default=None),
+        "miss_m": greatest_miss_m(legs),
+        "box_share": greatest_box_share(legs),
         "min_separation_m": None if alone else result.min_separation_m,
         "after_failure_m": None if alone else result.after_failure_m,
         "end_s": result.mission.end_s,

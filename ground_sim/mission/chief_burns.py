@@ -8,7 +8,7 @@ from codegen import kernel_for
 from flight import Config, InputError, KnownBurn
 from flight.formation.following import opening
 from flight.kernel import Request, Shape
-from flight.vectors import as_vector, less
+from flight.vectors import as_vector
 from ground_sim.scenario.fields import SYMBOLS
 from ground_sim.scenario.schema import Scenario
 
@@ -57,13 +57,8 @@ def on_following(world: Scenario, config: Config, request: Request) -> Iterator[
             found = opening(config, kernel, request, burn, known_s + config.schedule.coast_s)
             if found.exceeds(leg):
                 outcome = "with no time left to make up for it"
-                if leg.box_m:
-                    sizes_m = zip(
-                        SYMBOLS, less(found.roe_m, (0.0,) * 6, leg.free), leg.box_m, strict=True
-                    )
-                    outcome = (
-                        f"and leave its box in {', '.join(s for s, x, half in sizes_m if x > half)}"
-                    )
+                if outside := found.elements_outside(leg):
+                    outcome = f"and leave its box in {', '.join(SYMBOLS[k] for k in outside)}"
                 yield (
                     f"the deputy cannot follow {key} in time{', unannounced' * (told_s is None)}: "
                     f"it needs until {found.end_s:.0f} s, so it will stray by at least "

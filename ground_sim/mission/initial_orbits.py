@@ -36,7 +36,7 @@ from ground_sim.orbit_files.sgp4_fit import coasted_by_sgp4
 from ground_sim.orbit_files.velocity_check import check_velocities
 from ground_sim.scenario.satellites import ChiefBurn
 from ground_sim.scenario.schema import ELEMENT_KEYS, Scenario
-from ground_sim.scenario.validate import shown
+from ground_sim.scenario.validate import shown, shown_m
 from ground_sim.truth.forces import Body
 from ground_sim.truth.satellite import STANDARD_GRAVITY_M_S2, FullModel, Satellite, steps
 
@@ -99,7 +99,7 @@ class _Resolver:
             roe_m = list(roe_from_elements(first, second, equatorial))
             if math.hypot(*roe_m) < 1e-3 and not scenario.chief.virtual:
                 raise InputError(f"{self._origin('deputy')}: this is the chief; pick another")
-            elements = shown([round(x, 1) for x in roe_m])
+            elements = shown_m(roe_m)
             setting = f"{self._origin('deputy')} gives the relative elements = {elements}"
             model_limits.check_roe(setting, roe_m, osculating, equatorial)
         if burns := self._burns_of_files(mean_from_osculating(osculating).period_s):

@@ -15,7 +15,7 @@ from ground_sim.mission.app_config import keep_out_margin
 from ground_sim.mission.legs import targets_m
 from ground_sim.mission.targets import setting_of
 from ground_sim.scenario.schema import Scenario
-from ground_sim.scenario.validate import shown
+from ground_sim.scenario.validate import shown_m
 
 _SAMPLES_AN_ORBIT = 2000
 
@@ -80,7 +80,7 @@ def _aims(config: Config, start: Request) -> Iterator[tuple[Leg, Vector]]:
 
 
 def _setting(key: str, roe_m: Vector) -> str:
-    return f"{key} = {shown([round(x, 1) for x in roe_m])}"
+    return f"{key} = {shown_m(roe_m)}"
 
 
 def _clear_by_m(

@@ -19,7 +19,7 @@ from ground_sim.scenario.faults import Fault
 from ground_sim.scenario.legs import Leg
 from ground_sim.scenario.relative_orbits import RelativeOrbit
 from ground_sim.scenario.schema import Scenario
-from ground_sim.scenario.validate import shown
+from ground_sim.scenario.validate import shown, shown_m
 from ground_sim.truth.forces import Body
 from ground_sim.truth.satellite import FullModel, Satellite, steps
 
@@ -33,7 +33,7 @@ class _When(NamedTuple):
 
 def setting_of(place: str, keys: RelativeOrbit) -> str:
     """For a message: the key as it was given, with its elements."""
-    elements = f"roe_m = {shown([round(x, 1) + 0.0 for x in keys.roe_m or ()])}"
+    elements = f"roe_m = {shown_m(keys.roe_m or ())}"
     if keys.given_key in (None, "roe_m"):
         return f"{place}.{elements}"
     return f"{place}.{keys.given_key} (which gives {elements})"

@@ -20,9 +20,7 @@ def outcome(legs: Sequence[FlownLeg], delta_v_m_s: float) -> str:
 def on_the_tolerance(legs: Sequence[FlownLeg]) -> str:
     if len(legs) == 1 and (tolerance_m := legs[0].leg.tolerance_m):
         return f"The tolerance is {tolerance_m:g} m."
-    unjudged = [
-        leg for leg in legs if not (leg.station_keeping or leg.replaced or leg.leg.tolerance_m)
-    ]
+    unjudged = [leg for leg in legs if leg.must_arrive and not leg.leg.tolerance_m]
     return "No tolerance is set." * any(leg.judged_miss_m > leg.aimed_m for leg in unjudged)
 
 

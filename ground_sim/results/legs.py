@@ -97,6 +97,15 @@ class FlownLeg:
         return less(self.final_m, self.target_m, self.leg.free)
 
     @property
+    def aim_m(self) -> Vector:
+        """The target, with each free element as it ended."""
+        return less(self.final_m, self.error_m)
+
+    @property
+    def must_arrive(self) -> bool:
+        return not (self.station_keeping or self.replaced)
+
+    @property
     def miss_m(self) -> float:
         return math.hypot(*self.error_m)
 
@@ -132,7 +141,7 @@ class FlownLeg:
     @property
     def missed(self) -> bool:
         arrived = self.judged_miss_m <= self.allowed_miss_m and not self.changed_eccentricity
-        return not (self.station_keeping or self.replaced or arrived)
+        return self.must_arrive and not arrived
 
     @property
     def left_box(self) -> bool:
@@ -213,3 +222,11 @@ class FlownLeg:
                 "avoiding_s": [list(span) for span in stats.avoiding_s],
             }
         return figures
+
+
+def greatest_miss_m(legs: Sequence[FlownLeg]) -> float | None:
+    return max((leg.miss_m for leg in legs if leg.must_arrive), default=None)
+
+
+def greatest_box_share(legs: Sequence[FlownLeg]) -> float | None:
+    return max((leg.box_share for leg in legs if leg.station_keeping), default=None)

@@ -38,8 +38,7 @@ def with_positions(record: Record, legs: Iterable[FlownLeg], flown: bool) -> Ite
             yield leg
             continue
         chief, final = true_states(record, leg.end_s)
-        aim_m = as_vector(np.subtract(leg.final_m, leg.error_m))  # a free element has no error
-        target_m: Vector = as_vector(state_of_roe(chief, aim_m, equatorial)[:3])
+        target_m: Vector = as_vector(state_of_roe(chief, leg.aim_m, equatorial)[:3])
         given = next((pair for pair in asked if pair[0] == leg.target_m), None)
         if given:
             asked.remove(given)  # a later leg takes over the orbit, and not the position

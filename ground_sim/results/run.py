@@ -216,8 +216,7 @@ class RunResult(Result):
 
     @property
     def _short_of_a_target(self) -> bool:
-        transfers = (leg for leg in self.legs if not (leg.station_keeping or leg.replaced))
-        return any(leg.miss_m > leg.aimed_m for leg in transfers)
+        return any(leg.must_arrive and leg.miss_m > leg.aimed_m for leg in self.legs)
 
     def _on_the_target(self) -> str:
         failures, solves = self.record.target_failures, sum(len(c.calls) for c in self.cycles)

@@ -1,6 +1,7 @@
 """Checks a table against the schema, and words the first fault as key, value and fix."""
 
 import json
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -52,6 +53,11 @@ def checked(model: type[_Model], table: dict[str, Any], place: str = "") -> _Mod
 def shown(value: Any) -> str:
     text = f"{value:.10g}" if isinstance(value, float) else json.dumps(value, default=str)
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def shown_m(lengths_m: Iterable[float]) -> str:
+    """To a tenth of a metre."""
+    return shown([round(x, 1) + 0.0 for x in lengths_m])
 
 
 def _describe(model: type[BaseModel], fault: ErrorDetails) -> str:

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from flight.config.settings import LINEAR_M
-from flight.vectors import Array, as_vector
+from flight.vectors import Array
 from ground_sim.output.reports.chart import BLUE, COLOURS, GREEN, GREY, ORANGE, Chart, text
 from ground_sim.output.reports.motion_charts import relative_track
 from ground_sim.output.reports.page import Section
@@ -57,8 +57,7 @@ class _Deputy:
 
     def _orbit_m(self, leg: FlownLeg) -> Array:
         """One orbit of coasting from the leg's target."""
-        mission, start = self.result.mission, self.result.dynamics
-        roe_m = as_vector(np.subtract(leg.final_m, leg.error_m))
+        mission, start, roe_m = self.result.mission, self.result.dynamics, leg.aim_m
         coasting = start.changed(chief=start.chief.at(leg.end_s), roe_m=roe_m, target_m=roe_m)
         coasting = coasting.changed(end_s=leg.end_s, far=abs(roe_m[1]) > LINEAR_M, drag_m_s2=0.0)
         spans_s = np.linspace(0, mission.period_s, 73 + int(1000 * mission.mean_chief.eccentricity))
