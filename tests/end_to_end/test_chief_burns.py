@@ -39,17 +39,33 @@ def test_the_truth_flies_the_burn_as_an_integrator_does():
     assert np.abs(positions_m(states[0], [], times_s) - states[:, :3]).max() > 500
 
 
+def surprised(seed, *range_m_s):
+    """A run with an unannounced burn in any direction, and the delay of each detection."""
+    rng = np.random.default_rng([2603, seed])
+    delta_v_m_s = rng.standard_normal(3)
+    delta_v_m_s *= 10 ** rng.uniform(*np.log10(range_m_s)) / np.linalg.norm(delta_v_m_s)
+    unknown = burn(rng.uniform(0.1, 0.6), delta_v_m_s.tolist(), rng.uniform(5, 120), notice_s=0)
+    run = simulate(following([unknown], 1), seed)
+    found = [event for event in run.events if event.kind == "chief_burn_detected"]
+    return run, [event.time_s - 86400 * unknown["at_days"] for event in found]
+
+
 def test_every_unannounced_burn_is_detected_as_what_it_is():
-    """Of 1 to 10 cm/s, in any direction."""
+    all_delays_s, left = [], 0
     for seed in range(samples(3, 100)):
-        rng = np.random.default_rng([2603, seed])
-        delta_v_m_s = rng.standard_normal(3)
-        delta_v_m_s *= 10 ** rng.uniform(-2, -1) / np.linalg.norm(delta_v_m_s)
-        unknown = burn(rng.uniform(0.1, 0.6), delta_v_m_s.tolist(), rng.uniform(5, 120), notice_s=0)
-        run = simulate(following([unknown], 1), seed)
-        found = [event for event in run.events if event.kind == "chief_burn_detected"]
-        assert len(found) == 1 and found[0].time_s > 86400 * unknown["at_days"], seed
+        run, delays_s = surprised(seed, 0.01, 0.1)
+        assert len(delays_s) == 1 and delays_s[0] > 0, seed
         assert not [kind for kind in NAVIGATION_FAULTS if run.counters.get(kind)], seed
+        all_delays_s, left = all_delays_s + delays_s, left + run.legs[0].left_box
+    print(f"Delays of {np.percentile(all_delays_s, [50, 100]).round()} s; {left} leave the box")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("range_m_s", [(0.005, 0.01), (0.002, 0.005)], ids=str)
+def test_a_small_unannounced_burn_keeps_the_box_whether_it_is_detected_or_not(range_m_s):
+    flights = [surprised(seed, *range_m_s) for seed in range(samples(2, 100))]
+    print(f"{sum(bool(delays_s) for _, delays_s in flights)} of {len(flights)} are detected")
+    assert {run.status for run, _ in flights} == {"ok"}
 
 
 def test_a_quiet_chief_raises_no_alarm():

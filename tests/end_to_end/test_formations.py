@@ -48,27 +48,40 @@ def test_a_formation_of_one_flies_as_a_single_deputy():
 
 @pytest.mark.slow
 def test_random_formations_arrive_and_no_pair_enters_its_sphere():
-    statuses = Counter()
+    statuses, radii = Counter(), []
     for seed in range(samples(2, 200)):
         table = random_formation(seed)
         statuses[(result := flown(table, seed)).status] += 1
-        assert closest_by_scipy_m(result) > table["guidance"]["keep_out_radius_m"], seed
-    print(statuses)
+        radii.append(closest_by_scipy_m(result) / table["guidance"]["keep_out_radius_m"])
+        assert radii[-1] > 1, seed
+    print(statuses, f"at least {min(radii):.3f} radii apart")
     assert statuses["ok"] >= 0.98 * statuses.total()
 
 
 @pytest.mark.slow
 def test_no_loss_of_one_deputys_thrust_brings_a_pair_together():
-    statuses = Counter()
+    statuses, radii = Counter(), []
     for seed in range(samples(2, 200)):
         table = with_a_loss_of_thrust(seed)
         result = flown(table, seed)
         (loss,), guidance = table["faults"], table["guidance"]
         until_s = (loss["at_orbits"] + guidance["passive_safety_orbits"]) * result.mission.period_s
         closest_m = closest_by_scipy_m(result, loss["deputy"], until_s)
-        assert closest_m > guidance["keep_out_radius_m"], seed
+        radii.append(closest_m / guidance["keep_out_radius_m"])
+        assert radii[-1] > 1, seed
         statuses[result.status] += 1
+    print(statuses, f"at least {min(radii):.3f} radii apart")
+
+
+@pytest.mark.slow
+def test_passively_safe_formations_seldom_have_an_unsafe_coast():
+    statuses = Counter(
+        flown(with_a_loss_of_thrust(seed) | {"faults": []}, seed).status
+        for seed in range(samples(1, 100))
+    )
     print(statuses)
+    assert statuses.keys() <= {"ok", "not_passively_safe"}
+    assert statuses["ok"] >= 0.95 * statuses.total()
 
 
 @pytest.mark.slow
@@ -81,8 +94,9 @@ def test_to_give_way_is_no_overspending():
 @pytest.mark.slow
 def test_a_crowd_reconfigures():
     result = flown(table := random_formation(0, samples(10, 20)))
-    assert result.status == "ok"
-    assert closest_by_scipy_m(result) > table["guidance"]["keep_out_radius_m"]
+    radii = closest_by_scipy_m(result) / table["guidance"]["keep_out_radius_m"]
+    print(f"{len(result.runs)} deputies, at least {radii:.3f} radii apart")
+    assert result.status == "ok" and radii > 1
 
 
 @pytest.mark.slow

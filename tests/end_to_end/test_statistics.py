@@ -7,6 +7,7 @@ is too rough to hold to a close limit, so there each limit on the error has a qu
 import numpy as np
 import pytest
 
+from ground_sim import load_scenario, plan
 from tests.helpers import FUEL, flown, many, samples
 
 SLACK = samples(1.25, 1.0)
@@ -30,6 +31,22 @@ def test_the_papers_benchmark():
     assert np.median([run.replans for run in runs]) < 27 / 2
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["rendezvous", "windows-1", "windows-2", "out-of-plane"])
+def test_the_papers_cases_fly_for_their_plans_and_fuel_does_better(name):
+    results = []
+    for sets in (), (FUEL,):
+        planned_m_s = plan(load_scenario(name, sets)).delta_v_m_s
+        runs = many(name, samples(5, 100), *sets)
+        replans = np.median([(run.replans, len(run.cycles)) for run in runs], axis=0)
+        print(f"{sets}: a plan of {planned_m_s:.4f} m/s; replans and cycles {replans}")
+        delta_v_m_s, errors_m = figures(runs)
+        assert delta_v_m_s == pytest.approx(planned_m_s, rel=0.02)
+        results.append([delta_v_m_s, np.median(errors_m)])
+    by_qp, by_fuel = results
+    assert np.less(by_fuel, by_qp).all()
+
+
 def test_the_fuel_planner_beats_the_paper_and_the_mpc():
     delta_v_m_s, errors_m = figures(many("out-of-plane-fuel", samples(20, 200)))
     assert delta_v_m_s <= 0.49
@@ -39,6 +56,58 @@ def test_the_fuel_planner_beats_the_paper_and_the_mpc():
 @pytest.mark.parametrize(("name", "limit_m"), [("out-of-plane-fuel", 1.5), ("rendezvous", 2.5)])
 def test_thrust_errors_are_absorbed(name, limit_m):
     assert np.median(figures(many(name, samples(10, 200), FUEL, *THRUST_ERRORS))[1]) <= limit_m
+
+
+def with_reserves(thrust, orbits):
+    return FUEL, f"guidance.thrust_reserve={thrust}", f"guidance.correction_orbits={orbits}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["out-of-plane-fuel", "rendezvous"])
+def test_the_default_reserve_costs_little_and_larger_ones_buy_accuracy(name):
+    none, default, _, in_time = (
+        figures(many(name, samples(10, 200), *with_reserves(*reserves), *THRUST_ERRORS))
+        for reserves in [(0, 0), (0.03, 0), (0.3, 0.3), (0.03, 1.3)]
+    )
+    assert default[0] <= 1.01 * none[0] < in_time[0]
+    assert np.median(in_time[1]) < np.median(default[1])
+
+
+@pytest.mark.slow
+def test_time_in_reserve_makes_up_for_a_missed_braking_burn_and_thrust_does_not():
+    errors_m = []
+    for reserves in (0.03, 0), (0.3, 0.3), (0.03, 1.3):
+        for at_orbits in samples([3.9], [3.9, 4.2, 4.5, 4.8]):
+            print(f"reserves of {reserves}, and a miss at {at_orbits} orbits:", end=" ")
+            fault = f'faults=[{{kind="missed_burn", at_orbits={at_orbits}}}]'
+            runs = many("rendezvous", samples(3, 50), *with_reserves(*reserves), fault)
+            errors_m += [np.median(figures(runs)[1])]
+    default_m, by_thrust_m, by_time_m = np.reshape(errors_m, (3, -1))[:, 0]
+    assert by_time_m < 3 and min(default_m, by_thrust_m) > 100
+
+
+EDGES = {
+    "none": [],
+    "eccentric": ["chief.ex=0.0085"],
+    "equatorial": ["chief.i_deg=1.01"],
+    "both": ["chief.ex=0.0085", "chief.i_deg=1.01"],
+    "low": ["chief.a_km=6560"],
+    "high": ["chief.a_km=42164"],
+    "far along the track": ["deputy.roe_m.1=5e5", "target.roe_m.1=5e5"],
+    "wide": [
+        "deputy.roe_m=[0, 0, 19000, 0, 10, 19000]",
+        "target.roe_m=[0, 0, 19000, 0, 400, 19050]",
+    ],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("edge", EDGES)
+def test_the_near_circular_model_arrives_at_its_edges(edge):
+    planned = plan(load_scenario("out-of-plane-fuel", EDGES[edge]))
+    assert not planned.mission.request.any_orbit
+    print(f"open loop: {np.linalg.norm(planned.open_loop_error_m):.1f} m")
+    assert np.median(figures(many("out-of-plane-fuel", samples(3, 20), *EDGES[edge]))[1]) <= 5
 
 
 @pytest.mark.parametrize("name", ["missed-burn", "navigation-faults", "reboot"])
@@ -103,5 +172,6 @@ def test_a_large_minimum_impulse_bit_flies_for_about_its_plan(schedule):
     sets = [f"schedule={schedule}", "schedule.duration_orbits=30", "deputy.min_firing_s=200"]
     runs = many("real-hardware", samples(3, 100), *sets, FUEL)
     planned_m_s = runs[0].mission.planned().plan.delta_v_m_s
-    assert figures(runs)[0] <= 1.06 * planned_m_s
-    assert max(run.delta_v_m_s for run in runs) <= 1.2 * planned_m_s
+    ratios = np.percentile([run.delta_v_m_s / planned_m_s for run in runs], [50, 100])
+    print(f"{figures(runs)[0]:.4f} m/s, and {ratios.round(3)} times the plan")
+    assert (ratios <= [1.06, 1.2]).all()
