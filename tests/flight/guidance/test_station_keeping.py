@@ -52,6 +52,14 @@ def test_an_absolute_orbit_is_kept_for_about_its_drag():
     assert 0.8 <= ratios.min() <= ratios.max() <= 1.15
 
 
+@pytest.mark.parametrize(("share", "fires"), [(0.85, False), (0.995, True)])
+def test_a_leg_too_short_for_a_cycle_spends_only_to_stay_inside(share, fires):
+    leg = {"box_m": BOX_M.tolist(), "roe_m": [0, 0, 0, 300, 0, 400], "duration_orbits": 0.1}
+    start_m = [0, 0, share * BOX_M[2], 300, 0, 400]
+    run = run_of(helix(1, errors={}, dispersions={}, deputy__roe_m=start_m, legs=[leg]))
+    assert run.status == "ok" and bool(run.burns) == fires
+
+
 def test_it_follows_a_storm():
     storm = {"kind": "storm", "at_days": samples(1, 10), "duration_days": 1, "scale": 3}
     keys = {"legs.0.duration_days": samples(3, 14), "faults": [storm]}

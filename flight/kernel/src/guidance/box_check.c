@@ -66,6 +66,15 @@ void ut_find_shares(ut_cycle *cycle, const ut_box *box, ut_guess plan, double un
     }
 }
 
+double ut_worst_share(const double *shares)
+{
+    double worst = 0.0;
+    for (int i = 0; i < 6; i++) {
+        worst = ut_max(worst, shares[i]);
+    }
+    return worst;
+}
+
 double ut_usable_accel_m_s2(const ut_cycle *cycle)
 {
     const ut_timing *timing = &cycle->settings->timing;

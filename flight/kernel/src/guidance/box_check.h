@@ -15,6 +15,8 @@ ut_box ut_box_of(const ut_cycle *cycle);
 void ut_find_shares(ut_cycle *cycle, const ut_box *box, ut_guess plan, double until_s,
                     double *shares);
 
+double ut_worst_share(const double *shares);
+
 /* On average, with the rests and the time in shadow. */
 double ut_usable_accel_m_s2(const ut_cycle *cycle);
 

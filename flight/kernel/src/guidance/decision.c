@@ -97,13 +97,10 @@ void ut_decide_station_keeping(ut_cycle *cycle)
     }
     const bool finished = ut_search_on(cycle);
     if (has_new_flyable(cycle)) {
-        double worst = 0.0;
         ut_adopt_best(cycle);
         plan->keeping = cycle->best.keeping;
         ut_tell(cycle, UT_EVENT_REPLANNED, best->status, best->delta_v_m_s);
-        for (int i = 0; i < 6; i++) {
-            worst = ut_max(worst, plan->keeping.shares[i]);
-        }
+        const double worst = ut_worst_share(plan->keeping.shares);
         if (worst > 1.0) {
             tell(cycle, UT_EVENT_BOX_THREATENED, worst);
         }

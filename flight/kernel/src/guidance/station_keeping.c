@@ -105,24 +105,28 @@ static void plan_within(ut_cycle *cycle, ut_interval window)
     }
 }
 
+static bool arrives(const ut_cycle *cycle)
+{
+    double least_m = cycle->now->box_m[0];
+    for (int i = 1; i < 6; i++) {
+        least_m = ut_min(least_m, cycle->now->box_m[i]);
+    }
+    return cycle->trial.rank.result.miss_m <= UT_BOX_SLACK * least_m;
+}
+
 /* The plan whose firings fit in the fewest orbits: 1.25, 2.25, 4.25 and so on. Returns their span.
  */
 static double plan_soonest(ut_cycle *cycle, double free_s, double last_s)
 {
     ut_search *search = &cycle->guidance->search;
     const ut_result *result = &cycle->trial.rank.result;
-    double least_m = cycle->now->box_m[0];
-    for (int i = 1; i < 6; i++) {
-        least_m = ut_min(least_m, cycle->now->box_m[i]);
-    }
     for (;;) { /* bounded: by MOST_WINDOWS */
         const uint32_t window = (uint32_t)search->window % MOST_WINDOWS;
         const double orbits = (double)((uint32_t)1u << window) + UT_LEAD_ORBITS - 1.0;
         const double end_s = ut_min(free_s + orbits * ut_period_s(cycle), last_s);
         plan_within(cycle, (ut_interval){free_s, end_s});
         const double available_m_s = ut_usable_accel_m_s2(cycle) * (end_s - free_s);
-        const bool serves = ut_flyable(&cycle->trial.rank) &&
-                            result->miss_m <= UT_BOX_SLACK * least_m &&
+        const bool serves = ut_flyable(&cycle->trial.rank) && arrives(cycle) &&
                             result->delta_v_m_s <= MOST_FIRING_SHARE * available_m_s;
         /* MC/DC: no coast lasts for so many windows. Their limit bounds the loop. */
         if (serves || end_s >= last_s || result->status == UT_NO_ANSWER || ut_cut_off(cycle) ||
@@ -168,7 +172,7 @@ static bool try_following(ut_cycle *cycle, const ut_box *box, const ut_following
 {
     ut_candidate *trial = &cycle->trial;
     const ut_interval window = ut_following_window(cycle, next, width);
-    double shares[6], worst = 0.0;
+    double shares[6];
     ut_aim_to_follow(cycle, next, window.end_s);
     plan_within(cycle, window);
     trial->keeping = (ut_keeping_cycle){window.end_s, UT_LEAD_ORBITS * box->period_s, {0.0}};
@@ -180,13 +184,28 @@ static bool try_following(ut_cycle *cycle, const ut_box *box, const ut_following
     ut_find_shares(cycle, box, plan, window.end_s, trial->keeping.shares);
     const double after_s = next->endless ? 0.0 : 0.5 * box->period_s;
     ut_find_shares(cycle, box, plan, window.end_s + after_s, shares);
-    for (int i = 0; i < 6; i++) {
-        worst = ut_max(worst, ut_max(shares[i], trial->keeping.shares[i]));
-    }
+    const double worst = ut_max(ut_worst_share(shares), ut_worst_share(trial->keeping.shares));
     trial->rank.reaches = trial->rank.affordable = 1;
     trial->rank.cost = worst;
     trial->rank.shortfall = ut_max(worst - UT_BOX_TRIGGER - UT_BOX_SLACK, 0.0);
     return !ut_cut_off(cycle);
+}
+
+/* When the leg ends too soon for the aim to be reached, the soft target spends any delta-v on the
+ * miss. That is wasted if the plan in force holds the box as well until then. */
+static bool is_futile(ut_cycle *cycle, const ut_box *box)
+{
+    const ut_candidate *trial = &cycle->trial;
+    double shares[6];
+    /* MC/DC: no seeded input has a conflict with a neighbour so near to the leg's end. */
+    if (trial->request.end_s <= cycle->request.end_s || arrives(cycle) || cycle->conflicts) {
+        return false;
+    }
+    const ut_guess due = ut_burns_to_come(cycle);
+    const double as_well = ut_worst_share(trial->keeping.shares) + NOTICED_SHARE;
+    ut_find_shares(cycle, box, due, cycle->request.end_s, shares);
+    return ut_worst_share(shares) <= ut_min(as_well, UT_BOX_TRIGGER + UT_BOX_SLACK) &&
+           ut_stays_clear(cycle, due, trial->request.end_s);
 }
 
 bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
@@ -231,6 +250,9 @@ bool ut_try_keeping(ut_cycle *cycle, const ut_attempt *attempt)
     const double soon_s = ut_is_hurried(cycle, &box) ? 0.25 * box.period_s : ut_lead_s(cycle, &box);
     ut_find_shares(cycle, &box, UT_NO_GUESS, ut_now_s(cycle) + soon_s, unavoidable);
     ut_find_shares(cycle, &box, ut_plan_of(trial), trial->request.end_s, trial->keeping.shares);
+    if (is_futile(cycle, &box)) {
+        return false;
+    }
     for (int i = 0; i < 6; i++) {
         const double allowed = ut_max(unavoidable[i] + NOTICED_SHARE, UT_BOX_PLANNED);
         excess = ut_max(excess, trial->keeping.shares[i] - allowed);
