@@ -141,7 +141,7 @@ class PlanResult(Result):
     @property
     def miss_m(self) -> float:
         """The norm of the planned elements at the end, less the target."""
-        return self.dynamics.miss_m(self.final_roe_m)
+        return self.legs[0].miss_m
 
     @cached_property
     def legs(self) -> tuple[FlownLeg, ...]:
