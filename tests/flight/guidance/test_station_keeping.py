@@ -6,6 +6,7 @@ import pytest
 from flight import EventKind, FlightApp, InputError
 from ground_sim.astro.frames import working_from_gcrf
 from ground_sim.astro.offline import brahe
+from ground_sim.astro.space_weather import FixedActivity, weather_at
 from ground_sim.mission.mission import load_mission
 from ground_sim.mission.world import full_model
 from tests.helpers import run_of, samples
@@ -35,9 +36,9 @@ def drag_integral_m_s(run):
     to_gcrf, pressures = working_from_gcrf(epoch).T, []
     for time_s, state in zip(path.times_s[::5], path.deputy[::5], strict=True):
         fixed = brahe.state_gcrf_to_itrf(epoch + time_s, to_gcrf @ state)
-        pressures.append(
-            brahe.density_nrlmsise00(epoch + time_s, fixed[:3]) * fixed[3:] @ fixed[3:]
-        )
+        with weather_at(epoch + time_s, FixedActivity()):
+            density = brahe.density_nrlmsise00(epoch + time_s, fixed[:3])
+        pressures.append(density * fixed[3:] @ fixed[3:])
     per_kg = deputy.drag_coefficient * deputy.area_m2 / deputy.mass_kg
     return per_kg * np.trapezoid(pressures, path.times_s[::5]) / 2
 
